@@ -1,0 +1,1 @@
+"""The Processing provider. These modules load with QGIS, so they import numpy and the engines late."""

@@ -1,0 +1,104 @@
+"""What all algorithms share: read the inputs, solve off QGIS's thread, then write."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+
+from ..core.errors import PipeplanError
+from ..core.outcome import Outcome
+from ..core.progress import Progress
+from .inputs import Inputs
+from .outputs import Output
+from .parameters import Call, Parameter
+from .relay import Relay
+from .text import tr
+
+FAMILIES = {
+    "routing": "Routing",
+    "studies": "Route studies",
+    "gathering": "Gathering",
+    "pumps": "Pump stations",
+    "gas": "Gas lines",
+    "start": "Getting started",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares what it takes and gives, and implements `solve`. Its docstring is its help."""
+
+    key: ClassVar[str]  # the id after `pipeplan:`
+    title: ClassVar[str]
+    family: ClassVar[str]
+    inputs: ClassVar[tuple[Parameter[Any], ...]]
+    outputs: ClassVar[tuple[Output, ...]]
+
+    def solve(self, given: Inputs, progress: Progress) -> Outcome:
+        """Do the work. Runs on a thread of its own, and touches nothing of QGIS."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def groupId(self) -> str:
+        return self.family
+
+    def group(self) -> str:
+        return tr(FAMILIES[self.family])
+
+    def shortHelpString(self) -> str:
+        paragraphs = inspect.cleandoc(self.__doc__ or "").split("\n\n")
+        return "\n".join(tr(" ".join(paragraph.split())) for paragraph in paragraphs)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.inputs:
+            self.addParameter(parameter.define())
+        for output in self.outputs:
+            output.add_to(self)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            with Relay(feedback) as relay:
+                call = Call(self, parameters, context, relay.progress)
+                given = Inputs(self.inputs, self.outputs, call)
+                outcome = relay.run(lambda: self._solve(given, relay.progress))
+                # Nothing is written before this point, so a failed or cancelled run loses no file.
+                results = {output.name: output.write(outcome, call) for output in self.outputs}
+                _summarise(outcome, relay.progress)
+        except PipeplanError as error:
+            failure = str(error)
+        else:
+            return {name: value for name, value in results.items() if value is not None}
+        raise QgsProcessingException(failure)
+
+    def _solve(self, given: Inputs, progress: Progress) -> Outcome:
+        from ..core.jit import explaining_delays
+
+        with explaining_delays(progress):
+            outcome = self.solve(given, progress)
+        for parameter in given.unused():
+            progress.warn(
+                f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
+            )
+        return outcome
+
+
+def _summarise(outcome: Outcome, progress: Progress) -> None:
+    for figure in outcome.summary:
+        progress.info(f"{figure.label}: {figure.show()}")
+    progress.info(outcome.quality)

@@ -1,0 +1,198 @@
+"""Outputs. Each is declared once: it defines itself for QGIS and writes its part of an `Outcome`."""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterRasterDestination,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ..core.errors import PipeplanError
+from ..core.outcome import Field, Geometry, Outcome, Rows, Schema
+from ..core.units import PLAIN, Unit
+from .parameters import Call
+from .sources import LINES, POINTS, POLYGONS
+from .text import tr
+
+_FIELD_TYPES = {float: QVariant.Double, int: QVariant.Int, bool: QVariant.Bool, str: QVariant.String}
+_LAYER_TYPES = {
+    Geometry.NONE: QgsProcessing.SourceType.TypeVector,
+    Geometry.POINT: POINTS,
+    Geometry.POINT_Z: POINTS,
+    Geometry.LINE: LINES,
+    Geometry.LINE_Z: LINES,
+    Geometry.POLYGONS: POLYGONS,
+}
+_WKB_CODES = {Geometry.POINT: 1, Geometry.POINT_Z: 1001, Geometry.LINE: 2, Geometry.LINE_Z: 1002}
+
+
+class Output:
+    name: str
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        raise NotImplementedError
+
+    def destination(self, call: Call) -> str | None:
+        """Where it goes, or None if it is skipped."""
+        return None
+
+    def write(self, outcome: Outcome, call: Call) -> Any:
+        """Write it, and return the value for QGIS's results."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Number(Output):
+    name: str
+    label: str
+    unit: Unit = PLAIN
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        algorithm.addOutput(QgsProcessingOutputNumber(self.name, _caption(self.label, self.unit)))
+
+    def write(self, outcome: Outcome, call: Call) -> float | None:
+        value = outcome.numbers.get(self.name)
+        return None if value is None or value != value else float(self.unit.from_si(value))
+
+
+@dataclass(frozen=True)
+class Sink(Output):
+    """A layer or table. All but `OUTPUT` can be skipped."""
+
+    schema: Schema
+    help: str
+    by_default: bool = True  # whether the dialog makes it unasked
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.schema.name
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        definition = QgsProcessingParameterFeatureSink(
+            self.name,
+            tr(self.schema.title),
+            _LAYER_TYPES[self.schema.geometry],
+            optional=self.name != "OUTPUT",
+            createByDefault=self.by_default,
+        )
+        definition.setHelp(tr(self.help))
+        algorithm.addParameter(definition)
+
+    def destination(self, call: Call) -> str | None:
+        if call.is_empty(self.name):
+            return None
+        value = call.values[self.name]
+        return str(value.sink.staticValue() if hasattr(value, "sink") else value)
+
+    def write(self, outcome: Outcome, call: Call) -> str | None:
+        if call.is_empty(self.name):
+            return None
+        fields = QgsFields()
+        for field in self.schema.fields:
+            fields.append(QgsField(field.name, _FIELD_TYPES[field.kind]))
+        crs = QgsCoordinateReferenceSystem(outcome.crs or "")
+        wkb_type = getattr(QgsWkbTypes.Type, self.schema.geometry.value)
+        sink, layer_id = call.ask("Sink", self.name, fields, wkb_type, crs)
+        if sink is None:
+            raise PipeplanError(f"Cannot write {self.destination(call)}. Choose another place.")
+        rows = outcome.layers.get(self.name, Rows({}))
+        columns = [_written(field, rows) for field in self.schema.fields]
+        features = []
+        for index, attributes in enumerate(zip(*columns)):
+            feature = QgsFeature(fields)
+            feature.setAttributes(list(attributes))
+            if len(rows.shapes) and rows.shapes[index] is not None:
+                feature.setGeometry(_geometry(rows.shapes[index], self.schema.geometry))
+            features.append(feature)
+        if not sink.addFeatures(features):
+            raise PipeplanError(f"Cannot write {self.destination(call)}: {sink.lastError()}")
+        return str(layer_id)
+
+
+@dataclass(frozen=True)
+class RasterOutput(Output):
+    name: str
+    label: str
+    help: str
+    style: str = ""
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        definition = QgsProcessingParameterRasterDestination(
+            self.name, tr(self.label), optional=self.name != "OUTPUT"
+        )
+        definition.setHelp(tr(self.help))
+        algorithm.addParameter(definition)
+
+    def destination(self, call: Call) -> str | None:
+        return None if call.is_empty(self.name) else self.name
+
+    def write(self, outcome: Outcome, call: Call) -> str | None:
+        if call.is_empty(self.name):
+            return None
+        from ..core.terrain.writing import write_surface
+
+        path = str(call.ask("OutputLayer", self.name))
+        write_surface(outcome.rasters[self.name], outcome.crs, path)
+        return path
+
+
+@dataclass(frozen=True)
+class Folder(Output):
+    """A folder that `solve` fills itself, and names in `Outcome.files`."""
+
+    name: str
+    label: str
+    help: str
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        definition = QgsProcessingParameterFolderDestination(self.name, tr(self.label))
+        definition.setHelp(tr(self.help))
+        algorithm.addParameter(definition)
+
+    def destination(self, call: Call) -> str:
+        return str(call.ask("FileOutput", self.name))
+
+    def write(self, outcome: Outcome, call: Call) -> str:
+        return outcome.files[self.name]
+
+
+def _caption(label: str, unit: Unit) -> str:
+    return f"{tr(label)} [{unit.symbol}]" if unit.symbol else tr(label)
+
+
+def _written(field: Field, rows: Rows) -> list[Any]:
+    def convert(value: Any) -> Any:
+        if value is None or value != value:
+            return None
+        return float(field.unit.from_si(value)) if field.kind is float else field.kind(value)
+
+    return [convert(value) for value in rows.columns.get(field.name, [None] * len(rows))]
+
+
+def _geometry(shape: Any, kind: Geometry) -> QgsGeometry:
+    import numpy as np
+
+    geometry = QgsGeometry()
+    if kind is Geometry.POLYGONS:
+        geometry.fromWkb(shape.wkb)
+        geometry.convertToMultiType()
+        return geometry
+    vertices = np.asarray(shape, dtype="<f8")
+    count = struct.pack("<I", len(vertices)) if vertices.ndim == 2 else b""
+    geometry.fromWkb(struct.pack("<BI", 1, _WKB_CODES[kind]) + count + vertices.tobytes())
+    return geometry

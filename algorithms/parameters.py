@@ -1,0 +1,209 @@
+"""Typed-in parameters. Each is declared once: it defines itself for QGIS and reads itself in SI."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..core.units import PLAIN, Unit, parse
+from .text import tr
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Call:
+    """One run, as QGIS hands it over."""
+
+    algorithm: QgsProcessingAlgorithm
+    values: dict[str, Any]
+    context: QgsProcessingContext
+    progress: Progress
+
+    def ask(self, getter: str, name: str, *more: Any) -> Any:
+        """The result of `parameterAs<getter>`."""
+        return getattr(self.algorithm, f"parameterAs{getter}")(self.values, name, self.context, *more)
+
+    def is_empty(self, name: str) -> bool:
+        value = self.values.get(name)
+        if isinstance(value, (str, list)):
+            return not (value.strip() if isinstance(value, str) else value)
+        return value is None or (type(value).__name__ == "QVariant" and value.isNull())
+
+
+@dataclass(frozen=True)
+class Parameter(Generic[T]):
+    name: str
+    label: str
+    help: str
+    default: Any = None
+    required: bool = False
+    advanced: bool = False
+
+    def define(self) -> QgsProcessingParameterDefinition:
+        definition = self._definition(self.caption())
+        definition.setHelp(tr(self.help))
+        flags = QgsProcessingParameterDefinition.Flag
+        if self.advanced:
+            definition.setFlags(definition.flags() | flags.FlagAdvanced)
+        if not self.required and self.default is None:
+            definition.setFlags(definition.flags() | flags.FlagOptional)
+        return definition
+
+    def caption(self) -> str:
+        return tr(self.label)
+
+    def read(self, call: Call) -> T | None:
+        """The value for `core`, or None. Runs on QGIS's worker thread, where pyproj must not be used."""
+        if call.is_empty(self.name):
+            return self.fallback()
+        return self._read(call)
+
+    def fallback(self) -> T | None:
+        """The value when none is given."""
+        return self.default
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        raise NotImplementedError
+
+    def _read(self, call: Call) -> T | None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Typed(Parameter[T]):
+    """Text that `parse` turns into a value. The default is text too."""
+
+    def parse(self, text: str) -> T:
+        raise NotImplementedError
+
+    def fallback(self) -> T | None:
+        return None if self.default is None else self.parse(self.default)
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterString(self.name, caption, self.default, optional=not self.required)
+
+    def _read(self, call: Call) -> T:
+        value = call.values[self.name]
+        text = ";".join(map(str, value)) if isinstance(value, list) else call.ask("String", self.name)
+        try:
+            return self.parse(text.strip())
+        except InputError as error:
+            raise InputError(f"{self.label} ({self.name}): {error}") from None
+
+
+@dataclass(frozen=True)
+class Text(Typed[str]):
+    def parse(self, text: str) -> str:
+        return text
+
+
+@dataclass(frozen=True)
+class Measured(Typed[T]):
+    """Text with a unit. The bounds are in that unit."""
+
+    unit: Unit = PLAIN
+    least: float = 0.0
+    most: float = math.inf
+    positive: bool = False  # whether the least value itself is refused
+
+    def caption(self) -> str:
+        return f"{tr(self.label)} [{self.unit.symbol}]" if self.unit.symbol else tr(self.label)
+
+    def amount(self, text: str) -> float:
+        value = parse(text, self.unit)
+        least, most = self.unit.to_si(self.least), self.unit.to_si(self.most)
+        if value < least or (self.positive and value == least):
+            bound = f"{'more than' if self.positive else 'at least'} {self.unit.show(least)}"
+        elif value > most:
+            bound = f"at most {self.unit.show(most)}"
+        else:
+            return value
+        raise InputError(f"{self.unit.show(value)} is out of range. Check the unit, and give {bound}.")
+
+
+@dataclass(frozen=True)
+class Amount(Measured[float]):
+    """A physical quantity or a sum of money."""
+
+    def parse(self, text: str) -> float:
+        return self.amount(text)
+
+
+@dataclass(frozen=True)
+class Amounts(Measured[tuple[float, ...]]):
+    """Quantities separated by semicolons."""
+
+    def parse(self, text: str) -> tuple[float, ...]:
+        values = tuple(self.amount(item) for item in text.split(";") if item.strip())
+        if not values:
+            raise InputError("the list is empty. Give values separated by semicolons.")
+        return values
+
+
+@dataclass(frozen=True)
+class Count(Parameter[int]):
+    least: int = 0
+    most: int = 2**31 - 1
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        integer = QgsProcessingParameterNumber.Type.Integer
+        return QgsProcessingParameterNumber(
+            self.name, caption, integer, self.default, minValue=self.least, maxValue=self.most
+        )
+
+    def _read(self, call: Call) -> int:
+        return int(call.ask("Int", self.name))
+
+
+@dataclass(frozen=True)
+class Choice(Parameter[int]):
+    """One of several options, by index. Users' models store the index, so only ever append."""
+
+    default: Any = 0
+    options: tuple[str, ...] = ()
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        options = [tr(option) for option in self.options]
+        return QgsProcessingParameterEnum(self.name, caption, options, defaultValue=self.default)
+
+    def _read(self, call: Call) -> int:
+        return int(call.ask("Enum", self.name))
+
+
+@dataclass(frozen=True)
+class Switch(Parameter[bool]):
+    default: Any = False
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.name, caption, self.default)
+
+    def _read(self, call: Call) -> bool:
+        return bool(call.ask("Boolean", self.name))
+
+
+@dataclass(frozen=True)
+class File(Parameter[str]):
+    """The path of an existing file that is no layer."""
+
+    file_filter: str = ""
+
+    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFile(self.name, caption, fileFilter=self.file_filter)
+
+    def _read(self, call: Call) -> str:
+        return str(call.ask("File", self.name))

@@ -1,0 +1,36 @@
+"""The `pipeplan` provider, which offers every algorithm in this package's folders."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+
+from .. import __version__
+from .base import Algorithm
+
+
+def algorithm_classes() -> list[type[Algorithm]]:
+    found = []
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        for member in vars(importlib.import_module(module.name)).values():
+            if isinstance(member, type) and member.__module__ == module.name and "key" in vars(member):
+                found.append(member)
+    return [member for member in found if issubclass(member, Algorithm)]
+
+
+class PipeplanProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pipeplan"
+
+    def name(self) -> str:
+        return "Pipeplan"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in algorithm_classes():
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,25 @@
+"""Every error that Pipeplan raises on purpose. A message names the cause and the cure."""
+
+
+class PipeplanError(Exception):
+    """Root of all errors whose message is meant for the user."""
+
+
+class InputError(PipeplanError):
+    """An input is missing, malformed or at odds with another."""
+
+
+class InfeasibleError(PipeplanError):
+    """The inputs are sound, but nothing meets the limits."""
+
+
+class TooLargeError(PipeplanError):
+    """The job would not fit in memory."""
+
+
+class MissingPackageError(PipeplanError):
+    """A Python package that this job needs is not installed."""
+
+
+class CancelledError(PipeplanError):
+    """The user cancelled the run."""

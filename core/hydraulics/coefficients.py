@@ -1,0 +1,34 @@
+"""Flow whose drop is proportional to length and to the sum of the ups (Shamir 1971, Eq. 1)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .flow import SINES, Flow, Gradients, March
+
+
+@dataclass(frozen=True)
+class LengthAndUps(Flow):
+    def coefficients(self) -> tuple[float, float]:
+        """Pa for each metre of pipe, and for each metre of ups."""
+        raise NotImplementedError
+
+    def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
+        per_length, per_ups = self.coefficients()
+        drops = per_length * lengths + per_ups * np.maximum(rises, 0.0)
+        return self.judged(np.concatenate([[0.0], np.cumsum(drops)]))
+
+    def gradients(self) -> Gradients:
+        per_length, per_ups = self.coefficients()
+        return Gradients(per_length + per_ups * np.maximum(SINES, 0.0))
+
+
+@dataclass(frozen=True)
+class GivenCoefficients(LengthAndUps):
+    per_length: float = 0.0
+    per_ups: float = 0.0
+
+    def coefficients(self) -> tuple[float, float]:
+        return self.per_length, self.per_ups

@@ -1,0 +1,88 @@
+"""What every flow model offers: a full march along a profile, and a linear form for searches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+# Sines of the slopes at which gradients are tabulated, with level ground in the middle.
+SINES = np.linspace(-1.0, 1.0, 1025)
+
+
+@dataclass(frozen=True)
+class Gradients:
+    """A flow as a sum over pieces of pipe: drop = Σ length · `drop`(sine) + `per_height` · net rise."""
+
+    drop: np.ndarray  # Pa/m at each of SINES; never negative
+    per_height: float = 0.0  # Pa for each metre of rise, and given back downhill
+    inventory: np.ndarray | None = None  # m³ of liquid in a metre of pipe, at each of SINES
+    exact: bool = True  # whether the march gives just this, so that a bound on it is a proof
+
+
+@dataclass(frozen=True)
+class March:
+    """The flow along one profile. Arrays have a value for each sample."""
+
+    drops: np.ndarray  # from the inlet; finite even past a point where the pressure runs out
+    shortfall: float  # Pa by which the worst limit is missed; zero or less when all are met
+    starved_at: int | None = None  # the first sample where the pressure falls below the least allowed
+    holdup: np.ndarray | None = None
+    regime: tuple[str, ...] | None = None
+    inventory: float | None = None  # m³ of liquid
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def drop(self) -> float:
+        return float(self.drops[-1])
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A fluid in a pipe. Without an inlet pressure there is no limit, only a drop."""
+
+    p_in: float | None = None
+    p_out: float | None = None  # the least allowed at the outlet
+    p_min: float = 0.0  # the least allowed anywhere
+
+    def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
+        """Follow the flow through consecutive pieces of pipe, their lengths taken along the slope."""
+        raise NotImplementedError
+
+    def gradients(self) -> Gradients:
+        raise NotImplementedError
+
+    @property
+    def available(self) -> float:
+        """The greatest drop from inlet to outlet."""
+        return np.inf if self.p_in is None else self.p_in - max(self.p_out or 0.0, self.p_min)
+
+    def judged(self, drops: np.ndarray) -> March:
+        """A march with these drops, checked against the limits."""
+        if self.p_in is None:
+            return March(drops, -np.inf)
+        below_least = drops - (self.p_in - self.p_min)
+        starved = np.flatnonzero(below_least > 0)
+        shortfall = max(float(drops[-1]) - self.available, float(below_least.max()))
+        return March(drops, shortfall, int(starved[0]) if len(starved) else None)
+
+    def highest_outlet(self, lengths: np.ndarray, rises: np.ndarray) -> float | None:
+        """The highest outlet pressure that this profile delivers, or None if it delivers none.
+
+        Found by trial, because some models' gradients depend on the outlet pressure that is asked for.
+        """
+        if self.p_out is None:
+            return None
+
+        def delivers(p_out: float) -> bool:
+            return replace(self, p_out=p_out).march(lengths, rises).shortfall <= 0
+
+        failing = self.p_out
+        for working in np.linspace(self.p_out, self.p_min, 41)[1:]:
+            if delivers(working):
+                while failing - working > 10.0:
+                    middle = (failing + working) / 2
+                    working, failing = (middle, failing) if delivers(middle) else (working, middle)
+                return float(working)
+            failing = working
+        return None

@@ -1,0 +1,89 @@
+"""Compiles hot loops with numba, or leaves them as Python where numba does not work."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import Any, Callable, TypeVar
+
+from .progress import Progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+try:
+    import numba
+    import numba.core.event
+except Exception as error:  # a broken numba raises more than ImportError
+    numba = None
+    _why_no_numba = f"{type(error).__name__}: {error}"
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, keep the result on disk, and run without the GIL."""
+    if numba is None:
+        return function
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder for the cache is writable
+        return numba.njit(**options)(function)
+    _watch_callees(compiled, function)
+    return compiled
+
+
+def helper(function: Function) -> Function:
+    """A part of a kernel. It needs no entry point or cache of its own, so it compiles faster.
+
+    Called from Python, it runs as Python.
+    """
+    if numba is None:
+        return function
+    from numba.extending import register_jitable
+
+    function.source_stamps = _source_stamps(function)  # type: ignore[attr-defined]
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)(function)
+
+
+def _source_stamps(function: Callable[..., Any]) -> frozenset[tuple[float, int]]:
+    """Age and size of the function's file, and of the files of all kernels that it can call."""
+    source = os.stat(function.__code__.co_filename)
+    stamps = {(source.st_mtime, source.st_size)}
+    for value in list(function.__globals__.values()):
+        if callable(value):
+            stamps.update(getattr(value, "source_stamps", ()))
+    return frozenset(stamps)
+
+
+def _watch_callees(compiled: Any, function: Callable[..., Any]) -> None:
+    """numba's cache misses an edit to a callee in another file, so widen the stamp that it checks."""
+    with contextlib.suppress(AttributeError):  # numba's internals; without them only developers lose
+        compiled.source_stamps = _source_stamps(function)
+        compiled._cache._cache_file._source_stamp = tuple(sorted(compiled.source_stamps))
+
+
+@contextlib.contextmanager
+def explaining_delays(progress: Progress) -> Iterator[None]:
+    """Tell the user when a run is slow because it compiles, or because it cannot."""
+    if numba is None:
+        progress.warn(
+            f"numba is not working ({_why_no_numba}), so Pipeplan runs as plain Python, which is about a "
+            "hundred times slower. Install numba for QGIS's Python to get the full speed."
+        )
+        yield
+        return
+
+    class Announcer(numba.core.event.Listener):
+        announced = False
+
+        def on_start(self, event: Any) -> None:
+            # Small functions of numba's own are compiled even when every kernel is cached.
+            if not self.announced and hasattr(event.data["dispatcher"], "source_stamps"):
+                self.announced = True
+                progress.info("Compiling for this computer. This happens once; later runs start at once.")
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    with numba.core.event.install_listener("numba:compile", Announcer()):
+        yield

@@ -1,0 +1,63 @@
+"""A vector layer or table as `core` takes it, from QGIS, a GeoDataFrame or a file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Features in their own CRS. `geometry.py` turns the WKB into arrays, and `tables.py` reads columns."""
+
+    name: str
+    crs: str | None = None
+    wkb: Sequence[bytes | None] = ()  # one for each feature; None where it has no geometry
+    columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # None where a value is missing
+    ids: Sequence[int] | None = None  # as QGIS shows them; else features count from 1
+
+    def __len__(self) -> int:
+        return len(self.wkb) or len(next(iter(self.columns.values()), ()))
+
+    def describe(self, index: int) -> str:
+        """A feature's name for a message."""
+        number = index + 1 if self.ids is None else self.ids[index]
+        return f"{'feature' if any(self.wkb) else 'row'} {number} of '{self.name}'"
+
+    def column(self, name: str) -> Sequence[Any]:
+        """A field's values. The letter case of its name does not matter."""
+        if name in self.columns:
+            return self.columns[name]
+        for key, values in self.columns.items():
+            if key.strip().casefold() == name.strip().casefold():
+                return values
+        raise InputError(f"'{self.name}' has no field '{name}'. Choose one of: {', '.join(self.columns)}.")
+
+    @classmethod
+    def from_shapes(cls, name: str, shapes: Sequence[Any], crs: str, **columns: Sequence[Any]) -> Layer:
+        """From shapely geometries, with one keyword for each field."""
+        return cls(name, crs, [None if shape is None else shape.wkb for shape in shapes], columns)
+
+    @classmethod
+    def from_frame(cls, frame: Any, name: str = "layer") -> Layer:
+        """From a GeoDataFrame, or from a DataFrame for a table."""
+        shapes = frame.geometry if hasattr(frame, "crs") else None
+        columns = {
+            str(key): [None if absent else value for value, absent in zip(series.tolist(), series.isna())]
+            for key, series in frame.items()
+            if shapes is None or key != shapes.name
+        }
+        if shapes is None:
+            return cls(name, columns=columns)
+        return cls(name, frame.crs.to_wkt() if frame.crs else None, list(shapes.to_wkb()), columns)
+
+    @classmethod
+    def read(cls, path: str | Path) -> Layer:
+        """From any file that geopandas opens."""
+        import geopandas
+
+        return cls.from_frame(geopandas.read_file(path), Path(path).stem)

@@ -1,0 +1,23 @@
+"""Rasters as `core` takes them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Raster:
+    """The first band of anything that GDAL opens."""
+
+    path: str
+    name: str = "raster"
+    crs: str | None = None  # overrides the file's own
+
+
+@dataclass(frozen=True)
+class Dem:
+    """A raster of heights, and how to read it."""
+
+    raster: Raster
+    z_unit: float | None = None  # metres in one unit of height; None takes it from the file, else 1
+    smoothing: float = 0.0  # standard deviation of a Gaussian filter, in metres

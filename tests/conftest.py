@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from support.running import QgisProcess, run_algorithm
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("PIPEPLAN_DATA", ROOT.parent / "shared" / "data"))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("realdata") and not DATA.is_dir():
+        pytest.skip("no real data at ../shared/data or $PIPEPLAN_DATA")
+
+
+@pytest.fixture(scope="session")
+def data():
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_app):
+    import pipeplan
+
+    plugin = pipeplan.classFactory(None)
+    plugin.initProcessing()
+    return plugin.provider
+
+
+@pytest.fixture(scope="session")
+def run(provider):
+    """run("routeastar", DEM=..., ...) in this process."""
+    return run_algorithm
+
+
+@pytest.fixture(scope="session")
+def qgis_process(tmp_path_factory):
+    """qgis_process("routeastar", DEM=..., ...) through the real program, in a profile of its own."""
+    return QgisProcess(tmp_path_factory.mktemp("profile"))
