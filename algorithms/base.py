@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -19,7 +19,11 @@ from .inputs import Inputs
 from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
+from .report import REPORT, REPORT_UNITS, record_of
 from .text import tr
+
+if TYPE_CHECKING:
+    from ..core.report.record import Record
 
 FAMILIES = {
     "routing": "Routing",
@@ -39,10 +43,19 @@ class Algorithm(QgsProcessingAlgorithm):
     family: ClassVar[str]
     inputs: ClassVar[tuple[Parameter[Any], ...]]
     outputs: ClassVar[tuple[Output, ...]]
+    has_report: ClassVar[bool] = True
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         """Do the work. Runs on a thread of its own, and touches nothing of QGIS."""
         raise NotImplementedError
+
+    @classmethod
+    def all_inputs(cls) -> tuple[Parameter[Any], ...]:
+        return (*cls.inputs, REPORT_UNITS) if cls.has_report else cls.inputs
+
+    @classmethod
+    def all_outputs(cls) -> tuple[Output, ...]:
+        return (*cls.outputs, REPORT) if cls.has_report else cls.outputs
 
     def name(self) -> str:
         return self.key
@@ -64,9 +77,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.inputs:
+        for parameter in self.all_inputs():
             self.addParameter(parameter.define())
-        for output in self.outputs:
+        for output in self.all_outputs():
             output.add_to(self)
 
     def processAlgorithm(
@@ -75,10 +88,13 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             with Relay(feedback) as relay:
                 call = Call(self, parameters, context, relay.progress)
-                given = Inputs(self.inputs, self.outputs, call)
-                outcome = relay.run(lambda: self._solve(given, relay.progress))
+                given = Inputs(self.all_inputs(), self.all_outputs(), call)
+                record = (
+                    record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT) else None
+                )
+                outcome = relay.run(lambda: self._solve(given, record, relay.progress))
                 # Nothing is written before this point, so a failed or cancelled run loses no file.
-                results = {output.name: output.write(outcome, call) for output in self.outputs}
+                results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
             failure = str(error)
@@ -86,15 +102,20 @@ class Algorithm(QgsProcessingAlgorithm):
             return {name: value for name, value in results.items() if value is not None}
         raise QgsProcessingException(failure)
 
-    def _solve(self, given: Inputs, progress: Progress) -> Outcome:
+    def _solve(self, given: Inputs, record: Record | None, progress: Progress) -> Outcome:
         from ..core.jit import explaining_delays
 
         with explaining_delays(progress):
             outcome = self.solve(given, progress)
+        us_units = given.get(REPORT_UNITS) == 1
         for parameter in given.unused():
             progress.warn(
                 f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
             )
+        if record is not None:
+            from ..core.report.page import render
+
+            outcome.report = render(outcome, record, us_units, progress)
         return outcome
 
 

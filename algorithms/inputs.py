@@ -26,6 +26,10 @@ class Inputs:
         self._asked.add(parameter.name)
         return self._values.get(parameter.name)
 
+    def peek(self, parameter: Parameter[T]) -> T | None:
+        """Like `get`, but does not count as using it."""
+        return self._values.get(parameter.name)
+
     def __getitem__(self, parameter: Parameter[T]) -> T:
         return self.need(parameter, "This run")
 

@@ -63,7 +63,7 @@ class Number(Output):
     unit: Unit = PLAIN
 
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
-        algorithm.addOutput(QgsProcessingOutputNumber(self.name, _caption(self.label, self.unit)))
+        algorithm.addOutput(QgsProcessingOutputNumber(self.name, self.unit.heading(tr(self.label))))
 
     def write(self, outcome: Outcome, call: Call) -> float | None:
         value = outcome.numbers.get(self.name)
@@ -169,10 +169,6 @@ class Folder(Output):
 
     def write(self, outcome: Outcome, call: Call) -> str:
         return outcome.files[self.name]
-
-
-def _caption(label: str, unit: Unit) -> str:
-    return f"{tr(label)} [{unit.symbol}]" if unit.symbol else tr(label)
 
 
 def _written(field: Field, rows: Rows) -> list[Any]:

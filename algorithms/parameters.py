@@ -97,11 +97,15 @@ class Typed(Parameter[T]):
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterString(self.name, caption, self.default, optional=not self.required)
 
-    def _read(self, call: Call) -> T:
+    def text(self, call: Call) -> str:
         value = call.values[self.name]
-        text = ";".join(map(str, value)) if isinstance(value, list) else call.ask("String", self.name)
+        return (
+            ";".join(map(str, value)) if isinstance(value, list) else call.ask("String", self.name)
+        ).strip()
+
+    def _read(self, call: Call) -> T:
         try:
-            return self.parse(text.strip())
+            return self.parse(self.text(call))
         except InputError as error:
             raise InputError(f"{self.label} ({self.name}): {error}") from None
 
@@ -122,7 +126,7 @@ class Measured(Typed[T]):
     positive: bool = False  # whether the least value itself is refused
 
     def caption(self) -> str:
-        return f"{tr(self.label)} [{self.unit.symbol}]" if self.unit.symbol else tr(self.label)
+        return self.unit.heading(tr(self.label))
 
     def amount(self, text: str) -> float:
         value = parse(text, self.unit)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
-from .units import PLAIN, Unit
+from .units import MM, PLAIN, Unit
 
 
 class Geometry(Enum):
@@ -26,6 +27,7 @@ class Field:
     unit: Unit = PLAIN  # in which it is written
     kind: type = float  # float, int, bool or str
     digits: int | None = None  # decimals shown in a report; the layer keeps all
+    in_report: bool = True  # False for what only another algorithm reads
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class Schema:
     fields: tuple[Field, ...]
     style: str = ""  # what the layer shows, such as "route"; chooses its look in QGIS and in the report
     in_report: bool = True  # whether the report lists its rows
+
+    def bore_field(self) -> str | None:
+        """The field by which pipes are drawn: the first that is in millimetres."""
+        return next((field.name for field in self.fields if field.unit == MM), None)
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,7 @@ class Surface:
 
     values: Any  # 2D array, NaN where empty
     transform: Any  # affine, from (column, row) of a cell's corner
+    label: str = ""  # of the report's colour bar
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,16 @@ class Figure:
     def show(self, us_units: bool = False) -> str:
         if isinstance(self.value, str):
             return self.value
-        return (self.unit.us if us_units else self.unit).show(self.value, self.digits)
+        shown = self.unit.us if us_units else self.unit
+        return shown.show(self.value, decimals_in(shown, self.digits, self.unit))
+
+
+def decimals_in(shown: Unit, digits: int | None, unit: Unit) -> int | None:
+    """The decimals that keep the precision of `digits` in `unit`: whole millimetres need two in inches."""
+    if digits is None:
+        return None
+    coarser = (shown.to_si(1.0) - shown.to_si(0.0)) / (unit.to_si(1.0) - unit.to_si(0.0))
+    return digits + max(0, math.ceil(math.log10(coarser / 2)))
 
 
 @dataclass(frozen=True)
@@ -116,3 +132,4 @@ class Outcome:
     costs: dict[str, float] = field(default_factory=dict)  # by item, adding up to the total
     charts: list[Chart] = field(default_factory=list)
     ground: Surface | None = None  # heights for the report's map
+    report: str | None = None  # the finished page, which the base algorithm adds

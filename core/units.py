@@ -129,6 +129,10 @@ class Unit:
         """An SI value for reading, as in `5,290 kPa`."""
         return self._with_symbol(show_number(self.from_si(value), digits))
 
+    def heading(self, label: str) -> str:
+        """The label of a column or an axis, as in `Pressure [kPa]`."""
+        return f"{label} [{self.symbol}]" if self.symbol else label
+
     def suggest(self, value: float, *, up: bool, digits: int = 0) -> str:
         """An SI value to be typed back in: rounded to the safe side, with no thousands separator."""
         rounded = (math.ceil if up else math.floor)(self.from_si(value) * 10**digits) / 10**digits

@@ -1,0 +1,150 @@
+"""The REPORT of every analysis: notes the run's inputs on QGIS's thread, and writes the finished page."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
+)
+
+from ..core.errors import PipeplanError
+from ..core.layer import Layer
+from ..core.outcome import Outcome
+from .inputs import Inputs
+from .outputs import Output, RasterOutput, Sink
+from .parameters import Call, Choice, Parameter, Typed
+from .sources import Point, RasterInput, Vector, Vectors
+from .text import tr
+
+if TYPE_CHECKING:
+    from ..core.report.record import Record, Setting
+
+REPORT_UNITS = Choice(
+    "REPORT_UNITS",
+    "Units of the report",
+    "The units of the report's figures, tables and charts. Layers and messages are always metric.",
+    options=("Metric", "US field"),
+    advanced=True,
+)
+_SECRET = re.compile(r"""(?i)\b(password|pwd|token|api_?key)=('(\\.|[^'])*'|[^\s&;]*)|(?<=://)[^/@\s]+@""")
+
+
+class Report(Output):
+    name = "REPORT"
+
+    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
+        definition = QgsProcessingParameterFileDestination(
+            self.name, tr("Report"), tr("HTML files (*.html)"), optional=True, createByDefault=True
+        )
+        definition.setHelp(
+            tr("One HTML file to print or hand in: map, charts, costs, tables, warnings and every input.")
+        )
+        algorithm.addParameter(definition)
+
+    def destination(self, call: Call) -> str | None:
+        return None if call.is_empty(self.name) else self.name
+
+    def write(self, outcome: Outcome, call: Call) -> str | None:
+        if outcome.report is None:
+            return None
+        path = Path(call.ask("FileOutput", self.name))
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(outcome.report, encoding="utf-8")
+        except OSError as error:
+            raise PipeplanError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+        return str(path)
+
+
+REPORT = Report()
+
+
+def record_of(
+    inputs: Sequence[Parameter[Any]], outputs: Sequence[Output], given: Inputs, call: Call
+) -> Record:
+    from ..core.report.record import Record
+
+    main = [
+        f"OUTPUT=result.{'tif' if isinstance(output, RasterOutput) else 'gpkg'}"
+        for output in outputs
+        if output.name == "OUTPUT"
+    ]
+    return Record(
+        title=call.algorithm.displayName(),
+        schemas=[output.schema for output in outputs if isinstance(output, Sink)],
+        algorithm=call.algorithm.id(),
+        settings=[_setting(parameter, given, call) for parameter in inputs],
+        host=f"QGIS {Qgis.version().split('-')[0]}",
+        destinations=(*main, "REPORT=report.html"),
+    )
+
+
+def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> Setting:
+    from ..core.report.record import Setting
+
+    value, name = given.peek(parameter), parameter.name
+    if value is None:
+        return Setting(name, parameter.caption(), "")
+    layers = tuple(
+        item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Layer)
+    )
+    if isinstance(parameter, (Vector, Vectors, RasterInput)):
+        typed, shown = _sources(parameter, layers, call)
+    else:
+        typed = (_typed(parameter, value, call),)
+        shown = tr(parameter.options[value]) if isinstance(parameter, Choice) else typed[0]
+    is_bare = re.fullmatch(r"[\d\s.,;eE+-]+", shown)  # else it names its own unit
+    label = parameter.caption() if is_bare else tr(parameter.label)
+    return Setting(name, label, shown, typed, not given.is_set(parameter), layers)
+
+
+def _typed(parameter: Parameter[Any], value: Any, call: Call) -> str:
+    if isinstance(parameter, Typed):
+        return str(parameter.default) if call.is_empty(parameter.name) else parameter.text(call)
+    if isinstance(parameter, Point):
+        code = QgsCoordinateReferenceSystem(value.crs).authid()
+        return f"{value.x!r},{value.y!r}" + (f" [{code}]" if code else "")
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _sources(parameter: Parameter[Any], copies: Sequence[Layer], call: Call) -> tuple[tuple[str, ...], str]:
+    """Where the layers come from, as qgis_process takes it and for reading."""
+    value = call.values[parameter.name]
+    part = isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        layers = [QgsProcessingUtils.mapLayerFromString(value.source.staticValue(), call.context)]
+    elif isinstance(parameter, Vectors):
+        layers = call.ask("LayerList", parameter.name)
+    else:
+        layers = [
+            call.ask("RasterLayer" if isinstance(parameter, RasterInput) else "VectorLayer", parameter.name)
+        ]
+    typed = tuple(_source(layer) if layer else str(value) for layer in layers)
+    counts = [f" ({_count(copy)}{' selected' if part else ''})" for copy in copies] or [""]
+    return typed, "\n".join(source + count for source, count in zip(typed, counts))
+
+
+def without_secrets(source: str) -> str:
+    """A report is handed on, so it must not carry a database's password."""
+    return _SECRET.sub("", source)
+
+
+def _count(layer: Layer) -> str:
+    return f"{len(layer):,} {'feature' if any(layer.wkb) else 'row'}{'' if len(layer) == 1 else 's'}"
+
+
+def _source(layer: QgsMapLayer) -> str:
+    if layer.providerType() == "memory":
+        return f"{layer.name()}, a temporary layer"
+    source = without_secrets(layer.source())
+    return source if layer.providerType() in ("ogr", "gdal") else f"{layer.providerType()}://{source}"

@@ -1,0 +1,102 @@
+"""The report's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..numerals import show_number
+from ..outcome import Field, Rows, Schema, decimals_in
+from ..units import Unit
+from .markup import Html, join, section, table, tag
+from .record import Setting
+
+_MOST_ROWS = 1000
+_MOST_UPRIGHT_COLUMNS = 9
+_MOST_TURNED_ROWS = 6
+
+
+def cost_table(costs: Mapping[str, float]) -> Html:
+    total = sum(costs.values())
+    largest = max(map(abs, costs.values())) or 1.0
+    rows = [
+        [
+            tag("td", item),
+            _number(show_number(cost, 0)),
+            _number(f"{show_number(100 * cost / total, 1)}%" if total else ""),
+            tag("td", tag("div", style=f"width:{100 * abs(cost) / largest:.1f}%"), class_="bar"),
+        ]
+        for item, cost in costs.items()
+        if cost
+    ]
+    rows.append([tag("th", "Total"), tag("th", show_number(total, 0), class_="n"), tag("th"), tag("th")])
+    head = [tag("th", "Item"), tag("th", "Cost", class_="n"), tag("th", "Share", class_="n"), tag("th")]
+    return section("Cost by item", table(head, rows), class_="whole")
+
+
+def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
+    """A layer's rows without its empty columns. A few rows of many fields stand side by side."""
+    if len(rows) == 0:
+        return section(schema.title, tag("p", "None."), class_="whole")
+    columns = []
+    for field in schema.fields:
+        unit = field.unit.us if us_units else field.unit
+        texts = _texts(field, unit, rows.columns.get(field.name, ())[:_MOST_ROWS])
+        if field.in_report and any(texts):
+            columns.append((unit.heading(field.label), "" if field.kind in (str, bool) else "n", texts))
+    numbers = [str(number + 1) for number in range(min(len(rows), _MOST_ROWS))]
+    if len(rows) == 1 or (len(columns) > _MOST_UPRIGHT_COLUMNS and len(rows) <= _MOST_TURNED_ROWS):
+        head = [
+            tag("th"),
+            *(tag("th", f"No. {n}" if len(rows) > 1 else "Value", class_="n") for n in numbers),
+        ]
+        body = [[tag("td", heading), *map(_number, texts)] for heading, _, texts in columns]
+        return section(schema.title, table(head, body, "narrow" * (len(rows) == 1)), class_="whole")
+    if not any(texts == numbers for _, _, texts in columns):
+        columns.insert(0, ("No.", "n", numbers))
+    head = [tag("th", heading, class_=kind) for heading, kind, _ in columns]
+    body = [[tag("td", texts[row], class_=kind) for _, kind, texts in columns] for row in range(len(numbers))]
+    cut = f"These are the first {_MOST_ROWS:,} of {len(rows):,} rows. The output {schema.name} holds all."
+    listing = table(head, body, "wide" * (len(columns) > _MOST_UPRIGHT_COLUMNS))
+    return section(schema.title, listing, tag("p", cut) if len(rows) > _MOST_ROWS else "")
+
+
+def input_table(settings: Sequence[Setting]) -> Html:
+    rows = [
+        [
+            tag("td", setting.label),
+            tag("td", tag("code", setting.name)),
+            tag(
+                "td", setting.shown, tag("small", " (default)") if setting.is_default else "", class_="given"
+            ),
+        ]
+        for setting in settings
+        if setting.shown
+    ]
+    absent = ", ".join(setting.name for setting in settings if not setting.shown)
+    listing = table([tag("th", "Input"), tag("th", "Name"), tag("th", "Value")], rows)
+    return join([listing, tag("p", f"Not given: {absent}.", class_="note") if absent else ""])
+
+
+def _number(text: str) -> Html:
+    return tag("td", text, class_="n")
+
+
+def _texts(field: Field, unit: Unit, values: Sequence[Any]) -> list[str]:
+    present = [None if value is None or value != value else value for value in values]
+    if field.kind is float:
+        present = [None if value is None else unit.from_si(float(value)) for value in present]
+        digits = decimals_in(unit, field.digits, field.unit)
+        if digits is None:  # the same for the whole column, so that its points line up
+            largest = max((abs(value) for value in present if value is not None), default=0.0)
+            digits = 0 if all(not value or value % 1 == 0 for value in present) else _decimals_for(largest)
+        return ["" if value is None else show_number(value, digits) for value in present]
+    show = {bool: lambda value: "yes" if value else "no", int: lambda value: str(int(value))}.get(
+        field.kind, str
+    )
+    return ["" if value is None else show(value) for value in present]
+
+
+def _decimals_for(value: float) -> int:
+    """Enough for four significant figures."""
+    return sum(value < 10.0**power for power in range(-3, 4))

@@ -1,0 +1,209 @@
+"""The report's map: each output layer in the look that its `Schema.style` names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from .. import units
+from ..outcome import Geometry, Outcome, Rows, Schema, Surface
+from . import basemap, palette
+from .basemap import BACKDROPS, PLATE, Frame
+from .charts import FONT_SIZE, legend_above, literal
+from .record import Record
+
+_MOST_LABELS = 30
+_MARKS: dict[str, dict[str, Any]] = {
+    "bends": {"marker": "o", "ms": 2.5, "color": "white", "mec": palette.INK, "mew": 0.5, "zorder": 4},
+    "breaches": {"marker": "X", "ms": 8, "color": palette.ALARM, "mec": "white", "zorder": 7},
+    "stations": {"marker": "s", "ms": 7, "color": palette.STATION, "mec": palette.INK, "zorder": 8},
+    "junctions": {"marker": "o", "ms": 3.5, "color": "white", "mec": palette.INK, "mew": 0.7, "zorder": 5},
+}
+_STROKES = {"laterals": (palette.BORES[1], 0.9), "trunks": (palette.BORES[3], 2.6)}
+
+
+def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -> bool:
+    """Fill the figure. False if the outcome has nothing that a map could show."""
+    if outcome.crs is None:
+        return False
+    layers = [
+        (schema, outcome.layers[schema.name]) for schema in record.schemas if _is_mapped(schema, outcome)
+    ]
+    backdrops = [
+        (setting, basemap.backdrop_shapes(setting.name, layer, outcome.crs))
+        for setting in record.settings
+        for layer in (setting.layers if setting.name in BACKDROPS else ())
+    ]
+    corners = [_vertices(shape) for _, rows in layers for shape in rows.shapes if shape is not None]
+    corners += [shapes.xy for setting, shapes in backdrops if setting.name in ("ROUTE", "WELLS")]
+    corners += [_filled_corners(surface) for surface in outcome.rasters.values()]
+    xy = np.concatenate([np.empty((0, 2)), *corners])
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    if len(xy) == 0:
+        return False
+    frame = Frame.around(xy, outcome.crs)
+    figure.set_figheight(figure.get_figwidth() * frame.size[1] / frame.size[0] + 0.5)
+    sheet = _Sheet(figure.add_subplot(), us_units)
+    if outcome.ground is not None:
+        basemap.draw_relief(sheet.axes, outcome.ground, frame)
+    for surface in outcome.rasters.values():
+        sheet.surface(surface)
+    has_route = any(schema.style == "route" for schema, _ in layers)
+    for schema, rows in layers:
+        if not (has_route and schema.style == "profile"):
+            sheet.layer(schema, rows)
+    for setting, shapes in backdrops:
+        if not (has_route and setting.name == "ROUTE"):
+            sheet.name(setting.label, basemap.draw_backdrop(sheet.axes, setting.name, shapes, frame))
+    basemap.draw_scale(sheet.axes, frame, us_units)
+    frame.apply(sheet.axes)
+    if sheet.legend:
+        legend_above(sheet.axes, list(sheet.legend.values()), list(sheet.legend))
+    return True
+
+
+class _Sheet:
+    def __init__(self, axes: Any, us_units: bool) -> None:
+        self.axes, self.us_units = axes, us_units
+        self.legend: dict[str, Any] = {}
+
+    def name(self, label: str, handle: Any) -> None:
+        if handle is not None:
+            self.legend.setdefault(label, handle)
+
+    def unit(self, unit: units.Unit) -> units.Unit:
+        return unit.us if self.us_units else unit
+
+    def layer(self, schema: Schema, rows: Rows) -> None:
+        if schema.geometry is Geometry.POLYGONS:
+            self.zones(schema, rows)
+        elif schema.geometry in (Geometry.LINE, Geometry.LINE_Z):
+            (self.routes if schema.style == "route" else self.pipes)(schema, rows)
+        else:
+            by_style = {"crossings": self.crossings, "profile": self.pressures, "stations": self.stations}
+            by_style.get(schema.style, self.marks)(schema, rows)
+
+    def surface(self, surface: Surface) -> None:
+        surface = basemap.thinned(surface)
+        colours = basemap.ramp(palette.EXTRA_COST)
+        image = basemap.draw_cells(self.axes, surface.values, surface.transform, cmap=colours, alpha=0.6)
+        self.colour_bar(image, surface.label)
+
+    def colour_bar(self, image: Any, label: str) -> None:
+        bar = self.axes.figure.colorbar(image, ax=self.axes, shrink=0.6, pad=0.015, format="{x:,.12g}")
+        bar.set_label(literal(label), fontsize=FONT_SIZE)
+        bar.ax.tick_params(labelsize=FONT_SIZE - 1)
+
+    def routes(self, schema: Schema, rows: Rows) -> None:
+        for index, shape in reversed(list(_numbered(rows))):
+            xy, colour = _vertices(shape), palette.nth(palette.ROUTES, index)
+            self.axes.plot(*xy.T, color="white", linewidth=3.4 if index == 0 else 2.4, zorder=2.9)
+            self.axes.plot(*xy.T, color=colour, linewidth=2 if index == 0 else 1.3, zorder=3)
+            self.axes.plot(*xy[[0, -1]].T, "o", ms=6, color="white", mec=palette.INK, mew=1.4, zorder=6)
+        for index, shape in list(_numbered(rows))[: len(palette.ROUTES)]:
+            stroke = Line2D([], [], color=palette.ROUTES[index % len(palette.ROUTES)], linewidth=2)
+            self.name(schema.title if len(rows) == 1 else f"Route {index + 1}", stroke)
+            if index == 0:
+                self.label("Start", shape[0])
+                self.label("End", shape[-1])
+
+    def pipes(self, schema: Schema, rows: Rows) -> None:
+        bores = rows.columns.get(schema.bore_field() or "", [None] * len(rows))
+        sizes = sorted({bore for bore in bores if bore is not None and bore == bore})
+        strokes = {None: (schema.title, *_STROKES.get(schema.style, (palette.ROUTES[0], 1.6)))}
+        for size, share in zip(sizes, np.linspace(0, 1, len(sizes)) if len(sizes) > 1 else [0.5]):
+            label = f"Bore {self.unit(units.MM).show(size)}"
+            strokes[size] = (label, basemap.ramp(palette.BORES)(share), 1 + 2.4 * share)
+        for size, (label, colour, width) in strokes.items():
+            lines = [
+                _vertices(s) for i, s in _numbered(rows) if size == (bores[i] if bores[i] in sizes else None)
+            ]
+            if lines:
+                self.axes.add_collection(LineCollection(lines, color=colour, lw=width, capstyle="round"))
+                self.name(label, Line2D([], [], color=colour, linewidth=width))
+
+    def zones(self, schema: Schema, rows: Rows) -> None:
+        style = {"facecolor": palette.STATION + "44", "edgecolor": "#b07d00", "linewidth": 0.4}
+        for _, shape in _numbered(rows):
+            rings = [
+                (np.asarray(ring.coords)[:, :2], index == 0)
+                for polygon in getattr(shape, "geoms", [shape])
+                for index, ring in enumerate([polygon.exterior, *polygon.interiors])
+            ]
+            basemap.draw_rings(self.axes, rings, zorder=0.5, **style)
+        self.name(schema.title, Patch(**style))
+
+    def marks(self, schema: Schema, rows: Rows) -> None:
+        xy = np.array([shape[:2] for _, shape in _numbered(rows)])
+        style = _MARKS.get(schema.style, _MARKS["junctions"])
+        self.name(schema.title, self.axes.plot(*xy.T, linestyle="", **style)[0])
+
+    def stations(self, schema: Schema, rows: Rows) -> None:
+        self.marks(schema, rows)
+        powers = rows.columns.get("power_kw", [None] * len(rows))
+        for index, shape in _numbered(rows) if len(rows) <= _MOST_LABELS else ():
+            power = (
+                f": {self.unit(units.KW).show(powers[index], 0)}" if powers[index] and len(rows) <= 6 else ""
+            )
+            self.label(f"{index + 1}{power}", shape, below=True)
+
+    def crossings(self, schema: Schema, rows: Rows) -> None:
+        themes = rows.columns.get("theme", [""] * len(rows))
+        for theme in dict.fromkeys(themes):
+            xy = np.array([shape[:2] for index, shape in _numbered(rows) if themes[index] == theme])
+            colour = palette.CROSSINGS.get(theme, palette.INK)
+            (marks,) = self.axes.plot(*xy.T, "D", ms=5, color=colour, mec="white", mew=0.8, zorder=5)
+            self.name(f"Crossing of {theme}" if theme else schema.title, marks)
+
+    def pressures(self, schema: Schema, rows: Rows) -> None:
+        xy = np.array([shape[:2] for shape in rows.shapes])
+        if "p_kpa" not in rows.columns or len(xy) < 2:
+            return self.marks(schema, rows)
+        unit = self.unit(units.KPA)
+        line = LineCollection(np.stack([xy[:-1], xy[1:]], axis=1), linewidth=3.5, capstyle="round", zorder=3)
+        line.set(array=unit.from_si(np.asarray(rows.columns["p_kpa"], dtype=float)[1:]), rasterized=True)
+        line.set_cmap(basemap.ramp(palette.PRESSURES))
+        return self.colour_bar(self.axes.add_collection(line), unit.heading("Pressure"))
+
+    def label(self, text: str, place: Any, below: bool = False) -> None:
+        self.axes.annotate(
+            literal(text),
+            tuple(place[:2]),
+            (0, -14 if below else 7),
+            textcoords="offset points",
+            ha="center",
+            size=FONT_SIZE - 1,
+            bbox=PLATE,
+            zorder=9,
+        )
+
+
+def _is_mapped(schema: Schema, outcome: Outcome) -> bool:
+    rows = outcome.layers.get(schema.name)
+    return schema.geometry is not Geometry.NONE and rows is not None and any(True for _ in _numbered(rows))
+
+
+def _numbered(rows: Rows) -> Iterator[tuple[int, Any]]:
+    for index, shape in enumerate(rows.shapes):
+        if shape is not None and not getattr(shape, "is_empty", False):
+            yield index, shape
+
+
+def _vertices(shape: Any) -> np.ndarray:
+    if hasattr(shape, "bounds"):
+        return np.reshape(shape.bounds, (-1, 2))
+    return np.atleast_2d(np.asarray(shape, dtype=float))[:, :2]
+
+
+def _filled_corners(surface: Surface) -> np.ndarray:
+    filled = np.isfinite(surface.values)
+    rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
+    if len(rows) == 0:
+        return np.empty((0, 2))
+    return np.array([surface.transform * (x, y) for x in columns[[0, -1]] for y in rows[[0, -1]]])

@@ -1,0 +1,26 @@
+"""Colours shared by the report, the layer styles and the profile panel."""
+
+INK = "#22303c"
+FAINT = "#d9dee3"
+ALARM = "#d7191c"
+STATION = "#ffc20a"
+GROUND = "#8a7250"
+GROUND_FILL = "#e9dfcc"
+WATER = "#2b83ba"
+FOREST = "#4f8f52"
+AVOIDED = "#a2408f"
+
+# By rank: the best route first. No blue near the top, which a map keeps for water.
+ROUTES = ("#d62839", "#6a3d9a", "#f08c00", "#00897b", "#8c564b", "#e377c2", "#3949ab", "#616161")
+# Told apart with the common kinds of colour blindness.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#616161")
+CROSSINGS = {"rivers": WATER, "roads": "#f08c00", "railways": INK}
+# From low to high.
+HEIGHTS = ("#b5cfa0", "#d5dfb0", "#efe8c0", "#e2cba2", "#cdb197", "#f3eee8")
+PRESSURES = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
+BORES = ("#f4a259", "#e4572e", "#b5179e", "#480ca8")
+EXTRA_COST = ("#1a9850", "#a6d96a", "#ffffbf", "#fdae61", "#d73027")
+
+
+def nth(colours: tuple[str, ...], index: int) -> str:
+    return colours[index % len(colours)]

@@ -1,0 +1,38 @@
+"""What a report says about a run, beside its outcome."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..layer import Layer
+from ..outcome import Schema
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One input of the run."""
+
+    name: str
+    label: str
+    shown: str  # for reading
+    typed: tuple[str, ...] = ()  # as qgis_process takes it
+    is_default: bool = False
+    layers: tuple[Layer, ...] = ()  # drawn behind the result on the map
+
+
+@dataclass(frozen=True)
+class Record:
+    title: str
+    schemas: Sequence[Schema] = ()  # of the outcome's layers
+    algorithm: str = ""  # its id in Processing
+    settings: Sequence[Setting] = ()
+    host: str = ""  # the program that ran it, with its version
+    destinations: tuple[str, ...] = ()  # output arguments that complete `command`
+
+    def command(self) -> str:
+        """The shell command that repeats the run. Defaults are spelled out, since they may change."""
+        arguments = [f"{setting.name}={value}" for setting in self.settings for value in setting.typed]
+        quoted = map(shlex.quote, [*arguments, *self.destinations])
+        return " \\\n  ".join([f"qgis_process run {self.algorithm} --", *quoted])
