@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..errors import InputError
+
 # Sines of the slopes at which gradients are tabulated, with level ground in the middle.
 SINES = np.linspace(-1.0, 1.0, 1025)
 
@@ -52,6 +54,10 @@ class Flow:
     def gradients(self) -> Gradients:
         raise NotImplementedError
 
+    def speed_at(self, pressure: float) -> float:
+        """Of all that flows, taken together. 0 for a model that knows no rates."""
+        return 0.0
+
     @property
     def available(self) -> float:
         """The greatest drop from inlet to outlet."""
@@ -86,3 +92,12 @@ class Flow:
                 return float(working)
             failing = working
         return None
+
+
+def require_positive(flow: Flow, *names: str, or_zero: bool = False) -> None:
+    """Refuse a value that no fluid or pipe can have. None passes."""
+    for name in names:
+        value = getattr(flow, name)
+        if value is not None and not (0 < value < np.inf or (or_zero and value == 0)):
+            bound = "zero or more" if or_zero else "more than zero"
+            raise InputError(f"The flow's {name} is {value:g}. Give a value of {bound}.")

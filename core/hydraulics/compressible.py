@@ -1,0 +1,156 @@
+"""The flow models whose gradient changes with the pressure: dry gas, and gas with liquid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..units import GRAVITY, MM, STANDARD_TEMPERATURE
+from .beggs_brill import GAS, PATTERNS
+from .erosion import erosion_warnings
+from .flow import SINES, Flow, Gradients, March, require_positive
+from .friction import STEEL_ROUGHNESS, bore_area
+from .marching import Stream, march_pieces, state_at, tabulate
+from .natural_gas import standard_density, z_warnings
+
+_LEVEL = len(SINES) // 2
+
+
+@dataclass(frozen=True)
+class Gas(Flow):
+    """Isothermal real gas, with friction, weight and acceleration."""
+
+    diameter: float = 0.0
+    gas_rate: float = 0.0  # standard m³/s
+    gas_gravity: float = 0.65
+    temperature: float = STANDARD_TEMPERATURE
+    z: float | None = None  # None: calculated at each pressure
+    gas_viscosity: float | None = None  # likewise
+    roughness: float = STEEL_ROUGHNESS
+
+    def __post_init__(self) -> None:
+        if self.p_in is None:
+            raise InputError("The density of a gas follows its pressure. Give P_IN.")
+        require_positive(self, "p_in", "diameter", "gas_gravity", "temperature", "z", "gas_viscosity")
+        require_positive(self, "gas_rate", "roughness", or_zero=True)
+
+    @property
+    def stream(self) -> Stream:
+        gas = (self.gas_rate, self.gas_gravity, self.temperature, self.z or 0, self.gas_viscosity or 0)
+        return Stream(*map(float, (self.diameter, self.roughness, *gas, *self._liquid())))
+
+    def speed_at(self, pressure: float) -> float:
+        return state_at(self.stream, pressure, 0.0)[3]
+
+    def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
+        lengths = np.array(lengths, float)
+        sines = np.clip(np.divide(rises, lengths, out=np.zeros(len(lengths)), where=lengths > 0), -1, 1)
+        pressures = np.full(len(lengths) + 1, self._inlet)
+        holdups, patterns = np.zeros(len(lengths) + 1), np.full(len(lengths) + 1, GAS, np.int64)
+        passed = march_pieces(self.stream, lengths, sines, pressures, holdups[1:], patterns[1:])
+        if passed < len(lengths):
+            # Counting on below zero lets a search tell a near miss from a hopeless line.
+            linear = self.gradients()
+            rest = np.interp(sines[passed:], SINES, linear.drop) * lengths[passed:]
+            pressures[passed + 1 :] = -1.0 - np.cumsum(rest)
+            holdups[passed + 1 :] = np.interp(sines[passed:], SINES, self._table(self._inlet)[1])
+        if passed:  # a sample shows the piece that ends there, and the inlet the first one
+            holdups[0], patterns[0] = holdups[1], patterns[1]
+        names = [PATTERNS[pattern] for pattern in patterns[: passed + 1].tolist()]
+        march = replace(
+            self.judged(self._inlet - pressures),
+            holdup=holdups,
+            regime=(*names, *[""] * (len(lengths) - passed)),
+            inventory=bore_area(self.diameter) * float(holdups[1:] @ lengths),
+        )
+        return replace(march, warnings=self._warnings(pressures[: passed + 1], holdups[1 : passed + 1]))
+
+    def gradients(self) -> Gradients:
+        """Linear about the mean of the inlet and outlet pressures, which suits a line that just meets them."""
+        outlet = self._inlet if self.p_out is None else max(self.p_out, self.p_min)
+        pressure = (self._inlet + outlet) / 2
+        gradients, holdups = self._table(pressure)
+        # Holdup is greater uphill and less downhill than on the level, so with the level pipe's weight taken
+        # out, what is left is a loss at every slope.
+        per_height = self._weight(pressure, float(holdups[_LEVEL]))
+        drop = np.clip(gradients - per_height * SINES, 0.0, self._inlet)
+        return Gradients(drop, per_height, self._inventory(holdups), exact=False)
+
+    @property
+    def _inlet(self) -> float:
+        return float(self.p_in or 0.0)
+
+    def _liquid(self) -> tuple[float, float, float, float]:
+        return 0.0, 1.0, 1.0, 1.0
+
+    def _inventory(self, holdups: np.ndarray) -> np.ndarray | None:
+        return None
+
+    def _table(self, pressure: float) -> tuple[np.ndarray, np.ndarray]:
+        gradients, holdups = np.empty(len(SINES)), np.empty(len(SINES))
+        tabulate(self.stream, pressure, SINES, gradients, holdups)
+        return gradients, holdups
+
+    def _weight(self, pressure: float, holdup: float) -> float:
+        """Pa for each metre of height, of the pipe's content at rest."""
+        gas = state_at(self.stream._replace(gas_rate=0.0, liquid_rate=0.0), pressure, 1.0)[0]
+        return holdup * self.stream.liquid_density * GRAVITY + (1 - holdup) * gas
+
+    def _warnings(self, pressures: np.ndarray, holdups: np.ndarray) -> tuple[str, ...]:
+        stream = self.stream
+        calculated = self.z is None and (self.gas_rate > 0 or stream.liquid_rate == 0)
+        warnings = (
+            z_warnings(float(pressures.max()), self.temperature, self.gas_gravity) if calculated else ()
+        )
+        speed = self.speed_at(float(pressures.min()))
+        if speed == 0:
+            return warnings
+        mass_rate = self.gas_rate * standard_density(self.gas_gravity)
+        mass_rate += stream.liquid_rate * stream.liquid_density
+        return warnings + erosion_warnings(speed, mass_rate / (speed * bore_area(self.diameter)))
+
+
+@dataclass(frozen=True)
+class BeggsBrill(Gas):
+    """Gas and liquid that exchange no mass. With one of them absent it is the flow of the other.
+
+    When neither flows, the pipe stands full of gas.
+    """
+
+    liquid_rate: float = 0.0  # m³/s
+    liquid_density: float = 850.0
+    liquid_viscosity: float = 2e-3
+    surface_tension: float = 0.03
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive(self, "liquid_density", "liquid_viscosity", "surface_tension")
+        require_positive(self, "liquid_rate", or_zero=True)
+
+    def _liquid(self) -> tuple[float, float, float, float]:
+        return self.liquid_rate, self.liquid_density, self.liquid_viscosity, self.surface_tension
+
+    def _inventory(self, holdups: np.ndarray) -> np.ndarray:
+        return holdups * bore_area(self.diameter)
+
+    def _warnings(self, pressures: np.ndarray, holdups: np.ndarray) -> tuple[str, ...]:
+        warnings = super()._warnings(pressures, holdups)
+        if self.gas_rate == 0 or self.liquid_rate == 0:
+            return warnings
+        reasons = []
+        if self.liquid_rate / bore_area(self.diameter) < 0.01 * self.speed_at(float(pressures.min())):
+            reasons.append("the liquid is under 1% of the volume flow")
+        if self.liquid_viscosity > 0.02:
+            reasons.append("the liquid is over 20 times as viscous as the water that was tested")
+        if self.diameter > 0.5:
+            reasons.append(f"the bore is {MM.show(self.diameter, 0)}, against 25 and 38 mm in the tests")
+        if np.any((holdups <= 0) | (holdups >= 1 - 1e-12)):
+            reasons.append("on some slopes its holdup leaves 0 to 1 and is held there")
+        if reasons:
+            warnings += (
+                f"Beggs-Brill is used outside its range: {'; '.join(reasons)}. "
+                "Take the drop and the liquid inventory as rough.",
+            )
+        return warnings

@@ -1,0 +1,22 @@
+"""The speed above which a flow wears the pipe."""
+
+from __future__ import annotations
+
+import math
+
+from ..units import FOOT, M_PER_S, POUND
+
+
+def erosional_speed(density: float) -> float:
+    """API RP 14E for continuous service: 100/√ρ ft/s, with the no-slip density in lb/ft³. SI in and out."""
+    return 100 * FOOT / math.sqrt(density * FOOT**3 / POUND)
+
+
+def erosion_warnings(speed: float, density: float) -> tuple[str, ...]:
+    limit = erosional_speed(density)
+    if speed <= limit:
+        return ()
+    return (
+        f"The flow reaches {M_PER_S.show(speed, 1)}, above the erosional velocity of "
+        f"{M_PER_S.show(limit, 1)} (API RP 14E, C = 100). Consider a larger diameter.",
+    )
