@@ -38,3 +38,9 @@ def run(provider):
 def qgis_process(tmp_path_factory):
     """qgis_process("routeastar", DEM=..., ...) through the real program, in a profile of its own."""
     return QgisProcess(tmp_path_factory.mktemp("profile"))
+
+
+@pytest.fixture(scope="session")
+def example(run, tmp_path_factory):
+    """The folder of the example field. Tests only read it."""
+    return Path(run("exampledata", FOLDER=tmp_path_factory.mktemp("example"))["FOLDER"])

@@ -1,0 +1,1 @@
+"""A made-up field to try every algorithm on."""

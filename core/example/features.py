@@ -1,0 +1,134 @@
+"""What lies on the example's ground. Each function gives (shape, attributes) pairs, in metres from CORNER."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import rasterio.features
+from affine import Affine
+from scipy import ndimage
+from scipy.interpolate import CubicSpline
+from shapely.geometry import LineString, Point, Polygon, box, shape
+from shapely.ops import unary_union
+
+from .landscape import CELL, HEIGHT, WIDTH, Landscape, noise, valley
+
+Features = list[tuple[Any, dict[str, Any]]]
+
+PLANT = (3_615.0, 6_915.0)
+TERMINAL = (19_305.0, 8_505.0)
+_FIELD = box(0, 0, WIDTH, HEIGHT)
+_WELLS = 18
+
+
+def soil(land: Landscape, random: np.random.RandomState) -> Features:
+    level = ndimage.gaussian_filter(land.above_river, 4)
+    patches = noise(random, level.shape, 110)
+    masks = {
+        "marsh": (level < 4) & (patches > 0.5),
+        "alluvium": level < 12,
+        "rock": level + 22 * patches > 175,
+        "clay": (noise(random, level.shape, 150) > 0.1) & (level < 120),
+    }
+    features: Features = []
+    left = _FIELD
+    for name, mask in masks.items():
+        area = _outline(mask)
+        features += [(part, {"soil": name}) for part in _parts(left.intersection(area))]
+        left = left.difference(area)
+    return features + [(part, {"soil": "loam"}) for part in _parts(left)]
+
+
+def forest(land: Landscape, random: np.random.RandomState) -> Features:
+    southward, _ = np.gradient(ndimage.gaussian_filter(land.heights, 5), CELL)
+    shady = noise(random, land.heights.shape, 90) + 6 * southward + np.minimum(land.above_river, 150) / 150
+    return [
+        (part, {"cover": "pine" if land.height_at(np.array(part.centroid.coords))[0] > 1310 else "aspen"})
+        for part in _parts(_outline(shady > 1.55).intersection(_FIELD))
+    ]
+
+
+def rivers(land: Landscape) -> Features:
+    creeks: Features = [(LineString(line), {"kind": "creek"}) for line in land.creeks]
+    return [(LineString(land.river), {"kind": "river"}), *creeks]
+
+
+def roads() -> Features:
+    north = np.linspace(0, HEIGHT, 90)
+    highway = np.column_stack([valley(north) - 720, north])
+    west = _curve([highway[22] / 1e3, (8.2, 3.3), (6.2, 3.7), (4.3, 4.9), (3.3, 6.7), (1.7, 8.0), (0, 8.3)])
+    east = _curve([highway[70] / 1e3, (12.9, 11.3), (15.2, 11.6), (17.6, 10.7), (19.4, 8.8), (21, 8.2)])
+    return [
+        (LineString(highway), {"kind": "highway"}),
+        *((line, {"kind": "gravel"}) for line in (west, east)),
+    ]
+
+
+def railways() -> Features:
+    north = np.linspace(0, HEIGHT, 90)
+    return [(LineString(np.column_stack([valley(north) + 560, north])), {"kind": "main line"})]
+
+
+def protected() -> Features:
+    corners = [(8.5, 7.2), (10.1, 6.9), (11.9, 7.3), (12.2, 8.6), (11.2, 9.3), (9.3, 9.1), (8.4, 8.3)]
+    return [(Polygon(np.array(corners) * 1e3), {"name": "Nature reserve"})]
+
+
+def wells(random: np.random.RandomState) -> Features:
+    places = [np.array(PLANT)]
+    while len(places) <= _WELLS:
+        east, north = random.uniform(-1, 1, 2)
+        place = np.array([3000 + 1900 * east + 700 * north, 7200 + 4300 * north]).round()
+        if east**2 + north**2 < 1 and np.hypot(*(np.array(places) - place).T).min() > 800:
+            places.append(place)
+    return [
+        (
+            Point(place),
+            {
+                "name": f"W-{number}",
+                "group": "north" if place[1] > PLANT[1] else "south",
+                "rate": int(round(random.lognormal(np.log(100_000), 0.4), -3)),  # standard m³/d
+            },
+        )
+        for number, place in enumerate(sorted(places[1:], key=lambda place: -place[1]), 1)
+    ]
+
+
+def sketch(land: Landscape) -> Features:
+    """A route as a planner might draw it by eye, with the ground's heights."""
+    line = LineString([PLANT, (8_300, 6_500), (12_400, 6_600), TERMINAL])
+    corners = [line.project(Point(corner)) for corner in line.coords]
+    xy = np.array(
+        [line.interpolate(at).coords[0] for at in np.union1d(np.arange(0, line.length, CELL), corners)]
+    )
+    return [(LineString(np.column_stack([xy, land.height_at(xy)])), {"name": "Sketch"})]
+
+
+def _curve(kilometres: list[Any]) -> LineString:
+    spline = CubicSpline(np.arange(len(kilometres)), np.array(kilometres) * 1e3, bc_type="natural")
+    return LineString(spline(np.linspace(0, len(kilometres) - 1, 12 * len(kilometres))))
+
+
+def _outline(mask: np.ndarray) -> Any:
+    """The cells as rounded polygons without specks. They reach past the field's edge, to be cut there."""
+    rim = 6
+    cells = np.pad(ndimage.gaussian_filter(mask.astype(float), 2) > 0.5, rim, mode="edge")
+    transform = Affine(CELL, 0, -rim * CELL, 0, -CELL, HEIGHT + rim * CELL)
+    found = rasterio.features.shapes(cells.astype("uint8"), cells, transform=transform)
+    polygons = [shape(polygon) for polygon, _ in found]
+    return unary_union([_rounded(polygon) for polygon in polygons if polygon.area > 80 * CELL**2])
+
+
+def _rounded(polygon: Polygon) -> Any:
+    rings = []
+    for ring in (polygon.exterior, *(hole for hole in polygon.interiors if hole.length > 30 * CELL)):
+        corners = np.array(ring.coords)
+        along = np.concatenate([[0], np.cumsum(np.abs(np.diff(corners, axis=0)).sum(axis=1))])
+        even = [np.interp(np.arange(0, along[-1], CELL), along, column) for column in corners.T]
+        rings.append(ndimage.gaussian_filter1d(even, 2, mode="wrap").T[::2].round())
+    return Polygon(rings[0], rings[1:]).buffer(0)
+
+
+def _parts(area: Any) -> list[Polygon]:
+    return [part for part in getattr(area, "geoms", [area]) if part.area > 0]

@@ -1,0 +1,75 @@
+"""Writes the example field: the same files on every run."""
+
+from __future__ import annotations
+
+import filecmp
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from shapely.affinity import translate
+from shapely.geometry import Point
+
+from ..errors import InputError
+from ..outcome import Surface
+from ..progress import Progress
+from ..terrain.writing import write_surface
+from . import features, landscape
+from .files import write_features, write_table
+
+_SEED = 7
+_COSTS = {
+    "soil": {"alluvium": 35, "loam": 40, "clay": 55, "rock": 95, "marsh": 180},
+    "trees": {"aspen": 20, "pine": 30},
+    "rivers": {"creek": 15_000, "river": 220_000},
+    "roads": {"gravel": 8_000, "highway": 60_000},
+    "railways": {"main line": 90_000},
+}
+_PIPES = {"NPS 3": 60, "NPS 4": 75, "NPS 6": 105, "NPS 8": 140, "NPS 10": 180, "NPS 12": 220, "NPS 16": 310}
+
+
+def write_field(folder: Path, progress: Progress) -> list[str]:
+    """Fill the folder, and return the files' names. A file that holds anything else is never replaced."""
+    with tempfile.TemporaryDirectory() as scratch:
+        _write_all(Path(scratch), progress)
+        made = sorted(Path(scratch).iterdir())
+        for path in made:
+            if (folder / path.name).exists() and not filecmp.cmp(path, folder / path.name, shallow=False):
+                raise InputError(f"{folder / path.name} exists and would be lost. Choose an empty folder.")
+        progress.check()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            for path in made:
+                if not (folder / path.name).exists():
+                    shutil.copyfile(path, folder / path.name)
+        except OSError as error:
+            raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another folder.") from None
+    return [path.name for path in made]
+
+
+def _write_all(folder: Path, progress: Progress) -> None:
+    random = np.random.RandomState(_SEED)  # unlike Generator, its numbers are the same in every numpy
+    land = landscape.carve(random)
+    progress.advance(0.6)
+    write_surface(Surface(land.heights, landscape.TRANSFORM), landscape.CRS, str(folder / "dem.tif"))
+    layers = {
+        "soil": features.soil(land, random),
+        "forest": features.forest(land, random),
+        "wells": features.wells(random),
+        "rivers": features.rivers(land),
+        "roads": features.roads(),
+        "railways": features.railways(),
+        "protected": features.protected(),
+        "sketch": features.sketch(land),
+        "plant": [(Point(features.PLANT), {"name": "Plant"})],
+        "terminal": [(Point(features.TERMINAL), {"name": "Terminal"})],
+    }
+    progress.advance(0.9)
+    for name, layer in layers.items():
+        placed = [(translate(shape, *landscape.CORNER), attributes) for shape, attributes in layer]
+        write_features(folder / f"{name}.geojson", placed, landscape.CRS)
+    costs = [(theme, *row) for theme, classes in _COSTS.items() for row in classes.items()]
+    write_table(folder / "costs.csv", [("theme", "class", "cost"), *costs])
+    pipes = [(f"{size} sch 40", cost) for size, cost in _PIPES.items()]
+    write_table(folder / "pipes.csv", [("diameter", "cost"), *pipes])

@@ -1,0 +1,52 @@
+import shutil
+
+import geopandas
+import numpy as np
+import pytest
+import rasterio
+from qgis.core import QgsVectorLayer
+from shapely.geometry import box
+from shapely.ops import unary_union
+
+from support.running import RefusedError
+
+
+def shapes(example, name):
+    return list(geopandas.read_file(example / f"{name}.geojson").geometry)
+
+
+def test_every_layer_opens_in_qgis_with_a_crs_and_valid_shapes(example):
+    for path in example.glob("*.geojson"):
+        layer = QgsVectorLayer(str(path))
+        assert layer.featureCount() > 0, path.name
+        assert layer.crs().authid() == "EPSG:32613", path.name
+        assert all(feature.geometry().isGeosValid() for feature in layer.getFeatures()), path.name
+
+
+def test_soils_cover_the_ground_once(example):
+    soils = shapes(example, "soil")
+    with rasterio.open(example / "dem.tif") as dem:
+        area = box(*dem.bounds).area
+    assert sum(soil.area for soil in soils) == pytest.approx(area, abs=1)
+    assert unary_union(soils).area == pytest.approx(area, abs=1)
+
+
+def test_streams_run_downhill_and_join_the_river(example):
+    streams = shapes(example, "rivers")
+    with rasterio.open(example / "dem.tif") as dem:
+        for stream in streams:
+            heights = np.concatenate(list(dem.sample(stream.coords[1:-1])))
+            assert (heights - np.minimum.accumulate(heights)).max() < 5
+        assert np.ptp(dem.read(1)) > 250
+    assert unary_union([stream.buffer(15) for stream in streams]).geom_type == "Polygon"
+
+
+def test_a_second_run_gives_the_same_files_and_replaces_no_edit(run, example, tmp_path):
+    folder = shutil.copytree(example, tmp_path / "field")
+    (folder / "dem.tif").unlink()
+    run("exampledata", FOLDER=folder)
+    assert (folder / "dem.tif").read_bytes() == (example / "dem.tif").read_bytes()
+    (folder / "costs.csv").write_text("my prices")
+    with pytest.raises(RefusedError, match=r"costs\.csv exists and would be lost"):
+        run("exampledata", FOLDER=folder)
+    assert (folder / "costs.csv").read_text() == "my prices"
