@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -33,6 +33,13 @@ class Shapes:
     starts: np.ndarray  # chain i is xy[starts[i]:starts[i + 1]]
     feature: np.ndarray  # of each chain, as an index into the layer
     part: np.ndarray  # of each chain; the rings of one polygon share theirs, the outer one first
+
+    @classmethod
+    def of_lines(cls, lines: Sequence[np.ndarray], crs: str) -> Shapes:
+        """From arrays (n, 2), one for each feature."""
+        xy = np.concatenate([np.asarray(line, dtype=float)[:, :2] for line in lines])
+        starts = np.cumsum([0, *map(len, lines)])
+        return cls(crs, xy, np.full(len(xy), np.nan), starts, np.arange(len(lines)), np.arange(len(lines)))
 
     def __len__(self) -> int:
         return len(self.feature)

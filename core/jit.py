@@ -21,9 +21,31 @@ except Exception as error:  # a broken numba raises more than ImportError
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and run without the GIL."""
+    return _as_kernel(function)
+
+
+def helper(function: Function) -> Function:
+    """A part of a kernel. It needs no entry point or cache of its own, so it compiles faster.
+
+    Called from Python, it runs as Python.
+    """
+    return _as_helper(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays, and so need not count references, which threads would fight over."""
+    return _as_kernel(function, _nrt=False)
+
+
+def lean_helper(function: Function) -> Function:
+    """A helper that makes no arrays, and is inlined into its caller."""
+    return _as_helper(function, _nrt=False, forceinline=True)
+
+
+def _as_kernel(function: Function, **more: bool) -> Function:
     if numba is None:
         return function
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache is writable
@@ -32,17 +54,14 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
-def helper(function: Function) -> Function:
-    """A part of a kernel. It needs no entry point or cache of its own, so it compiles faster.
-
-    Called from Python, it runs as Python.
-    """
+def _as_helper(function: Function, **more: bool) -> Function:
     if numba is None:
         return function
     from numba.extending import register_jitable
 
     function.source_stamps = _source_stamps(function)  # type: ignore[attr-defined]
-    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)(function)
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True, **more}
+    return register_jitable(**options)(function)
 
 
 def _source_stamps(function: Callable[..., Any]) -> frozenset[tuple[float, int]]:

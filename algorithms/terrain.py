@@ -1,0 +1,53 @@
+"""The Terrain and Where parameters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..core.terrain.raster import Dem
+from ..core.units import FOOT, M
+from .inputs import Inputs
+from .parameters import Amount, Choice
+from .sources import POLYGONS, RasterInput, Vector, Vectors
+
+DEM = RasterInput(
+    "DEM",
+    "Elevation (DEM)",
+    "Ground heights, in any CRS. Cells without data cannot be crossed. Results are in this layer's CRS.",
+    required=True,
+)
+OPTIONAL_DEM = replace(DEM, required=False)
+Z_UNIT = Choice(
+    "Z_UNIT",
+    "Unit of the heights",
+    "Most files do not name the unit of their heights. The log says which was taken.",
+    advanced=True,
+    options=("From the file, else metres", "Metres", "Feet"),
+)
+SMOOTHING = Amount(
+    "SMOOTHING",
+    "Smoothing of the ground",
+    "Standard deviation of a Gaussian filter on the heights. Noise in a DEM adds to the sum of the ups, "
+    "and so to a two-phase pressure drop; about one cell removes most of it.",
+    "0",
+    advanced=True,
+    unit=M,
+)
+DEM_OPTIONS = (Z_UNIT, SMOOTHING)
+
+CORRIDOR = Vector(
+    "CORRIDOR",
+    "Corridor to stay in",
+    "Polygons that the pipe must not leave. Only this part of the DEM is read.",
+    advanced=True,
+    holds=POLYGONS,
+)
+AVOID = Vectors("AVOID", "Areas to avoid", "Polygon layers that the pipe must not enter or touch.")
+WHERE = (AVOID, CORRIDOR)
+
+
+def dem_of(given: Inputs) -> Dem | None:
+    raster = given.get(DEM)
+    if raster is None:
+        return None
+    return Dem(raster, (None, 1.0, FOOT)[given[Z_UNIT]], given[SMOOTHING])

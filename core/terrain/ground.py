@@ -1,0 +1,102 @@
+"""A window of the DEM in memory."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from affine import Affine
+
+from ..crs import ground_distances, show_place
+from ..errors import InputError
+from ..outcome import Surface
+from ..progress import Progress
+from ..units import KM
+from .heights import DemFile
+from .lattice import interpolate, tabulate
+from .profile import Profile
+from .surface import Relief, sample_line
+from .window import Window
+
+PADDING = 3  # empty cells round the data, so that a search's longest step needs no check of bounds
+_LATTICE_METRES = 4000.0
+
+
+class Ground:
+    def __init__(self, dem: DemFile, wanted: Window, progress: Progress) -> None:
+        self.dem, self.crs = dem, dem.crs
+        self.wanted = wanted  # the cells that were read
+        self.window = wanted.grown(PADDING)  # the layout of every array with a value for each cell
+        self.z = dem.read_heights(wanted, self.window, progress)
+        self.cell_size = float(np.sqrt(dem.cell_size().prod()))
+        self.lattice_step = max(1, min(int(_LATTICE_METRES / self.cell_size), 4096))
+        metric = tabulate(self._metric, self.window, self.lattice_step)
+        self.relief = Relief(self.window.holding(self.z), metric, dem.width, dem.height)
+
+    def to_pixels(self, xy: np.ndarray) -> np.ndarray:
+        return self.dem.to_pixels(xy)
+
+    def to_world(self, uv: np.ndarray) -> np.ndarray:
+        return self.dem.to_world(uv)
+
+    def show(self, uv: np.ndarray) -> str:
+        """A pixel position as map coordinates, for a message."""
+        x, y = self.to_world(np.reshape(uv, (1, 2)))[0]
+        return show_place(x, y, self.crs)
+
+    def plane(self, uv: np.ndarray) -> np.ndarray:
+        """A matrix such that `step @ plane` is a step in pixels as metres on square axes, near this position."""
+        a, b, c = interpolate(self.relief.metric, float(uv[0]), float(uv[1]))
+        return np.linalg.cholesky([[a, b], [b, c]])
+
+    def sample(self, vertices: np.ndarray) -> np.ndarray:
+        """Rows as `sample_line` fills them, for a line in pixels."""
+        room = int(np.abs(np.diff(vertices, axis=0)).sum()) + 3 * len(vertices)
+        samples = np.empty((room, 5))
+        return samples[: sample_line(self.relief, np.ascontiguousarray(vertices, dtype=float), samples)]
+
+    def profile(self, xy: np.ndarray, name: str = "The line") -> Profile:
+        """A line in the DEM's CRS, sampled at its vertices and at every row and column of centres."""
+        vertices = self.to_pixels(xy)
+        refuse_off_dem(self.dem, vertices, name)
+        samples = self.sample(vertices)
+        if len(samples) == 1:  # a line without length still has two ends
+            samples = samples[[0, 0]]
+        void = np.flatnonzero(samples[:, 4])
+        if len(void):
+            raise InputError(
+                f"{name} meets NoData in '{self.dem.name}' at {self.show(samples[void[0], :2])}, "
+                f"{KM.show(samples[: void[0], 3].sum(), 2)} from its start. Fill the void, or move the line."
+            )
+        world = self.to_world(samples[:, :2])
+        world[[0, -1]] = xy[[0, -1]]  # to the last digit
+        return Profile(world, samples[:, 2].copy(), samples[1:, 3].copy(), self.crs)
+
+    def surface(self, values: np.ndarray | None = None, most_across: int | None = None) -> Surface:
+        """A raster of the heights, or of other values for each cell, thinned to at most so many across."""
+        left, top, right, bottom = self.window.bounds
+        stride = 1 if most_across is None else math.ceil(max(right - left, bottom - top) / most_across)
+        array = self.window.to_array(self.z if values is None else values, stride)
+        pad = PADDING if stride == 1 else 0
+        corner = Affine.translation(left + pad + (1 - stride) / 2, top + pad + (1 - stride) / 2)
+        array = array[pad : array.shape[0] - pad, pad : array.shape[1] - pad]
+        return Surface(array, self.dem.transform * corner * Affine.scale(stride))
+
+    def _metric(self, uv: np.ndarray) -> np.ndarray:
+        """From the geodesic lengths of a step along a row, along a column and along both diagonals."""
+        steps = np.array([[1, 0], [0, 1], [1, 1], [1, -1]])[:, None, :] / 2
+        start, end = (self.to_world((uv + side * steps).reshape(-1, 2)) for side in (-1, 1))
+        row, column, rising, falling = ground_distances(start, end, self.crs)[0].reshape(4, -1) ** 2
+        return np.column_stack([row, (rising - falling) / 4, column])
+
+
+def refuse_off_dem(dem: DemFile, uv: np.ndarray, name: str) -> None:
+    outside = np.flatnonzero(~dem.covers(uv))
+    if len(outside):
+        (x, y), (x0, y0), (x1, y1) = dem.to_world(
+            np.array([uv[outside[0]], [-0.5, dem.height - 0.5], [dem.width - 0.5, -0.5]])
+        )
+        raise InputError(
+            f"{name} is off the DEM at {show_place(x, y, dem.crs)}: '{dem.name}' reaches from "
+            f"{show_place(x0, y0, dem.crs)} to {show_place(x1, y1, dem.crs)}. Check the coordinates and their CRS."
+        )
