@@ -1,0 +1,1 @@
+"""Pump and compressor stations along a line."""
