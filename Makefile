@@ -1,8 +1,11 @@
 VENV ?= .venv
 PYTHON := $(VENV)/bin/python
+DEMO ?= build/demo
+DIST ?= dist
+QGIS_PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup test lint format
+.PHONY: setup test lint format demo zip install reference translations
 
 setup:
 	@scripts/setup.sh $(VENV)
@@ -18,3 +21,18 @@ lint: setup
 format: setup
 	$(VENV)/bin/ruff check -q --fix --exit-zero --output-format concise --ignore E501 .
 	$(VENV)/bin/ruff format -q .
+
+demo: setup
+	@$(PYTHON) scripts/demo.py $(DEMO)
+
+zip: setup
+	@$(PYTHON) scripts/package.py zip $(DIST)
+
+install: setup
+	@$(PYTHON) scripts/package.py install "$(QGIS_PROFILE)"
+
+reference: setup
+	@$(PYTHON) scripts/reference.py docs/parameters.md
+
+translations: setup
+	@$(PYTHON) scripts/translations.py resources/i18n $(LOCALE)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
+from .algorithms.looks import RESOURCES
 from .algorithms.provider import PipeplanProvider
 
 
@@ -13,16 +15,29 @@ class PipeplanPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface  # None under qgis_process
         self.provider: PipeplanProvider | None = None
+        self.menu: Any = None
+        self.translator = QTranslator()
+        if self.translator.load(QLocale(QgsApplication.locale()), "pipeplan", "_", str(RESOURCES / "i18n")):
+            QCoreApplication.installTranslator(self.translator)
 
     def initProcessing(self) -> None:
         if self.provider is None:
             self.provider = PipeplanProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.add_models()
+            self.provider.algorithmsLoaded.emit()
 
     def initGui(self) -> None:
+        from .ui.menu import Menu
+
         self.initProcessing()
+        self.menu = Menu(self.iface, self.provider)
 
     def unload(self) -> None:
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+        QCoreApplication.removeTranslator(self.translator)

@@ -11,11 +11,13 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import PipeplanError
 from ..core.outcome import Outcome
 from ..core.progress import Progress
 from .inputs import Inputs
+from .looks import icon_path, style_on_loading
 from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
@@ -69,6 +71,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def group(self) -> str:
         return tr(FAMILIES[self.family])
 
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.family)
+
     def shortHelpString(self) -> str:
         paragraphs = inspect.cleandoc(self.__doc__ or "").split("\n\n")
         return "\n".join(tr(" ".join(paragraph.split())) for paragraph in paragraphs)
@@ -95,6 +103,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 outcome = relay.run(lambda: self._solve(given, record, relay.progress))
                 # Nothing is written before this point, so a failed or cancelled run loses no file.
                 results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
+                style_on_loading(self.outputs, results, context)
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
             failure = str(error)

@@ -6,10 +6,12 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
+from .looks import RESOURCES, icon_path
 
 
 def algorithm_classes() -> list[type[Algorithm]]:
@@ -28,9 +30,24 @@ class PipeplanProvider(QgsProcessingProvider):
     def name(self) -> str:
         return "Pipeplan"
 
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path("pipeplan")
+
     def versionInfo(self) -> str:
         return __version__
 
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is self:
+            self.add_models()
+
+    def add_models(self) -> None:
+        """A model finds its steps in the registry, so this must wait until the provider is in it."""
+        for path in sorted((RESOURCES / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)

@@ -40,15 +40,14 @@ _SECRET = re.compile(r"""(?i)\b(password|pwd|token|api_?key)=('(\\.|[^'])*'|[^\s
 
 
 class Report(Output):
-    name = "REPORT"
+    name, label = "REPORT", "Report"
+    help = "One HTML file to print or hand in: map, charts, costs, tables, warnings and every input."
 
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
         definition = QgsProcessingParameterFileDestination(
-            self.name, tr("Report"), tr("HTML files (*.html)"), optional=True, createByDefault=True
+            self.name, tr(self.label), tr("HTML files (*.html)"), optional=True, createByDefault=True
         )
-        definition.setHelp(
-            tr("One HTML file to print or hand in: map, charts, costs, tables, warnings and every input.")
-        )
+        definition.setHelp(tr(self.help))
         algorithm.addParameter(definition)
 
     def destination(self, call: Call) -> str | None:

@@ -1,0 +1,1 @@
+"""What Pipeplan adds to the QGIS window."""

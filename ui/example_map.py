@@ -1,0 +1,82 @@
+"""Loads the example field as a map."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsHillshadeRenderer,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QPainter
+
+from ..algorithms.text import tr
+from ..core.report import palette
+from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker
+
+_SOILS = {"alluvium": "#d9e6b0", "marsh": "#7fc4c0", "loam": "#f0e3b8", "clay": "#e0b98f", "rock": "#b4adb5"}
+_FILE_PROPERTY = "pipeplan/example"
+
+
+def load_example(folder: Path, project: QgsProject) -> dict[str, QgsMapLayer]:
+    """Add the layers that the project does not hold yet, and return all by their files' names."""
+    layers = {layer.customProperty(_FILE_PROPERTY): layer for layer in project.mapLayers().values()}
+    root = project.layerTreeRoot()
+    group = root.findGroup(tr("Pipeplan example")) or root.insertGroup(0, tr("Pipeplan example"))
+    for name, (layer, visible) in _layers(folder).items():
+        if name not in layers:
+            layer.setCustomProperty(_FILE_PROPERTY, name)
+            layers[name] = project.addMapLayer(layer, False)
+            node = group.addLayer(layer)
+            node.setItemVisibilityChecked(visible)
+            node.setExpanded(name == "soil.geojson")
+    return {name: layer for name, layer in layers.items() if isinstance(name, str)}
+
+
+def _layers(folder: Path) -> dict[str, tuple[QgsMapLayer, bool]]:
+    """From the top down, each with whether it shows at first."""
+    layers: dict[str, tuple[QgsMapLayer, bool]] = {}
+
+    def vector(file: str, title: str, visible: bool = True) -> QgsVectorLayer:
+        layers[file] = (QgsVectorLayer(str(folder / file), title, "ogr"), visible)
+        return layers[file][0]
+
+    for end in (vector("plant.geojson", tr("Plant")), vector("terminal.geojson", tr("Terminal"))):
+        draw_all(end, marker("pentagon", palette.INK, 5))
+        label(end, "name", 10, bold=True)
+    wells = vector("wells.geojson", tr("Wells"))
+    draw_all(wells, marker("circle", palette.INK, 2.2))
+    label(wells, "name", 7)
+    draw_all(vector("sketch.geojson", tr("Sketched route"), False), line(palette.INK, 0.5, dashes="dot"))
+    draw_all(vector("railways.geojson", tr("Railways")), line("white", 0.35, "#4a4a4a", "dash"))
+    roads = {"highway": line("#ffd98a", 0.6, "#a3793d"), "gravel": line("white", 0.25, "#9c8f7d")}
+    draw_by(vector("roads.geojson", tr("Roads")), "kind", [(k, symbol, k) for k, symbol in roads.items()])
+    rivers = [(kind, line(palette.WATER, width), kind) for kind, width in (("river", 1.0), ("creek", 0.3))]
+    draw_by(vector("rivers.geojson", tr("Rivers")), "kind", rivers)
+    reserve = vector("protected.geojson", tr("Protected area"))
+    draw_all(reserve, fill(palette.AVOIDED, 0.7, palette.AVOIDED, "b_diagonal"))
+    label(reserve, "name")
+    layers["relief"] = (_relief(folder / "dem.tif"), True)
+    draw_all(vector("forest.geojson", tr("Forest")), fill(palette.FOREST, 0.55))
+    soils = [(name, fill(colour, 0.65), name) for name, colour in _SOILS.items()]
+    draw_by(vector("soil.geojson", tr("Soil")), "soil", soils)
+    layers["dem.tif"] = (QgsRasterLayer(str(folder / "dem.tif"), tr("Heights")), True)
+    draw_values(layers["dem.tif"][0], palette.HEIGHTS)
+    vector("costs.csv", tr("Costs"))
+    vector("pipes.csv", tr("Pipes"))
+    return layers
+
+
+def _relief(path: Path) -> QgsRasterLayer:
+    layer = QgsRasterLayer(str(path), tr("Hillshade"))
+    layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45))
+    layer.renderer().setZFactor(1.3)
+    layer.brightnessFilter().setBrightness(60)  # level ground turns nearly white, and so keeps its colour
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
+    layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
+    return layer

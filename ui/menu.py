@@ -1,0 +1,164 @@
+"""The Pipeplan menu. It is built at QGIS's start, so each entry imports what it needs when chosen."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsProcessingAlgorithm,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QMenu
+
+from .. import __version__
+from ..algorithms.base import FAMILIES
+from ..algorithms.looks import icon_path
+from ..algorithms.text import tr
+
+
+class Menu:
+    def __init__(self, iface: Any, provider: QgsProcessingProvider) -> None:
+        self.iface, self.provider = iface, provider
+        self.panel: Any = None
+        self.dialog: Any = None  # the last one opened
+        self._making: tuple[Any, ...] | None = None  # the running task, and what must outlive it
+        bar = iface.mainWindow().menuBar()
+        self.menu = QMenu("Pipeplan", bar)
+        self.menu.setObjectName("PipeplanMenu")
+        _add(self.menu, tr("Open the example"), self.open_example, "start")
+        _add(self.menu, tr("Profile panel"), self.show_panel, "profile")
+        self.menu.addSeparator()
+        self._add_algorithms()
+        self.menu.addSeparator()
+        _add(self.menu, tr("Manual"), self.open_manual, "pipeplan")
+        last = iface.firstRightStandardMenu()
+        bar.insertMenu(last.menuAction() if last else None, self.menu)
+
+    def remove(self) -> None:
+        if self._making:
+            self._making[0].executed.disconnect()
+            self._making[0].cancel()
+            self._making[0].waitForFinished()
+        if self.panel is not None:
+            self.panel.release()
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
+        self.iface.mainWindow().menuBar().removeAction(self.menu.menuAction())
+        self.menu.deleteLater()
+
+    def open_example(self) -> None:
+        folder = Path(QgsApplication.qgisSettingsDirPath()) / "pipeplan" / f"example-{__version__}"
+        if self._making:
+            return None
+        if (folder / "wells.geojson").exists():  # the last file to be written
+            return self._show_example(folder)
+        context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        algorithm = self.provider.algorithm("exampledata")
+        task = QgsProcessingAlgRunnerTask(algorithm, {"FOLDER": str(folder)}, context, feedback)
+        task.executed.connect(partial(self._made, folder, feedback))
+        self._making = (task, context, feedback)
+        QgsApplication.taskManager().addTask(task)
+        return None
+
+    def show_panel(self) -> None:
+        if self.panel is None:
+            try:
+                from .profile_panel import ProfilePanel
+            except ImportError as error:
+                return self._complain(tr("The profile panel needs matplotlib: {}").format(error))
+            self.panel = ProfilePanel(self.iface)
+            self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
+        self.panel.setUserVisible(True)
+        return None
+
+    def open_dialog(self, key: str, values: dict[str, Any] | None = None) -> None:
+        if self._has_processing():
+            from processing import createAlgorithmDialog
+
+            self.dialog = createAlgorithmDialog(f"pipeplan:{key}", values or {})
+            self.dialog.show()
+
+    def open_modeler(self, key: str) -> None:
+        if self._has_processing():
+            from processing.modeler.ModelerDialog import ModelerDialog
+
+            model = self.provider.algorithm(key).create()
+            model.setSourceFilePath("")  # so that Save asks for a place, and leaves the shipped file alone
+            self.dialog = ModelerDialog.create(model)
+            self.dialog.show()
+
+    def open_manual(self) -> None:
+        from .manual import Manual
+
+        self.dialog = Manual(self.iface.mainWindow())
+        self.dialog.show()
+
+    def _add_algorithms(self) -> None:
+        algorithms = sorted(self.provider.algorithms(), key=lambda algorithm: algorithm.displayName())
+        for family, title in FAMILIES.items():
+            members = [algorithm for algorithm in algorithms if algorithm.groupId() == family]
+            if members and family != "start":
+                self._add_list(
+                    self.menu.addMenu(QIcon(icon_path(family)), tr(title)), members, self.open_dialog
+                )
+        models = [model for model in algorithms if isinstance(model, QgsProcessingModelAlgorithm)]
+        if models:
+            submenu = self.menu.addMenu(models[0].icon(), tr("Models"))
+            self._add_list(submenu, models, self.open_dialog)
+            submenu.addSeparator()
+            self._add_list(submenu.addMenu(tr("Open in the modeler")), models, self.open_modeler)
+
+    def _add_list(
+        self, menu: QMenu, algorithms: list[QgsProcessingAlgorithm], open_: Callable[[str], None]
+    ) -> None:
+        for algorithm in algorithms:
+            _add(menu, f"{algorithm.displayName()}…", partial(open_, algorithm.name()))
+
+    def _made(self, folder: Path, feedback: QgsProcessingFeedback, succeeded: bool, _: Any) -> None:
+        self._making = None
+        if succeeded:
+            self._show_example(folder)
+        elif not feedback.isCanceled():
+            self._complain(feedback.textLog())
+
+    def _show_example(self, folder: Path) -> None:
+        from ..core.example import cases
+        from .example_map import load_example
+
+        project, canvas = QgsProject.instance(), self.iface.mapCanvas()
+        is_new = not project.mapLayers()
+        layers = load_example(folder, project)
+        dem = layers["dem.tif"]
+        if is_new:
+            project.setCrs(dem.crs())
+        to_map = QgsCoordinateTransform(dem.crs(), canvas.mapSettings().destinationCrs(), project)
+        canvas.setExtent(to_map.transformBoundingBox(dem.extent()))
+        canvas.refresh()
+        if view := self.iface.layerTreeView():
+            view.setCurrentLayer(None)  # results then arrive above the example, not inside it
+        self.open_dialog("routeastar", cases.with_files(cases.ROUTE, lambda name: layers[name].id()))
+
+    def _has_processing(self) -> bool:
+        if QgsApplication.processingRegistry().providerById("model") is None:
+            self._complain(tr("Switch on Processing under Plugins > Manage and Install Plugins."))
+            return False
+        return True
+
+    def _complain(self, text: str) -> None:
+        self.iface.messageBar().pushWarning("Pipeplan", text)
+
+
+def _add(menu: QMenu, text: str, chosen: Callable[[], None], icon: str | None = None) -> None:
+    action = menu.addAction(QIcon(icon_path(icon)) if icon else QIcon(), text)
+    action.triggered.connect(lambda: chosen())

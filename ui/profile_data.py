@@ -1,0 +1,184 @@
+"""Finds what the profile panel shows for a layer: its profile, crossings and stations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsDistanceArea,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..algorithms.looks import RUN_PROPERTY
+from ..algorithms.text import tr
+from ..core import units
+from ..core.outcome import Axis, Chart, Series
+
+# A layer is known by its fields, so that results opened from files work too. The first match counts.
+_ROLES = {"stations": {"km", "pd_kpa"}, "crossings": {"km", "theme"}, "profile": {"km", "p_kpa"}}
+_UNITS = {"km": units.KM, "z_m": units.M, "power_kw": units.KW} | dict.fromkeys(
+    ("p_kpa", "pmin_kpa", "pmax_kpa", "pd_kpa"), units.KPA
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    """One line, sample by sample, in SI. A value is NaN where it is not known."""
+
+    title: str
+    crs: QgsCoordinateReferenceSystem
+    xy: np.ndarray
+    along: dict[str, np.ndarray]  # by the profile's field names
+    crossings: list[dict[str, Any]]
+    stations: list[dict[str, Any]]
+
+    def has(self, name: str) -> bool:
+        return name in self.along and bool(np.isfinite(self.along[name]).any())
+
+    def at(self, name: str, distance: Any) -> Any:
+        return np.interp(distance, self.along["km"], self.along[name])
+
+    def place(self, distance: float) -> QgsPointXY:
+        return QgsPointXY(*(float(np.interp(distance, self.along["km"], column)) for column in self.xy.T))
+
+    def nearest(self, point: QgsPointXY) -> float:
+        """The distance along the line to its place nearest the point."""
+        steps, offsets = np.diff(self.xy, axis=0), np.array([point.x(), point.y()]) - self.xy[:-1]
+        shares = np.clip((offsets * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-30), 0, 1)
+        index = np.argmin(((offsets - shares[:, None] * steps) ** 2).sum(axis=1))
+        first, second = self.along["km"][index : index + 2]
+        return float(first + shares[index] * (second - first))
+
+    def chart(self, us_units: bool) -> Chart:
+        distance, with_pressure = self.along["km"], self.has("p_kpa")
+        lines = {
+            "z_m": (tr("Ground"), "ground"),
+            "p_kpa": (tr("Pressure"), "line"),
+            "pmin_kpa": (tr("Least allowed"), "limit"),
+            "pmax_kpa": (tr("Most allowed"), "limit"),
+        }
+        series = [
+            Series(label, distance, self.along[name], look, on_right=with_pressure and name == "z_m")
+            for name, (label, look) in lines.items()
+            if self.has(name)
+        ]
+        for theme in dict.fromkeys(row["theme"] for row in self.crossings) if self.has("z_m") else ():
+            at = [row["km"] for row in self.crossings if row["theme"] == theme]
+            series.append(Series(str(theme).capitalize(), at, self.at("z_m", at), "points", with_pressure))
+        if self.stations:
+            power = units.KW.us if us_units else units.KW
+            at, heads = ([row[name] for row in self.stations] for name in ("km", "pd_kpa"))
+            notes = [
+                power.show(row["power_kw"], 0) if row.get("power_kw", 0) > 0 else "" for row in self.stations
+            ]
+            series.append(Series(tr("Stations"), at, heads, "points", notes=notes))
+        x, height = Axis(tr("Distance"), units.KM), Axis(tr("Height"), units.M)
+        if not with_pressure:
+            return Chart(self.title, x, height, series)
+        return Chart(
+            self.title, x, Axis(tr("Pressure"), units.KPA), series, height if self.has("z_m") else None
+        )
+
+
+def section_of(layer: QgsMapLayer | None, project: QgsProject) -> Section | None:
+    """For the layer's first selected feature, or else its first. None if the layer has no profile."""
+    role = _role(layer)
+    if layer is None or role is None:
+        return None
+    feature = next(layer.getSelectedFeatures() if layer.selectedFeatureCount() else layer.getFeatures(), None)
+    route = feature["route"] if feature is not None and "route" in layer.fields().names() else None
+    found = {name: _rows(_companion(layer, name, project), route) for name in _ROLES}
+    samples = found["profile"]
+    if role == "line" and not (feature is not None and _spans(samples, feature)):
+        samples, found = _vertices(layer, feature, project), {name: [] for name in _ROLES}
+    if len(samples) < 2:
+        return None
+    along = {name: np.array([row[name] for row in samples]) for name in _UNITS if name in samples[0]}
+    title = layer.name() + (f", {tr('route')} {route}" if role == "line" and route and len(layer) > 1 else "")
+    xy = np.array([row["xy"] for row in samples])
+    return Section(title, layer.crs(), xy, along, found["crossings"], found["stations"])
+
+
+def _role(layer: QgsMapLayer | None) -> str | None:
+    if not isinstance(layer, QgsVectorLayer) or not layer.isSpatial():
+        return None
+    if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+        return "line" if QgsWkbTypes.hasZ(layer.wkbType()) else None
+    is_point = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    return next(
+        (role for role, names in _ROLES.items() if is_point and names <= {*layer.fields().names()}), None
+    )
+
+
+def _companion(layer: QgsVectorLayer, role: str, project: QgsProject) -> QgsVectorLayer | None:
+    """The layer of that role from the same run. Files opened by hand belong together by folder and place."""
+    if _role(layer) == role:
+        return layer
+    run = layer.customProperty(RUN_PROPERTY, "")
+    others = [
+        other
+        for other in project.mapLayers().values()
+        if other.customProperty(RUN_PROPERTY, "") == run and _role(other) == role
+    ]
+    if not run:
+        near = layer.extent().buffered(1e-6)
+        others = [
+            other
+            for other in others
+            if _folder(other) == _folder(layer)
+            and other.crs() == layer.crs()
+            and near.intersects(other.extent())
+        ]
+    return others[0] if len(others) == 1 else None
+
+
+def _folder(layer: QgsVectorLayer) -> Path:
+    return Path(layer.source().split("|")[0]).parent
+
+
+def _rows(layer: QgsVectorLayer | None, route: Any) -> list[dict[str, Any]]:
+    if layer is None:
+        return []
+    names, request = layer.fields().names(), QgsFeatureRequest()
+    if isinstance(route, int) and "route" in names:
+        request.setFilterExpression(f"route = {route}")
+    rows = []
+    for feature in layer.getFeatures(request):
+        row, vertex = dict(zip(names, feature.attributes())), feature.geometry().vertexAt(0)
+        for name in _UNITS.keys() & row.keys():
+            row[name] = _UNITS[name].to_si(row[name]) if isinstance(row[name], (int, float)) else np.nan
+        if feature.hasGeometry() and np.isfinite(row["km"]):
+            rows.append({"z_m": vertex.z(), **row, "xy": (vertex.x(), vertex.y())})
+    return sorted(rows, key=lambda row: row["km"])
+
+
+def _spans(samples: list[dict[str, Any]], feature: QgsFeature) -> bool:
+    """Whether the samples run from one end of the line to the other."""
+    line = feature.geometry()
+    if not samples or line.isEmpty():
+        return False
+    ends = (line.vertexAt(index) for index in (0, line.constGet().nCoordinates() - 1))
+    return np.allclose([(end.x(), end.y()) for end in ends], [samples[0]["xy"], samples[-1]["xy"]], 0, 1e-6)
+
+
+def _vertices(layer: QgsVectorLayer, feature: QgsFeature | None, project: QgsProject) -> list[dict[str, Any]]:
+    """The ground alone, from a line's own heights."""
+    points = [] if feature is None else [(v.x(), v.y(), v.z()) for v in feature.geometry().vertices()]
+    ruler = QgsDistanceArea()
+    ruler.setSourceCrs(layer.crs(), project.transformContext())
+    ruler.setEllipsoid(layer.crs().ellipsoidAcronym())
+    steps = [
+        np.hypot(ruler.measureLine(QgsPointXY(*a[:2]), QgsPointXY(*b[:2])), np.nan_to_num(b[2] - a[2]))
+        for a, b in zip(points, points[1:])
+    ]
+    return [{"km": km, "z_m": z, "xy": (x, y)} for km, (x, y, z) in zip(np.cumsum([0.0, *steps]), points)]

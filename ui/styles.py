@@ -1,0 +1,207 @@
+"""The look of each kind of result, chosen by `Schema.style`."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsEditorWidgetSetup,
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRendererRange,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..algorithms.looks import RUN_PROPERTY
+from ..algorithms.text import tr
+from ..core import units
+from ..core.outcome import Geometry, Schema
+from ..core.report import palette
+from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker, ramp
+
+_CLOSE_UP = 25_000  # the scale from which small things show
+_PRESSURE_CLASSES = 7
+
+
+def style_result(layer: QgsVectorLayer, schema: Schema, beside_route: bool = False) -> None:
+    _name_fields(layer, schema)
+    if schema.geometry is Geometry.POLYGONS:
+        draw_all(layer, fill(palette.STATION, 0.35, "#b07d00"))
+    elif schema.style == "profile" and beside_route:
+        draw_all(layer, marker("circle", palette.INK, 0.8, None))
+        _only_close_up(layer, _CLOSE_UP / 5)
+    elif schema.style in STYLES and layer.isSpatial():
+        STYLES[schema.style](layer, schema)
+    layer.triggerRepaint()
+
+
+def style_surface(layer: QgsRasterLayer) -> None:
+    draw_values(layer, palette.EXTRA_COST, 0.6)
+    layer.triggerRepaint()
+
+
+def put_points_on_top(layer: QgsMapLayer) -> None:
+    """QGIS stacks a run's layers by name, so that a line or a raster would hide the points."""
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node is None:
+        return
+    group, run = node.parent(), layer.customProperty(RUN_PROPERTY)
+    siblings = [child.layer() if hasattr(child, "layer") else None for child in group.children()]
+    covered = [
+        index
+        for index, other in enumerate(siblings)
+        if other is not None and other.customProperty(RUN_PROPERTY) == run and _depth(other) < _depth(layer)
+    ]
+    if covered and covered[-1] > siblings.index(layer):
+        group.insertChildNode(covered[-1] + 1, node.clone())
+        group.removeChildNode(node)
+
+
+def _depth(layer: QgsMapLayer) -> int:
+    kinds = QgsWkbTypes.GeometryType
+    order = (kinds.PointGeometry, kinds.LineGeometry, kinds.PolygonGeometry)
+    if not isinstance(layer, QgsVectorLayer) or layer.geometryType() not in order:
+        return 2 * len(order)
+    is_dense = isinstance(layer.renderer(), QgsGraduatedSymbolRenderer)  # a profile's points read as a line
+    return 2 * order.index(layer.geometryType()) + is_dense
+
+
+def _name_fields(layer: QgsVectorLayer, schema: Schema) -> None:
+    for field in schema.fields:
+        index = layer.fields().lookupField(field.name)
+        layer.setFieldAlias(index, field.unit.heading(tr(field.label)))
+        if field.kind is float and field.digits is not None:
+            shown = {"Precision": field.digits, "AllowNull": True, "Min": -1e18, "Max": 1e18}
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", shown))
+
+
+def _values(layer: QgsVectorLayer, name: str | None) -> list[Any]:
+    index = layer.fields().lookupField(name or "")
+    found = layer.uniqueValues(index) if index >= 0 else ()
+    return sorted(value for value in found if isinstance(value, (int, float, str)))
+
+
+def _texts(layer: QgsVectorLayer, **texts: str) -> str:
+    """An expression that joins the texts of those fields that the layer has, and that are not empty."""
+    parts = [text for name, text in texts.items() if layer.fields().lookupField(name) >= 0]
+    return f"array_to_string(array_filter(array({', '.join(parts)}), @element IS NOT NULL), ' · ')"
+
+
+def _only_close_up(layer: QgsVectorLayer, scale: float) -> None:
+    layer.setScaleBasedVisibility(True)
+    layer.setMinimumScale(scale)
+    layer.setMaximumScale(0)
+
+
+def _routes(layer: QgsVectorLayer, schema: Schema) -> None:
+    ranks = _values(layer, "route")
+    texts = {"length_m": "format_number(length_m / 1000, 1) || ' km'", "cost": "format_number(cost, 0)"}
+    if len(ranks) < 2:
+        draw_all(layer, line(palette.ROUTES[0], 0.9, "white"))
+    else:
+        symbols = [
+            line(palette.nth(palette.ROUTES, i), 0.6 if i else 0.9, "white") for i in range(len(ranks))
+        ]
+        draw_by(
+            layer, "route", [(rank, symbol, f"{tr('Route')} {rank}") for rank, symbol in zip(ranks, symbols)]
+        )
+        layer.renderer().setOrderBy(
+            QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("route", False)])
+        )
+        layer.renderer().setOrderByEnabled(True)
+        texts = {"route": f"{QgsExpression.quotedString(tr('Route') + ' ')} || route", **texts}
+    label(layer, _texts(layer, **texts), 9, bold=True)
+
+
+def _pressures(layer: QgsVectorLayer, schema: Schema) -> None:
+    pressures = _values(layer, "p_kpa")
+    if len(pressures) < 2:
+        return draw_all(layer, marker("circle", palette.INK, 1.2, None))
+    edges = np.linspace(pressures[0], pressures[-1], _PRESSURE_CLASSES + 1).tolist()
+    colours = ramp(palette.PRESSURES)
+    classes = [
+        QgsRendererRange(
+            low,
+            high,
+            marker("circle", colours.color(index / (_PRESSURE_CLASSES - 1)).name(), 1.6, None),
+            f"{low:,.0f} – {high:,.0f} kPa",
+        )
+        for index, (low, high) in enumerate(zip(edges, edges[1:]))
+    ]
+    return layer.setRenderer(QgsGraduatedSymbolRenderer("p_kpa", classes))
+
+
+def _crossings(layer: QgsVectorLayer, schema: Schema) -> None:
+    names = {"rivers": tr("River"), "roads": tr("Road"), "railways": tr("Railway")}
+    classes = [
+        (theme, marker("diamond", palette.CROSSINGS.get(theme, palette.INK), 3.4), names.get(theme, theme))
+        for theme in _values(layer, "theme")
+    ]
+    draw_by(layer, "theme", classes)
+    label(layer, 'coalesce("class", theme)', up_to=3 * _CLOSE_UP)
+
+
+def _bends(layer: QgsVectorLayer, schema: Schema) -> None:
+    draw_all(layer, marker("circle", "white", 1.5, palette.INK))
+    label(layer, "format_number(abs(angle_deg), 0) || '°'", 7)
+    _only_close_up(layer, _CLOSE_UP)
+
+
+def _breaches(layer: QgsVectorLayer, schema: Schema) -> None:
+    is_line = schema.geometry in (Geometry.LINE, Geometry.LINE_Z)
+    draw_all(layer, line("#ffe600", 1.6, palette.ALARM) if is_line else marker("triangle", palette.ALARM, 4))
+    label(layer, _texts(layer, rule="rule"), up_to=3 * _CLOSE_UP)
+
+
+def _stations(layer: QgsVectorLayer, schema: Schema) -> None:
+    powered, idle = (
+        marker("square", colour, size, palette.INK)
+        for colour, size in ((palette.STATION, 3.8), ("white", 2.6))
+    )
+    classes = [(1, powered, tr("Running")), (0, idle, tr("No power used"))]
+    draw_by(layer, "if(power_kw > 0, 1, 0)", classes if 0 in _values(layer, "power_kw") else classes[:1])
+    texts = _texts(layer, km="'km ' || format_number(km, 1)", power_kw="format_number(power_kw, 0) || ' kW'")
+    label(layer, texts, 9, bold=True)
+
+
+def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
+    field = schema.bore_field()
+    bores = _values(layer, field)
+    if not bores or field is None:
+        return draw_all(layer, line(palette.BORES[2], 0.7, "white"))
+    colours = ramp(palette.BORES)
+    shares = np.linspace(0, 1, len(bores)).tolist() if len(bores) > 1 else [0.5]
+    classes = [
+        (
+            round(bore * 10),
+            line(colours.color(share).name(), 0.5 + share),
+            units.MM.show(units.MM.to_si(bore)),
+        )
+        for bore, share in zip(bores, shares)
+    ]
+    draw_by(layer, f'round("{field}" * 10)', classes)  # whole numbers, since classes are matched as text
+    return label(layer, f"format_number(\"{field}\", 0) || ' mm'", 7, up_to=2 * _CLOSE_UP)
+
+
+def _plain(symbol: Callable[[], Any]) -> Callable[[QgsVectorLayer, Schema], None]:
+    return lambda layer, _: draw_all(layer, symbol())
+
+
+STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
+    "route": _routes,
+    "profile": _pressures,
+    "crossings": _crossings,
+    "bends": _bends,
+    "breaches": _breaches,
+    "stations": _stations,
+    "pipes": _pipes,
+    "trunks": _plain(lambda: line(palette.BORES[3], 1.2, "white")),
+    "laterals": _plain(lambda: line(palette.BORES[1], 0.45)),
+    "junctions": _plain(lambda: marker("circle", "white", 1.8, palette.INK)),
+}
