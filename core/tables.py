@@ -34,6 +34,9 @@ class Table:
     def has(self, name: str) -> bool:
         return _key(name) in self._headers
 
+    def cell(self, name: str, row: int) -> Any:
+        return self.layer.columns[self._header(name)[0]][row]
+
     def texts(self, name: str) -> list[str | None]:
         """Trimmed text, with None for an empty cell."""
         return [text_of(value) for value in self.layer.columns[self._header(name)[0]]]

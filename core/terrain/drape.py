@@ -21,17 +21,15 @@ def drape(lines_xy: Sequence[np.ndarray], crs: str, dem: Dem, progress: Progress
     shapes = Shapes.of_lines(lines_xy, crs).to_crs(file.crs)
     lines = [shapes.chain(index) for index in range(len(shapes))]
     names = ["The line"] if len(lines) == 1 else [f"Line {index + 1}" for index in range(len(lines))]
-    ground = ground_under(lines, names, file, progress)
+    ground = Ground(file, window_under(lines, names, file), progress)
     return [ground.profile(line, name) for line, name in zip(lines, names)]
 
 
-def ground_under(
-    lines: Sequence[np.ndarray], names: Sequence[str], dem: DemFile, progress: Progress
-) -> Ground:
+def window_under(lines: Sequence[np.ndarray], names: Sequence[str], dem: DemFile) -> Window:
     """Just enough of the DEM for lines in its CRS."""
     edges = []
     for line, name in zip(lines, names):
         uv = dem.to_pixels(line)
         refuse_off_dem(dem, uv, name)
         edges.append(np.hstack([uv[:-1], uv[1:]]))
-    return Ground(dem, Window.around(np.concatenate(edges), 3, dem.width, dem.height), progress)
+    return Window.around(np.concatenate(edges), 3, dem.width, dem.height)

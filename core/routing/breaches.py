@@ -1,0 +1,130 @@
+"""Says where a line breaks a limit, and which."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..terrain.land import Land, part_of
+from ..terrain.overlay import UNCOVERED, contact, stretch
+from ..units import DEGREES, KPA, KPA_DROP, M
+from . import segment_price as column
+from .problem import Rules, Terms
+from .route import Breach, Route
+
+_ANGLE_ROUNDING = 1e-7
+_LENGTH_ROUNDING = 1e-4
+
+
+def find_breaches(land: Land, terms: Terms, route: Route, pieces: np.ndarray) -> tuple[Breach, ...]:
+    found = [
+        *_along_the_ground(land, terms.rules, route, pieces),
+        *_at_crossings(terms.rules, route),
+        *_at_bends(terms.rules, route),
+        *_of_pressure(terms, route),
+    ]
+    return tuple(sorted(found, key=lambda breach: breach.chainage))
+
+
+def closed_ground(land: Land, fault: int, piece: np.ndarray) -> tuple[str, str]:
+    """The parameter that closes the ground under a piece (u, v, u, v), and a phrase for that ground."""
+    costs, corridor = land.costs, land.survey.site.corridor
+    if fault & column.OFF_CORRIDOR and corridor is not None:
+        return "CORRIDOR", f"outside the corridor '{corridor.name}'"
+    if fault & column.VOID:
+        return "DEM", f"on NoData in '{land.ground.dem.name}'"
+    if fault & column.AVOIDED:
+        return "AVOID", f"in an area to avoid, {_avoided_feature(land, piece)}"
+    if fault & column.COVER_CLOSED and costs.landcover:
+        return "LANDCOVER", f"on an avoided class or NoData in '{costs.landcover.name}'"
+    if fault & column.RASTER_CLOSED and costs.raster:
+        return "COST_RASTER", f"on NoData in '{costs.raster.name}'"
+    return "COSTS", "on a slope whose class is avoided"
+
+
+def _avoided_feature(land: Land, piece: np.ndarray) -> str:
+    index, step = land.overlays.barriers, piece[2:] - piece[:2]
+    segment = (piece[0], piece[1], step[0], step[1])
+    t, part = 0.0, UNCOVERED
+    while t < 1 and part == UNCOVERED:
+        t, (part, _, _), _ = stretch(index, segment, t)
+    if part == UNCOVERED:  # it only touches
+        low, high = np.minimum(piece[:2], piece[2:]) - 1, np.maximum(piece[:2], piece[2:]) + 1
+        ends = index.edges.reshape(-1, 2, 2)
+        near = ((ends.max(axis=1) >= low) & (ends.min(axis=1) <= high)).all(axis=1) & (
+            index.theme[index.owner] == 0
+        )
+        length = math.hypot(*step)
+        part = index.owner[
+            min(np.flatnonzero(near), key=lambda edge: contact(index.edges, edge, segment, length))
+        ]
+    layer, own_part = part_of(land.barriers, int(part))
+    return layer.describe(own_part)
+
+
+def _along_the_ground(land: Land, rules: Rules, route: Route, pieces: np.ndarray) -> Iterator[Breach]:
+    faults, profile = pieces[:, column.FAULTS].astype(int), route.profile
+    present, chainage = np.bitwise_or.reduce(faults), profile.chainage
+    for bit in (1 << shift for shift in range(column.SIDE_TOO_STEEP.bit_length()) if present >> shift & 1):
+        for first, last in np.flatnonzero(np.diff((faults & bit) > 0, prepend=False, append=False)).reshape(
+            -1, 2
+        ):
+            if bit == column.TOO_STEEP:
+                steepest = np.arctan2(np.abs(profile.rises[first:last]), profile.plan[first:last]).max()
+                rule, reason = "MAX_SLOPE", _beyond("The slope", steepest, rules.max_slope)
+            elif bit == column.SIDE_TOO_STEEP:
+                limit = DEGREES.show(rules.max_side_slope or 0.0)
+                rule, reason = "MAX_SIDE_SLOPE", f"The side slope is more than the {limit} allowed"
+            else:
+                rule, ground = closed_ground(
+                    land, bit, land.ground.to_pixels(profile.xy[first : first + 2]).ravel()
+                )
+                reason = f"The line runs {ground}"
+            yield Breach(rule, reason, chainage[first], profile.xy[first], chainage[last] - chainage[first])
+
+
+def _at_crossings(rules: Rules, route: Route) -> Iterator[Breach]:
+    for crossing in route.crossings:
+        if crossing.forbidden:
+            yield Breach(
+                "COSTS",
+                f"The line crosses {crossing.forbidden}, which is avoided",
+                crossing.chainage,
+                crossing.xy,
+            )
+        if rules.min_crossing_angle and crossing.angle < rules.min_crossing_angle - _ANGLE_ROUNDING:
+            reason = _beyond(f"The angle with the {crossing.theme}", crossing.angle, rules.min_crossing_angle)
+            yield Breach("MIN_CROSSING_ANGLE", reason, crossing.chainage, crossing.xy)
+
+
+def _at_bends(rules: Rules, route: Route) -> Iterator[Breach]:
+    profile, chainage = route.profile, route.profile.chainage
+    for bend in route.bends:
+        if rules.max_bend is not None and bend.angle > rules.max_bend + _ANGLE_ROUNDING:
+            reason = _beyond("The bend", bend.angle, rules.max_bend)
+            yield Breach("MAX_BEND", reason, chainage[bend.sample], profile.xy[bend.sample])
+    if rules.min_tangent:
+        corners = [0, *(bend.sample for bend in route.bends), len(profile.plan)]
+        for first, tangent in zip(corners, np.add.reduceat(profile.plan, corners[:-1])):
+            if tangent < rules.min_tangent - _LENGTH_ROUNDING:
+                reason = f"The straight is {M.show(tangent)} long, less than the {M.show(rules.min_tangent)} required"
+                yield Breach("MIN_TANGENT", reason, chainage[first], profile.xy[first], tangent)
+
+
+def _of_pressure(terms: Terms, route: Route) -> Iterator[Breach]:
+    flow, march, profile = terms.flow, route.march, route.profile
+    if flow is None or march is None or march.shortfall <= 0:
+        return
+    if march.starved_at is not None:
+        reason = f"The pressure falls below {KPA.show(flow.p_min)}" if flow.p_min else "The pressure runs out"
+        yield Breach("P_IN", reason, profile.chainage[march.starved_at], profile.xy[march.starved_at])
+    else:
+        reason = f"The drop is {KPA_DROP.show(march.drop)}, more than the {KPA_DROP.show(flow.available)} available"
+        yield Breach("P_OUT", reason, profile.chainage[-1], profile.xy[-1])
+
+
+def _beyond(what: str, angle: float, limit: float | None) -> str:
+    side = "more than the {} allowed" if angle > (limit or 0.0) else "less than the {} required"
+    return f"{what} is {DEGREES.show(angle)}, {side.format(DEGREES.show(limit or 0.0))}"

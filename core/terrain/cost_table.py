@@ -1,0 +1,69 @@
+"""The cost table: a cost for each class of each theme."""
+
+from __future__ import annotations
+
+import math
+
+from ..errors import InputError
+from ..layer import Layer
+from ..tables import Table, class_key
+from ..units import DEGREES, PER_M, PLAIN, parse
+from .site import AREA_THEMES, LINE_THEMES
+
+FORBIDDEN = math.inf  # the cost `avoid`
+THEMES = (*AREA_THEMES, "landcover", *LINE_THEMES, "slope")
+
+
+class CostTable:
+    def __init__(self, layer: Layer | None) -> None:
+        self.name = layer.name if layer else "COSTS"
+        self.costs: dict[str, dict[str, float]] = {theme: {} for theme in THEMES}  # by `class_key`
+        if layer is None:
+            return
+        table = Table(layer, required=("theme", "class", "cost"))
+        for row, cells in enumerate(zip(table.texts("theme"), table.texts("class"), table.texts("cost"))):
+            if any(cells):
+                self._add(table, row, class_key(cells[0]), cells[1])
+
+    def slope_bands(self) -> list[tuple[float, float]]:
+        """The lower edge of each band in radians, and its cost, from the flattest up."""
+        bands = []
+        for name, cost in self.costs["slope"].items():
+            try:
+                edge = parse(name, DEGREES)
+            except InputError:
+                edge = math.nan
+            if not 0 <= edge < math.pi / 2:
+                raise InputError(
+                    f"The slope class '{name}' in '{self.name}' is no slope. Give the band's lower edge in "
+                    "degrees, from 0 to below 90."
+                )
+            bands.append((edge, cost))
+        return sorted(bands)
+
+    def _add(self, table: Table, row: int, theme: str | None, name: str | None) -> None:
+        where = table.layer.describe(row)
+        if theme not in THEMES:
+            raise InputError(f"In {where}, '{theme or ''}' is no theme. Use one of: {', '.join(THEMES)}.")
+        key = class_key(name)
+        if key is None:
+            raise InputError(f"In {where}, the class is empty. Fill it in.")
+        cost = cost_in(table, "cost", row, theme)
+        if cost is None:
+            raise InputError(f"In {where}, the class '{name}' has no cost. Give a number, or 'avoid'.")
+        if self.costs[theme].setdefault(key, cost) != cost:
+            raise InputError(
+                f"In {where}, the {theme} class '{name}' has a second, different cost. Keep one."
+            )
+
+
+def cost_in(table: Table, column: str, row: int, theme: str) -> float | None:
+    """A cell's cost in SI: per crossing for a theme of lines, else per metre."""
+    if class_key(table.cell(column, row)) == "avoid":
+        return FORBIDDEN
+    cost = table.amount(column, row, PLAIN if theme in LINE_THEMES else PER_M)
+    if cost is not None and cost < 0 and theme in LINE_THEMES:
+        raise InputError(
+            f"In {table.layer.describe(row)}, a crossing has a negative cost. Give zero or more."
+        )
+    return cost
