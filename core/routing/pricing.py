@@ -53,15 +53,17 @@ class Pricer:
             np.inf if rules.max_side_slope is None else math.tan(rules.max_side_slope),
             math.sin(rules.min_crossing_angle or 0.0),
         )
+        self.aim_per_drop = terms.pressure_cost + (terms.objective == Objective.PRESSURE_DROP)
+        self.aim_needs_flow = bool(self.aim_per_drop) or terms.objective == Objective.INVENTORY
 
     def with_terms(self, **changes: object) -> Pricer:
         return Pricer(self.land, replace(self.terms, **changes))  # type: ignore[arg-type]
 
-    def segments(self, segments: np.ndarray, overlays: Overlays | None = None) -> np.ndarray:
+    def segments(self, segments: np.ndarray, overlays: Overlays | None = None, threads: bool = True) -> np.ndarray:
         """A row of `segment_price`'s columns for each segment (u, v, u, v). Large batches use all cores."""
         segments = np.ascontiguousarray(segments, dtype=float).reshape(-1, 4)
         prices = np.zeros((len(segments), column.COLUMNS))
-        pixels = np.abs(segments[:, 2:] - segments[:, :2]).sum()
+        pixels = np.abs(segments[:, 2:] - segments[:, :2]).sum() if threads else 0
         jobs = 4 * core_count() if pixels > _PIXELS_WORTH_THREADS else 1
         cuts = np.linspace(0, len(segments), jobs + 1).astype(int)
         land = overlays or self.land.overlays

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from affine import Affine
 
-from ..crs import ground_distances, show_place
+from ..crs import ground_distances
 from ..errors import InputError
 from ..outcome import Surface
 from ..progress import Progress
@@ -40,9 +40,7 @@ class Ground:
         return self.dem.to_world(uv)
 
     def show(self, uv: np.ndarray) -> str:
-        """A pixel position as map coordinates, for a message."""
-        x, y = self.to_world(np.reshape(uv, (1, 2)))[0]
-        return show_place(x, y, self.crs)
+        return self.dem.show(uv)
 
     def plane(self, uv: np.ndarray) -> np.ndarray:
         """A matrix such that `step @ plane` is a step in pixels as metres on square axes, near this position."""
@@ -72,6 +70,19 @@ class Ground:
         world[[0, -1]] = xy[[0, -1]]  # to the last digit
         return Profile(world, samples[:, 2].copy(), samples[1:, 3].copy(), self.crs)
 
+    def rim(self, allowed: Window) -> np.ndarray:
+        """The cells within a step of one that is allowed but was not read."""
+        wanted, sides = self.wanted, self.window.meet(allowed)
+        cells = []
+        for row, (left, right) in enumerate(zip(sides.left.tolist(), sides.right.tolist()), sides.top):
+            at = row - wanted.top
+            first, last = (wanted.left[at], wanted.right[at]) if 0 <= at < len(wanted.left) else (right, right)
+            unread = [*range(left, min(first, right)), *range(max(last, left), right)]
+            cells += [(column, row) for column in unread]
+        near = np.array([(du, dv) for du in range(-PADDING, PADDING + 1) for dv in range(-PADDING, PADDING + 1)])
+        numbers = self.window.numbers(*(np.reshape(cells, (-1, 1, 2)) + near).reshape(-1, 2).T)
+        return np.unique(numbers[numbers >= 0])
+
     def surface(self, values: np.ndarray | None = None, most_across: int | None = None) -> Surface:
         """A raster of the heights, or of other values for each cell, thinned to at most so many across."""
         left, top, right, bottom = self.window.bounds
@@ -93,10 +104,8 @@ class Ground:
 def refuse_off_dem(dem: DemFile, uv: np.ndarray, name: str) -> None:
     outside = np.flatnonzero(~dem.covers(uv))
     if len(outside):
-        (x, y), (x0, y0), (x1, y1) = dem.to_world(
-            np.array([uv[outside[0]], [-0.5, dem.height - 0.5], [dem.width - 0.5, -0.5]])
-        )
+        corners = np.array([[-0.5, dem.height - 0.5], [dem.width - 0.5, -0.5]])
         raise InputError(
-            f"{name} is off the DEM at {show_place(x, y, dem.crs)}: '{dem.name}' reaches from "
-            f"{show_place(x0, y0, dem.crs)} to {show_place(x1, y1, dem.crs)}. Check the coordinates and their CRS."
+            f"{name} is off the DEM at {dem.show(uv[outside[0]])}: '{dem.name}' reaches from "
+            f"{dem.show(corners[0])} to {dem.show(corners[1])}. Check the coordinates and their CRS."
         )

@@ -10,7 +10,7 @@ import rasterio
 from affine import Affine
 from rasterio.enums import MaskFlags
 
-from ..crs import ground_distances
+from ..crs import ground_distances, show_place
 from ..errors import InputError
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
@@ -55,6 +55,11 @@ class RasterFile:
         a, b, c, d, e, f = self.transform[:6]
         u, v = uv[:, 0] + 0.5, uv[:, 1] + 0.5
         return np.column_stack([a * u + b * v + c, d * u + e * v + f])
+
+    def show(self, uv: np.ndarray) -> str:
+        """A pixel position as map coordinates, for a message."""
+        x, y = self.to_world(np.reshape(uv, (1, 2)))[0]
+        return show_place(x, y, self.crs)
 
     def covers(self, uv: np.ndarray) -> np.ndarray:
         reach = np.array([self.width, self.height]) / 2

@@ -1,0 +1,1 @@
+"""The search on the DEM's own grid."""

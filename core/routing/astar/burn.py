@@ -1,0 +1,95 @@
+"""The mean cost per metre in each cell of the DEM."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...jit import lean_kernel
+from ...parallel import map_on_cores
+from ...progress import Progress
+from ...terrain.edge_index import EdgeIndex
+from ...terrain.land import Land
+from ...terrain.lattice import interpolate
+from ...terrain.overlay import UNCOVERED, CostCells, stretch
+from ...terrain.window import Cells, cell_value
+from ..pricing import negative_cost
+
+_CELLS_IN_A_JOB = 250_000
+_FINE_BURN_CELLS = 2_000_000  # up to here polygons are followed along three lines in a cell, else along one
+
+
+def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
+    """A rate for each cell of the ground's window, NaN where closed, and the least of them."""
+    window, overlays = land.ground.window, land.overlays
+    rates = window.holding(np.empty(window.size, dtype=np.float32))
+    scans = 3 if window.size <= _FINE_BURN_CELLS else 1
+    rows_in_a_job = max(1, _CELLS_IN_A_JOB * len(window.left) // window.size)
+    ends = window.base + window.right
+
+    def burn(first: int) -> float:
+        progress.advance(first / len(ends))
+        last = min(first + rows_in_a_job, len(ends))
+        cells = slice(window.base[first] + window.left[first], ends[last - 1])
+        part = rates.values[cells]
+        np.multiply(land.ground.z[cells], 0, out=part)  # keeps the NaN
+        part += overlays.pipe_cost + (0 if len(overlays.areas.edges) else overlays.gap_cost)
+        if len(overlays.areas.edges):
+            _add_areas(overlays.areas, overlays.gap_cost, rates, first, last, scans)
+        for raster in filter(None, (land.cover, land.raster)):
+            _add_raster(raster.cells, rates, first, last, min(math.ceil(1.5 * raster.fineness), 4))
+        return float(np.fmin.reduce(part, initial=np.inf))
+
+    least = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
+    slope_saving = overlays.slope_bands[:, 1].min(initial=0.0)
+    if least + slope_saving < -1e-4:
+        raise negative_cost(land.ground.show(window.centres(np.array([np.nanargmin(rates.values)]))))
+    if least < 0:  # rounding, where a saving cancels the other costs
+        np.maximum(rates.values, 0, out=rates.values)
+    return rates.values, max(least, 0.0)
+
+
+@lean_kernel
+def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last: int, scans: int) -> None:
+    for row in range(first, last):
+        start, width = rates.base[row] + rates.left[row], rates.right[row] - rates.left[row]
+        for scan in range(scans if width else 0):
+            line = (rates.left[row] - 0.5, rates.top + row + (scan + 0.5) / scans - 0.5, float(width), 0.0)
+            t = 0.0
+            while t < 1.0:
+                until, (soil, trees, saving), _ = stretch(areas, line, t)
+                rate = gap_cost if soil == UNCOVERED else soil
+                rate += (0.0 if trees == UNCOVERED else trees) - (0.0 if saving == UNCOVERED else saving)
+                low, high = t * width, until * width
+                for cell in range(int(low), min(int(high) + 1, width)):
+                    rates.values[start + cell] += rate / scans * (min(high, cell + 1.0) - max(low, cell + 0.0))
+                t = until
+
+
+@lean_kernel
+def _add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: int) -> None:
+    """The mean of `across` by `across` points in each cell, forbidden ones aside; 0 for a raster on the same grid."""
+    for row in range(first, last):
+        left, right, v = rates.left[row], rates.right[row], float(rates.top + row)
+        if across == 0:
+            u0, v0, _ = interpolate(raster.place, float(left), v)
+            onward = 1 if interpolate(raster.place, left + 1.0, v)[0] > u0 else -1
+            own_column, own_row = math.floor(u0 + 0.5), math.floor(v0 + 0.5)
+            for column in range(left, right):
+                cost = cell_value(raster.cells, own_column + onward * (column - left), own_row)
+                rates.values[rates.base[row] + column] += cost
+            continue
+        for column in range(left, right):
+            u0, v0, _ = interpolate(raster.place, column - 0.5, v - 0.5)
+            u1, v1, _ = interpolate(raster.place, column + 0.5, v - 0.5)
+            u2, v2, _ = interpolate(raster.place, column - 0.5, v + 0.5)
+            total = count = 0.0
+            for down in range(across):
+                for along in range(across):
+                    x, y = (along + 0.5) / across, (down + 0.5) / across
+                    own_u, own_v = u0 + x * (u1 - u0) + y * (u2 - u0), v0 + x * (v1 - v0) + y * (v2 - v0)
+                    cost = cell_value(raster.cells, math.floor(own_u + 0.5), math.floor(own_v + 0.5))
+                    if cost == cost:
+                        total, count = total + cost, count + 1
+            rates.values[rates.base[row] + column] += total / count if count else np.nan

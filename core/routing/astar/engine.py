@@ -1,0 +1,132 @@
+"""The A* engine."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import InputError
+from ...progress import Progress
+from ..engine import Engine, Found, Search, Setting, WalledOffError
+from .grid import Grid
+from .leg import GridPath, Leg, chained, legs_between
+from .limited import LimitedSearch
+from .meeting import Meeting
+from .tree import OPEN_GROUND, Tree
+
+_ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
+
+
+@dataclass(frozen=True)
+class AStar(Engine):
+    neighbours: int = 16
+    tolerance: float = 0.001  # the gap at which the search may stop, as a share of the optimum
+    memory: int = 1000 * 2**20  # bytes for closing the gap, beyond what the grid needs
+
+    name = "astar"
+
+    def __post_init__(self) -> None:
+        if self.neighbours not in (8, 16, 32):
+            raise InputError(f"A cell cannot have {self.neighbours} neighbours. Choose 8, 16 or 32.")
+        if not 0 <= self.tolerance < 1:
+            raise InputError("The tolerance must be at least 0 and below 100%.")
+
+    def bytes_per_cell(self, cells: int, legs: int, limited: bool) -> float:
+        return 8 + (28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18)
+
+    def prepare(self, setting: Setting, progress: Progress) -> GridSearch:
+        return GridSearch(self, setting, Grid(setting.pricer, self.neighbours, progress))
+
+
+class GridSearch(Search):
+    """Keeps every path that it finds, so that a run with another margin starts well."""
+
+    def __init__(self, options: AStar, setting: Setting, grid: Grid) -> None:
+        self.options, self.setting, self.grid = options, setting, grid
+        self.known: list[GridPath] = []  # the first is the best that ignores the pressure, the second drops least
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        return legs_between(self.grid, self.setting.stops)
+
+    def run(self, margin: float, progress: Progress) -> Found:
+        limit, summit = self.setting.limits(margin)
+
+        def keeps_limits(path: GridPath) -> bool:
+            return path.drop <= limit and path.summit <= summit
+
+        if not self.known:
+            self.known.append(self.weighted(1.0, 0.0, progress.part(0, 1 if limit == np.inf else 0.2)))
+        free = self.known[0]
+        if keeps_limits(free):
+            return Found(free.vertices, free.stops, free.aim, free.aim, free.aim)
+        if len(self.known) == 1:
+            self.known.append(self.weighted(0.0, 1.0, progress.part(0.2, 0.35)))
+        lowest = self.known[1]
+        alive: list[np.ndarray | None] = [None] * len(self.legs)
+        if max(free.summit, lowest.summit) > summit and self.grid.pricer.gauges.per_height and lowest.drop <= limit:
+            over_summits = self._below_summit(0.0, summit, alive, progress)
+            self.known += filter(None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)])
+        if not any(map(keeps_limits, self.known)):
+            return Found(lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False)
+        search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance, alive)
+        search.run(self.options.memory, progress.part(0.35, 1))
+        best = search.best
+        bound = min(search.bound, best.aim)
+        return Found(best.vertices, best.stops, best.aim, bound, free.aim, out_of_memory=search.out_of_memory)
+
+    def weighted(self, on_aim: float, on_drop: float, progress: Progress) -> GridPath:
+        """The path that minimises on_aim · aim + on_drop · drop."""
+        paths = []
+        for index, leg in enumerate(self.legs):
+            part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
+            if self.grid.window.size > _ONE_WAY_CELLS:
+                path, shut_in = self._one_way(leg, Tree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part), 1
+            else:
+                meeting = Meeting(leg, on_aim, on_drop)
+                path = meeting.best(part)
+                shut_in = int(np.argmin([(tree.top < np.inf) * 2**40 + tree.expanded for tree in meeting.trees]))
+                del meeting
+            if path is None:
+                raise WalledOffError(index + shut_in, index + 1 - shut_in)
+            paths.append(path)
+        return chained(paths)
+
+    def least_worth_of_leaving(self, progress: Progress) -> float:
+        """A route that leaves the window must get from its start to the rim, and from the rim to its end."""
+        rim, total = self.grid.ground.rim(self.setting.pricer.land.survey.allowed), 0.0
+        rim = rim[np.isfinite(self.grid.nodes.rate[rim])]
+        for backward, links in ((True, self.legs[0].leaving), (False, self.legs[-1].arriving)):
+            tree = Tree(self.grid, self.grid.weights(), backward)
+            tree.plant(rim, np.zeros(len(rim)), toward=self.setting.stops[0 if backward else -1].mean(axis=0))
+            link = tree.reach(links.node, links.aim, progress)
+            total += np.inf if link is None else tree.distance[links.node[link]] + links.aim[link]
+        return total
+
+    def _below_summit(
+        self, on_aim: float, summit: float, alive: list[np.ndarray | None], progress: Progress
+    ) -> GridPath | None:
+        """A path that no summit starves. For the least drop this is exact, and also tells which nodes are `alive`."""
+        paths: list[GridPath] = []
+        for index, leg in enumerate(self.legs):
+            tree = Tree(self.grid, self.grid.weights(on_aim, 1 - on_aim, with_drop=True))
+            room = summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)  # drops are single precision
+            tree.fence = OPEN_GROUND._replace(per_height=self.grid.pricer.gauges.per_height, summit=room)
+            path = self._one_way(leg, tree, on_aim, 1 - on_aim, progress.part(0.35, 0.35))
+            if path is None:
+                return None
+            paths.append(path)
+            if alive:
+                tree.grow(progress)
+                alive[index] = np.isfinite(tree.distance)
+        return chained(paths)
+
+    @staticmethod
+    def _one_way(leg: Leg, tree: Tree, on_aim: float, on_drop: float, progress: Progress) -> GridPath | None:
+        leaving, arriving = (on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving))
+        tree.plant(leg.leaving.node, leaving, leg.leaving.drop, toward=leg.ends.mean(axis=0))
+        link = tree.reach(leg.arriving.node, arriving, progress)
+        paths = [] if link is None else [leg.path(tree.path(leg.arriving.node[link]), on_aim, on_drop)]
+        return min([*leg.direct, *paths], key=lambda path: path.worth(on_aim, on_drop), default=None)

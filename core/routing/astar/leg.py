@@ -1,0 +1,88 @@
+"""One leg of a route, between two stops, and paths along it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...terrain.surface import height_at
+from .grid import Grid, Links
+
+_DIRECT_REACH = 3  # pixels within which two stops are also joined without the grid
+
+
+@dataclass(frozen=True)
+class GridPath:
+    """A line with the grid's own figures for it."""
+
+    vertices: np.ndarray  # pixels
+    aim: float
+    drop: float
+    summit: float  # the greatest drop so far + per_height · z at any node
+    stops: tuple[int, ...] = ()  # the vertices at which legs meet
+
+    def worth(self, on_aim: float, on_drop: float) -> float:
+        return on_aim * self.aim + on_drop * self.drop
+
+
+def chained(paths: Sequence[GridPath]) -> GridPath:
+    drops = np.cumsum([0.0, *(path.drop for path in paths)])
+    return GridPath(
+        np.vstack([paths[0].vertices, *(path.vertices[1:] for path in paths[1:])]),
+        sum(path.aim for path in paths),
+        float(drops[-1]),
+        max(before + path.summit for before, path in zip(drops, paths)),
+        tuple(np.cumsum([len(path.vertices) - 1 for path in paths[:-1]], dtype=int).tolist()),
+    )
+
+
+class Leg:
+    """The part of a drop that depends on height alone is the same by every path, so the route's ends carry it."""
+
+    def __init__(self, grid: Grid, starts: np.ndarray, ends: np.ndarray, first: bool, last: bool) -> None:
+        self.grid, self.starts, self.ends = grid, starts, ends
+        per_height = grid.pricer.gauges.per_height
+        heights = [np.array([height_at(grid.ground.relief, *point) for point in at]) for at in (starts, ends)]
+        start_drop, end_drop = -per_height * heights[0] * first, per_height * heights[1] * last
+        self.leaving = self._with_drop(grid.links(starts), start_drop)
+        self.arriving = self._with_drop(grid.links(ends, arriving=True), end_drop)
+        self._end_drop = end_drop
+        start, end = np.nonzero(np.abs(starts[:, None] - ends[None]).max(axis=2) <= _DIRECT_REACH)
+        segments = np.hstack([starts[start], ends[end]])
+        allowed, aim, drop = grid.price_exactly(segments)
+        by_height = start_drop[start] + end_drop[end]
+        aim, drop = aim + grid.pricer.aim_per_drop * by_height, drop + by_height
+        self.direct = [GridPath(segments[at].reshape(2, 2), aim[at], drop[at], -np.inf) for at in np.flatnonzero(allowed)]
+
+    def path(self, nodes: np.ndarray, on_aim: float, on_drop: float) -> GridPath:
+        """The path over these nodes, with the links to it that are best by these weights."""
+        leave, arrive = (
+            int(np.argmin(np.where(links.node == node, on_aim * links.aim + on_drop * links.drop, np.inf)))
+            for links, node in ((self.leaving, nodes[0]), (self.arriving, nodes[-1]))
+        )
+        return self.path_by(leave, nodes, arrive)
+
+    def path_by(self, leave: int, nodes: np.ndarray, arrive: int) -> GridPath:
+        grid = self.grid
+        centres = grid.window.centres(nodes)
+        moves = grid.nodes.stencil.moves[:, :2]
+        directions = (np.diff(centres, axis=0)[:, None] == moves).all(axis=2).argmax(axis=1)
+        aims, drops = grid.price_steps(nodes[:-1], directions, grid.weights(with_drop=True)).T
+        so_far = np.cumsum([self.leaving.drop[leave], *drops])
+        return GridPath(
+            np.vstack([self.starts[self.leaving.point[leave]], centres, self.ends[self.arriving.point[arrive]]]),
+            float(self.leaving.aim[leave] + aims.sum() + self.arriving.aim[arrive]),
+            float(so_far[-1] + self.arriving.drop[arrive]),
+            float((so_far + grid.pricer.gauges.per_height * grid.nodes.z[nodes].astype(float)).max()),
+        )
+
+    def _with_drop(self, links: Links, of_point: np.ndarray) -> Links:
+        more = of_point[links.point]
+        return replace(links, aim=links.aim + self.grid.pricer.aim_per_drop * more, drop=links.drop + more)
+
+
+def legs_between(grid: Grid, stops: Sequence[np.ndarray]) -> list[Leg]:
+    count = len(stops) - 1
+    return [Leg(grid, stops[at], stops[at + 1], at == 0, at == count - 1) for at in range(count)]

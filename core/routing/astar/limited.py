@@ -1,0 +1,138 @@
+"""The best path on the grid under a binding pressure limit, with a proven bound.
+
+Weighting the drop into the aim gives lower bounds, but only finds paths on the convex hull of aim against
+drop. So each weighted search also discards the nodes that no better path can pass, and exact label setting
+closes the gap on the thin band that is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...progress import Progress
+from ..labels import cutoff_for, prove
+from .band import BYTES_PER_EDGE, Band
+from .leg import GridPath, Leg, chained
+from .meeting import Meeting
+
+_MOST_WEIGHTS = 12
+_GAP_WORTH_PRUNING = 0.06  # with a wider gap nearly every node would stay
+_SMALL_BAND = 30_000  # nodes; labels then cost less than one more weighted search
+_OTHER_WEIGHTS = (1.6, 1 / 1.6, 1.2, 1 / 1.2, 3.0, 1 / 3.0)  # each may rule out a whole other valley
+
+
+class LimitedSearch:
+    def __init__(
+        self,
+        legs: Sequence[Leg],
+        known: list[GridPath],
+        limit: float,
+        summit: float,
+        tolerance: float,
+        alive: Sequence[np.ndarray | None],
+    ) -> None:
+        """`known` starts with the best path that ignores the limits, and holds one that keeps them. It is added to."""
+        self._legs, self._known, self._alive = legs, known, list(alive)
+        self._limit, self._summit, self._tolerance = limit, summit, tolerance
+        self.best = min(filter(self._keeps_limits, known), key=lambda path: path.aim)
+        self.bound = known[0].aim
+        self.out_of_memory = False
+
+    def run(self, memory: int, progress: Progress) -> None:
+        weight = self._best_weight(progress.part(0, 0.6))
+        for done, factor in enumerate(_OTHER_WEIGHTS if weight else ()):
+            if not self._proven and self._band_size > _SMALL_BAND:
+                self._weigh(weight * factor, True, progress.part(0.6 + done / 30, 0.6 + (done + 1) / 30))
+        if not self._proven:
+            self._set_labels(weight, memory, progress.part(0.8, 1))
+
+    @property
+    def _cutoff(self) -> float:
+        return cutoff_for(self.best.aim, self._tolerance)
+
+    @property
+    def _proven(self) -> bool:
+        return self.bound >= self._cutoff
+
+    @property
+    def _band_size(self) -> float:
+        return sum(np.inf if mask is None else np.count_nonzero(mask) for mask in self._alive)
+
+    def _keeps_limits(self, path: GridPath) -> bool:
+        return path.drop <= self._limit and path.summit <= self._summit
+
+    def _consider(self, path: GridPath) -> None:
+        self._known.append(path)
+        if self._keeps_limits(path) and path.aim < self.best.aim:
+            self.best = path
+
+    def _best_weight(self, progress: Progress) -> float:
+        """Search at the weight at which the hull of the known paths crosses the limit, until it stops moving."""
+        weight, pruned = 0.0, False
+        for done in range(_MOST_WEIGHTS):
+            if self._proven:
+                break
+            weight, hull = self._hull_at_limit()
+            pruned = self._weigh(weight, False, progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1)))
+            if self.bound >= hull - 0.05 * (self.best.aim - hull) - 1e-9 * abs(hull):
+                break
+        if not self._proven and not pruned:
+            self._weigh(weight, True, progress.part(1, 1))
+        return weight
+
+    def _hull_at_limit(self) -> tuple[float, float]:
+        aim, drop = np.array([(path.aim, path.drop) for path in self._known]).T
+        over = drop > self._limit
+        if not over[0]:  # only a summit stands in the way
+            return 0.0, aim[0]
+        weights = (aim[~over] - aim[over, None]) / (drop[over, None] - drop[~over])
+        values = aim[over, None] + weights * (drop[over, None] - self._limit)
+        return max(float(weights.flat[np.argmin(values)]), 0.0), float(values.min())
+
+    def _weigh(self, weight: float, prune: bool, progress: Progress) -> bool:
+        """One search for aim + weight · drop. Returns whether it also narrowed the band."""
+        meetings = [Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self._alive)]
+        paths = [path for meeting in meetings if (path := meeting.best(progress.part(0, 0.7)))]
+        if len(paths) < len(meetings):  # nothing better is left
+            self.bound = max(self.bound, self._cutoff)
+            return True
+        whole = chained(paths)
+        self._consider(whole)
+        bound = whole.aim + weight * (whole.drop - self._limit)
+        # Paths through discarded nodes are no better than the cutoff.
+        narrowed = any(mask is not None for mask in self._alive)
+        self.bound = max(self.bound, min(bound, self._cutoff) if narrowed else bound)
+        self._join_trees(meetings, paths)
+        if self._proven or not (prune or self._cutoff - bound < _GAP_WORTH_PRUNING * abs(bound)):
+            return False
+        for meeting, path in zip(meetings, paths):
+            meeting.widen(path.worth(1.0, weight) + self._cutoff - bound, progress.part(0.7, 1))
+        self._join_trees(meetings, paths)
+        self._alive = [
+            meeting.band(path.worth(1.0, weight) + self._cutoff - bound) for meeting, path in zip(meetings, paths)
+        ]
+        return True
+
+    def _join_trees(self, meetings: list[Meeting], paths: list[GridPath]) -> None:
+        """The paths through single nodes are many, and some lie between the hull's corners."""
+        spare = self._limit - sum(path.drop for path in paths)
+        for at, meeting in enumerate(meetings):
+            if other := meeting.best_within(paths[at].drop + spare):
+                self._consider(chained([*paths[:at], other, *paths[at + 1 :]]))
+
+    def _set_labels(self, weight: float, memory: int, progress: Progress) -> None:
+        for_graph = int(self._band_size) * len(self._legs[0].grid.nodes.stencil.moves) * BYTES_PER_EDGE
+        if for_graph > memory:
+            self.out_of_memory = True
+            return
+        alive = [mask for mask in self._alive if mask is not None]
+        band = Band(self._legs, alive, self._limit, self._summit, progress)
+        weights = [weight * factor for factor in (1, 0.85, 1.2, 0.6, 1.7, 3)] if weight else []
+        cutoff = self._cutoff
+        proof = prove(band.graph, weights, self.best.aim, self._tolerance, memory - for_graph // 2, progress)
+        if proof.edges:
+            self._consider(band.path(proof.edges))
+        self.bound = max(self.bound, min(proof.bound, cutoff))
+        self.out_of_memory = not proof.complete

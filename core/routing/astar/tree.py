@@ -1,0 +1,174 @@
+"""A tree of shortest paths on the grid, grown in slices so that it can report and be cancelled."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...progress import Progress
+from .expand import (
+    BUCKET,
+    FAR,
+    FAR_BUCKET,
+    IN_RING,
+    NEVER,
+    NEXT,
+    NODE,
+    RING,
+    ROW,
+    TOUCHED,
+    USED,
+    Fence,
+    Lean,
+    Marks,
+    Queue,
+    expand,
+    trace,
+)
+from .grid import Grid
+from .step import Weights
+
+SLICE = 400_000  # nodes between two looks at Cancel
+OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf)
+_BUCKETS_IN_A_STEP = 8
+
+
+class Tree:
+    """Distances from its seeds, or with `backward` to them. Only nodes that are `alive` are entered.
+
+    A `reusable` tree notes the nodes that it reaches, so that planting it again costs no more than growing it.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        weights: Weights,
+        backward: bool = False,
+        alive: np.ndarray | None = None,
+        reusable: bool = False,
+    ) -> None:
+        self.grid, self.backward, self.fence = grid, backward, OPEN_GROUND
+        size = grid.window.size
+        self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
+        self.drop = np.zeros(size if len(weights.drop) else 0, np.float32)
+        self._marks = Marks(self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32))
+        self._queue = Queue(np.empty((4096, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64), 0, 1)
+        self.weigh(weights)
+
+    def weigh(self, weights: Weights) -> None:
+        """Use other weights from the next planting on."""
+        way = -1 if self.backward else 1
+        self._weights = Weights(float(weights.money), weights.by_slope[::way].copy(), weights.drop[::way].copy())
+
+    def plant(
+        self,
+        seeds: np.ndarray,
+        distances: np.ndarray,
+        drops: np.ndarray | None = None,
+        toward: np.ndarray | None = None,
+        away_from: np.ndarray | None = None,
+    ) -> None:
+        """Start from these nodes, leaning toward a position. Two trees that are to meet lean away from home too."""
+        self.distance[self.reached] = np.inf
+        order = np.lexsort((distances, seeds))
+        order = order[(np.diff(seeds[order], prepend=-1) != 0) & (self.distance[seeds[order]] == np.inf)]
+        self.seeds = seeds = seeds[order]
+        self.distance[seeds], self._marks.came_by[seeds] = distances[order], 0
+        if len(self.drop):
+            self.drop[seeds] = 0.0 if drops is None else drops[order]
+        self._lean = self._leaning(toward, away_from)
+        entries, ends = self._queue.entries, self._queue.ends
+        if len(entries) < 2 * len(seeds):
+            entries = np.empty((2 * len(seeds), 3), np.int32)
+        count = len(seeds)
+        entries[:count, NODE], entries[:count, ROW] = seeds, self.grid.window.rows_of(seeds)
+        entries[:count, NEXT] = np.arange(count) - 1
+        ends[:] = -1
+        counters = np.array([0, 0, -1, count, count - 1, 0 if count else NEVER, 0])
+        if len(self._marks.touched):
+            self._marks.touched[:count], counters[TOUCHED] = seeds, count
+        origin = float((self.distance[seeds] + self.potential(seeds)).min()) if count else 0.0
+        self._queue = Queue(entries, ends, counters.astype(np.int64), origin, self._bucket_width())
+        self.expanded = 0
+
+    @property
+    def reached(self) -> np.ndarray:
+        """Of a reusable tree: the nodes that have a distance, final or not."""
+        return self._marks.touched[: self._queue.counters[TOUCHED]]
+
+    @property
+    def top(self) -> float:
+        """Every node whose distance + potential is less than this is final. Infinite once all are."""
+        counters = self._queue.counters
+        if counters[IN_RING] == 0 and counters[FAR] < 0:
+            return np.inf
+        return self._queue.origin + float(counters[BUCKET]) * self._queue.width
+
+    @property
+    def fringe(self) -> np.ndarray:
+        """All nodes that wait in the queue, and some that did."""
+        return self._queue.entries[: self._queue.counters[USED], NODE]
+
+    def advance(self, quota: int, until: float = np.inf) -> None:
+        """Expand up to `quota` nodes, stopping once `top` passes `until`."""
+        bucket = math.floor(min((until - self._queue.origin) / self._queue.width, NEVER / 2)) + 1
+        bucket, goal = NEVER if until == np.inf else bucket, self.expanded + quota
+        while True:
+            queue, nodes = self._queue, self.grid.nodes
+            self.expanded += expand(
+                nodes, self._weights, self._marks, queue, self._lean, self.fence, goal - self.expanded, bucket
+            )
+            if queue.counters[USED] + len(nodes.stencil.moves) <= len(queue.entries):
+                return
+            self._queue = queue._replace(entries=np.concatenate([queue.entries, queue.entries]))
+
+    def grow(self, progress: Progress, until: float = np.inf) -> None:
+        """Until every node whose distance + potential is at most `until` is final."""
+        while self.top <= until and self.top < np.inf:
+            progress.check()
+            self.advance(SLICE, until * (1 + math.copysign(1e-12, until)))
+
+    def reach(self, targets: np.ndarray, extras: np.ndarray, progress: Progress) -> int | None:
+        """Grow until the target with the least distance + extra is known, and return its index."""
+        head_start = (self.potential(targets) - extras).max(initial=-np.inf)
+        while len(targets):
+            totals = np.where(np.isfinite(self.distance[targets]), self.distance[targets] + extras, np.inf)
+            if self.top >= totals.min() + head_start:
+                return int(np.argmin(totals)) if totals.min() < np.inf else None
+            progress.advance(self.expanded / len(self.distance))
+            self.advance(min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._queue.width)
+        return None
+
+    def path(self, node: int) -> np.ndarray:
+        """The nodes between a seed and this one, in the direction of flow."""
+        window, path = self.grid.window, np.empty(4096, np.int64)
+        row, moves = int(window.rows_of(np.array(node))), self.grid.nodes.stencil.moves
+        while (count := trace(self._marks.came_by, window.base, moves, int(node), row, path)) > len(path):
+            path = np.empty(count, np.int64)
+        return path[:count] if self.backward else path[:count][::-1]
+
+    def potential(self, nodes: np.ndarray) -> np.ndarray:
+        lean, xy = self._lean, self._on_plane(self.grid.window.centres(nodes))
+        ahead, behind = xy - (lean.toward_x, lean.toward_y), xy - (lean.away_x, lean.away_y)
+        return lean.toward * np.hypot(*ahead.T) - lean.away * np.hypot(*behind.T)
+
+    def _on_plane(self, uv: np.ndarray) -> np.ndarray:
+        return (uv - (0, self.grid.window.top)) @ self.grid.plane
+
+    def _leaning(self, toward: np.ndarray | None, away_from: np.ndarray | None) -> Lean:
+        """No step is worth less than its length at the least rate, so the potential never misleads."""
+        least = max(self._weights.money * self.grid.least_rate + float(self._weights.by_slope.min()), 0.0)
+        least = 0.0 if toward is None or least == np.inf else least * (1 - 1e-6)
+        ahead, behind = (self._on_plane(np.zeros(2) if at is None else at) for at in (toward, away_from))
+        pulls = (least, 0.0) if away_from is None else (least / 2, least / 2)
+        plane = self.grid.plane
+        return Lean(*map(float, (plane[0, 0], plane[1, 0], plane[1, 1], *ahead, pulls[0], *behind, pulls[1])))
+
+    def _bucket_width(self) -> float:
+        by_slope = self._weights.by_slope
+        level = float(by_slope[len(by_slope) // 2])
+        usual = self._weights.money * self.grid.usual_rate + level
+        if not 0 < usual < np.inf:
+            usual = float(by_slope[np.isfinite(by_slope)].max(initial=0.0)) / 1000 or 1.0
+        return usual * self.grid.ground.cell_size / _BUCKETS_IN_A_STEP

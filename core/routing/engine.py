@@ -1,0 +1,77 @@
+"""What every route engine is given, and what it gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..errors import InfeasibleError
+from ..progress import Progress
+from ..terrain.land import Survey
+from ..terrain.window import Window
+from .pricing import Pricer
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A problem on land that is in memory."""
+
+    pricer: Pricer
+    stops: tuple[np.ndarray, ...]  # start, via points and end; each has its candidates (n, 2), in pixels
+
+    def limits(self, margin: float = 0.0) -> tuple[float, float]:
+        """The most drop, by the flow's gradients, at the end and anywhere on the way, less a margin."""
+        flow = self.pricer.terms.flow
+        if flow is None or flow.p_in is None:
+            return np.inf, np.inf
+        return flow.available - margin, flow.p_in - flow.p_min - margin
+
+
+@dataclass(frozen=True)
+class Found:
+    """An engine's line, with the figures of the engine's own grid."""
+
+    vertices: np.ndarray  # pixels, from the start to the end
+    via: tuple[int, ...]  # which vertices are the via points
+    aim: float
+    bound: float | None = None  # no line on the grid that keeps the limits has a lower aim
+    free_bound: float | None = None  # nor any line at all, whatever its drop
+    within_limit: bool = True  # else no line keeps the pressure limit, and this one drops least
+    out_of_memory: bool = False
+
+
+class WalledOffError(InfeasibleError):
+    """No line joins two stops. `planning` words the message."""
+
+    def __init__(self, shut_in: int, other: int) -> None:
+        super().__init__("No line joins the stops.")
+        self.shut_in, self.other = shut_in, other
+
+
+class Search:
+    """An engine made ready for one setting."""
+
+    def run(self, margin: float, progress: Progress) -> Found:
+        """The best line within `Setting.limits(margin)`. May be called again with another margin."""
+        raise NotImplementedError
+
+    def least_worth_of_leaving(self, progress: Progress) -> float:
+        """A lower bound on the aim of any route that leaves the window, if the search can give one."""
+        return -np.inf
+
+
+class Engine:
+    name: ClassVar[str]
+
+    def window(self, survey: Survey, stops: tuple[np.ndarray, ...]) -> Window | None:
+        """The cells that the engine keeps to, or None if it may go wherever a better route could lie."""
+        return None
+
+    def bytes_per_cell(self, cells: int, legs: int, limited: bool) -> float:
+        """Memory that the search needs, beyond the land's own."""
+        return 0.0
+
+    def prepare(self, setting: Setting, progress: Progress) -> Search:
+        raise NotImplementedError

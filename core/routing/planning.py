@@ -1,0 +1,152 @@
+"""From a problem to a route, by any engine."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InfeasibleError, TooLargeError
+from ..memory import free_memory, show_memory
+from ..progress import Progress
+from ..terrain.land import Land, Survey
+from ..terrain.window import Window
+from ..units import KM, PERCENT, M
+from .engine import Engine, Search, Setting, WalledOffError
+from .finishing import finish
+from .marching import Searched, search_within_limit
+from .pricing import Pricer
+from .problem import RouteProblem
+from .reach import Reach
+from .route import Route
+from .stops import Stops, open_stops, place_stops, stop_name
+
+_QUICK_CELLS = 4_000_000  # searching a window of this size costs less than proving it needless
+
+
+@dataclass(frozen=True)
+class Plan:
+    route: Route
+    engine: str
+    gap: float | None  # proven on the engine's own grid, before straightening
+    quality: str  # the same in words
+    setting: Setting
+    search: Search
+    searched: Searched
+
+
+def plan_route(problem: RouteProblem, engine: Engine, progress: Progress | None = None, straighten: bool = True) -> Plan:
+    progress = progress or Progress()
+    setting, search, searched = explore(problem, engine, progress.part(0, 0.85))
+    route = finish(searched, setting, straighten, progress.part(0.85, 1))
+    for warning in route.warnings:
+        progress.warn(warning)
+    gap = searched.gap if searched.route.shortfall <= 0 else None
+    if searched.found.out_of_memory:
+        progress.warn("The memory budget ran out before the gap was closed. Raise it to narrow the gap further.")
+    return Plan(route, engine.name, gap, _quality(gap, searched, setting), setting, search, searched)
+
+
+def explore(problem: RouteProblem, engine: Engine, progress: Progress) -> tuple[Setting, Search, Searched]:
+    """Search a window of the DEM, and widen it until no better route can lie outside."""
+    survey = Survey(problem.site, progress)
+    stops = place_stops(problem, survey, progress)
+    reach, own_window = Reach(survey, stops), engine.window(survey, stops)
+    budget = _Budget(problem, engine, survey)
+    slack = budget.most_slack(reach, reach.first_slack) if own_window is None else np.inf
+    window = reach.window(slack) if own_window is None else own_window.meet(survey.allowed)
+    budget.insist(window)
+    while True:
+        setting = _setting(problem, survey, window, stops, progress.part(0, 0.1))
+        stops, search = setting.stops, engine.prepare(setting, progress.part(0.1, 0.25))
+        searched, walled_off = None, None
+        try:
+            searched = search_within_limit(search, setting, progress.part(0.25, 1))
+        except WalledOffError as error:
+            walled_off = _walled_off(error, setting)
+        aim = searched.found.aim if searched and searched.route.shortfall <= 0 else np.inf
+        needed = reach.slack_needed(setting, aim) if searched else np.inf
+        if own_window is not None or needed <= slack or reach.window(needed).size <= window.size:
+            break
+        if reach.window(needed).size > max(_QUICK_CELLS, 3 * window.size):
+            if search.least_worth_of_leaving(progress.part(1, 1)) >= aim:
+                break
+            needed = min(needed, 3 * slack)
+        wider = budget.most_slack(reach, needed)
+        if wider < min(needed, 1.2 * slack):
+            progress.warn(
+                f"Only routes up to {KM.show(reach.straight + slack)} long were searched, as more of the DEM does "
+                "not fit in memory. A longer detour might be better: give a corridor, or a coarser CELL_SIZE."
+            )
+            break
+        progress.info("A better route might lie further out, so more of the DEM is searched.")
+        slack, window = wider, reach.window(wider)
+        del setting, search
+    if searched is None:
+        raise InfeasibleError(walled_off)
+    return setting, search, searched
+
+
+def _setting(problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress) -> Setting:
+    pricer = Pricer(Land(survey, window, progress), problem.terms)
+    return Setting(pricer, open_stops(stops, pricer, progress))
+
+
+class _Budget:
+    """How many cells fit in memory."""
+
+    def __init__(self, problem: RouteProblem, engine: Engine, survey: Survey) -> None:
+        self._engine, self._free, self._legs = engine, 0.9 * free_memory(), len(problem.via) + 1
+        self._limited = problem.terms.flow is not None and problem.terms.flow.p_in is not None
+        self._cell = float(np.sqrt(survey.dem.cell_size().prod()))
+        rasters = filter(None, (survey.landcover, survey.raster))
+        self._land = 4 + sum(5 * self._cell**2 / raster.cell_size().prod() for raster in rasters)
+
+    def need(self, window: Window) -> float:
+        return window.size * (self._land + self._engine.bytes_per_cell(window.size, self._legs, self._limited))
+
+    def most_slack(self, reach: Reach, wanted: float) -> float:
+        """As much of the wanted slack as fits, but never so little that the window is a mere line."""
+        slack, least = wanted, reach.first_slack / 30
+        while slack > least and self.need(reach.window(slack)) > self._free:
+            slack = min(slack, 3e6) * 0.8
+        return slack
+
+    def insist(self, window: Window) -> None:
+        need = self.need(window)
+        if need > self._free or window.size >= 2**31 - 2**24:
+            coarser = math.ceil(self._cell * math.sqrt(max(need / self._free, window.size / 2e9)) * 1.1)
+            raise TooLargeError(
+                f"The search would cover {window.size:,} cells and need {show_memory(need)}, but only "
+                f"{show_memory(self._free)} is free. Give a narrower CORRIDOR, or a CELL_SIZE of {M.show(coarser)}."
+            )
+
+
+def _walled_off(error: WalledOffError, setting: Setting) -> str:
+    land, rules, count = setting.pricer.land, setting.pricer.terms.rules, len(setting.stops)
+    closed = [layer for layer in land.barriers if len(layer.cost)]
+    closed += [layer for layer in land.lines if np.isinf(layer.cost).any()]
+    causes = [f"'{layer.layer.name}'" for layer in closed]
+    causes += [f"closed cells of '{raster.file.name}'" for raster in (land.cover, land.raster) if raster]
+    if np.count_nonzero(np.isfinite(land.ground.z)) < land.ground.wanted.size:
+        causes.append(f"NoData in '{land.ground.dem.name}'")
+    causes += [name.upper() for name in ("max_slope", "max_side_slope", "min_crossing_angle") if getattr(rules, name)]
+    if np.isinf(land.overlays.slope_bands).any():
+        causes.append("an avoided slope class")
+    place = land.ground.show(setting.stops[error.shut_in][0])
+    return (
+        f"{stop_name(error.shut_in, count).capitalize()} at {place} is walled off from {stop_name(error.other, count)} "
+        f"by {' or '.join(dict.fromkeys(causes)) or 'the limits of the search'}. Move it, or open a way."
+    )
+
+
+def _quality(gap: float | None, searched: Searched, setting: Setting) -> str:
+    if gap is None:
+        return "The best route found; how far it is from the optimum is not proven."
+    if gap < 1e-9:
+        return "Proven optimal on the search grid."
+    within = f"Proven within {PERCENT.suggest(gap, up=True, digits=3)} of the optimum on the search grid"
+    if searched.binding and not setting.pricer.gradients.exact:
+        return f"{within}. This flow is not linear, so the bound is the best route that ignores the pressure."
+    return f"{within}."

@@ -1,0 +1,67 @@
+"""Which part of the DEM a route can use. One that is `slack` metres longer than straight stays in an ellipse."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..crs import local_crs, transform
+from ..terrain.land import Survey
+from ..terrain.surface import height_at
+from ..terrain.window import Window
+from .engine import Setting
+from .problem import Objective
+from .stops import Stops
+
+_MARGIN_CELLS = 6
+_FIRST_SLACK = 0.6  # of the straight distance; enough to prove most routes at the first try
+_FIRST_SLACK_CELLS = 40
+_NEARLY_ALL = 0.7
+
+
+class Reach:
+    def __init__(self, survey: Survey, stops: Stops) -> None:
+        self._survey, dem = survey, survey.dem
+        self._plane = local_crs(dem.to_world(np.vstack(stops)), dem.crs)
+        places = transform(dem.to_world(np.vstack(stops)), dem.crs, self._plane)
+        groups = np.split(places, np.cumsum([len(points) for points in stops])[:-1])
+        self._centres = np.array([points.mean(axis=0) for points in groups])
+        self._radii = np.array([np.hypot(*(points - points.mean(axis=0)).T).max() for points in groups])
+        self._legs = np.array([np.hypot(*(a[:, None] - b[None]).T).min() for a, b in zip(groups, groups[1:])])
+        self.straight = float(self._legs.sum())
+        self.first_slack = _FIRST_SLACK * self.straight + _FIRST_SLACK_CELLS * float(dem.cell_size().max())
+
+    def window(self, slack: float) -> Window:
+        dem, allowed = self._survey.dem, self._survey.allowed
+        if not self.straight + slack < 3e6:  # the plane would be too far from true
+            return allowed
+        turn = np.linspace(0, 2 * np.pi, 129)
+        rings = []
+        for leg, (start, end) in enumerate(zip(self._centres, self._centres[1:])):
+            apart = np.hypot(*(end - start))
+            half = 1.02 * (self._legs[leg] + slack + self._radii[leg : leg + 2].sum()) / 2  # allows for the plane's scale
+            along = (end - start) / apart if apart else np.array([1.0, 0.0])
+            across = np.array([-along[1], along[0]]) * np.sqrt(max(half**2 - apart**2 / 4, 0.0))
+            rings.append((start + end) / 2 + np.outer(np.cos(turn), along * half) + np.outer(np.sin(turn), across))
+        uv = dem.to_pixels(transform(np.vstack(rings), self._plane, dem.crs)).reshape(-1, len(turn), 2)
+        if not np.isfinite(uv).all():
+            return allowed
+        edges = np.concatenate([uv[:, :-1], uv[:, 1:]], axis=2).reshape(-1, 4)
+        window = Window.around(edges, _MARGIN_CELLS, dem.width, dem.height).meet(allowed)
+        return allowed if window.size > _NEARLY_ALL * allowed.size else window
+
+    def slack_needed(self, setting: Setting, aim: float) -> float:
+        """No longer route has an aim below this one and keeps the pressure limit."""
+        pricer = setting.pricer
+        gradients, objective = pricer.gradients, pricer.terms.objective
+        start, end = ([height_at(pricer.ground.relief, *point) for point in setting.stops[at]] for at in (0, -1))
+        by_height = gradients.per_height * (min(end) - max(start))
+        least_drop = float(gradients.drop.min())
+        per_metre = pricer.aim_per_drop * least_drop + {
+            Objective.COST: pricer.land.least_rate(),
+            Objective.LENGTH: 1.0,
+            Objective.INVENTORY: float(pricer.gauges.inventory.min()),
+        }.get(objective, 0.0)
+        longest = (aim - pricer.aim_per_drop * by_height) / per_metre if per_metre > 0 else np.inf
+        if gradients.exact and least_drop > 0:
+            longest = min(longest, (setting.limits()[0] - by_height) / least_drop)
+        return max(longest - self.straight, 0.0)
