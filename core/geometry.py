@@ -175,3 +175,11 @@ class Place:
 
     def to_crs(self, crs: str) -> np.ndarray:
         return transform(np.array([[self.x, self.y]]), self.crs, crs)[0]
+
+
+def places_in(layer: Layer, progress: Progress) -> tuple[Place, ...]:
+    """A layer's points, in its order. It must have one at least."""
+    points = shapes_of(layer, Kind.POINT, progress)
+    if len(points) == 0:
+        raise InputError(f"'{layer.name}' has no point. Check its filter and selection.")
+    return tuple(Place(x, y, points.crs) for x, y in points.xy.tolist())

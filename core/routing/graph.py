@@ -26,7 +26,9 @@ class Graph(NamedTuple):
     cap: np.ndarray  # the most drop with which a path may arrive at each node
 
 
-def graph_of(tail: np.ndarray, head: np.ndarray, aim: np.ndarray, drop: np.ndarray, cap: np.ndarray) -> tuple[Graph, np.ndarray]:
+def graph_of(
+    tail: np.ndarray, head: np.ndarray, aim: np.ndarray, drop: np.ndarray, cap: np.ndarray
+) -> tuple[Graph, np.ndarray]:
     """The graph, and where each of its edges stood in the given arrays."""
     order = np.argsort(tail, kind="stable")
     tail, head = tail[order].astype(np.int32, copy=False), head[order].astype(np.int32, copy=False)
@@ -52,7 +54,12 @@ def ways_onward(graph: Graph, weights: Sequence[float], progress: Progress) -> O
 
     def tree(weight: float) -> tuple[np.ndarray, ...]:
         progress.check()
-        found = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf), np.full(count, -1, np.int32)
+        found = (
+            np.full(count, np.inf),
+            np.full(count, np.inf),
+            np.full(count, -np.inf),
+            np.full(count, -1, np.int32),
+        )
         heap = np.empty(len(arriving) + 1), np.empty(len(arriving) + 1, np.int32)
         _grow_from_sink(graph, starts, arriving, weight, *found, *heap)
         return found
@@ -93,5 +100,10 @@ def _grow_from_sink(
             left = min(room[node] - graph.drop[edge], graph.cap[tail])
             total = key + graph.aim[edge] + weight * graph.drop[edge] if weight < np.inf else -left
             if total < worth[tail]:
-                worth[tail], aim[tail], room[tail], onward[tail] = total, aim[node] + graph.aim[edge], left, edge
+                worth[tail], aim[tail], room[tail], onward[tail] = (
+                    total,
+                    aim[node] + graph.aim[edge],
+                    left,
+                    edge,
+                )
                 size = push(keys, items, size, total, tail)

@@ -67,7 +67,9 @@ def prove(
         cutoff = start + share * (cutoff_for(best, tolerance) - start) if share else start
         if share and cutoff <= bound:
             continue
-        labels, finished = _search(graph, onward, cutoff, best, tolerance, memory // BYTES_PER_LABEL, progress)
+        labels, finished = _search(
+            graph, onward, cutoff, best, tolerance, memory // BYTES_PER_LABEL, progress
+        )
         if labels.best[0] < best:
             edges, best = _best_path(graph, onward, labels), float(labels.best[0])
         if not finished:
@@ -82,7 +84,8 @@ def _search(
     degree = int(np.diff(graph.starts).max())
     kinds = (float, float, np.int32, np.int32, float, np.int32)
     room = [np.zeros(degree + 1, kind) for kind in kinds]
-    labels = _Labels(*room, np.full(len(graph.cap), np.inf), np.array([1, 1, -1, -1], np.int64), np.array([best]))
+    state = [np.full(len(graph.cap), np.inf), np.array([1, 1, -1, -1], np.int64), np.array([best])]
+    labels = _Labels._make(room + state)
     labels.edge[0] = labels.parent[0] = -1
     while labels.counters[_HEAP]:
         progress.check()
@@ -91,7 +94,7 @@ def _search(
             if size >= most:
                 return labels, False
             more = min(max(size, 65_536), most - size)
-            labels = _Labels(*(np.pad(array, (0, more)) for array in labels[:6]), *labels[6:])
+            labels = _Labels._make([np.pad(array, (0, more)) for array in labels[: len(kinds)]] + state)
         _set_labels(graph, onward, labels, min(cutoff, cutoff_for(labels.best[0], tolerance)), degree)
     return labels, True
 

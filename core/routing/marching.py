@@ -31,7 +31,9 @@ def search_within_limit(search: Search, setting: Setting, progress: Progress) ->
         found = search.run(margin, progress.part(1 - 0.2**done, 1 - 0.2 ** (done + 1)))
         route = pricer.route_through(found.vertices)
         tried.append((found, route))
-        if route.shortfall <= 0 and (found.aim == found.free_bound or pricer.gradients.exact or route.shortfall == -np.inf):
+        if route.shortfall <= 0 and (
+            found.aim == found.free_bound or pricer.gradients.exact or route.shortfall == -np.inf
+        ):
             break
         error = route.shortfall - _linear_shortfall(setting, route)
         if route.shortfall > 0:
@@ -46,7 +48,15 @@ def search_within_limit(search: Search, setting: Setting, progress: Progress) ->
     first = tried[0][0]
     # A bound on a linearised drop proves nothing of the true one. The bound that ignores the drop still holds.
     bound = first.bound if pricer.gradients.exact else None if pricer.aim_needs_flow else first.free_bound
-    gap = None if bound is None else 0.0 if found.aim <= bound else (found.aim - bound) / abs(bound) if bound else None
+    gap = (
+        None
+        if bound is None
+        else 0.0
+        if found.aim <= bound
+        else (found.aim - bound) / abs(bound)
+        if bound
+        else None
+    )
     return Searched(found, route, gap, found.free_bound is not None and found.aim != found.free_bound)
 
 
@@ -54,4 +64,6 @@ def _linear_shortfall(setting: Setting, route: Route) -> float:
     prices = setting.pricer.segments(np.hstack([route.corners[:-1], route.corners[1:]]))
     drops = np.cumsum(prices[:, column.DROP])
     limit, summit = setting.limits()
-    return float(max(drops[-1] - limit, (drops - prices[:, column.DROP] + prices[:, column.PEAK]).max() - summit))
+    return float(
+        max(drops[-1] - limit, (drops - prices[:, column.DROP] + prices[:, column.PEAK]).max() - summit)
+    )

@@ -36,7 +36,9 @@ class Plan:
     searched: Searched
 
 
-def plan_route(problem: RouteProblem, engine: Engine, progress: Progress | None = None, straighten: bool = True) -> Plan:
+def plan_route(
+    problem: RouteProblem, engine: Engine, progress: Progress | None = None, straighten: bool = True
+) -> Plan:
     progress = progress or Progress()
     setting, search, searched = explore(problem, engine, progress.part(0, 0.85))
     route = finish(searched, setting, straighten, progress.part(0.85, 1))
@@ -44,7 +46,9 @@ def plan_route(problem: RouteProblem, engine: Engine, progress: Progress | None 
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
     if searched.found.out_of_memory:
-        progress.warn("The memory budget ran out before the gap was closed. Raise it to narrow the gap further.")
+        progress.warn(
+            "The memory budget ran out before the gap was closed. Raise it to narrow the gap further."
+        )
     return Plan(route, engine.name, gap, _quality(gap, searched, setting), setting, search, searched)
 
 
@@ -88,7 +92,9 @@ def explore(problem: RouteProblem, engine: Engine, progress: Progress) -> tuple[
     return setting, search, searched
 
 
-def _setting(problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress) -> Setting:
+def _setting(
+    problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress
+) -> Setting:
     pricer = Pricer(Land(survey, window, progress), problem.terms)
     return Setting(pricer, open_stops(stops, pricer, progress))
 
@@ -104,7 +110,9 @@ class _Budget:
         self._land = 4 + sum(5 * self._cell**2 / raster.cell_size().prod() for raster in rasters)
 
     def need(self, window: Window) -> float:
-        return window.size * (self._land + self._engine.bytes_per_cell(window.size, self._legs, self._limited))
+        return window.size * (
+            self._land + self._engine.bytes_per_cell(window.size, self._legs, self._limited)
+        )
 
     def most_slack(self, reach: Reach, wanted: float) -> float:
         """As much of the wanted slack as fits, but never so little that the window is a mere line."""
@@ -131,7 +139,9 @@ def _walled_off(error: WalledOffError, setting: Setting) -> str:
     causes += [f"closed cells of '{raster.file.name}'" for raster in (land.cover, land.raster) if raster]
     if np.count_nonzero(np.isfinite(land.ground.z)) < land.ground.wanted.size:
         causes.append(f"NoData in '{land.ground.dem.name}'")
-    causes += [name.upper() for name in ("max_slope", "max_side_slope", "min_crossing_angle") if getattr(rules, name)]
+    causes += [
+        name.upper() for name in ("max_slope", "max_side_slope", "min_crossing_angle") if getattr(rules, name)
+    ]
     if np.isinf(land.overlays.slope_bands).any():
         causes.append("an avoided slope class")
     place = land.ground.show(setting.stops[error.shut_in][0])

@@ -59,7 +59,9 @@ class Pricer:
     def with_terms(self, **changes: object) -> Pricer:
         return Pricer(self.land, replace(self.terms, **changes))  # type: ignore[arg-type]
 
-    def segments(self, segments: np.ndarray, overlays: Overlays | None = None, threads: bool = True) -> np.ndarray:
+    def segments(
+        self, segments: np.ndarray, overlays: Overlays | None = None, threads: bool = True
+    ) -> np.ndarray:
         """A row of `segment_price`'s columns for each segment (u, v, u, v). Large batches use all cores."""
         segments = np.ascontiguousarray(segments, dtype=float).reshape(-1, 4)
         prices = np.zeros((len(segments), column.COLUMNS))

@@ -38,10 +38,14 @@ class Reach:
         rings = []
         for leg, (start, end) in enumerate(zip(self._centres, self._centres[1:])):
             apart = np.hypot(*(end - start))
-            half = 1.02 * (self._legs[leg] + slack + self._radii[leg : leg + 2].sum()) / 2  # allows for the plane's scale
+            half = (
+                1.02 * (self._legs[leg] + slack + self._radii[leg : leg + 2].sum()) / 2
+            )  # allows for the plane's scale
             along = (end - start) / apart if apart else np.array([1.0, 0.0])
             across = np.array([-along[1], along[0]]) * np.sqrt(max(half**2 - apart**2 / 4, 0.0))
-            rings.append((start + end) / 2 + np.outer(np.cos(turn), along * half) + np.outer(np.sin(turn), across))
+            rings.append(
+                (start + end) / 2 + np.outer(np.cos(turn), along * half) + np.outer(np.sin(turn), across)
+            )
         uv = dem.to_pixels(transform(np.vstack(rings), self._plane, dem.crs)).reshape(-1, len(turn), 2)
         if not np.isfinite(uv).all():
             return allowed
@@ -53,7 +57,9 @@ class Reach:
         """No longer route has an aim below this one and keeps the pressure limit."""
         pricer = setting.pricer
         gradients, objective = pricer.gradients, pricer.terms.objective
-        start, end = ([height_at(pricer.ground.relief, *point) for point in setting.stops[at]] for at in (0, -1))
+        start, end = (
+            [height_at(pricer.ground.relief, *point) for point in setting.stops[at]] for at in (0, -1)
+        )
         by_height = gradients.per_height * (min(end) - max(start))
         least_drop = float(gradients.drop.min())
         per_metre = pricer.aim_per_drop * least_drop + {

@@ -19,7 +19,9 @@ from .problem import RouteProblem
 
 Stops = tuple[np.ndarray, ...]
 
-_GROUND_FAULTS = column.VOID | column.AVOIDED | column.OFF_CORRIDOR | column.COVER_CLOSED | column.RASTER_CLOSED
+_GROUND_FAULTS = (
+    column.VOID | column.AVOIDED | column.OFF_CORRIDOR | column.COVER_CLOSED | column.RASTER_CLOSED
+)
 _PROBES = 0.01 * np.array([[1.0, 0.3], [-0.3, 1.0], [-1.0, -0.3], [0.3, -1.0]])  # pixels
 
 
@@ -57,7 +59,9 @@ def refuse_closed(pricer: Pricer, point: np.ndarray, name: str) -> None:
     faults = pricer.segments(probes)[:, column.FAULTS].astype(int) & _GROUND_FAULTS
     if faults.all():
         _, ground = closed_ground(pricer.land, int(faults[0]), probes[0])
-        raise InputError(f"{name} at {pricer.ground.show(point)} lies {ground}. Move it, or change that layer.")
+        raise InputError(
+            f"{name} at {pricer.ground.show(point)} lies {ground}. Move it, or change that layer."
+        )
 
 
 def _passing(stops: Stops, check: Callable[[np.ndarray, str], None], progress: Progress) -> Stops:

@@ -53,8 +53,8 @@ def read_cost_raster(
         wanted, window, progress, (lambda block: _priced(block, classes, unlisted)) if classes else None
     )
     if classes and unlisted:
-        names = ", ".join(f"{value:g}" for value in sorted(unlisted)[:12]) + (
-            ", …" if len(unlisted) > 12 else ""
+        names = ", ".join(f"{value:g}" for value in sorted(unlisted)[:30]) + (
+            ", …" if len(unlisted) > 30 else ""
         )
         raise InputError(
             f"'{classes.name}' has no landcover cost for class {names} of '{file.name}'. "

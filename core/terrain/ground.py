@@ -76,10 +76,14 @@ class Ground:
         cells = []
         for row, (left, right) in enumerate(zip(sides.left.tolist(), sides.right.tolist()), sides.top):
             at = row - wanted.top
-            first, last = (wanted.left[at], wanted.right[at]) if 0 <= at < len(wanted.left) else (right, right)
+            first, last = (
+                (wanted.left[at], wanted.right[at]) if 0 <= at < len(wanted.left) else (right, right)
+            )
             unread = [*range(left, min(first, right)), *range(max(last, left), right)]
             cells += [(column, row) for column in unread]
-        near = np.array([(du, dv) for du in range(-PADDING, PADDING + 1) for dv in range(-PADDING, PADDING + 1)])
+        near = np.array(
+            [(du, dv) for du in range(-PADDING, PADDING + 1) for dv in range(-PADDING, PADDING + 1)]
+        )
         numbers = self.window.numbers(*(np.reshape(cells, (-1, 1, 2)) + near).reshape(-1, 2).T)
         return np.unique(numbers[numbers >= 0])
 

@@ -77,8 +77,10 @@ class Land:
     def __init__(self, survey: Survey, window: Window, progress: Progress) -> None:
         self.survey, self.costs = survey, survey.site.costs
         self.ground = ground = Ground(survey.dem, window, progress)
-        self.cover = survey.landcover and read_cost_raster(survey.landcover, survey.table, ground, progress)
-        self.raster = survey.raster and read_cost_raster(survey.raster, None, ground, progress)
+        self.cover = (
+            read_cost_raster(survey.landcover, survey.table, ground, progress) if survey.landcover else None
+        )
+        self.raster = read_cost_raster(survey.raster, None, ground, progress) if survey.raster else None
         bounds = ground.window.bounds
         layers = [layer.near(bounds) for layer in survey.layers]
         for layer in layers:

@@ -19,7 +19,12 @@ class Band:
     """The graph's nodes are the source, the sink, the stops between the legs, and then each leg's own."""
 
     def __init__(
-        self, legs: Sequence[Leg], alive: Sequence[np.ndarray], limit: float, summit: float, progress: Progress
+        self,
+        legs: Sequence[Leg],
+        alive: Sequence[np.ndarray],
+        limit: float,
+        summit: float,
+        progress: Progress,
     ) -> None:
         self._legs, self._cells = legs, [np.flatnonzero(mask) for mask in alive]
         self._stops = [SOURCE, *range(2, len(legs) + 1), SINK]
@@ -40,7 +45,9 @@ class Band:
         edges = [np.concatenate(column) for column in zip(*(link[:4] for link in links), *parts)]
         del parts
         self.graph, order = graph_of(*edges, cap)  # type: ignore[call-arg]
-        self._given_place = {int(edge): int(order[edge]) for edge in np.flatnonzero(order < len(self._link_choices))}
+        self._given_place = {
+            int(edge): int(order[edge]) for edge in np.flatnonzero(order < len(self._link_choices))
+        }
 
     def path(self, edges: list[int]) -> GridPath:
         heads = self.graph.head[edges]

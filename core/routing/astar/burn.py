@@ -63,7 +63,9 @@ def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last
                 rate += (0.0 if trees == UNCOVERED else trees) - (0.0 if saving == UNCOVERED else saving)
                 low, high = t * width, until * width
                 for cell in range(int(low), min(int(high) + 1, width)):
-                    rates.values[start + cell] += rate / scans * (min(high, cell + 1.0) - max(low, cell + 0.0))
+                    rates.values[start + cell] += (
+                        rate / scans * (min(high, cell + 1.0) - max(low, cell + 0.0))
+                    )
                 t = until
 
 

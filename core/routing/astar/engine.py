@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...progress import Progress
 from ..engine import Engine, Found, Search, Setting, WalledOffError
 from .grid import Grid
-from .leg import GridPath, Leg, chained, legs_between
+from .leg import GridPath, Leg, best_of, chained, legs_between
 from .limited import LimitedSearch
 from .meeting import Meeting
 from .tree import OPEN_GROUND, Tree
@@ -45,7 +45,9 @@ class GridSearch(Search):
 
     def __init__(self, options: AStar, setting: Setting, grid: Grid) -> None:
         self.options, self.setting, self.grid = options, setting, grid
-        self.known: list[GridPath] = []  # the first is the best that ignores the pressure, the second drops least
+        self.known: list[
+            GridPath
+        ] = []  # the first is the best that ignores the pressure, the second drops least
 
     @cached_property
     def legs(self) -> list[Leg]:
@@ -66,9 +68,15 @@ class GridSearch(Search):
             self.known.append(self.weighted(0.0, 1.0, progress.part(0.2, 0.35)))
         lowest = self.known[1]
         alive: list[np.ndarray | None] = [None] * len(self.legs)
-        if max(free.summit, lowest.summit) > summit and self.grid.pricer.gauges.per_height and lowest.drop <= limit:
+        if (
+            max(free.summit, lowest.summit) > summit
+            and self.grid.pricer.gauges.per_height
+            and lowest.drop <= limit
+        ):
             over_summits = self._below_summit(0.0, summit, alive, progress)
-            self.known += filter(None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)])
+            self.known += filter(
+                None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)]
+            )
         if not any(map(keeps_limits, self.known)):
             return Found(lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False)
         search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance, alive)
@@ -83,11 +91,18 @@ class GridSearch(Search):
         for index, leg in enumerate(self.legs):
             part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
             if self.grid.window.size > _ONE_WAY_CELLS:
-                path, shut_in = self._one_way(leg, Tree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part), 1
+                path, shut_in = (
+                    self._one_way(
+                        leg, Tree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part
+                    ),
+                    1,
+                )
             else:
                 meeting = Meeting(leg, on_aim, on_drop)
                 path = meeting.best(part)
-                shut_in = int(np.argmin([(tree.top < np.inf) * 2**40 + tree.expanded for tree in meeting.trees]))
+                shut_in = int(
+                    np.argmin([(tree.top < np.inf) * 2**40 + tree.expanded for tree in meeting.trees])
+                )
                 del meeting
             if path is None:
                 raise WalledOffError(index + shut_in, index + 1 - shut_in)
@@ -112,7 +127,9 @@ class GridSearch(Search):
         paths: list[GridPath] = []
         for index, leg in enumerate(self.legs):
             tree = Tree(self.grid, self.grid.weights(on_aim, 1 - on_aim, with_drop=True))
-            room = summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)  # drops are single precision
+            room = (
+                summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)
+            )  # drops are single precision
             tree.fence = OPEN_GROUND._replace(per_height=self.grid.pricer.gauges.per_height, summit=room)
             path = self._one_way(leg, tree, on_aim, 1 - on_aim, progress.part(0.35, 0.35))
             if path is None:
@@ -125,8 +142,10 @@ class GridSearch(Search):
 
     @staticmethod
     def _one_way(leg: Leg, tree: Tree, on_aim: float, on_drop: float, progress: Progress) -> GridPath | None:
-        leaving, arriving = (on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving))
+        leaving, arriving = (
+            on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving)
+        )
         tree.plant(leg.leaving.node, leaving, leg.leaving.drop, toward=leg.ends.mean(axis=0))
         link = tree.reach(leg.arriving.node, arriving, progress)
         paths = [] if link is None else [leg.path(tree.path(leg.arriving.node[link]), on_aim, on_drop)]
-        return min([*leg.direct, *paths], key=lambda path: path.worth(on_aim, on_drop), default=None)
+        return best_of([*leg.direct, *paths], on_aim, on_drop)

@@ -92,7 +92,14 @@ def _file(queue: Queue, entry: int, key: float, current: int) -> int:
 
 @lean_kernel
 def expand(
-    nodes: Nodes, weights: Weights, marks: Marks, queue: Queue, lean: Lean, fence: Fence, quota: int, until: int
+    nodes: Nodes,
+    weights: Weights,
+    marks: Marks,
+    queue: Queue,
+    lean: Lean,
+    fence: Fence,
+    quota: int,
+    until: int,
 ) -> int:
     """Expand up to `quota` nodes in buckets before `until`, or fewer if the entries run out. Returns how many."""
     moves, base, distance = nodes.stencil.moves, nodes.base, marks.distance
@@ -109,7 +116,9 @@ def expand(
             counters[FAR], counters[FAR_BUCKET] = -1, NEVER
             while entry >= 0:
                 node, row, following = entries[entry, NODE], entries[entry, ROW], entries[entry, NEXT]
-                in_ring += _file(queue, entry, distance[node] + potential(lean, row, node - base[row]), current)
+                in_ring += _file(
+                    queue, entry, distance[node] + potential(lean, row, node - base[row]), current
+                )
                 entry = following
             continue
         entry = queue.ends[current & (RING - 1), 0]
@@ -157,7 +166,9 @@ def expand(
 
 
 @lean_kernel
-def trace(came_by: np.ndarray, base: np.ndarray, moves: np.ndarray, node: int, row: int, path: np.ndarray) -> int:
+def trace(
+    came_by: np.ndarray, base: np.ndarray, moves: np.ndarray, node: int, row: int, path: np.ndarray
+) -> int:
     """Fill `path` with the nodes from this one back to its seed, while there is room. Returns how many there are."""
     count = 0
     while True:

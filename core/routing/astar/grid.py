@@ -75,12 +75,16 @@ class Grid:
         by_slope = np.where(closed, np.inf, on_aim * aim + on_drop * drop)
         if not with_drop and (by_slope == by_slope[0]).all():
             by_slope = by_slope[:1]
-        return Weights(on_aim * float(terms.objective == Objective.COST), by_slope, drop if with_drop else drop[:0])
+        return Weights(
+            on_aim * float(terms.objective == Objective.COST), by_slope, drop if with_drop else drop[:0]
+        )
 
     def price_steps(self, nodes: np.ndarray, directions: np.ndarray, weights: Weights) -> np.ndarray:
         """Rows of worth and drop for one step from each node."""
         rows, prices = self.window.rows_of(nodes), np.empty((len(nodes), 2))
-        price_steps(self.nodes, weights, rows, nodes - self.window.base[rows], directions.astype(np.int64), prices)
+        price_steps(
+            self.nodes, weights, rows, nodes - self.window.base[rows], directions.astype(np.int64), prices
+        )
         return prices
 
     def price_exactly(self, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -27,6 +27,10 @@ class GridPath:
         return on_aim * self.aim + on_drop * self.drop
 
 
+def best_of(paths: Sequence[GridPath], on_aim: float, on_drop: float) -> GridPath | None:
+    return min(paths, key=lambda path: path.worth(on_aim, on_drop)) if paths else None
+
+
 def chained(paths: Sequence[GridPath]) -> GridPath:
     drops = np.cumsum([0.0, *(path.drop for path in paths)])
     return GridPath(
@@ -54,7 +58,9 @@ class Leg:
         allowed, aim, drop = grid.price_exactly(segments)
         by_height = start_drop[start] + end_drop[end]
         aim, drop = aim + grid.pricer.aim_per_drop * by_height, drop + by_height
-        self.direct = [GridPath(segments[at].reshape(2, 2), aim[at], drop[at], -np.inf) for at in np.flatnonzero(allowed)]
+        self.direct = [
+            GridPath(segments[at].reshape(2, 2), aim[at], drop[at], -np.inf) for at in np.flatnonzero(allowed)
+        ]
 
     def path(self, nodes: np.ndarray, on_aim: float, on_drop: float) -> GridPath:
         """The path over these nodes, with the links to it that are best by these weights."""
@@ -72,7 +78,9 @@ class Leg:
         aims, drops = grid.price_steps(nodes[:-1], directions, grid.weights(with_drop=True)).T
         so_far = np.cumsum([self.leaving.drop[leave], *drops])
         return GridPath(
-            np.vstack([self.starts[self.leaving.point[leave]], centres, self.ends[self.arriving.point[arrive]]]),
+            np.vstack(
+                [self.starts[self.leaving.point[leave]], centres, self.ends[self.arriving.point[arrive]]]
+            ),
             float(self.leaving.aim[leave] + aims.sum() + self.arriving.aim[arrive]),
             float(so_far[-1] + self.arriving.drop[arrive]),
             float((so_far + grid.pricer.gauges.per_height * grid.nodes.z[nodes].astype(float)).max()),

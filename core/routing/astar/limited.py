@@ -93,7 +93,9 @@ class LimitedSearch:
 
     def _weigh(self, weight: float, prune: bool, progress: Progress) -> bool:
         """One search for aim + weight · drop. Returns whether it also narrowed the band."""
-        meetings = [Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self._alive)]
+        meetings = [
+            Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self._alive)
+        ]
         paths = [path for meeting in meetings if (path := meeting.best(progress.part(0, 0.7)))]
         if len(paths) < len(meetings):  # nothing better is left
             self.bound = max(self.bound, self._cutoff)
@@ -111,7 +113,8 @@ class LimitedSearch:
             meeting.widen(path.worth(1.0, weight) + self._cutoff - bound, progress.part(0.7, 1))
         self._join_trees(meetings, paths)
         self._alive = [
-            meeting.band(path.worth(1.0, weight) + self._cutoff - bound) for meeting, path in zip(meetings, paths)
+            meeting.band(path.worth(1.0, weight) + self._cutoff - bound)
+            for meeting, path in zip(meetings, paths)
         ]
         return True
 

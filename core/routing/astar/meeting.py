@@ -10,7 +10,7 @@ import numpy as np
 from ...jit import lean_kernel
 from ...parallel import core_count
 from ...progress import Progress
-from .leg import GridPath, Leg
+from .leg import GridPath, Leg, best_of
 from .tree import OPEN_GROUND, SLICE, Tree
 
 T = TypeVar("T")
@@ -36,7 +36,13 @@ class Meeting:
 
         def planted(side: int) -> Tree:
             tree, links = Tree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
-            tree.plant(links.node, on_aim * links.aim + on_drop * links.drop, links.drop, homes[1 - side], homes[side])
+            tree.plant(
+                links.node,
+                on_aim * links.aim + on_drop * links.drop,
+                links.drop,
+                homes[1 - side],
+                homes[side],
+            )
             return tree
 
         self.forward, self.backward = self.trees = self._on_both_sides(planted)
@@ -57,16 +63,21 @@ class Meeting:
             self._advance(min(least, known), progress)
         if least < np.inf:
             paths.append(self.through(int(nodes[np.argmin(totals)])))
-        return min(paths, key=lambda path: path.worth(*self._blend), default=None)
+        return best_of(paths, *self._blend)
 
     def widen(self, ceiling: float, progress: Progress) -> None:
         """Make both distances final at every node that a path worth at most `ceiling` passes."""
-        while self.forward.top + self.backward.top <= ceiling and max(self.forward.top, self.backward.top) < np.inf:
+        while (
+            self.forward.top + self.backward.top <= ceiling
+            and max(self.forward.top, self.backward.top) < np.inf
+        ):
             self._advance(ceiling, progress)
 
         # Each such node is now final in one tree, which shows the other where it need not go.
         def finish(side: int) -> None:
-            self.trees[side].fence = OPEN_GROUND._replace(other=self.trees[1 - side].distance, ceiling=float(ceiling))
+            self.trees[side].fence = OPEN_GROUND._replace(
+                other=self.trees[1 - side].distance, ceiling=float(ceiling)
+            )
             self.trees[side].grow(progress)
 
         self._on_both_sides(finish)
@@ -78,7 +89,9 @@ class Meeting:
     def best_within(self, most_drop: float) -> GridPath | None:
         """Of the paths that join the trees at some node and drop no more than this, the one of least aim."""
         ahead, behind = self.trees
-        node = _best_joint(ahead.distance, behind.distance, ahead.drop, behind.drop, self._blend[1], most_drop)
+        node = _best_joint(
+            ahead.distance, behind.distance, ahead.drop, behind.drop, self._blend[1], most_drop
+        )
         return None if node < 0 else self.through(node)
 
     def band(self, ceiling: float) -> np.ndarray:
@@ -93,7 +106,9 @@ class Meeting:
     def _advance(self, ceiling: float, progress: Progress) -> None:
         done = self.forward.expanded + self.backward.expanded
         progress.advance(done / len(self.forward.distance))
-        quota = min(max(done // 16, 20_000 if len(self.forward.distance) > _CELLS_WORTH_THREADS else 500), SLICE)
+        quota = min(
+            max(done // 16, 20_000 if len(self.forward.distance) > _CELLS_WORTH_THREADS else 500), SLICE
+        )
         tops = self.forward.top, self.backward.top
         spare = (ceiling - sum(tops)) / 2 + 1e-12 * abs(ceiling)
         self._on_both_sides(lambda side: self.trees[side].advance(quota, tops[side] + spare))
@@ -108,7 +123,12 @@ class Meeting:
 
 @lean_kernel
 def _best_joint(
-    ahead: np.ndarray, behind: np.ndarray, drop_ahead: np.ndarray, drop_behind: np.ndarray, on_drop: float, most: float
+    ahead: np.ndarray,
+    behind: np.ndarray,
+    drop_ahead: np.ndarray,
+    drop_behind: np.ndarray,
+    on_drop: float,
+    most: float,
 ) -> int:
     best, least = -1, np.inf
     for node in range(len(ahead)):

@@ -80,7 +80,14 @@ def step(nodes: Nodes, weights: Weights, row: int, column: int, k: int) -> tuple
 
 @lean_kernel
 def price_steps(
-    nodes: Nodes, weights: Weights, rows: np.ndarray, columns: np.ndarray, directions: np.ndarray, prices: np.ndarray
+    nodes: Nodes,
+    weights: Weights,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    directions: np.ndarray,
+    prices: np.ndarray,
 ) -> None:
     for index in range(len(rows)):
-        prices[index, 0], prices[index, 1] = step(nodes, weights, rows[index], columns[index], directions[index])
+        prices[index, 0], prices[index, 1] = step(
+            nodes, weights, rows[index], columns[index], directions[index]
+        )

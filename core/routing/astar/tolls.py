@@ -67,13 +67,19 @@ def _mark_steps(edges: np.ndarray, steps: np.ndarray, marks: Cells) -> None:
         edge_u, edge_v = edges[edge, 2] - u0, edges[edge, 3] - v0
         for k in range(len(steps)):
             back_u, back_v = -steps[k, 0], -steps[k, 1]
-            least_u, most_u = min(edge_u, 0.0) + min(back_u, 0.0) - _NEAR, max(edge_u, 0.0) + max(back_u, 0.0) + _NEAR
+            least_u, most_u = (
+                min(edge_u, 0.0) + min(back_u, 0.0) - _NEAR,
+                max(edge_u, 0.0) + max(back_u, 0.0) + _NEAR,
+            )
             top = math.ceil(v0 + min(edge_v, 0.0) + min(back_v, 0.0) - _NEAR) - marks.top
             bottom = math.floor(v0 + max(edge_v, 0.0) + max(back_v, 0.0) + _NEAR) - marks.top
             for row in range(max(top, 0), min(bottom + 1, len(marks.base))):
                 v = row + marks.top - v0
                 low, high = _slab(edge_u, edge_v, back_u, back_v, v)
                 other_low, other_high = _slab(back_u, back_v, edge_u, edge_v, v)
-                first, last = math.ceil(u0 + max(low, other_low, least_u)), math.floor(u0 + min(high, other_high, most_u))
+                first, last = (
+                    math.ceil(u0 + max(low, other_low, least_u)),
+                    math.floor(u0 + min(high, other_high, most_u)),
+                )
                 for u in range(max(first, marks.left[row]), min(last + 1, marks.right[row])):
                     marks.values[marks.base[row] + u] |= 1 << k

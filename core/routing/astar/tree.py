@@ -10,7 +10,6 @@ from ...progress import Progress
 from .expand import (
     BUCKET,
     FAR,
-    FAR_BUCKET,
     IN_RING,
     NEVER,
     NEXT,
@@ -52,14 +51,20 @@ class Tree:
         size = grid.window.size
         self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
         self.drop = np.zeros(size if len(weights.drop) else 0, np.float32)
-        self._marks = Marks(self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32))
-        self._queue = Queue(np.empty((4096, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64), 0, 1)
+        self._marks = Marks(
+            self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32)
+        )
+        self._queue = Queue(
+            np.empty((4096, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64), 0, 1
+        )
         self.weigh(weights)
 
     def weigh(self, weights: Weights) -> None:
         """Use other weights from the next planting on."""
         way = -1 if self.backward else 1
-        self._weights = Weights(float(weights.money), weights.by_slope[::way].copy(), weights.drop[::way].copy())
+        self._weights = Weights(
+            float(weights.money), weights.by_slope[::way].copy(), weights.drop[::way].copy()
+        )
 
     def plant(
         self,
@@ -137,7 +142,9 @@ class Tree:
             if self.top >= totals.min() + head_start:
                 return int(np.argmin(totals)) if totals.min() < np.inf else None
             progress.advance(self.expanded / len(self.distance))
-            self.advance(min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._queue.width)
+            self.advance(
+                min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._queue.width
+            )
         return None
 
     def path(self, node: int) -> np.ndarray:

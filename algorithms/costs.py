@@ -1,0 +1,157 @@
+"""The Costs parameters, and the site that they describe together with Terrain and Where."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..core.progress import Progress
+from ..core.terrain.site import Costs, Follow, Site, Theme
+from ..core.units import PER_M, PLAIN, M
+from .inputs import Inputs
+from .parameters import Amount, Parameter
+from .sources import LINES, POLYGONS, FieldName, RasterInput, Vector
+from .terrain import AVOID, CORRIDOR, DEM, dem_of
+
+_USUAL_PIPE_COST = 100.0
+
+
+class ThemeParameters(NamedTuple):
+    layer: Vector
+    class_field: FieldName
+    cost_field: FieldName
+    cost: Amount
+
+    def read(self, given: Inputs) -> Theme | None:
+        layer = given.get(self.layer)
+        if layer is None:
+            return None
+        return Theme(layer, given.get(self.class_field), given.get(self.cost_field), given.get(self.cost))
+
+
+def _theme(name: str, label: str, holds: Any, help: str, advanced: bool = False) -> ThemeParameters:
+    per, unit = ("per metre", PER_M) if holds == POLYGONS else ("per crossing", PLAIN)
+    return ThemeParameters(
+        Vector(name, label, help, advanced=advanced, holds=holds),
+        FieldName(
+            f"{name}_CLASS_FIELD",
+            f"{label}: class field",
+            "The field whose classes are priced in the cost table.",
+            advanced=advanced,
+            parent=name,
+        ),
+        FieldName(
+            f"{name}_COST_FIELD",
+            f"{label}: cost field",
+            f"A field that holds each feature's cost {per}, or the word avoid. Use it instead of a class field.",
+            advanced=True,
+            parent=name,
+        ),
+        Amount(
+            f"{name}_COST",
+            f"{label}: cost {per}",
+            "For features without a value, or for all of them when no field is chosen.",
+            advanced=advanced,
+            unit=unit,
+        ),
+    )
+
+
+PIPE_COST = Amount(
+    "PIPE_COST",
+    "Pipe cost",
+    "The cost of a metre of laid pipe on any ground, measured along the slope. Empty: 100, with a warning.",
+    unit=PER_M,
+)
+COST_TABLE = Vector(
+    "COSTS",
+    "Cost table",
+    "A table with the columns theme, class and cost. Themes are soil, trees, landcover, rivers, roads, "
+    "railways and slope. The cost 'avoid' forbids a class.",
+)
+THEMES = {
+    "soil": _theme("SOIL", "Soils", POLYGONS, "Polygons that add the cost of the ditch to each metre."),
+    "trees": _theme("TREES", "Trees", POLYGONS, "Polygons that add the cost of clearing to each metre."),
+    "rivers": _theme("RIVERS", "Rivers", LINES, "Each crossing is charged. Running beside a river is free."),
+    "roads": _theme("ROADS", "Roads", LINES, "Each crossing is charged.", advanced=True),
+    "railways": _theme("RAILWAYS", "Railways", LINES, "Each crossing is charged.", advanced=True),
+}
+SOIL_GAP_COST = Amount(
+    "SOIL_GAP_COST",
+    "Soil cost outside all soil polygons",
+    "Without it such ground is free, and a route that uses it gets a warning.",
+    advanced=True,
+    unit=PER_M,
+)
+LANDCOVER = RasterInput(
+    "LANDCOVER",
+    "Land cover",
+    "A raster of classes on any grid, priced per metre in the cost table. Cells without data cannot be crossed.",
+    advanced=True,
+)
+COST_RASTER = RasterInput(
+    "COST_RASTER",
+    "Cost raster [/m]",
+    "A raster on any grid whose values are added to each metre. Cells without data cannot be crossed.",
+    advanced=True,
+)
+FOLLOW = Vector(
+    "FOLLOW",
+    "Rights-of-way to follow",
+    "Lines beside which a pipe is cheaper to lay.",
+    advanced=True,
+    holds=LINES,
+)
+FOLLOW_WIDTH = Amount(
+    "FOLLOW_WIDTH",
+    "Width of a right-of-way",
+    "The whole width of the strip, which is centred on the line.",
+    advanced=True,
+    unit=M,
+    positive=True,
+)
+FOLLOW_SAVING = Amount(
+    "FOLLOW_SAVING",
+    "Saving in a right-of-way",
+    "Taken off each metre in the strip.",
+    advanced=True,
+    unit=PER_M,
+)
+
+GROUND_COSTS: tuple[Parameter[Any], ...] = (
+    COST_TABLE,
+    *(parameter for theme in THEMES.values() for parameter in theme),
+    SOIL_GAP_COST,
+    LANDCOVER,
+    COST_RASTER,
+)
+COSTS = (PIPE_COST, *GROUND_COSTS)
+RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
+
+
+def pipe_cost_of(given: Inputs, progress: Progress) -> float:
+    cost = given.get(PIPE_COST)
+    if cost is None:
+        progress.warn(f"The pipe cost (PIPE_COST) was left at its default of {PER_M.show(_USUAL_PIPE_COST)}.")
+    return _USUAL_PIPE_COST if cost is None else cost
+
+
+def site_of(given: Inputs, progress: Progress, pipe_cost: float | None = None) -> Site:
+    """`pipe_cost` is for an algorithm that decides it itself."""
+    themes = {name: parameters.read(given) for name, parameters in THEMES.items()}
+    follow = given.get(FOLLOW)
+    costs = Costs(
+        pipe_cost_of(given, progress) if pipe_cost is None else pipe_cost,
+        soil_gap=given.get(SOIL_GAP_COST) if themes["soil"] else None,
+        landcover=given.get(LANDCOVER),
+        raster=given.get(COST_RASTER),
+        table=given.get(COST_TABLE),
+        **themes,  # type: ignore[arg-type]
+    )
+    if follow is not None:
+        who = "Following a right-of-way"
+        costs = replace(
+            costs, follow=Follow(follow, given.need(FOLLOW_WIDTH, who), given.need(FOLLOW_SAVING, who))
+        )
+    given.need(DEM, "Pricing the ground")
+    return Site(dem_of(given), costs, given.get(CORRIDOR), given.get(AVOID) or ())  # type: ignore[arg-type]

@@ -1,0 +1,164 @@
+"""The parameters that all route engines share, and the problem that they describe."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import InputError
+from ...core.progress import Progress
+from ...core.units import DEGREES, PER_KPA, PERCENT, M
+from ..costs import COSTS, RIGHT_OF_WAY, site_of
+from ..flow import FLOW, flow_of
+from ..inputs import Inputs
+from ..parameters import Amount, Choice, Count, Parameter, Switch
+from ..sources import POINTS, Point, Vector
+from ..terrain import DEM, DEM_OPTIONS, WHERE
+
+if TYPE_CHECKING:
+    from ...core.geometry import Place
+    from ...core.routing.astar.engine import AStar
+    from ...core.routing.problem import RouteProblem, Terms
+
+START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
+END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
+START_LAYER = Vector(
+    "START_LAYER",
+    "Start, from a layer",
+    "Instead of a typed start. Of several, the best wins.",
+    advanced=True,
+    holds=POINTS,
+)
+END_LAYER = Vector(
+    "END_LAYER",
+    "End, from a layer",
+    "Instead of a typed end. Of several, the best wins.",
+    advanced=True,
+    holds=POINTS,
+)
+VIA = Vector(
+    "VIA", "Via points", "The route passes all of them, in the layer's order.", advanced=True, holds=POINTS
+)
+ENDS = (START, END, START_LAYER, END_LAYER, VIA)
+
+OBJECTIVE = Choice(
+    "OBJECTIVE",
+    "Objective",
+    "What to make least. The pressure limit and the rules hold for each.",
+    advanced=True,
+    options=("Cost", "Pressure drop", "Length", "Liquid inventory"),
+)
+PRESSURE_COST = Amount(
+    "PRESSURE_COST",
+    "Cost of pressure drop",
+    "The present worth of making up the drop by pumping or compression. It is added to the objective.",
+    "0",
+    advanced=True,
+    unit=PER_KPA,
+)
+AIM = (OBJECTIVE, PRESSURE_COST)
+
+
+def _angle(name: str, label: str, help: str, most: float = 90) -> Amount:
+    return Amount(name, label, f"{help} Empty: no rule.", advanced=True, unit=DEGREES, most=most)
+
+
+MAX_SLOPE = _angle("MAX_SLOPE", "Steepest slope", "Along the line, uphill or down.")
+MAX_SIDE_SLOPE = _angle("MAX_SIDE_SLOPE", "Steepest side slope", "Of the ground across the line.")
+MAX_BEND = _angle("MAX_BEND", "Sharpest bend", "The change of direction in plan.", 180)
+MIN_CROSSING_ANGLE = _angle("MIN_CROSSING_ANGLE", "Least crossing angle", "With rivers, roads and railways.")
+MIN_TANGENT = Amount(
+    "MIN_TANGENT",
+    "Shortest straight",
+    "Between two bends, in plan. The first and last legs count too. Empty: no rule.",
+    advanced=True,
+    unit=M,
+)
+BEND_COST = Amount("BEND_COST", "Cost of a bend", "Charged for each bend in plan.", advanced=True)
+RULES = (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE, BEND_COST, *RIGHT_OF_WAY)
+
+STRAIGHTEN = Switch(
+    "STRAIGHTEN",
+    "Straighten",
+    "Turn the search's path into a few long straights, whose bends are free of the grid.",
+    True,
+    advanced=True,
+)
+NEIGHBOURS = Choice(
+    "NEIGHBOURS",
+    "Directions from a cell",
+    "More directions follow the ground more closely, and take longer.",
+    1,
+    advanced=True,
+    options=("8", "16", "32"),
+)
+TOLERANCE = Amount(
+    "TOLERANCE",
+    "Tolerance",
+    "Under a binding pressure limit, the search stops once the route is proven this close to the grid's optimum.",
+    "0.1",
+    advanced=True,
+    unit=PERCENT,
+    most=50,
+)
+MEMORY = Count(
+    "MEMORY",
+    "Memory for closing the gap [MiB]",
+    "If it runs out, the best feasible route is returned with its true gap.",
+    1000,
+    advanced=True,
+)
+GRID_SEARCH = (NEIGHBOURS, TOLERANCE, MEMORY)
+
+# What a given line is priced by, and what a route is searched by.
+PRICING: tuple[Parameter[Any], ...] = (*DEM_OPTIONS, *COSTS, *WHERE, *FLOW, *AIM, *RULES)
+ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN)
+
+
+def terms_of(given: Inputs, **known_of_flow: float) -> Terms:
+    from ...core.routing.problem import Objective, Rules, Terms
+
+    rules = Rules(
+        given.get(MAX_SLOPE),
+        given.get(MAX_SIDE_SLOPE),
+        given.get(MAX_BEND),
+        given.get(MIN_TANGENT),
+        given.get(MIN_CROSSING_ANGLE),
+        given.get(BEND_COST) or 0.0,
+    )
+    objective = Objective(given.get(OBJECTIVE) or 0)
+    return Terms(flow_of(given, **known_of_flow), objective, given.get(PRESSURE_COST) or 0.0, rules)
+
+
+def problem_of(
+    given: Inputs, progress: Progress, pipe_cost: float | None = None, **known_of_flow: float
+) -> RouteProblem:
+    from ...core.geometry import places_in
+    from ...core.routing.problem import RouteProblem
+
+    via = given.get(VIA)
+    return RouteProblem(
+        site_of(given, progress, pipe_cost),
+        _candidates(given, START, START_LAYER, progress),
+        _candidates(given, END, END_LAYER, progress),
+        () if via is None else places_in(via, progress),
+        terms_of(given, **known_of_flow),
+    )
+
+
+def astar_of(given: Inputs) -> AStar:
+    from ...core.routing.astar.engine import AStar
+
+    return AStar(8 << given[NEIGHBOURS], given[TOLERANCE], given[MEMORY] * 2**20)
+
+
+def _candidates(given: Inputs, typed: Point, from_layer: Vector, progress: Progress) -> tuple[Place, ...]:
+    from ...core.geometry import places_in
+
+    place, layer = given.get(typed), given.get(from_layer)
+    if place is not None and layer is not None:
+        raise InputError(f"Both {typed.name} and {from_layer.name} are given. Choose one.")
+    if layer is not None:
+        return places_in(layer, progress)
+    if place is None:
+        raise InputError(f"The route has no {typed.label.lower()}. Give {typed.name} or {from_layer.name}.")
+    return (place,)
