@@ -27,7 +27,10 @@ class RasterFile:
     """A raster's grid. Pixel positions (u, v) have the cells' centres on whole numbers."""
 
     def __init__(self, raster: Raster) -> None:
-        self.path, self.name = raster.path, raster.name
+        # QGIS puts /vsizip/ before a zipped SRTM tile, which GDAL opens only without it.
+        zipped_tile = raster.path.lower().endswith(".hgt.zip")
+        self.path = raster.path.removeprefix("/vsizip/") if zipped_tile else raster.path
+        self.name = raster.name
         with self._open() as dataset:
             self.width, self.height = int(dataset.width), int(dataset.height)
             self.transform: Affine = dataset.transform
@@ -116,7 +119,7 @@ class RasterFile:
             block = dataset.read(1, window=window, out_dtype="float32")
             if MaskFlags.all_valid not in dataset.mask_flag_enums[0]:
                 block[dataset.read_masks(1, window=window) == 0] = np.nan
-        except rasterio.errors.RasterioError as error:
+        except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(
                 f"'{self.name}' is damaged and cannot be read ({error}). Fetch it again."
             ) from None
@@ -130,5 +133,5 @@ class RasterFile:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
                 return rasterio.open(self.path)
-        except rasterio.errors.RasterioError as error:
+        except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
