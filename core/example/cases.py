@@ -21,12 +21,13 @@ GROUND = {
     "RAILWAYS": "railways.geojson",
     "RAILWAYS_CLASS_FIELD": "kind",
 }
-ENDS = {"START_LAYER": "plant.geojson", "END_LAYER": "terminal.geojson"}
+PLANT, TERMINAL = "483615,4806915 [EPSG:32613]", "499305,4808505 [EPSG:32613]"
+ENDS = {"START": PLANT, "END": TERMINAL}
 WET_GAS = {
     "FLOW_MODEL": 1,
     "INNER_DIAMETER": "NPS 12 sch 40",
     "P_IN": "6000",
-    "P_OUT": "5100",
+    "P_OUT": "5200",
     "GAS_RATE": "1800000",
     "LIQUID_RATE": "90",
 }

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import rasterio
 from shapely.affinity import translate
 from shapely.geometry import Point
 
@@ -53,6 +54,8 @@ def _write_all(folder: Path, progress: Progress) -> None:
     land = landscape.carve(random)
     progress.advance(0.6)
     write_surface(Surface(land.heights, landscape.TRANSFORM), landscape.CRS, str(folder / "dem.tif"))
+    with rasterio.open(folder / "dem.tif", "r+") as dem:
+        dem.units = ("metre",)
     layers = {
         "soil": features.soil(land, random),
         "forest": features.forest(land, random),

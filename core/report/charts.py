@@ -16,6 +16,7 @@ from . import palette
 FONT_SIZE = 9
 _MOST_NOTES = 30
 _MOST_VERTICES = 4000
+_LEGEND_LETTERS = 112
 _MARKERS = "o^sDvP"
 
 
@@ -51,9 +52,10 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
             x = x_unit.from_si(np.asarray(series.x, dtype=float))
             handles.append(_plot(axes, x, y, chart, index))
         _annotate(axes, x, y, series)
+    looks = {series.look for series in chart.series}
     if names:
         _name_bars(left, names)
-    elif all(series.look != "points" for series in chart.series):
+    elif "ground" in looks or "points" not in looks:
         for axes in y_units:
             axes.margins(x=0)
     for axes in y_units:
@@ -66,11 +68,13 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
     return left
 
 
-def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> None:
-    labels = [textwrap.shorten(label, 60, placeholder="…") for label in labels]
-    columns = (
-        len(labels) if sum(len(label) + 8 for label in labels) < 125 else 110 // (max(map(len, labels)) + 8)
-    )
+def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> int:
+    """In as few rows as fit the page. Returns their number."""
+    labels = [label if len(label) <= 60 else label[:59] + "…" for label in labels]
+    for columns in range(len(labels), 0, -1):
+        widths = np.array_split([len(label) + 7 for label in labels], columns)
+        if sum(map(max, widths)) <= _LEGEND_LETTERS:
+            break
     axes.legend(
         handles,
         map(literal, labels),
@@ -83,6 +87,7 @@ def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> None:
         handletextpad=0.5,
         borderaxespad=0.1,
     )
+    return len(widths[0])
 
 
 def _dress(side: Any, axis: Axis, us_units: bool) -> Unit:
@@ -100,7 +105,7 @@ def _colour(chart: Chart, index: int) -> str:
         return palette.GROUND
     if series.label.casefold() in palette.CROSSINGS:
         return palette.CROSSINGS[series.label.casefold()]
-    earlier = chart.series[:index]
+    earlier = [s for s in chart.series[:index] if s.label.casefold() not in palette.CROSSINGS]
     if series.look == "limit":
         return palette.nth((palette.ALARM, "#7b3294", palette.INK), sum(s.look == "limit" for s in earlier))
     return palette.nth(palette.SERIES, sum(s.look not in ("ground", "limit") for s in earlier))

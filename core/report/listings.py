@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from .record import Setting
 _MOST_ROWS = 1000
 _MOST_UPRIGHT_COLUMNS = 9
 _MOST_TURNED_ROWS = 6
+_SHORTEST_PIECE = 6
 
 
 def cost_table(costs: Mapping[str, float]) -> Html:
@@ -42,7 +44,8 @@ def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
     for field in schema.fields:
         unit = field.unit.us if us_units else field.unit
         texts = _texts(field, unit, rows.columns.get(field.name, ())[:_MOST_ROWS])
-        if field.in_report and any(texts):
+        only_route = field.name == "route" and set(texts) == {"1"}
+        if field.in_report and any(texts) and not only_route:
             columns.append((unit.heading(field.label), "" if field.kind in (str, bool) else "n", texts))
     numbers = [str(number + 1) for number in range(min(len(rows), _MOST_ROWS))]
     if len(rows) == 1 or (len(columns) > _MOST_UPRIGHT_COLUMNS and len(rows) <= _MOST_TURNED_ROWS):
@@ -51,13 +54,16 @@ def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
             *(tag("th", f"No. {n}" if len(rows) > 1 else "Value", class_="n") for n in numbers),
         ]
         body = [[tag("td", heading), *map(_number, texts)] for heading, _, texts in columns]
-        return section(schema.title, table(head, body, "narrow" * (len(rows) == 1)), class_="whole")
+        return section(schema.title, _flowed(head, body, 2 if len(rows) == 1 else 1), class_="whole")
     if not any(texts == numbers for _, _, texts in columns):
         columns.insert(0, ("No.", "n", numbers))
     head = [tag("th", heading, class_=kind) for heading, kind, _ in columns]
     body = [[tag("td", texts[row], class_=kind) for _, kind, texts in columns] for row in range(len(numbers))]
     cut = f"These are the first {_MOST_ROWS:,} of {len(rows):,} rows. The output {schema.name} holds all."
-    listing = table(head, body, "wide" * (len(columns) > _MOST_UPRIGHT_COLUMNS))
+    if len(columns) > _MOST_UPRIGHT_COLUMNS:
+        listing = table(head, body, "wide")
+    else:
+        listing = _flowed(head, body, 3 if len(columns) <= 3 else 1)
     return section(schema.title, listing, tag("p", cut) if len(rows) > _MOST_ROWS else "")
 
 
@@ -76,6 +82,13 @@ def input_table(settings: Sequence[Setting]) -> Html:
     absent = ", ".join(setting.name for setting in settings if not setting.shown)
     listing = table([tag("th", "Input"), tag("th", "Name"), tag("th", "Value")], rows)
     return join([listing, tag("p", f"Not given: {absent}.", class_="note") if absent else ""])
+
+
+def _flowed(head: list[Html], body: list[list[Html]], across: int) -> Html:
+    """A narrow table cut into pieces that stand side by side, to save pages."""
+    length = max(math.ceil(len(body) / across), _SHORTEST_PIECE)
+    pieces = [table(head, body[start : start + length]) for start in range(0, len(body), length)]
+    return tag("div", *pieces, class_=f"across{across}")
 
 
 def _number(text: str) -> Html:

@@ -48,7 +48,6 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     if len(xy) == 0:
         return False
     frame = Frame.around(xy, outcome.crs)
-    figure.set_figheight(figure.get_figwidth() * frame.size[1] / frame.size[0] + 0.5)
     sheet = _Sheet(figure.add_subplot(), us_units)
     if outcome.ground is not None:
         basemap.draw_relief(sheet.axes, outcome.ground, frame)
@@ -56,15 +55,19 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
         sheet.surface(surface)
     has_route = any(schema.style == "route" for schema, _ in layers)
     for schema, rows in layers:
-        if not (has_route and schema.style == "profile"):
+        hides_route = schema.style == "profile" or (schema.style == "bends" and len(rows) > 2 * _MOST_LABELS)
+        if not (has_route and hides_route):
             sheet.layer(schema, rows)
     for setting, shapes in backdrops:
         if not (has_route and setting.name == "ROUTE"):
             sheet.name(setting.label, basemap.draw_backdrop(sheet.axes, setting.name, shapes, frame))
     basemap.draw_scale(sheet.axes, frame, us_units)
     frame.apply(sheet.axes)
-    if sheet.legend:
-        legend_above(sheet.axes, list(sheet.legend.values()), list(sheet.legend))
+    rows_above = (
+        legend_above(sheet.axes, list(sheet.legend.values()), list(sheet.legend)) if sheet.legend else 0
+    )
+    width = figure.get_figwidth() - 0.1 - 0.9 * (len(figure.axes) - 1)  # inches, less the colour bars
+    figure.set_figheight(width * frame.size[1] / frame.size[0] + 0.2 * rows_above + 0.2)
     return True
 
 

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 import rasterio
 from qgis.core import QgsVectorLayer
-from shapely.geometry import box
+from shapely.geometry import LineString, box
 from shapely.ops import unary_union
 
+from pipeplan.core.example import cases
 from support.running import RefusedError
 
 
@@ -50,3 +51,17 @@ def test_a_second_run_gives_the_same_files_and_replaces_no_edit(run, example, tm
     with pytest.raises(RefusedError, match=r"costs\.csv exists and would be lost"):
         run("exampledata", FOLDER=folder)
     assert (folder / "costs.csv").read_text() == "my prices"
+
+
+def test_the_pressure_limit_visibly_changes_the_route(run, example):
+    values = cases.with_files(cases.ROUTE, lambda name: str(example / name))
+    limited, free = run("routeastar", **values), run("routeastar", **{**values, "P_OUT": "1000"})
+    available = float(values["P_IN"]) - float(values["P_OUT"])
+    assert limited["PRESSURE_DROP"] <= available < free["PRESSURE_DROP"]
+    assert limited["COST"] > 1.05 * free["COST"]
+    first, second = (LineString(done.rows()[0]["xyz"]) for done in (limited, free))
+    assert first.hausdorff_distance(second) > 1000
+    assert first.difference(second.buffer(200)).length > first.length / 2
+    assert first.coords[0][:2] == pytest.approx(shapes(example, "plant")[0].coords[0])
+    assert first.coords[-1][:2] == pytest.approx(shapes(example, "terminal")[0].coords[0])
+    assert not limited.warnings
