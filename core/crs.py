@@ -6,12 +6,32 @@ on the thread that made them.
 
 from __future__ import annotations
 
+import functools
+import threading
+from typing import Any, Callable, TypeVar
+
 import numpy as np
 import pyproj
 
 from .errors import InputError
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _kept_by_thread(function: Function) -> Function:
+    """Each of pyproj's objects takes tens of milliseconds to make."""
+    local = threading.local()
+
+    @functools.wraps(function)
+    def remembering(*texts: str) -> Any:
+        if not hasattr(local, "function"):
+            local.function = functools.lru_cache(maxsize=32)(function)
+        return local.function(*texts)
+
+    return remembering  # type: ignore[return-value]
+
+
+@_kept_by_thread
 def same_crs(first: str, second: str) -> bool:
     return first == second or _horizontal(first).equals(_horizontal(second), ignore_axis_order=True)
 
@@ -22,7 +42,7 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     if len(xy) == 0 or same_crs(source, target):
         return xy
     try:
-        transformer = pyproj.Transformer.from_crs(_horizontal(source), _horizontal(target), always_xy=True)
+        transformer = _transformer(source, target)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
             f"Coordinates in {crs_name(source)} cannot be converted to {crs_name(target)}. "
@@ -33,27 +53,25 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
 
 def ground_distances(start: np.ndarray, end: np.ndarray, crs: str) -> tuple[np.ndarray, np.ndarray]:
     """Geodesic length and bearing (radians, clockwise from true north) between pairs of points."""
-    system = _horizontal(crs)
-    if system.geodetic_crs is None:  # a site grid is flat
-        step = (end - start) * system.axis_info[0].unit_conversion_factor
+    if (earth := _geodetic(crs)) is None:  # a site grid is flat
+        step = (end - start) * _horizontal(crs).axis_info[0].unit_conversion_factor
         return np.hypot(step[:, 0], step[:, 1]), np.arctan2(step[:, 0], step[:, 1])
-    degrees = _degrees(np.concatenate([start, end]), system)
+    degrees = _degrees(np.concatenate([start, end]), earth)
     first, second = degrees[: len(start)], degrees[len(start) :]
-    bearing, _, length = system.get_geod().inv(*(column.tolist() for column in (*first.T, *second.T)))
+    bearing, _, length = earth[1].inv(*(column.tolist() for column in (*first.T, *second.T)))
     return np.array(length), np.radians(bearing)
 
 
 def local_crs(xy: np.ndarray, crs: str) -> str:
     """A conformal plane in true metres round these points: scale is off by 0.01% at 130 km from the middle."""
-    system = _horizontal(crs)
-    if system.geodetic_crs is None:
+    if (earth := _geodetic(crs)) is None:
         return crs
-    longitude, latitude = np.radians(_degrees(np.asarray(xy, dtype=float), system)).T
+    longitude, latitude = np.radians(_degrees(np.asarray(xy, dtype=float), earth)).T
     projection = pyproj.crs.coordinate_operation.StereographicConversion(
         latitude_natural_origin=np.degrees(latitude.mean()),
         longitude_natural_origin=np.degrees(np.angle(np.exp(1j * longitude).mean())),
     )
-    return pyproj.crs.ProjectedCRS(projection, geodetic_crs=system.geodetic_crs).to_wkt()
+    return pyproj.crs.ProjectedCRS(projection, geodetic_crs=earth[0]).to_wkt()
 
 
 def crs_name(crs: str) -> str:
@@ -66,14 +84,30 @@ def show_place(x: float, y: float, crs: str) -> str:
     return f"{x:.{digits}f}, {y:.{digits}f}"
 
 
+@_kept_by_thread
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(_horizontal(source), _horizontal(target), always_xy=True)
+
+
+@_kept_by_thread
+def _geodetic(crs: str) -> tuple[pyproj.CRS, pyproj.Geod, pyproj.Transformer] | None:
+    """The CRS's longitude and latitude, its ellipsoid, and the way there. None for a site grid."""
+    system = _horizontal(crs)
+    geodetic = system.geodetic_crs
+    if geodetic is None:
+        return None
+    return geodetic, system.get_geod(), pyproj.Transformer.from_crs(system, geodetic, always_xy=True)
+
+
+@_kept_by_thread
 def _horizontal(crs: str) -> pyproj.CRS:
     system = pyproj.CRS.from_user_input(crs)
     return system.sub_crs_list[0] if system.is_compound else system
 
 
-def _degrees(xy: np.ndarray, system: pyproj.CRS) -> np.ndarray:
-    geodetic = system.geodetic_crs
-    angles = _apply(pyproj.Transformer.from_crs(system, geodetic, always_xy=True), xy)
+def _degrees(xy: np.ndarray, earth: tuple[pyproj.CRS, pyproj.Geod, pyproj.Transformer]) -> np.ndarray:
+    geodetic, _, transformer = earth
+    angles = _apply(transformer, xy)
     return np.degrees(angles * geodetic.axis_info[0].unit_conversion_factor)  # some systems count in grads
 
 

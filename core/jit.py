@@ -7,9 +7,12 @@ import os
 from collections.abc import Iterator
 from typing import Any, Callable, TypeVar
 
+import numpy as np
+
 from .progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 try:
     import numba
@@ -40,6 +43,33 @@ def lean_kernel(function: Function) -> Function:
 def lean_helper(function: Function) -> Function:
     """A helper that makes no arrays, and is inlined into its caller."""
     return _as_helper(function, _nrt=False, forceinline=True)
+
+
+def record(named_tuple: Class) -> Class:
+    """For a NamedTuple that kernels take often. numba would work its type out anew at each call, for milliseconds."""
+    if numba is None:
+        return named_tuple
+    from numba.extending import typeof_impl
+
+    slowly, known = typeof_impl.dispatch(tuple), {}
+
+    @typeof_impl.register(named_tuple)
+    def quickly(value: Any, context: Any) -> Any:
+        key = _make_up(value)
+        if key not in known:
+            known[key] = slowly(value, context)
+        return known[key]
+
+    return named_tuple
+
+
+def _make_up(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(
+        (value.dtype, value.ndim, value.flags.num)
+        if isinstance(value, np.ndarray)
+        else (type(value), isinstance(value, tuple) and _make_up(value))
+        for value in values
+    )
 
 
 def _as_kernel(function: Function, **more: bool) -> Function:

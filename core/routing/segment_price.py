@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel
+from ..jit import lean_helper, lean_kernel, record
 from ..terrain.land import Overlays
 from ..terrain.lattice import interpolate
 from ..terrain.overlay import UNCOVERED, Segment, next_contact, raster_cost, stretch
@@ -31,6 +31,7 @@ ONE_CROSSING = 0.05  # m; lines of one theme that are met closer together than t
 _ROUNDING = 1e-9
 
 
+@record
 class Gauges(NamedTuple):
     """The flow and the rules, for kernels."""
 

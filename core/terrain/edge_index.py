@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel
+from ..jit import lean_helper, lean_kernel, record
 from .features import Bounds, Features
 from .surface import TOUCH
 
 _MOST_BUCKETS = 4_000_000
 
 
+@record
 class EdgeIndex(NamedTuple):
     edges: np.ndarray  # (n, 4), each from its lesser end, so that neighbours' shared edges are identical
     owner: np.ndarray  # each edge's part

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..jit import record
 from ..parallel import map_on_cores
 from ..progress import Progress
 from .cost_rasters import NO_COST_CELLS, read_cost_raster
@@ -27,6 +28,7 @@ PRICED_THEMES = (*AREA_THEMES, "follow")
 BARRIER_THEMES = ("avoid", "corridor")
 
 
+@record
 class Overlays(NamedTuple):
     """Everything that decides a segment's cost, for kernels."""
 

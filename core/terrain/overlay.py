@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel
+from ..jit import lean_helper, lean_kernel, record
 from .edge_index import EdgeIndex, bucket_column, bucket_row
 from .lattice import Lattice, interpolate
 from .surface import TOUCH
@@ -21,6 +21,7 @@ Segment = tuple[float, float, float, float]
 UNCOVERED = -np.inf
 
 
+@record
 class CostCells(NamedTuple):
     """A raster of costs per metre on a grid of its own. NaN forbids a cell."""
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel
+from ..jit import lean_helper, lean_kernel, record
 from .lattice import Lattice, interpolate
 from .window import Cells, cell_value
 
@@ -16,6 +16,7 @@ TOUCH = 1e-6  # pixels; things closer than this are in one place
 Metric = tuple[float, float, float]  # a step (du, dv) is sqrt(a du² + 2 b du dv + c dv²) metres long
 
 
+@record
 class Relief(NamedTuple):
     heights: Cells
     metric: Lattice

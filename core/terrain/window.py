@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper
+from ..jit import lean_helper, record
 
 _FAR = 2**40
 
@@ -138,6 +138,7 @@ def _trimmed(top: int, left: np.ndarray, right: np.ndarray) -> Window:
     return Window(int(top + keep.start), np.where(filled, left, 0)[keep], np.where(filled, right, 0)[keep])
 
 
+@record
 class Cells(NamedTuple):
     """A window with its values, for kernels."""
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel
+from ...jit import lean_helper, lean_kernel, record
 from .stencil import DU, DV
 from .step import Nodes, Weights, step
 
@@ -24,6 +24,7 @@ BUCKET, IN_RING, FREE, USED, FAR, FAR_BUCKET, TOUCHED = range(7)
 NEVER = 2**62
 
 
+@record
 class Marks(NamedTuple):
     """What a search knows of each node."""
 
@@ -33,6 +34,7 @@ class Marks(NamedTuple):
     touched: np.ndarray  # the nodes reached so far; empty if not wanted
 
 
+@record
 class Queue(NamedTuple):
     entries: np.ndarray
     ends: np.ndarray  # first and last entry of each bucket
@@ -41,6 +43,7 @@ class Queue(NamedTuple):
     width: float
 
 
+@record
 class Lean(NamedTuple):
     """A potential: `toward` · distance to one point - `away` · distance to another, on the plane x, y."""
 
@@ -55,6 +58,7 @@ class Lean(NamedTuple):
     away: float
 
 
+@record
 class Fence(NamedTuple):
     """Where a search may not go."""
 

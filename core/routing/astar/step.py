@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel
+from ...jit import lean_helper, lean_kernel, record
 from ..segment_price import by_sine
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES, Stencil
 
 
+@record
 class Nodes(NamedTuple):
     """The grid. A node is a cell's number; its row counts from the window's top, its column from the DEM's edge."""
 
@@ -28,6 +29,7 @@ class Nodes(NamedTuple):
     steepest: float  # sine
 
 
+@record
 class Weights(NamedTuple):
     """A step is worth `money` · its cost + Σ length · `by_slope`(sine)."""
 
