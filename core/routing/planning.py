@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
@@ -24,6 +26,8 @@ from .stops import Stops, open_stops, place_stops, stop_name
 
 _QUICK_CELLS = 4_000_000  # searching a window of this size costs less than proving it needless
 
+Claim = tuple[Setting, Search, float]  # the window must hold every route of this setting up to this aim
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -41,7 +45,13 @@ def plan_route(
 ) -> Plan:
     progress = progress or Progress()
     setting, search, searched = explore(problem, engine, progress.part(0, 0.85))
-    route = finish(searched, setting, straighten, progress.part(0.85, 1))
+    return plan_of(setting, search, searched, engine, straighten, progress.part(0.85, 1))
+
+
+def plan_of(
+    setting: Setting, search: Search, searched: Searched, engine: Engine, straighten: bool, progress: Progress
+) -> Plan:
+    route = finish(searched, setting, straighten, progress)
     for warning in route.warnings:
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
@@ -52,8 +62,20 @@ def plan_route(
     return Plan(route, engine.name, gap, _quality(gap, searched, setting), setting, search, searched)
 
 
-def explore(problem: RouteProblem, engine: Engine, progress: Progress) -> tuple[Setting, Search, Searched]:
-    """Search a window of the DEM, and widen it until no better route can lie outside."""
+def _own_claim(setting: Setting, search: Search, searched: Searched) -> Iterable[Claim]:
+    return [(setting, search, searched.found.aim if searched.route.shortfall <= 0 else np.inf)]
+
+
+def explore(
+    problem: RouteProblem,
+    engine: Engine,
+    progress: Progress,
+    claims: Callable[[Setting, Search, Searched], Iterable[Claim]] = _own_claim,
+) -> tuple[Setting, Search, Searched]:
+    """Search a window of the DEM, and widen it until no better route can lie outside.
+
+    A study, which needs more than the best route, makes its own `claims`. They are read up to the first unmet.
+    """
     survey = Survey(problem.site, progress)
     stops = place_stops(problem, survey, progress)
     reach, own_window = Reach(survey, stops), engine.window(survey, stops)
@@ -69,14 +91,10 @@ def explore(problem: RouteProblem, engine: Engine, progress: Progress) -> tuple[
             searched = search_within_limit(search, setting, progress.part(0.25, 1))
         except WalledOffError as error:
             walled_off = _walled_off(error, setting)
-        aim = searched.found.aim if searched and searched.route.shortfall <= 0 else np.inf
-        needed = reach.slack_needed(setting, aim) if searched else np.inf
-        if own_window is not None or needed <= slack or reach.window(needed).size <= window.size:
+        made = claims(setting, search, searched) if searched else [(setting, search, np.inf)]
+        unmet = (_slack_lacking(claim, reach, slack, window, not searched, progress) for claim in made)
+        if own_window is not None or not (needed := next(filter(None, unmet), 0.0)):
             break
-        if reach.window(needed).size > max(_QUICK_CELLS, 3 * window.size):
-            if search.least_worth_of_leaving(progress.part(1, 1)) >= aim:
-                break
-            needed = min(needed, 3 * slack)
         wider = budget.most_slack(reach, needed)
         if wider < min(needed, 1.2 * slack):
             progress.warn(
@@ -86,10 +104,23 @@ def explore(problem: RouteProblem, engine: Engine, progress: Progress) -> tuple[
             break
         progress.info("A better route might lie further out, so more of the DEM is searched.")
         slack, window = wider, reach.window(wider)
-        del setting, search
+        del setting, search, made, unmet
     if searched is None:
         raise InfeasibleError(walled_off)
     return setting, search, searched
+
+
+def _slack_lacking(
+    claim: Claim, reach: Reach, slack: float, window: Window, walled_off: bool, progress: Progress
+) -> float:
+    """The slack to search next, or 0 if the window meets the claim."""
+    setting, search, aim = claim
+    needed = np.inf if walled_off else reach.slack_needed(setting, aim)
+    if needed <= slack or reach.window(needed).size <= window.size:
+        return 0.0
+    if reach.window(needed).size <= max(_QUICK_CELLS, 3 * window.size):
+        return needed
+    return 0.0 if search.least_worth_of_leaving(progress.part(1, 1)) >= aim else min(needed, 3 * slack)
 
 
 def _setting(

@@ -63,6 +63,15 @@ class Grid:
         grid.pricer = pricer
         return grid
 
+    def repriced(self, pricer: Pricer, rates: np.ndarray, tolls: np.ndarray) -> Grid:
+        """The same ground and rules under other costs, given as the `rate` and `tolls` of `Nodes`."""
+        grid = self.judged_by(pricer)
+        grid.nodes = self.nodes._replace(rate=rates, tolls=tolls)
+        grid.least_rate = float(np.fmin.reduce(rates, initial=np.inf))
+        some = rates[:: max(1, len(rates) // 4999)]
+        grid.usual_rate = float(np.quantile(some[some > 0], 0.1)) if (some > 0).any() else 0.0
+        return grid
+
     def weights(self, on_aim: float = 1.0, on_drop: float = 0.0, with_drop: bool = False) -> Weights:
         """For on_aim · objective + on_drop · drop. What depends on height alone is left out of both."""
         terms, gauges = self.pricer.terms, self.pricer.gauges

@@ -9,6 +9,7 @@ import numpy as np
 from ...progress import Progress
 from .expand import (
     BUCKET,
+    DONE,
     FAR,
     IN_RING,
     NEVER,
@@ -146,6 +147,13 @@ class Tree:
                 min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._queue.width
             )
         return None
+
+    def parents(self, nodes: np.ndarray) -> np.ndarray:
+        """For each reached node, the next one on the way to its seed. A seed gives itself."""
+        window, moves = self.grid.window, self.grid.nodes.stencil.moves
+        steps = np.vstack([[0, 0], moves[:, :2]])[self._marks.came_by[nodes] & (DONE - 1)]
+        rows = window.rows_of(nodes)
+        return window.base[rows - steps[:, 1]] + nodes - window.base[rows] - steps[:, 0]
 
     def path(self, node: int) -> np.ndarray:
         """The nodes between a seed and this one, in the direction of flow."""
