@@ -17,6 +17,7 @@ from ..terrain.raster import Dem
 from .nearest import nearest_on
 from .pieces import Piece, connected_pieces, pieces_at_nodes, place_of
 
+_TIE = 0.01  # m
 _HEIGHTS_ON_EARTH = (-11_000.0, 9_000.0)  # m; beyond these a Z is a mark for "no data"
 
 
@@ -108,6 +109,8 @@ def locate(lines: Sequence[Profile], xy: np.ndarray, crs: str) -> tuple[np.ndarr
     which, along, away = np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.full(len(xy), np.inf)
     for index, (line, flat) in enumerate(zip(lines, flats)):
         position, distance = nearest_on(flat, points)
+        # At a junction, the line that starts there wins over those that end there.
+        distance += _TIE * (position > len(flat) - 1.001)
         nearer = distance < away
         which[nearer], away[nearer] = index, distance[nearer]
         along[nearer] = np.interp(position[nearer], np.arange(len(flat)), line.chainage)

@@ -1,0 +1,84 @@
+"""Times pump station design: the thesis's case, and long hilly lines with a site every kilometre."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from pipeplan.core.progress import Progress
+from pipeplan.core.stations.money import Money
+from pipeplan.core.stations.pumps.design import DesignProblem, solve
+from pipeplan.core.stations.pumps.network import Branch
+from pipeplan.core.stations.pumps.system import Fluid, Limits, System
+from pipeplan.core.stations.pumps.task import Rules
+from pipeplan.core.stations.sites import Site
+from pipeplan.core.terrain.profile import Profile
+from pipeplan.core.units import HORSEPOWER, HOUR, INCH, YEAR
+
+OIL, FLOW = Fluid(0.815 * 999, 2.2e-3), 1920 / HOUR
+MONEY = Money(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
+# Bolkan 1991, Appendix B.
+KM = (0, 100, 200, 300, 400, 450, 500, 650, 700, 850, 900, 950, 1000, 1050, 1100)
+P_MIN = (1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 6, 3, 1)  # bar
+P_MAX = (80, 80, 70, 80, 70, 80, 70, 80, 70, 80, 70, 80, 70, 80, 90)
+INDEX = (1.4, 1.2, 1.0, 0.9, 0.8, 1.1, 1.3, 1.4, 1.0, 1.6, 0.9, 1.3, 1.1, 0.8, 1.0)
+
+
+def branch(x, z):
+    return Branch(Profile(np.column_stack([x, 0 * x]), z, np.diff(x), "EPSG:32631"), FLOW)
+
+
+def thesis():
+    sites = tuple(
+        Site(km * 1e3, low * 1e5, high * 1e5, index) for km, low, high, index in zip(KM, P_MIN, P_MAX, INDEX)
+    )
+    line = branch(np.array([0.0, 1150e3]), np.zeros(2))
+    system = System((line,), sites, OIL, Limits(1e5, 1e5, 1e5, 9e6), miller=True)
+    pumps = tuple(hp * HORSEPOWER for hp in (2000, 3000, 4500))
+    return DesignProblem(system, (12 * INCH, 24 * INCH, 36 * INCH), pumps, MONEY)
+
+
+def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3)):
+    """Hills sampled every 100 m, and a price of energy that changes every 50 km."""
+    rng = np.random.default_rng(1)
+    x = np.arange(0.0, km * 1e3 + 1, 100.0)
+    z = 900 + sum(
+        height * np.sin(x / wave + rng.uniform(0, 6)) for height, wave in ((500, 9e4), (200, 17e3), (40, 2e3))
+    )
+    index = rng.uniform(0.7, 1.5, km // 50 + 1).round(2)
+    sites = tuple(
+        Site(at, cost_index=index[int(at // 50e3)]) for at in np.arange(0.0, km * 1e3, spacing).tolist()
+    )
+    system = System((branch(x, z),), sites, OIL, Limits(3e5, 3e5, 2e5, 8e6))
+    bores = tuple(inches * INCH for inches in (20, 24, 28, 30, 32, 36))
+    return DesignProblem(system, bores, pumps, replace(MONEY, station_cost=300_000, reducer_cost=50_000))
+
+
+def row(name, problem, target=""):
+    wall, cpu = time.perf_counter(), time.process_time()
+    best = solve(problem, Progress()).best
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    print(
+        f"| {name} | {len(problem.system.sites):,} | {wall:.3f} | {cpu:.3f} | {target} | {best.cost:,.0f} "
+        f"| {len(best.plan.pumping)} | {best.gap:.3%} |",
+        flush=True,
+    )
+
+
+def main():
+    solve(replace(thesis(), rules=Rules(1e3, 1e6)), Progress())  # compiles
+    print("| Case | Sites | Seconds | CPU seconds | Target | Yearly cost | Stations | Gap |")
+    print("|---|---|---|---|---|---|---|---|")
+    row("Thesis, 3 bores and 3 pumps", thesis(), "0.1 s")
+    row("Thesis, sites free by 6 km", replace(thesis(), freedom=6000))
+    row("1,300 km, 6 bores and 5 pumps", long_line(1300), "5 s")
+    row("The same, pumps of odd sizes", long_line(1300, pumps=(733e3, 1409e3, 2237e3, 3061e3, 3989e3)), "5 s")
+    row("The same, stations 40 to 250 km apart", replace(long_line(1300), rules=Rules(40e3, 250e3)))
+    row("The same, bore free to change", replace(long_line(1300), rules=Rules(bore_changes=True)))
+    for spacing in (500, 200, 100):
+        row(f"1,300 km, a site every {spacing} m", long_line(1300, float(spacing)))
+    row("13,000 km, a site every km", long_line(13_000))
+
+
+if __name__ == "__main__":
+    main()

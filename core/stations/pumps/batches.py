@@ -1,0 +1,49 @@
+"""Batches of different liquids, moving down one line as plugs that do not mix."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...hydraulics.friction import bore_area
+from .operation import Moment
+from .system import Fluid, System
+
+
+def entering(system: System) -> Fluid:
+    return system.batches[0][1] if system.batches else system.fluid
+
+
+def with_entering(system: System, fluid: Fluid) -> System:
+    """From now on this liquid is pumped in."""
+    if fluid == entering(system):
+        return system
+    if system.is_tree:
+        raise InputError(
+            "Batches are followed along one line only, and this route has several branches. "
+            "Remove batch, density and viscosity from the schedule, or select one line."
+        )
+    return replace(system, batches=((0.0, fluid), *system.batches))
+
+
+def travel_times(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """Places along the line, and the seconds that the liquid takes from the inlet to each."""
+    course = moment.courses[0]
+    seconds = bore_area(moment.bores[0]) * course.lengths / course.flows
+    return course.at[course.bounds], np.append(0.0, np.cumsum(seconds))
+
+
+def advanced(moment: Moment, seconds: float) -> System:
+    """The system so much later. A batch whose head has arrived fills the rest of the line."""
+    system = moment.system
+    if not system.batches:
+        return system
+    places, times = travel_times(moment)
+    later = [(float(np.interp(reach, places, times)) + seconds, fluid) for reach, fluid in system.batches]
+    arrived = [fluid for time, fluid in later if time >= times[-1]]
+    moving = tuple(
+        (float(np.interp(time, times, places)), fluid) for time, fluid in later if time < times[-1]
+    )
+    return replace(system, batches=moving, fluid=arrived[0] if arrived else system.fluid)

@@ -1,0 +1,79 @@
+"""A line as it is built: its stations with their pumps, and its bores."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...units import KW, parse
+from .course import Course, courses_of
+from .system import Stop, System
+
+Pumps = Mapping[int, tuple[float, ...]]  # W each, by the index of the station's site
+_SAME_POWER = 0.005  # share within which a typed power names a pump
+
+
+@dataclass(frozen=True)
+class BuiltLine:
+    system: System
+    units: Pumps  # of every station; a reducing station has none
+    bores: Sequence[Sequence[tuple[float, float]]]  # for each branch: from where on, and what bore
+    numbers: Mapping[int, int]  # each station's number, by its site
+
+    def courses(self, system: System, out: Pumps) -> list[Course]:
+        """Under the conditions of `system`, without the pumps that are out of service."""
+        stops = [
+            Stop(index, site.at, without(self.units.get(index, ()), out.get(index, ())), index in self.units)
+            for index, site in enumerate(system.sites)
+        ]
+        return courses_of(system, stops)
+
+    def run_bores(self, course: Course) -> np.ndarray:
+        places, bores = np.array(self.bores[course.index]).T
+        starts = np.append(0.0, course.stop_at)
+        return bores[np.maximum(np.searchsorted(places, starts + 1e-6) - 1, 0)]
+
+    def named(self, site: int, powers: Sequence[float]) -> tuple[float, ...]:
+        """The pumps of a station that have about these powers."""
+        left = list(self.units[site])
+        found: list[float] = []
+        for power in powers:
+            nearest = min(left, key=lambda unit: abs(unit - power), default=0.0)
+            if not left or abs(nearest - power) > _SAME_POWER * nearest:
+                raise InputError(
+                    f"station {self.numbers[site]} has no {'further ' if found else ''}pump of {KW.show(power)}. "
+                    f"It holds: {', '.join(map(KW.show, self.units[site])) or 'no pumps'}."
+                )
+            left.remove(nearest)
+            found.append(nearest)
+        return tuple(found)
+
+    def outages(self, text: str) -> Pumps:
+        """From `2; 5: 1500 + 3000 hp`: all pumps of station 2, and two of station 5. `none` is none."""
+        sites = {str(number): site for site, number in self.numbers.items()}
+        out: dict[int, tuple[float, ...]] = {}
+        for item in text.split(";"):
+            number, _, powers = (part.strip() for part in item.partition(":"))
+            if not item.strip() or number.casefold() == "none":
+                continue
+            if number not in sites:
+                raise InputError(
+                    f"there is no station '{number}'. Write a station's number ({min(self.numbers.values(), default=0)}"
+                    f" to {max(self.numbers.values(), default=0)}) for all its pumps, or 2: 1500 for one of them."
+                )
+            site = sites[number]
+            typed = [*out.get(site, ()), *(parse(power, KW) for power in powers.split("+") if power.strip())]
+            out[site] = self.named(site, typed) if powers else self.units[site]
+        return out
+
+
+def without(pumps: Sequence[float], removed: Sequence[float]) -> tuple[float, ...]:
+    """Of two equal pumps, one may be removed and one stay."""
+    left = list(pumps)
+    for power in removed:
+        if power in left:
+            left.remove(power)
+    return tuple(left)

@@ -1,0 +1,71 @@
+"""Warnings about a plan that keeps every limit but rests on doubtful hydraulics."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...hydraulics.erosion import erosion_warnings
+from ...hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE, bore_area
+from ...hydraulics.miller import REYNOLDS_RANGE
+from ...units import KPA, MM
+from .network import inlets, node_feeds
+from .plan import TOLERANCE, Plan
+from .system import Fluid, System
+
+_MILLER_TOO_LOW = 0.1  # share by which it may fall short of rough pipe's loss
+
+
+def cautions(plan: Plan) -> dict[str, str]:
+    """Each kind once, with the first place where it arises."""
+    system, found = plan.system, _about_feeds(plan)
+    for course, choice in zip(plan.courses, plan.choices):
+        where = f"On branch {course.index + 1}: " if system.is_tree else ""
+        for flow, bore, fluid in dict.fromkeys(course.conditions(choice.bores)[0]):
+            for kind, text in _about_flow(system, flow, bore, fluid).items() if flow > 0 else ():
+                found.setdefault(kind, where + text)
+    return found
+
+
+def _about_flow(system: System, flow: float, bore: float, fluid: Fluid) -> dict[str, str]:
+    speed = flow / bore_area(bore)
+    reynolds = fluid.density * speed * bore / fluid.viscosity
+    found = dict(zip(["erosion"], erosion_warnings(speed, fluid.density)))
+    if system.miller:
+        ratio = system.friction(flow, bore, fluid) / replace(system, miller=False).friction(flow, bore, fluid)
+        advice = f"It gives {ratio:.0%} of the loss by Darcy-Colebrook; choose that as FRICTION_MODEL."
+        if not REYNOLDS_RANGE[0] <= reynolds <= REYNOLDS_RANGE[1]:
+            found["miller"] = (
+                f"Miller's equation does not apply at a Reynolds number of {reynolds:,.0f}, only from "
+                f"{REYNOLDS_RANGE[0]:,.0f} to {REYNOLDS_RANGE[1]:,.0f}. {advice}"
+            )
+        elif ratio < 1 - _MILLER_TOO_LOW:
+            found["miller"] = (
+                f"Miller's equation is for smooth pipe, and does not apply to a roughness of "
+                f"{MM.show(system.roughness)} at this flow. {advice}"
+            )
+    elif LAMINAR_BELOW < reynolds < TURBULENT_ABOVE:
+        found["transition"] = (
+            f"The flow is between laminar and turbulent (Reynolds number {reynolds:,.0f}), "
+            "where no friction factor is reliable."
+        )
+    return found
+
+
+def _about_feeds(plan: Plan) -> dict[str, str]:
+    """Flow that joins at a junction is not pumped by the plan."""
+    system = plan.system
+    feeds, sources = node_feeds(system.branches), inlets(system.branches)
+    pressures = {
+        branch.start: (float(starts[0]), index)
+        for index, (branch, starts) in enumerate(zip(system.branches, plan.starts))
+        if branch.start not in sources
+        and feeds[branch.start] > 1e-4 * branch.flow
+        and starts[0] > system.limits.p_in + TOLERANCE
+    }
+    if not pressures:
+        return {}
+    pressure, branch = max(pressures.values())
+    return {
+        "feeds": f"Flow joins at {len(pressures)} of the junctions against more than P_IN, up to "
+        f"{KPA.show(pressure, 0)} at the start of branch {branch + 1}. The pumps to inject it are not in the cost."
+    }

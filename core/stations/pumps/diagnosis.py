@@ -1,0 +1,171 @@
+"""Why nothing is feasible: the stretch, the limit, and a value that would work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Callable
+
+import numpy as np
+
+from ...progress import Progress
+from ...units import KM, KPA, KPA_DROP, KW, MM
+from . import search
+from .course import Course
+from .sweep import BlockedError
+from .task import Rules, Task, Weights
+
+if TYPE_CHECKING:
+    from .design import DesignProblem
+
+_FEWEST_STATIONS = Weights(station=1.0)
+
+
+def explain_design(problem: DesignProblem, progress: Progress) -> str:
+    rules, courses = problem.rules, problem.courses()
+
+    def task(kept: Rules) -> Task:
+        # All bores in one search: a line keeps one of them throughout unless the rules let it change.
+        return replace(problem.task(courses, sorted(problem.bores)), weights=_FEWEST_STATIONS, rules=kept)
+
+    def works(**changes: float | None) -> bool:
+        return failure(task(replace(rules, **changes)), progress) is None  # type: ignore[arg-type]
+
+    unruled = task(Rules(bore_changes=rules.bore_changes))
+    fault = failure(unruled, progress)
+    if fault is not None:
+        cures = ", or ".join(_cures(problem, fault, progress))
+        advice = (
+            f"It would work with {cures}. More sites there may also help." if cures else "Add sites there."
+        )
+        return f"No design keeps the pressure limits. {describe(unruled, fault)} {advice}"
+    uncounted = task(replace(rules, most_stations=None))
+    fault = failure(uncounted, progress)
+    if fault is None:
+        fewest = search.best(uncounted, progress).stations
+        return (
+            f"No design has at most {rules.most_stations} pump stations: the line needs {fewest}. "
+            f"Raise MAX_STATIONS to {fewest}, or offer a wider bore."
+        )
+    where = _stretch(courses[fault.branch], fault.run) if isinstance(fault, BlockedError) else "at a junction"
+    longest = max(course.branch.length for course in courses)
+    if works(most_stations=None, min_spacing=0.0):
+        spacing = edge(lambda least: works(most_stations=None, min_spacing=least), 0.0, rules.min_spacing)
+        cure = f"Lower MIN_SPACING to {KM.suggest(spacing, up=False, digits=1)}"
+    elif works(most_stations=None, max_spacing=math.inf):
+        spacing = edge(lambda most: works(most_stations=None, max_spacing=most), longest, rules.max_spacing)
+        cure = f"Raise MAX_SPACING to {KM.suggest(spacing, up=True, digits=1)}"
+    else:
+        cure = "Lower MIN_SPACING and raise MAX_SPACING"
+    return f"No design keeps the spacing of stations {where}. {cure}, or add sites there."
+
+
+def failure(task: Task, progress: Progress) -> BlockedError | search.MismatchError | None:
+    try:
+        search.best(task, progress)
+    except (BlockedError, search.MismatchError) as fault:
+        return fault
+    return None
+
+
+def edge(works: Callable[[float], bool], working: float, failing: float) -> float:
+    """A value that works, close to where that ends."""
+    for _ in range(16):
+        middle = (working + failing) / 2
+        working, failing = (middle, failing) if works(middle) else (working, middle)
+    return working
+
+
+def describe(task: Task, fault: BlockedError | search.MismatchError) -> str:
+    course = task.courses[fault.branch]
+    if isinstance(fault, BlockedError):
+        return describe_run(
+            course, task.options[fault.branch][fault.option], fault.run, fault.low, fault.high
+        )
+    place = course.system.show(fault.branch, 0.0 if fault.at_start else course.branch.length)
+    return (
+        f"At the junction at {place}, that branch works {_between(*fault.own)}, the rest of the tree "
+        f"{_between(*fault.others)}, and no pump or valve brings them to one pressure."
+    )
+
+
+def describe_run(course: Course, bores: np.ndarray, run: int, low: float, high: float) -> str:
+    """Which limit a run breaks when the pressure at its start lies between `low` and `high`."""
+    limits, samples = course.system.limits, slice(course.bounds[run], course.bounds[run + 1] + 1)
+    losses = course.losses(bores)[samples]
+    floors, ceilings = np.full(len(losses), limits.p_min), np.full(len(losses), limits.p_max)
+    floors[-1], ceilings[-1] = course.floors[run], course.ceilings[run]
+    needed, allowed = floors + losses - losses[0], ceilings + losses - losses[0]
+    starved, burst = int(needed.argmax()), int(allowed.argmin())
+    low_at, high_at = (course.system.show(course.index, course.at[samples][i]) for i in (starved, burst))
+    floor_name = (
+        "P_MIN" if floors[starved] == limits.p_min else "P_OUT" if run == len(course.stops) else "p_min"
+    )
+    floor = f"the least pressure of {KPA.show(floors[starved], 0)} ({floor_name})"
+    ceiling_name = "P_MAX" if ceilings[burst] == limits.p_max else "p_max"
+    ceiling = f"the greatest pressure of {KPA.show(ceilings[burst], 0)} ({ceiling_name})"
+    if needed[starved] > allowed[burst]:
+        excess = KPA_DROP.show(needed[starved] - allowed[burst])
+        fault = f"keeping {floor} at {low_at} would exceed {ceiling} at {high_at} by {excess}"
+    elif high < needed[starved]:
+        fault = f"the line falls {KPA_DROP.show(needed[starved] - high)} short of {floor} at {low_at}"
+    elif low > allowed[burst]:
+        fault = f"the line exceeds {ceiling} at {high_at} by {KPA_DROP.show(low - allowed[burst])}"
+    else:
+        fault = f"no choice of pumps keeps both {floor} at {low_at} and {ceiling} at {high_at}"
+    return f"With a bore of {MM.show(bores[run])}, {_stretch(course, run)}, {fault}."
+
+
+def _stretch(course: Course, run: int) -> str:
+    """From the last place before a run at which a station can act, to the next."""
+    acts = [index for index, stop in enumerate(course.stops) if stop.pumps or stop.valve]
+    start = max((course.stop_at[index] for index in acts if index < run), default=0.0)
+    end = min((course.stop_at[index] for index in acts if index >= run), default=course.branch.length)
+    if start == end:
+        return f"at {course.system.show(course.index, end)}"
+    return f"between km {KM.from_si(start):,.1f} and {course.system.show(course.index, end)}"
+
+
+def _between(low: float, high: float) -> str:
+    if high - low < 1.0:
+        return f"only at {KPA.show(high, 0)}"
+    return f"from {KPA.show(max(low, 0.0), 0)} to {KPA.show(high, 0)}"
+
+
+def _cures(
+    problem: DesignProblem, fault: BlockedError | search.MismatchError, progress: Progress
+) -> Iterator[str]:
+    """Single changes, each tried with the very value that is named."""
+    system, limits = problem.system, problem.system.limits
+
+    def works(changed: DesignProblem) -> bool:
+        task = replace(changed.task(changed.courses(), changed.bores), weights=_FEWEST_STATIONS)
+        return failure(task, progress) is None
+
+    def with_limit(name: str) -> Callable[[float], DesignProblem]:
+        return lambda value: replace(problem, system=replace(system, limits=replace(limits, **{name: value})))
+
+    def with_bore(bore: float) -> DesignProblem:
+        return replace(problem, bores=(*problem.bores, bore) if problem.mixes_bores else (bore,))
+
+    def with_pump(power: float) -> DesignProblem:
+        return replace(problem, pumps=(*problem.pumps[:29], power))
+
+    window = limits.p_max - limits.p_min
+    flow = system.branches[fault.branch].flow or max(branch.flow for branch in system.branches)
+    trials = (
+        ("a bore of", MM, with_bore, max(problem.bores), min(4 * max(problem.bores), 3.0)),
+        ("P_MAX at", KPA, with_limit("p_max"), limits.p_max, 4 * limits.p_max),
+        ("P_IN at", KPA, with_limit("p_in"), limits.p_in, limits.p_max),
+        ("P_OUT at", KPA, with_limit("p_out"), limits.p_out, limits.p_min),
+        ("another pump of", KW, with_pump, 0.0, window * flow / system.efficiency),
+    )
+    for words, unit, changed, given, furthest in trials:
+        values = [given + share * (furthest - given) for share in (0.1, 0.3, 0.6, 1.0)]
+        working = next((value for value in values if value != given and works(changed(value))), None)
+        if working is not None:
+            closest = edge(lambda value, changed=changed: works(changed(value)), working, given)  # type: ignore[misc]
+            whole = (math.ceil if furthest > given else math.floor)(unit.from_si(closest))
+            if unit.to_si(whole) <= max(given, furthest) and works(changed(unit.to_si(whole))):
+                yield f"{words} {whole} {unit.symbol}"

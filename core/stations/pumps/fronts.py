@@ -1,0 +1,244 @@
+"""Fronts: the least cost at which each pressure can be had, held exactly, as intervals.
+
+A front is an array with a row for each interval, sorted by LAYER and then by pressure. Within a layer the
+intervals do not overlap. Layers keep apart the plans that differ in where their last station stands.
+A sweep against the flow works on negated pressures, so that throttling always opens the way downwards.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...jit import helper, kernel
+
+# TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, 0 for a valve alone.
+LOW, HIGH, COST, TRAIL, FRESH, LAYER = range(6)
+NOTHING = -1.0
+_SLIVER = 1e-6  # Pa; a narrower interval is rounding
+_TIE = 1e-12  # relative difference of two costs that is rounding
+
+
+def interval(low: float, high: float) -> np.ndarray:
+    """The front of pressures that cost nothing."""
+    return np.array([[low, high, 0.0, NOTHING, NOTHING, NOTHING]])
+
+
+def mirrored(front: np.ndarray) -> np.ndarray:
+    """A front of one layer, over negated pressures."""
+    return np.column_stack([-front[::-1, HIGH], -front[::-1, LOW], front[::-1, COST:]])
+
+
+@helper
+def _put(out: np.ndarray, count: int, low: float, high: float, source: np.ndarray, row: int) -> int:
+    """Append a part of a row, and return the new count."""
+    if high - low < _SLIVER:
+        return count
+    last = count - 1
+    if (
+        count > 0
+        and out[last, TRAIL] == source[row, TRAIL]
+        and out[last, FRESH] == source[row, FRESH]
+        and out[last, LAYER] == source[row, LAYER]
+        and abs(low - out[last, HIGH]) < 4 * _SLIVER
+    ):
+        out[last, HIGH] = high
+        return count
+    out[count, LOW], out[count, HIGH] = low, high
+    for column in range(COST, 6):
+        out[count, column] = source[row, column]
+    return count + 1
+
+
+@helper
+def _append(out: np.ndarray, count: int, rows: np.ndarray) -> int:
+    for row in range(len(rows)):
+        for column in range(6):
+            out[count + row, column] = rows[row, column]
+    return count + len(rows)
+
+
+@helper
+def _layer_end(front: np.ndarray, first: int) -> int:
+    end = first
+    while end < len(front) and front[end, LAYER] == front[first, LAYER]:
+        end += 1
+    return end
+
+
+@helper
+def _moved(front: np.ndarray, rise: float, cost: float, low: float, high: float) -> np.ndarray:
+    """Raised by a pressure and a cost, and then cut to a range."""
+    out, count = np.empty((len(front), 6)), 0
+    for row in range(len(front)):
+        start, end = max(front[row, LOW] + rise, low), min(front[row, HIGH] + rise, high)
+        if end - start >= _SLIVER:
+            out[count, LOW], out[count, HIGH], out[count, COST] = start, end, front[row, COST] + cost
+            for column in range(TRAIL, 6):
+                out[count, column] = front[row, column]
+            count += 1
+    return out[:count]
+
+
+@helper
+def _lower(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """The cheaper of two fronts at each pressure. A tie goes to the interval that reaches higher."""
+    out, count = np.empty((2 * (len(old) + len(new)), 6)), 0
+    i, j, at = 0, 0, -np.inf
+    while i < len(old) or j < len(new):
+        old_start = max(old[i, LOW], at) if i < len(old) else np.inf
+        new_start = max(new[j, LOW], at) if j < len(new) else np.inf
+        if old_start == new_start:
+            at = min(old[i, HIGH], new[j, HIGH])
+            saving = old[i, COST] - new[j, COST]
+            tie = abs(saving) <= _TIE * old[i, COST]
+            takes_new = new[j, HIGH] > old[i, HIGH] + _SLIVER if tie else saving > 0
+        else:
+            takes_new = new_start < old_start
+            at = min(new[j, HIGH], old_start) if takes_new else min(old[i, HIGH], new_start)
+        start = min(old_start, new_start)
+        count = _put(out, count, start, at, new, j) if takes_new else _put(out, count, start, at, old, i)
+        if i < len(old) and old[i, HIGH] <= at:
+            i += 1
+        if j < len(new) and new[j, HIGH] <= at:
+            j += 1
+    return out[:count]
+
+
+@helper
+def _throttled(front: np.ndarray, cost: float, quantum: float) -> np.ndarray:
+    """Each pressure from the cheapest one above it. With a quantum, costs are rounded up to multiples of it."""
+    out, first = np.empty((len(front), 6)), len(front)
+    for row in range(len(front) - 1, -1, -1):
+        price = front[row, COST] + cost
+        if quantum > 0:
+            price = np.ceil(price / quantum) * quantum
+        if first == len(front) or price < out[first, COST] * (1 - _TIE):
+            if first < len(front):
+                out[first, LOW] = front[row, HIGH]
+            first -= 1
+            out[first, LOW], out[first, HIGH], out[first, COST] = -np.inf, front[row, HIGH], price
+            out[first, TRAIL], out[first, LAYER] = front[row, TRAIL], front[row, LAYER]
+            out[first, FRESH] = max(front[row, FRESH], 0.0)
+    return out[first:]
+
+
+@kernel
+def folded(front: np.ndarray, new: np.ndarray, first: float, last: float) -> np.ndarray:
+    """The front with its layers from `first` to `last`, and the one layer of `new`, made into layer `first`."""
+    start = 0
+    while start < len(front) and front[start, LAYER] < first:
+        start += 1
+    end, merged = start, new
+    while end < len(front) and front[end, LAYER] <= last:
+        after = _layer_end(front, end)
+        merged = _lower(front[end:after], merged)
+        end = after
+    out = np.empty((start + len(merged) + len(front) - end, 6))
+    count = _append(out, _append(out, 0, front[:start]), merged)
+    for row in range(start, count):
+        out[row, LAYER] = first
+    _append(out, count, front[end:])
+    return out
+
+
+@kernel
+def thinned(front: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray]:
+    """The front without what a later layer, up to `last`, has as cheaply; and the best of those layers."""
+    end = len(front)
+    while end > 0 and front[end - 1, LAYER] > last:
+        end -= 1
+    best, pending, kept = front[:0], front[end:], [front[:0]]
+    while end > 0:
+        start = end - 1
+        while start > 0 and front[start - 1, LAYER] == front[start, LAYER]:
+            start -= 1
+        best = _lower(best, front[start:end])
+        own, count = np.empty((len(best), 6)), 0
+        for row in range(len(best)):
+            if best[row, LAYER] == front[start, LAYER]:
+                count = _put(own, count, best[row, LOW], best[row, HIGH], best, row)
+        kept.append(own[:count])
+        end = start
+    size = len(pending)
+    for part in kept:
+        size += len(part)
+    out, count = np.empty((size, 6)), 0
+    while len(kept) > 0:
+        count = _append(out, count, kept.pop())
+    _append(out, count, pending)
+    return out, best
+
+
+@kernel
+def pumped(
+    front: np.ndarray, pumps: np.ndarray, fixed: float, low: float, high: float, against: bool, quantum: float
+) -> np.ndarray:
+    """Past a station that runs at least one of `pumps` (rows of boost and cost) between `low` and `high`.
+
+    Taking the pumps one at a time covers every combination in two merges for each.
+    """
+    some_or_none = _moved(_throttled(front, 0.0, quantum) if against else front, 0.0, fixed, low, high)
+    for row in range(len(some_or_none)):
+        some_or_none[row, FRESH] = 0.0
+    some = front[:0]
+    for pump in range(len(pumps)):
+        with_it = _moved(some_or_none, pumps[pump, 0], pumps[pump, 1], low, high)
+        for row in range(len(with_it)):
+            with_it[row, FRESH] += 1 << pump
+        some = _lower(some, with_it)
+        if pump + 1 < len(pumps):
+            some_or_none = _lower(some_or_none, with_it)
+    return some if against else _throttled(some, 0.0, quantum)
+
+
+@kernel
+def reduced(front: np.ndarray, cost: float) -> np.ndarray:
+    """Past a place where a valve may be had at this cost."""
+    out, count, start = np.empty((4 * len(front), 6)), 0, 0
+    while start < len(front):
+        end = _layer_end(front, start)
+        count = _append(out, count, _lower(front[start:end], _throttled(front[start:end], cost, 0.0)))
+        start = end
+    return out[:count]
+
+
+@kernel
+def carried(
+    front: np.ndarray, run: np.ndarray, oldest: float, next_number: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Through a run of pipe (drop, cost, and the range allowed after it), without layers before `oldest`.
+
+    Fresh decisions that survive are numbered. The second array holds the earlier trail and the pumps of each.
+    """
+    start = 0
+    while start < len(front) and front[start, LAYER] < oldest:
+        start += 1
+    out = _moved(front[start:], -run[0], run[1], run[2], run[3])
+    decisions, count = np.empty((len(out), 2), dtype=np.int32), 0
+    for row in range(len(out)):
+        if out[row, FRESH] != NOTHING:
+            decisions[count, 0], decisions[count, 1] = int(out[row, TRAIL]), int(out[row, FRESH])
+            out[row, TRAIL], out[row, FRESH] = next_number + count, NOTHING
+            count += 1
+    return out, decisions[:count].copy()
+
+
+@kernel
+def summed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Two fronts that meet at one pressure. FRESH holds the trail of the second."""
+    out, count, i, j = np.empty((len(first) + len(second), 6)), 0, 0, 0
+    while i < len(first) and j < len(second):
+        low, high = max(first[i, LOW], second[j, LOW]), min(first[i, HIGH], second[j, HIGH])
+        if high - low >= _SLIVER:
+            out[count, LOW], out[count, HIGH], out[count, COST] = low, high, first[i, COST] + second[j, COST]
+            out[count, TRAIL], out[count, FRESH], out[count, LAYER] = (
+                first[i, TRAIL],
+                second[j, TRAIL],
+                NOTHING,
+            )
+            count += 1
+        if first[i, HIGH] <= high:
+            i += 1
+        else:
+            j += 1
+    return out[:count]

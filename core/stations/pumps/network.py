@@ -1,0 +1,149 @@
+"""A route layer as a tree of branches, each with its flow. A single line is a tree of one branch."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...errors import InputError
+from ...progress import Progress
+from ...tables import Table
+from ...terrain.profile import Profile
+from ...units import M3_PER_DAY
+from ..line import Route, in_order, joined, with_heights
+from ..pieces import Piece, connected_pieces, pieces_at_nodes, place_of
+
+FLOW_FIELD = "flow_m3d"
+
+
+@dataclass(frozen=True)
+class Branch:
+    line: Profile  # in the direction of flow
+    flow: float  # m³/s at its start
+    start: int = 0  # node
+    end: int = 1
+
+    @cached_property
+    def length(self) -> float:
+        return float(self.line.chainage[-1])
+
+
+def read_network(
+    route: Route, rate: float | None, field: str | None, progress: Progress
+) -> tuple[Branch, ...]:
+    """One line that carries `rate`, or lines drawn downstream that carry the flows in `field`.
+
+    Where both are given, the flows are scaled so that `rate` enters in all.
+    """
+    layer = route.layer
+    pieces = connected_pieces(layer, progress)
+    forks = [
+        pieces[at[0]].xyz[0 if pieces[at[0]].start == node else -1]
+        for node, at in pieces_at_nodes(pieces).items()
+        if len(at) > 2
+    ]
+    if field is None:
+        if forks:
+            raise InputError(
+                f"'{layer.name}' branches at {place_of(forks[0], layer)}, so each line needs its flow. Give the "
+                f"layer a field {FLOW_FIELD} in m³/d, or name another as FLOW_FIELD; or select one line."
+            )
+        line = with_heights([joined(in_order(pieces, route.reverse))], route, progress)[0]
+        return (Branch(line, rate or 0.0),)
+    chains = _chains(_flowing(pieces, route, field, progress))
+    lines = with_heights([joined(chain) for chain, _ in chains], route, progress)
+    branches = tuple(
+        Branch(line, flow, chain[0].start, chain[-1].end) for line, (chain, flow) in zip(lines, chains)
+    )
+    return branches if rate is None else with_inflow(branches, rate)
+
+
+def node_feeds(branches: Sequence[Branch]) -> dict[int, float]:
+    """The flow that enters the tree at each node; negative where it leaves."""
+    feeds: dict[int, float] = {}
+    for branch in branches:
+        feeds[branch.start] = feeds.get(branch.start, 0.0) + branch.flow
+        feeds[branch.end] = feeds.get(branch.end, 0.0) - branch.flow
+    return feeds
+
+
+def inflow(branches: Sequence[Branch]) -> float:
+    return sum(feed for feed in node_feeds(branches).values() if feed > 0)
+
+
+def with_inflow(branches: Sequence[Branch], rate: float) -> tuple[Branch, ...]:
+    scale = rate / inflow(branches)
+    return tuple(Branch(b.line, b.flow * scale, b.start, b.end) for b in branches)
+
+
+def inlets(branches: Sequence[Branch]) -> set[int]:
+    """The nodes into which no branch flows."""
+    return {branch.start for branch in branches} - {branch.end for branch in branches}
+
+
+def outlets(branches: Sequence[Branch]) -> set[int]:
+    return {branch.end for branch in branches} - {branch.start for branch in branches}
+
+
+def towards_outlet(branches: Sequence[Branch]) -> list[tuple[int, bool]]:
+    """Each branch after all those beyond it, seen from one outlet; and whether it flows away from that."""
+    meeting: dict[int, list[int]] = {}
+    for index, branch in enumerate(branches):
+        for node in (branch.start, branch.end):
+            meeting.setdefault(node, []).append(index)
+    order, waiting = [], [(min(outlets(branches)), -1)]
+    while waiting:
+        node, came_by = waiting.pop()
+        for index in meeting[node]:
+            if index != came_by:
+                away = branches[index].start == node
+                order.append((index, away))
+                waiting.append((branches[index].end if away else branches[index].start, index))
+    return order[::-1]
+
+
+def _flowing(
+    pieces: Sequence[Piece], route: Route, field: str, progress: Progress
+) -> list[tuple[Piece, float]]:
+    """The pieces turned downstream, with their flows. Dead ends that carry nothing are left out."""
+    flows = Table(route.layer).amounts(field, M3_PER_DAY, required=True)
+    signed = [(piece, flows[piece.feature] or 0.0) for piece in pieces]
+    kept = [(piece.reversed() if (flow < 0) != route.reverse else piece, abs(flow)) for piece, flow in signed]
+    while True:
+        degree = Counter(node for piece, _ in kept for node in (piece.start, piece.end))
+        alive = [(p, flow) for p, flow in kept if flow > 0 or min(degree[p.start], degree[p.end]) > 1]
+        if len(alive) == len(kept):
+            break
+        kept = alive
+    if not kept:
+        raise InputError(
+            f"Every flow in '{field}' of '{route.layer.name}' is zero. Fill in the liquid rates."
+        )
+    if len(kept) < len(pieces):
+        progress.warn(
+            f"Left out {len(pieces) - len(kept)} of the lines of '{route.layer.name}': they carry no flow."
+        )
+    if len({flow for _, flow in kept}) == 1 and max(degree.values()) <= 2:
+        # One flow throughout is one line, however its pieces were drawn.
+        return [(piece, kept[0][1]) for piece in in_order([piece for piece, _ in kept])]
+    return kept
+
+
+def _chains(flowing: Sequence[tuple[Piece, float]]) -> list[tuple[list[Piece], float]]:
+    """Pieces joined head to tail wherever nothing else meets them and the flow stays the same."""
+    pieces = [piece for piece, _ in flowing]
+    following = {}
+    for node, meeting in pieces_at_nodes(pieces).items():
+        before = [index for index in meeting if pieces[index].end == node]
+        after = [index for index in meeting if pieces[index].start == node]
+        if len(before) == len(after) == 1 and flowing[before[0]][1] == flowing[after[0]][1]:
+            following[before[0]] = after[0]
+    chains = []
+    for index in sorted(set(range(len(pieces))) - set(following.values())):
+        chain = [index]
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+        chains.append(([pieces[link] for link in chain], flowing[index][1]))
+    return chains

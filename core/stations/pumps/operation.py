@@ -1,0 +1,105 @@
+"""Which pumps of a built line to run, at one moment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ...errors import InfeasibleError, InputError
+from ...progress import Progress
+from ...units import KPA_DROP, M3_PER_DAY
+from . import search
+from .built import BuiltLine, Pumps, without
+from .diagnosis import describe, describe_run, edge, failure
+from .network import inflow, with_inflow
+from .plan import Plan, settle
+from .system import System
+from .task import Choice, Task, Weights
+
+# One price of energy scales every plan's cost alike, so the search does without it.
+_LEAST_COST, _LEAST_ENERGY = Weights(energy=1.0, power=1e-7), Weights(energy=1e-7, power=1.0)
+_OTHER_FLOWS = (0.95, 1.05, 0.9, 1.1, 0.8, 1.25, 0.7, 0.6, 1.5, 0.5, 0.4, 2.0, 0.3, 0.2, 0.1)
+
+
+@dataclass(frozen=True)
+class OperationProblem:
+    line: BuiltLine
+    out: Pumps = field(default_factory=dict)  # of service
+    least_energy: bool = False
+
+
+class Moment:
+    """The line under one set of conditions."""
+
+    def __init__(self, problem: OperationProblem, system: System) -> None:
+        self.problem, self.system = problem, system
+        self.courses = problem.line.courses(system, problem.out)
+        self.bores = [problem.line.run_bores(course) for course in self.courses]
+        weights = _LEAST_ENERGY if problem.least_energy else _LEAST_COST
+        self.task = Task(self.courses, [[bores] for bores in self.bores], weights)
+
+    def best(self, progress: Progress) -> tuple[Plan, float]:
+        """The best plan, and the share by which it may miss the optimum."""
+        try:
+            found = search.best(self.task, progress)
+        except search.NO_PLAN as fault:
+            message = (
+                f"No choice of pumps keeps the limits. {describe(self.task, fault)} {self._cure(progress)}"
+            )
+            raise InfeasibleError(message) from None
+        running = {
+            course.stops[stop].site: pumps
+            for course, choice in zip(self.courses, found.choices)
+            for stop, pumps in choice.running.items()
+        }
+        return self.plan(running), found.gap
+
+    def plan(self, running: Pumps) -> Plan:
+        """With these pumps running, and every station free to throttle."""
+        choices = [
+            Choice(bores, {index: running.get(s.site, ()) for index, s in enumerate(course.stops) if s.valve})
+            for course, bores in zip(self.courses, self.bores)
+        ]
+        return settle(self.courses, choices)
+
+    def objection(self, running: Pumps) -> str | None:
+        """Why these pumps cannot be run, if they cannot."""
+        line = self.problem.line
+        for site, pumps in running.items():
+            if without(pumps, without(line.units[site], self.problem.out.get(site, ()))):
+                return f"It runs a pump of station {line.numbers[site]} that is out of service."
+        plan = self.plan(running)
+        if plan.holds:
+            return None
+        shortfall, branch, run = plan.breach
+        start, course, bores = plan.starts[branch][run], self.courses[branch], self.bores[branch]
+        if start < course.runs(bores).least[run]:
+            return describe_run(course, bores, run, start, start)
+        return f"The inlet pressure is {KPA_DROP.show(shortfall)} too high for the first pumps or the pipe."
+
+    def _cure(self, progress: Progress) -> str:
+        def works(problem: OperationProblem, system: System) -> bool:
+            try:
+                return failure(Moment(problem, system).task, progress) is None
+            except InputError:  # an offtake would take more than flows
+                return False
+
+        def carries(rate: float) -> bool:
+            return works(self.problem, replace(self.system, branches=with_inflow(self.system.branches, rate)))
+
+        cures, rate = [], inflow(self.system.branches)
+        working = next((rate * share for share in _OTHER_FLOWS if carries(rate * share)), None)
+        if working is not None:
+            digits = 0 if M3_PER_DAY.from_si(working) > 100 else 2
+            nearest = M3_PER_DAY.suggest(edge(carries, working, rate), up=working > rate, digits=digits)
+            cures.append(f"at a liquid rate of {nearest}")
+        if any(self.problem.out.values()) and works(replace(self.problem, out={}), self.system):
+            cures.append("with every pump in service")
+        return (
+            f"It would work {', or '.join(cures)}."
+            if cures
+            else "Check the pressures, the bore and the pumps."
+        )
+
+
+def running_in(plan: Plan) -> Pumps:
+    return {station.site: station.running for station in plan.pumping}

@@ -1,0 +1,175 @@
+"""An operating plan as layers, figures and charts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ...progress import Progress
+from ...units import HOURS, KG_PER_M3, KM, KW, M3_PER_DAY, MPA_S, PERCENT, YEAR
+from ..line import points_at
+from ..money import Money
+from . import layers
+from .built import BuiltLine, Pumps
+from .handover import show_pumps
+from .operation import OperationProblem
+from .plan import Plan, station_capital, yearly_costs
+from .schedule import Operation, Step
+from .system import Fluid
+
+
+def operation_outcome(
+    problem: OperationProblem,
+    operation: Operation,
+    current: Pumps | None,
+    money: Money,
+    reverse: bool,
+    progress: Progress,
+) -> Outcome:
+    """Yearly figures take the schedule as repeating all year."""
+    line, plan, steps = problem.line, operation.first, operation.steps
+    assert plan is not None
+    repeats = YEAR / sum(step.duration for step in steps)
+    energy = {
+        site: repeats * sum(_cost(line, step, {site: step.running.get(site, ())}) for step in steps)
+        for site in line.units
+    }
+    costs = yearly_costs(sum(energy.values()), list(line.units.values()), plan.bore_metres, money)
+    own = [
+        {
+            "station": line.numbers[station.site],
+            "units": show_pumps(line.units[station.site]),
+            "cost_yr": energy[station.site] + money.yearly(station_capital(line.units[station.site], money)),
+        }
+        for station in plan.stations
+    ]
+    samples = [layers.samples_of(plan, branch) for branch in range(len(plan.courses))]
+    power = sum(_power(step.running) * step.duration for step in steps) * repeats / YEAR
+    outcome = Outcome(
+        line.system.branches[0].line.crs,
+        _quality(problem, operation),
+        layers={
+            "OUTPUT": layers.station_rows(plan, own, reverse),
+            "PROFILE": layers.profile_rows(plan, samples),
+        },
+        numbers={
+            "ANNUAL_COST": sum(costs.values()),
+            "ENERGY_COST": costs["Energy"],
+            "STATION_COUNT": len({site for step in steps for site in step.running}),
+            "POWER": power,
+        },
+        costs={f"{item}, a year": cost for item, cost in costs.items() if cost},
+        charts=[_grade_line(line, plan, samples)],
+    )
+    outcome.summary = [
+        Figure("Yearly cost", sum(costs.values()), digits=0),
+        Figure("Yearly cost of energy", costs["Energy"], digits=0),
+        Figure("Power" if len(steps) == 1 else "Mean power", power, KW),
+        Figure("Stations that pump", f"{outcome.numbers['STATION_COUNT']} of {len(line.units)}"),
+    ]
+    if operation.objection:
+        progress.warn(f"The current plan cannot be kept, so no saving is given. {operation.objection}")
+    elif current is not None:
+        kept = repeats * sum(_cost(line, step, current) for step in steps if step.period.rate > 0)
+        saving = outcome.numbers["SAVING"] = kept - costs["Energy"]
+        outcome.summary += [
+            Figure("Yearly saving over the current plan", saving, digits=0),
+            Figure("Share of its energy cost saved", saving / kept if kept else 0.0, PERCENT, 1),
+        ]
+    return outcome
+
+
+def add_schedule(outcome: Outcome, line: BuiltLine, steps: Sequence[Step]) -> None:
+    series = [
+        {
+            "hour": step.start,
+            "hours": step.duration,
+            "flow_m3d": step.period.rate,
+            "batch": _name(step.period.fluid),
+            "power_kw": _power(step.running),
+            "cost": _cost(line, step, step.running),
+            "running": "; ".join(
+                f"{line.numbers[site]}: {show_pumps(pumps).replace(';', ' +')}"
+                for site, pumps in step.running.items()
+            ),
+        }
+        for step in steps
+    ]
+    settings = [
+        {
+            "hour": step.start,
+            "station": line.numbers[site],
+            "running": show_pumps(running),
+            "power_kw": sum(running),
+            "ps_kpa": suction,
+            "pd_kpa": discharge,
+            "thr_kpa": max(round(discharge - leaving, 1), 0.0),
+        }
+        for step in steps
+        for site, (running, suction, discharge, leaving) in step.settings.items()
+    ]
+    heads = [{"hour": s.start, "batch": _name(fluid), "km": at} for s in steps for at, fluid in s.batches]
+    points = points_at(line.system.branches[0].line, [head["km"] for head in heads])  # type: ignore[misc]
+    outcome.layers["SERIES"], outcome.layers["SETTINGS"] = (
+        Rows.from_records(series),
+        Rows.from_records(settings),
+    )
+    outcome.layers["BATCHES"] = Rows.from_records(heads, points)
+    hours, shown = (
+        [*(step.start for step in steps), steps[-1].start + steps[-1].duration],
+        [*steps, steps[-1]],
+    )
+    curves = [
+        Series("Power", hours, [_power(step.running) for step in shown], "steps"),
+        Series("Flow", hours, [step.period.rate for step in shown], "steps", on_right=True),
+    ]
+    axes = Axis("Time", HOURS), Axis("Power", KW)
+    outcome.charts.append(Chart("Power through the schedule", *axes, curves, Axis("Flow", M3_PER_DAY)))
+    outcome.summary.append(
+        Figure(
+            "Cost of energy in the schedule", sum(_cost(line, step, step.running) for step in steps), digits=0
+        )
+    )
+    if heads:
+        outcome.charts.append(_batch_chart(steps))
+
+
+def _batch_chart(steps: Sequence[Step]) -> Chart:
+    places: dict[str, list[tuple[float, float]]] = {}
+    for step in steps:
+        for at, fluid in step.batches:
+            places.setdefault(_name(fluid), []).append((step.start, at))
+    series = [
+        Series(name, [t for t, _ in own], [at for _, at in own], "points") for name, own in places.items()
+    ]
+    return Chart(
+        "The head of each batch, when pumps are switched", Axis("Time", HOURS), Axis("Distance", KM), series
+    )
+
+
+def _grade_line(line: BuiltLine, plan: Plan, samples: Sequence[layers.Columns]) -> Chart:
+    numbers = [line.numbers[station.site] for station in plan.stations]
+    return layers.grade_line_chart(plan, layers.main_path(plan, samples), numbers)
+
+
+def _power(running: Pumps) -> float:
+    return sum(map(sum, running.values()))
+
+
+def _cost(line: BuiltLine, step: Step, running: Pumps) -> float:
+    indexed = sum(sum(pumps) * line.system.sites[site].cost_index for site, pumps in running.items())
+    return indexed * step.duration * step.period.energy_price
+
+
+def _name(fluid: Fluid) -> str:
+    return fluid.name or f"{KG_PER_M3.show(fluid.density)}, {MPA_S.show(fluid.viscosity)}"
+
+
+def _quality(problem: OperationProblem, operation: Operation) -> str:
+    aim = "least energy" if problem.least_energy else "least cost"
+    claim = (
+        f"Proven within {operation.gap:.2%} of the {aim}" if operation.gap else f"Proven optimal: the {aim}"
+    )
+    if operation.batched:
+        return f"{claim} at the start or end of each short step as batches move; limits are kept at both."
+    return f"{claim} with the pumps in service."

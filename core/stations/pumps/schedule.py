@@ -1,0 +1,148 @@
+"""Operation through time: a plan for each period, changed on the way as batches move."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ...errors import InfeasibleError, InputError
+from ...progress import Progress
+from ...units import HOURS
+from .batches import advanced, travel_times, with_entering
+from .built import Pumps
+from .cautions import cautions
+from .network import with_inflow
+from .operation import Moment, OperationProblem, running_in
+from .periods import Period
+from .plan import Plan
+from .system import Fluid, System
+
+_STEPS_PER_TRANSIT = 50
+_HALVINGS = 8
+
+
+class Setting(NamedTuple):
+    running: tuple[float, ...]
+    suction: float
+    discharge: float
+    leaving: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """A time during which the same pumps run. Pressures and batches are those at its start."""
+
+    period: Period
+    start: float
+    duration: float
+    settings: dict[int, Setting]  # by site; empty in a shutdown
+    batches: tuple[tuple[float, Fluid], ...]
+
+    @property
+    def running(self) -> Pumps:
+        return {site: setting.running for site, setting in self.settings.items() if setting.running}
+
+
+@dataclass
+class Operation:
+    steps: list[Step] = field(default_factory=list)
+    first: Plan | None = None  # of the first step with flow
+    gap: float = 0.0
+    batched: bool = False
+    objection: str | None = None  # the first reason why the current plan cannot be kept
+
+
+def solve(
+    problem: OperationProblem, periods: Sequence[Period], current: Pumps | None, progress: Progress
+) -> Operation:
+    """The line starts full of the system's liquid. Each period has its own pumps out of service."""
+    planner, system = _Planner(current, len(periods) > 1, progress), problem.line.system
+    for index, period in enumerate(periods):
+        progress.advance(index / len(periods))
+        if period.rate == 0:
+            planner.done.steps.append(Step(period, period.start, period.duration, {}, system.batches))
+            continue
+        branches = with_inflow(problem.line.system.branches, period.rate)
+        system = with_entering(replace(system, branches=branches, limits=period.limits), period.fluid)
+        system = planner.run(replace(problem, out=period.out), system, period)
+    if planner.done.first is None:
+        raise InputError("Nothing flows in any period of the schedule. Give a liquid_rate above zero.")
+    return planner.done
+
+
+class _Planner:
+    def __init__(self, current: Pumps | None, timed: bool, progress: Progress) -> None:
+        self.current, self.timed, self.progress, self.done = current, timed, progress, Operation()
+        self._warned: set[str] = set()
+        self._steady: dict[tuple[object, ...], dict[int, Setting]] = {}
+
+    def run(self, problem: OperationProblem, system: System, period: Period) -> System:
+        """Plan one period, and return the system at its end."""
+        conditions = (period.rate, period.limits, system.fluid, tuple(period.out.items()))
+        if not system.batches and conditions in self._steady:
+            self.done.steps.append(Step(period, period.start, period.duration, self._steady[conditions], ()))
+            return system
+        now, end = period.start, period.start + period.duration
+        here, best = self._solved(problem, system, now)
+        while here.system.batches and end - now > 1e-6:
+            self.done.batched = True
+            plan, seconds, there, next_best = self._step(here, best, now, end - now)
+            self._note(plan, period, now, seconds)
+            now, here, best = now + seconds, there, next_best
+        if end - now > 1e-6:
+            self._note(best, period, now, end - now)
+            if not system.batches:
+                self._steady[conditions] = self.done.steps[-1].settings
+        return here.system
+
+    def _step(self, here: Moment, best: Plan, now: float, left: float) -> tuple[Plan, float, Moment, Plan]:
+        """A plan that holds at both ends of a step, the step's length, and the moment and best plan at its end."""
+        longest = min(left, float(travel_times(here)[1][-1]) / _STEPS_PER_TRANSIT)
+        for seconds in (longest / 2**halving for halving in range(_HALVINGS)):
+            there, next_best = self._solved(here.problem, advanced(here, seconds), now + seconds)
+            for running in self._candidates(best, next_best):
+                plan = here.plan(running)
+                if plan.holds and there.plan(running).holds:
+                    return plan, seconds, there, next_best
+        self._warn(
+            "switch",
+            f"At {HOURS.show(now, 2)} the pumps must be switched within {seconds:.0f} s to keep the limits, "
+            "as a batch moves. A lower rate would leave more margin.",
+        )
+        return best, seconds, there, next_best
+
+    def _candidates(self, best: Plan, next_best: Plan) -> Iterator[Pumps]:
+        yield running_in(best)
+        yield running_in(next_best)
+        if self.current is not None and self.done.objection is None:
+            yield self.current
+
+    def _solved(self, problem: OperationProblem, system: System, now: float) -> tuple[Moment, Plan]:
+        when = f"At {HOURS.show(now)} of the schedule: " if self.timed or system.batches else ""
+        try:
+            moment = Moment(problem, system)
+            plan, gap = moment.best(self.progress.quiet())
+        except (InfeasibleError, InputError) as error:
+            raise type(error)(f"{when}{error}") from None
+        self.done.gap = max(self.done.gap, gap)
+        for kind, caution in cautions(plan).items():
+            self._warn(kind, when + caution)
+        if self.current is not None and self.done.objection is None:
+            objection = moment.objection(self.current)
+            self.done.objection = objection and when + objection
+        return moment, plan
+
+    def _warn(self, kind: str, text: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            self.progress.warn(text)
+
+    def _note(self, plan: Plan, period: Period, start: float, duration: float) -> None:
+        self.done.first = self.done.first or plan
+        steps = self.done.steps
+        if steps and steps[-1].period is period and steps[-1].running == running_in(plan):
+            steps[-1] = replace(steps[-1], duration=steps[-1].duration + duration)
+            return
+        settings = {s.site: Setting(s.running, s.suction, s.discharge, s.leaving) for s in plan.stations}
+        steps.append(Step(period, start, duration, settings, plan.system.batches))

@@ -1,0 +1,137 @@
+"""The exact search over a tree: sweep each branch towards one outlet, and add the fronts at junctions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import TooLargeError
+from ...progress import Progress
+from . import fronts
+from .fronts import COST, HIGH, LOW, NOTHING, TRAIL
+from .network import inlets, towards_outlet
+from .sweep import MOST_INTERVALS, SLACK, BlockedError, ByCount, CrowdedError, Sweep
+from .task import Choice, Task
+from .trail import START, Trail
+
+_ROUNDINGS = 6  # tries, each with coarser costs
+
+
+@dataclass(frozen=True)
+class Found:
+    choices: tuple[Choice, ...]  # for each branch
+    value: float  # in the task's weights
+    gap: float  # share by which the value may exceed the optimum; 0 unless costs had to be rounded
+
+    @property
+    def stations(self) -> int:
+        return sum(bool(pumps) for choice in self.choices for pumps in choice.running.values())
+
+
+@dataclass
+class MismatchError(Exception):
+    """A branch shares no pressure with the others at a junction."""
+
+    branch: int
+    at_start: bool
+    own: tuple[float, float]
+    others: tuple[float, float]
+
+
+NO_PLAN = (BlockedError, MismatchError)
+
+
+def best(task: Task, progress: Progress) -> Found:
+    """The best plan. Raises one of NO_PLAN where there is none."""
+    found = by_count(task, None, progress)[0]
+    most = task.rules.most_stations
+    if most is None or found.stations <= most:
+        return found
+    return min(by_count(task, most, progress).values(), key=lambda each: each.value)
+
+
+def by_count(task: Task, most: int | None, progress: Progress) -> dict[int, Found]:
+    """The best plan for each number of pump stations up to `most`; or for None the best of all, under 0."""
+    quantum = 0.0
+    for _ in range(_ROUNDINGS):
+        try:
+            return _search(task, most, quantum, progress)
+        except CrowdedError as crowd:
+            quantum = max(4 * quantum, 8 * crowd.spread / MOST_INTERVALS)
+    raise TooLargeError("There are too many partial plans to hold in memory. Give fewer sites or pumps.")
+
+
+def _search(task: Task, most: int | None, quantum: float, progress: Progress) -> dict[int, Found]:
+    system = task.courses[0].system
+    p_in, trail = system.limits.p_in, Trail()
+    supply = fronts.interval(-math.inf if system.choked else p_in - SLACK, p_in + SLACK)
+    at_node: dict[int, ByCount] = {node: {0: supply} for node in inlets(system.branches)}
+    stops, done = sum(len(course.stops) for course in task.courses), 0
+
+    def tick() -> None:
+        nonlocal done
+        done += 1
+        progress.advance(done / stops) if done % 64 == 0 else progress.check()
+
+    order = towards_outlet(system.branches)
+    for index, against in order:
+        branch = system.branches[index]
+        origin, node = (branch.end, branch.start) if against else (branch.start, branch.end)
+        start = at_node.pop(origin, None) or {0: fronts.interval(-math.inf, math.inf)}
+        arrived = Sweep(task, index, against, most, quantum).run(start, trail, tick)
+        met = _meet(at_node[node], arrived, most, trail) if node in at_node else arrived
+        if not met:
+            raise MismatchError(index, against, _range(arrived), _range(at_node[node]))
+        at_node[node] = met
+    results = {}
+    for count, front in sorted(at_node[node].items()):
+        winner = front[front[:, COST].argmin()]
+        choices = _choices(task, dict(order), trail, int(winner[TRAIL]))
+        results[count] = Found(choices, float(winner[COST]), _gap(task, float(winner[COST]), quantum))
+    return results
+
+
+def _meet(first: ByCount, second: ByCount, most: int | None, trail: Trail) -> ByCount:
+    met: ByCount = {}
+    for count, front in first.items():
+        for more, other in second.items():
+            both = fronts.summed(front, other) if count + more <= (most or 0) else ()
+            if len(both):
+                known = met.get(count + more)
+                met[count + more] = both if known is None else fronts.folded(known, both, NOTHING, math.inf)
+    return {count: trail.marked(front, None) for count, front in met.items()}
+
+
+def _range(node: ByCount) -> tuple[float, float]:
+    return min(front[0, LOW] for front in node.values()), max(front[-1, HIGH] for front in node.values())
+
+
+def _choices(task: Task, against: dict[int, bool], trail: Trail, number: int) -> tuple[Choice, ...]:
+    choices = [Choice(np.zeros(len(course.lengths)), {}) for course in task.courses]
+    # Read in the order in which they were made, each decision sets the bore of all that is still ahead.
+    for (branch, stop, option), bits in reversed(list(trail.read(number))):
+        ahead = (
+            slice(None) if stop == START else slice(stop + 1) if against[branch] else slice(stop + 1, None)
+        )
+        choices[branch].bores[ahead] = task.options[branch][option][ahead]
+        if stop != START:
+            pumps = task.courses[branch].stops[stop].pumps
+            choices[branch].running[stop] = tuple(power for bit, power in enumerate(pumps) if bits >> bit & 1)
+    return tuple(choices)
+
+
+def _gap(task: Task, value: float, quantum: float) -> float:
+    """Each station of the optimum was rounded up by at most one quantum."""
+    if quantum == 0:
+        return 0.0
+    weights = task.weights
+    cheapest = [
+        weights.station + min(stop.pumps) * (weights.energy * site.cost_index + weights.power)
+        for course in task.courses
+        for stop, site in zip(course.stops, course.sites)
+        if stop.pumps
+    ]
+    excess = quantum * np.searchsorted(np.cumsum(sorted(cheapest)), value, side="right")
+    return float(excess / max(value - excess, quantum))

@@ -1,0 +1,115 @@
+"""What surrounds the best design: the runners-up, and how its cost answers to the inputs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Callable
+
+from ...progress import Progress
+from . import search
+from .design import Design, DesignProblem, Designs, attempt
+from .network import inflow, with_inflow
+
+CHANGE = 0.1  # of each input, either way
+_MORE_STATIONS = 3  # than the best design has
+_FEW_STOPS, _THEN_UP_TO = 300, 15
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    input: str
+    change: float  # as a share of the input
+    cost: float | None  # None where no design is feasible
+    coefficient: float | None
+
+
+def by_bore(problem: DesignProblem, designs: Designs, progress: Progress) -> dict[float, Design | None]:
+    """The best design with each bore throughout."""
+    courses, bores, found = problem.courses(), sorted(set(problem.bores)), {}
+    for index, bore in enumerate(bores):
+        progress.advance(index / len(bores))
+        known = (bore,) in designs.by_bores
+        found[bore] = (
+            designs.by_bores[bore,] if known else attempt(problem, courses, (bore,), progress.quiet())
+        )
+    return found
+
+
+def by_station_count(problem: DesignProblem, designs: Designs, progress: Progress) -> dict[int, Design]:
+    """The best design for each number of pump stations, from the fewest to some more than the best has."""
+    courses, sets = problem.courses(), problem.bore_sets()
+    most = len(designs.best.plan.pumping) + _MORE_STATIONS
+    if sum(len(course.stops) for course in courses) <= _FEW_STOPS:
+        most = max(most, _THEN_UP_TO)
+    if problem.rules.most_stations is not None:
+        most = min(most, problem.rules.most_stations)
+    candidates = [design for design in designs.by_bores.values() if design is not None]
+    for index, bores in enumerate(sets):
+        part = progress.part(index / len(sets), (index + 1) / len(sets))
+        try:
+            found = search.by_count(problem.task(courses, bores), most, part)
+        except search.NO_PLAN:
+            continue
+        candidates += [Design.of(each, courses, problem.money) for each in found.values()]
+    best: dict[int, Design] = {}
+    for design in sorted(candidates, key=lambda design: design.value):
+        best.setdefault(len(design.plan.pumping), design)
+    return {count: best[count] for count in sorted(best) if count <= most}
+
+
+def sensitivities(problem: DesignProblem, base: Design, progress: Progress) -> list[Sensitivity]:
+    """s = (Δc / c) / (Δu / u), where c is the cost of the best design made anew (Bolkan 1991, Eq. 6.1)."""
+    rows = []
+    trials = [(name, vary, change) for name, vary in _INPUTS.items() for change in (-CHANGE, CHANGE)]
+    for index, (name, vary, change) in enumerate(trials):
+        progress.advance(index / len(trials))
+        varied = vary(problem, 1 + change)
+        courses = varied.courses()
+        designs = [attempt(varied, courses, bores, progress.quiet()) for bores in varied.bore_sets()]
+        best = min(filter(None, designs), key=lambda design: design.value, default=None)
+        cost = best.cost if best else None
+        coefficient = (cost / base.cost - 1) / change if cost is not None and base.cost else None
+        rows.append(Sensitivity(name, change, cost, coefficient))
+    return rows
+
+
+def _flow(problem: DesignProblem, factor: float) -> DesignProblem:
+    system = problem.system
+    sites = tuple(replace(site, flow_add=site.flow_add * factor) for site in system.sites)
+    branches = with_inflow(system.branches, inflow(system.branches) * factor)
+    return replace(problem, system=replace(system, branches=branches, sites=sites))
+
+
+def _price(name: str) -> Callable[[DesignProblem, float], DesignProblem]:
+    def vary(problem: DesignProblem, factor: float) -> DesignProblem:
+        return replace(problem, money=replace(problem.money, **{name: getattr(problem.money, name) * factor}))
+
+    return vary
+
+
+def _pressures(problem: DesignProblem, lower: float, upper: float) -> DesignProblem:
+    """The inlet and delivery pressures stay as given, so a limit that they must meet stops at them."""
+    system, limits = problem.system, problem.system.limits
+
+    def scaled(p_min: float | None, p_max: float | None, at_inlet: bool) -> dict[str, float | None]:
+        low, high = p_min and p_min * lower, p_max and p_max * upper
+        if at_inlet:
+            low, high = low and min(low, limits.p_in), high and max(high, limits.p_in)
+        crossed = low is not None and high is not None and low >= high
+        return {"p_min": p_min, "p_max": p_max} if crossed else {"p_min": low, "p_max": high}
+
+    line = scaled(limits.p_min, limits.p_max, True)
+    line["p_max"] = max(line["p_max"] or 0.0, limits.p_out)
+    sites = tuple(replace(site, **scaled(site.p_min, site.p_max, site.at == 0)) for site in system.sites)  # type: ignore
+    return replace(problem, system=replace(system, sites=sites, limits=replace(limits, **line)))  # type: ignore
+
+
+_INPUTS: dict[str, Callable[[DesignProblem, float], DesignProblem]] = {
+    "Flow": _flow,
+    "Price of energy": _price("energy_price"),
+    "Cost of power": _price("power_cost"),
+    "Cost of a station": _price("station_cost"),
+    "Cost of the line": _price("line_cost"),
+    "Lower pressure limits": lambda problem, factor: _pressures(problem, factor, 1.0),
+    "Upper pressure limits": lambda problem, factor: _pressures(problem, 1.0, factor),
+}

@@ -1,0 +1,159 @@
+"""Dynamic programming along one branch, with the flow or against it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from . import fronts
+from .fronts import COST, HIGH, LAYER, LOW, NOTHING
+from .task import Task
+from .trail import START, Trail, Where
+
+SLACK = 1e-3  # Pa by which limits are widened, so that a pressure exactly on one is inside
+MOST_INTERVALS = 30_000  # in one front
+_MOST_DECISIONS = 40_000_000
+_NEAR = 1e-3  # m
+_EMPTY = np.empty((0, 6))
+
+ByCount = dict[int, np.ndarray]  # a front for each number of pump stations; all under 0 when not counted
+States = dict[tuple[int, int], np.ndarray]  # by count and bore option
+
+
+@dataclass
+class BlockedError(Exception):
+    """No plan gets through this run of pipe."""
+
+    branch: int
+    run: int
+    option: int
+    low: float  # the range of pressures at the run's start that the rest of the line leaves
+    high: float
+
+
+@dataclass
+class CrowdedError(Exception):
+    """There are too many intervals to keep them all."""
+
+    spread: float  # of the costs in a front
+
+
+class Sweep:
+    def __init__(self, task: Task, branch: int, against: bool, most: int | None, quantum: float) -> None:
+        """`most` is the greatest count of stations to follow, or None not to count."""
+        self.task, self.branch, self.against, self.most, self.quantum = task, branch, against, most, quantum
+        self.course = course = task.courses[branch]
+        self.order = list(range(len(course.stops)))[:: -1 if against else 1]
+        self.runs = [self._runs(bores) for bores in task.options[branch]]
+        self.expires = math.isfinite(task.rules.max_spacing)
+        self._space()
+
+    def run(self, start: ByCount, trail: Trail, tick: Callable[[], None]) -> ByCount:
+        """From the fronts at the node where the sweep begins, those at the other node."""
+        states = {
+            (count, option): trail.marked(self._turned(front), Where(self.branch, START, option))
+            for count, front in start.items()
+            for option in range(len(self.runs))
+        }
+        states = self._carry(states, 0, trail)
+        for step in range(len(self.order)):
+            tick()
+            states = self._carry(self._decide(states, step), step + 1, trail)
+        end: ByCount = {}
+        for (count, _), front in states.items():
+            end[count] = fronts.folded(front, end.get(count, _EMPTY), NOTHING, math.inf)
+        return {count: self._turned(front) for count, front in end.items()}
+
+    def _turned(self, front: np.ndarray) -> np.ndarray:
+        return fronts.mirrored(front) if self.against else front
+
+    def _runs(self, bores: np.ndarray) -> np.ndarray:
+        """Rows as `fronts.carried` takes them, in the order of the sweep."""
+        drop, least, most = self.course.runs(bores)
+        cost = self.task.weights.pipe * bores * self.course.lengths
+        if self.against:
+            return np.column_stack([drop, cost, -most - SLACK, -least + SLACK])[::-1].copy()
+        return np.column_stack([drop, cost, least - drop - SLACK, most - drop + SLACK])
+
+    def _space(self) -> None:
+        """For each step: the layer that a station there makes, the last that may build, the first still alive."""
+        course, rules, steps = self.course, self.task.rules, np.arange(len(self.order))
+        at = course.branch.length - course.stop_at[::-1] if self.against else course.stop_at
+        site = np.array([course.stops[stop].site for stop in self.order])
+        last_of_site = dict(zip(site.tolist(), steps.tolist()))
+        next_site = np.array([last_of_site[own] + 1 for own in site.tolist()], dtype=int)
+        next_free = np.maximum(np.searchsorted(at, at + rules.min_spacing - _NEAR), next_site)
+        next_free = np.maximum.accumulate(next_free)
+        shared = np.where(next_free == steps + 1, -1, np.searchsorted(next_free, next_free, side="right") - 1)
+        self.layer = (steps if self.expires else shared).astype(float).tolist()
+        self.ready = (np.searchsorted(next_free, steps, side="right") - 1.0).tolist()
+        earliest = np.append(at, course.branch.length) - rules.max_spacing - _NEAR
+        self.oldest = np.where(earliest <= 0, NOTHING, np.searchsorted(at, earliest)).tolist()
+
+    def _decide(self, states: States, step: int) -> States:
+        """Past one stop: nothing, a valve, or pumps."""
+        stop = self.course.stops[self.order[step]]
+        station = self._station(self.order[step])
+        passed: States = {}
+        built: States = {}
+        for (count, option), front in states.items():
+            if station is not None and (self.most is None or count < self.most):
+                front, suction = self._ready(front, self.ready[step])
+                discharge = fronts.pumped(suction, *station, self.against, self.quantum)
+                for onward in range(len(self.runs)) if self.task.rules.bore_changes else (option,):
+                    key = (count + (self.most is not None), onward)
+                    built[key] = (
+                        fronts.folded(built[key], discharge, NOTHING, math.inf) if key in built else discharge
+                    )
+            passed[count, option] = fronts.reduced(front, self.task.weights.valve) if stop.valve else front
+        for key, front in built.items():
+            passed[key] = fronts.folded(passed.get(key, _EMPTY), front, self.layer[step], math.inf)
+        return passed
+
+    def _ready(self, front: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray]:
+        """The front tidied, and the best of its plans that may build a station here."""
+        if front[-1, LAYER] == NOTHING:
+            return front, front
+        if self.expires:
+            front, best = fronts.thinned(front, last)
+            best[:, LAYER] = NOTHING
+            return front, best
+        front = fronts.folded(front, _EMPTY, NOTHING, last)
+        return front, front[: np.searchsorted(front[:, LAYER], 0.0)]
+
+    def _station(self, stop: int) -> tuple[np.ndarray, float, float, float] | None:
+        course, weights = self.course, self.task.weights
+        powers = course.stops[stop].pumps
+        if not powers or course.flows[stop + 1] <= 0:
+            return None
+        price = weights.energy * course.sites[stop].cost_index + weights.power
+        pumps = np.outer(powers, (course.boost(stop, 1.0), price))
+        low, high = course.suction[stop] - SLACK, course.discharge[stop] + SLACK
+        return (pumps, weights.station, -high, -low) if self.against else (pumps, weights.station, low, high)
+
+    def _carry(self, states: States, step: int, trail: Trail) -> States:
+        """Through the run of pipe that leads to this step."""
+        arrived = {}
+        for (count, option), front in states.items():
+            front, decisions = fronts.carried(front, self.runs[option][step], self.oldest[step], trail.size)
+            if len(decisions):
+                trail.add(Where(self.branch, self.order[step - 1], option), decisions)
+            if len(front) > MOST_INTERVALS or trail.size > _MOST_DECISIONS:
+                raise CrowdedError(float(np.ptp(front[:, COST])) if len(front) else 0.0)
+            if len(front):
+                arrived[count, option] = front
+        if not arrived:
+            raise self._blocked(states, step)
+        return arrived
+
+    def _blocked(self, states: States, step: int) -> BlockedError:
+        option = max(option for (_, option), front in states.items() if len(front))
+        rows = np.concatenate([front for (_, own), front in states.items() if own == option])
+        low, high = rows[:, LOW].min(), rows[:, HIGH].max()
+        if not self.against:
+            return BlockedError(self.branch, step, option, low, high)
+        drop = self.runs[option][step, 0]
+        return BlockedError(self.branch, len(self.order) - step, option, drop - high, drop - low)

@@ -1,0 +1,83 @@
+"""What the search is asked: the courses, the bores to choose from, the prices and the rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...units import KM
+from ..money import Money
+from .course import Course
+
+_WATTS_THAT_OUTWEIGH_COST = 10.0
+_TIE_BREAK = 1e-9  # share of the whole by which a needless station or valve loses
+
+
+@dataclass(frozen=True)
+class Weights:
+    """What the search adds up. For least cost these are yearly prices."""
+
+    energy: float = 0.0  # for a watt, times the site's cost index
+    power: float = 0.0  # for a watt
+    station: float = 0.0
+    valve: float = 0.0
+    pipe: float = 0.0  # for a metre, and a metre of bore
+
+    @classmethod
+    def of(cls, money: Money) -> Weights:
+        capital = (money.power_cost, money.station_cost, money.reducer_cost, money.line_cost)
+        return cls(money.watt_year, *map(money.yearly, capital))
+
+    def for_search(self, watts: float, bore_metres: float, least_energy: bool) -> Weights:
+        """With ties broken towards fewer stations; for least energy, with cost only breaking ties.
+
+        `watts` and `bore_metres` give the rough size of a station and of the line.
+        """
+
+        def size(weights: Weights) -> float:
+            return (
+                weights.energy + weights.power
+            ) * watts + weights.station + weights.pipe * bore_metres or 1.0
+
+        aim = (
+            replace(self, power=self.power + size(self) / _WATTS_THAT_OUTWEIGH_COST) if least_energy else self
+        )
+        nudge = _TIE_BREAK * size(aim)
+        return replace(aim, station=max(aim.station, 2 * nudge), valve=max(aim.valve, nudge))
+
+
+@dataclass(frozen=True)
+class Rules:
+    """On pump stations; reducing stations are exempt. Spacings hold within each branch."""
+
+    min_spacing: float = 0.0
+    max_spacing: float = math.inf  # also from each end of the branch
+    most_stations: int | None = None
+    bore_changes: bool = False  # whether the bore may change at a pump station
+
+    def __post_init__(self) -> None:
+        if self.min_spacing > self.max_spacing:
+            raise InputError(
+                f"MIN_SPACING is {KM.show(self.min_spacing)}, above MAX_SPACING of {KM.show(self.max_spacing)}. "
+                "Swap them."
+            )
+
+
+@dataclass(frozen=True)
+class Task:
+    courses: Sequence[Course]
+    options: Sequence[Sequence[np.ndarray]]  # for each branch and option, the bore of each run
+    weights: Weights
+    rules: Rules = field(default_factory=Rules)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What was decided for one branch."""
+
+    bores: np.ndarray  # of each run
+    running: dict[int, tuple[float, ...]]  # the pumps at each stop in use; none where it only throttles
