@@ -82,6 +82,9 @@ _FACTORS: dict[str, dict[str, float]] = {
     "gas rate": {**_per(_GAS_VOLUMES, _TIMES), "MMscfd": 1e6 * SCF / DAY, "Mscfd": 1e3 * SCF / DAY},
     "mass rate": _per(_MASSES, _TIMES),
     "heat transfer": {"W/m²K": 1.0, "Btu/h·ft²·°F": BTU / HOUR / FOOT**2 / RANKINE},
+    "conductivity": {"W/m·K": 1.0, "Btu/h·ft·°F": BTU / HOUR / FOOT / RANKINE},
+    "heat capacity": {"kJ/m³K": 1e3, "MJ/m³K": 1e6, "Btu/ft³·°F": BTU / FOOT**3 / RANKINE},
+    "head": {"kJ/kg": 1e3, "J/kg": 1.0, "m": GRAVITY, "ft": GRAVITY * FOOT},
     "cost per length": _per({"": 1.0}, _LENGTHS),
     "cost per pressure": _per({"": 1.0}, _PRESSURES),
     "cost per power": _per({"": 1.0}, _POWERS),
@@ -157,6 +160,10 @@ KW = Unit("power", "kW", "hp")
 KPA = Unit("pressure", "kPa", "psia")
 KPA_DROP = Unit("pressure difference", "kPa", "psi")
 KPA_PER_M = Unit("pressure gradient", "kPa/m", "psi/ft")
+W_PER_MK = Unit("conductivity", "W/m·K", "Btu/h·ft·°F")
+KJ_PER_M3K = Unit("heat capacity", "kJ/m³K", "Btu/ft³·°F")
+KJ_PER_KG = Unit("head", "kJ/kg", "ft")
+ACTUAL_M3_PER_H = Unit("liquid rate", "m³/h", "ft³/min")
 CELSIUS = Unit("temperature", "°C", "°F")
 KG_PER_M3 = Unit("density", "kg/m³", "lb/ft³")
 MPA_S = Unit("viscosity", "mPa·s", "cP")
