@@ -1,0 +1,1 @@
+"""Gas properties, and steady and transient flow along one line."""
