@@ -1,0 +1,1 @@
+"""Compressor stations: where to build them, and how to run them."""

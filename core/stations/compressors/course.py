@@ -1,0 +1,100 @@
+"""A problem laid out for the kernels: the pipe before each station, and each station's terms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...hydraulics.gas.line import AT, Joint, grid_of, joint_nodes, landmarks
+from ...hydraulics.gas.steady import HEIGHT_TOLERANCE
+from ...hydraulics.gas.validity import LOWEST_PRESSURE
+from . import stages
+from .envelope import DUTY_BURNT
+from .problem import Plan, Problem, Station
+from .stages import COST, SETUP
+
+_LONGEST_CELL = 5000.0
+_MOST_LANDMARKS = 1500
+_NO_UNITS = np.empty((0, 0)), np.empty((0, 2, 1), np.int64)
+
+
+class Course:
+    def __init__(self, problem: Problem, marks: np.ndarray | None = None) -> None:
+        """`marks` are those of another course on the same profile, to save tracing it again."""
+        self.problem = problem
+        joints = tuple(Joint(station.at, station.draw, station.bore) for station in problem.stations)
+        line = replace(problem.line, joints=joints)
+        self.marks = landmarks(line, HEIGHT_TOLERANCE, _MOST_LANDMARKS) if marks is None else marks
+        self.grid = grid_of(line, min(_LONGEST_CELL, line.length / 100), self.marks)
+        self.legs = np.split(self.grid, joint_nodes(self.grid) + 1)
+        self._table, self._heating_value = line.gas.table, max(line.gas.heating_value, 1e-9)
+        self._lowest = max(problem.p_min, LOWEST_PRESSURE) + problem.margin
+
+    def start(self, inflow: float | None = None) -> np.ndarray:
+        problem, state = self.problem, np.zeros((1, SETUP + 1))
+        state[0, :COST] = problem.p_in, problem.line.temperature, inflow or problem.inflow
+        return state
+
+    def ceiling(self, station: Station) -> float:
+        return min(self.problem.p_max, station.p_max or math.inf)
+
+    def floor(self, station: Station) -> float:
+        return (station.p_min or 0.0) + self.problem.margin * (station.at > 0)
+
+    def march(self, leg: int, states: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The states at the leg's end, their fates, and the last one's path; see `stages.march`."""
+        grid, states = self.legs[leg], states.copy()
+        fates, trace = np.empty((len(states), 2), np.int64), np.empty((len(grid), 3))
+        ambient = self.problem.line.ambient
+        stages.march(
+            grid, self._table, ambient, self._lowest, float(self.problem.p_max), states, fates, trace
+        )
+        return states, fates, trace
+
+    def boost(
+        self, station: Station, states: np.ndarray, targets: np.ndarray, only: list[int] | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A state for each pair of state and target, the limits met at each target, and the last duties.
+
+        `only` names the configurations that may run.
+        """
+        units, configurations = station.fleet.packed if station.fleet else _NO_UNITS
+        results = np.zeros((len(states), len(targets), SETUP + 1))
+        results[..., COST] = math.inf
+        breaches, duties = np.zeros(len(targets), np.int64), np.zeros((len(units), DUTY_BURNT + 1))
+        allowed = configurations if only is None else configurations[only]
+        stages.boost(
+            self._table, units, allowed, self._terms(station), states, targets, results, breaches, duties
+        )
+        if only is not None:
+            results[..., SETUP] = np.take(only, results[..., SETUP].astype(int))
+        return results, breaches, duties
+
+    def profile(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's place, and its pressure, temperature and flow under `plan`."""
+        starts = [self.start()[:, :COST]]
+        starts += [np.array([[s.pressures[1], s.temperatures[1], s.flows[1]]]) for s in plan.settings]
+        return self.grid[:, AT], np.concatenate(
+            [self.march(leg, start)[2] for leg, start in enumerate(starts)]
+        )
+
+    def _terms(self, station: Station) -> np.ndarray:
+        money, sizing, new = self.problem.money, self.problem.sizing, station.fleet is None
+        return np.array(
+            [
+                new * money.yearly(money.station_cost),
+                new * money.yearly(money.power_cost) * (1 + sizing.reserve),
+                money.watt_year * station.cost_index,
+                self._heating_value,
+                station.cooled_to,
+                self.problem.line.soil is None,
+                sizing.efficiency,
+                sizing.heat_per_work,
+                sizing.burns_gas,
+                sizing.most_ratio,
+                sizing.hottest,
+                sizing.most_power / (1 + sizing.reserve),
+            ]
+        )

@@ -1,0 +1,139 @@
+"""The diameter, and the number, sites and power of the stations, at the least yearly cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InfeasibleError, InputError
+from ...hydraulics.gas.lookup import density_at
+from ...progress import Progress
+from ...units import MM
+from .course import Course
+from .machines import DesignPoint
+from .problem import Problem, Setting, Sizing, Station
+from .search import Found, optimise
+from .shortfall import explain
+
+_GRIDS = (16, 32, 64, 128)
+_CONTENDER = 1.03  # a diameter that is dearer than this on the first grid is not searched further
+_MARGIN = 1e-4  # of the greatest pressure; lets a design hold when it is recalculated on another grid
+_PLACES = np.linspace(-1.0, 1.0, 9)  # tried across a site's freedom
+_CLOSE_ENOUGH = 50.0  # m
+
+Barred = Callable[[np.ndarray], np.ndarray]  # whether each distance along the line is closed to stations
+
+
+@dataclass(frozen=True)
+class Option:
+    """The best design with one bore."""
+
+    course: Course
+    found: Found | None  # None where nothing is feasible
+
+    @property
+    def bore(self) -> float:
+        return self.course.problem.line.bore
+
+    @property
+    def line_cost(self) -> float:
+        money = self.course.problem.money
+        return money.yearly(money.line_cost * self.course.problem.line.length * self.bore)
+
+    @property
+    def cost(self) -> float:
+        return self.line_cost + self.found.plan.cost if self.found else math.inf
+
+
+def solve(
+    problem: Problem,
+    bores: Sequence[float],
+    progress: Progress,
+    freedom: float = 0.0,
+    barred: Barred | None = None,
+) -> list[Option]:
+    """An option for each bore, narrowest first. Buildable stations may move `freedom` along the line."""
+    if not bores:
+        raise InputError("Give at least one bore to choose from.")
+    problem = replace(problem, margin=_MARGIN * problem.p_max)
+    mover = _Mover(problem, freedom, barred)
+    spread = mover.spread({i: s.at for i, s in enumerate(problem.stations)}, freedom)
+    options: list[Option] = []
+    bores, marks = sorted(set(bores)), None
+    for index, bore in enumerate(bores):
+        course = Course(replace(problem, line=replace(problem.line, bore=bore), stations=spread), marks)
+        marks = course.marks
+        part = progress.part(0.6 * index / len(bores), 0.6 * (index + 1) / len(bores))
+        options.append(Option(course, optimise(course, part, _GRIDS[:1], 1)))
+    least = min(option.cost for option in options)
+    if least == math.inf:
+        reason = explain(options[-1].course, _GRIDS[0], progress)
+        raise InfeasibleError(f"No bore works, not even the widest, {MM.show(bores[-1])}. {reason}")
+    for index, option in enumerate(options):
+        if option.found and option.cost <= _CONTENDER * least:
+            part = progress.part(0.6 + 0.4 * index / len(bores), 0.6 + 0.4 * (index + 1) / len(bores))
+            finer = optimise(option.course, part, _GRIDS, 3, option.found.plan.discharges)
+            option = min(Option(option.course, finer), option, key=lambda each: each.cost)
+            options[index] = mover.settle(option, progress.quiet())
+    return options
+
+
+class _Mover:
+    """Tries places within the sites' freedom. A site's limits and side flow stay where it is."""
+
+    def __init__(self, problem: Problem, freedom: float, barred: Barred | None) -> None:
+        self._sites, self._freedom, self._barred = problem.stations, freedom, barred
+        at = np.array([site.at for site in self._sites])
+        # Each place belongs to the nearest site.
+        edges = np.concatenate([[0.0], (at[1:] + at[:-1]) / 2, [problem.line.length]])
+        self._low, self._high = (
+            np.maximum(at - freedom, edges[:-1]),
+            np.minimum(at + freedom, edges[1:] - 1.0),
+        )
+
+    def spread(self, centres: dict[int, float], reach: float) -> tuple[Station, ...]:
+        if reach == 0:
+            return self._sites
+        stations = {site.at: replace(site, site=index) for index, site in enumerate(self._sites)}
+        for index, centre in centres.items():
+            site = self._sites[index]
+            places = np.clip(centre + reach * _PLACES, self._low[index], self._high[index])
+            if self._barred is not None:
+                places = places[~self._barred(places)]
+            for at in places[np.abs(places - site.at) > 1.0].tolist():
+                stations[at] = replace(site, at=at, draw=0.0, buildable=True, site=index, tentative=True)
+        return tuple(stations[at] for at in sorted(stations))
+
+    def settle(self, option: Option, progress: Progress) -> Option:
+        """Close in on the places that `option` builds at."""
+        reach = self._freedom / 4
+        while option.found and reach > _CLOSE_ENOUGH:
+            built = {setting.station.site or 0: setting for setting in option.found.plan.running}
+            stations = self.spread({site: setting.station.at for site, setting in built.items()}, reach)
+            course = Course(replace(option.course.problem, stations=stations), option.course.marks)
+            hint = [np.array(built[s.site].pressures[1:] if s.site in built else ()) for s in stations]
+            found = optimise(course, progress, _GRIDS[:1], 1, hint)
+            if found and found.plan.cost < option.found.plan.cost:
+                option = Option(course, replace(option.found, plan=found.plan))
+            reach /= 4
+        return option
+
+
+def equip(setting: Setting, sizing: Sizing, table: np.ndarray) -> tuple[DesignPoint, int]:
+    """The unit whose best point is this duty, and how many of it the station needs."""
+    installed, flow = setting.power * (1 + sizing.reserve), setting.flows[0]
+    count = math.ceil(installed / sizing.largest_unit)
+    unit = DesignPoint(
+        flow=flow / density_at(table, setting.pressures[0], setting.temperatures[0]) / count,
+        head=setting.power * sizing.efficiency / flow,
+        power=installed / count,
+        efficiency=sizing.efficiency,
+        drive_efficiency=sizing.drive_efficiency,
+        burns_gas=sizing.burns_gas,
+        hottest=sizing.hottest,
+    )
+    return unit, count

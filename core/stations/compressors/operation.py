@@ -1,0 +1,98 @@
+"""The cheapest way to run stations that are built, and the price of a plan of one's own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InfeasibleError, InputError
+from ...hydraulics.gas.line import AT
+from ...hydraulics.gas.scheme import P
+from ...progress import Progress
+from ...units import KPA
+from .course import Course
+from .envelope import limit_names
+from .problem import Plan, Problem, Setting, Station
+from .search import Found, optimise
+from .shortfall import describe, explain
+from .stages import BYPASS, COST, SHAFT
+from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, setting_of
+
+_GRIDS = (32, 64, 128, 256)
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a plan tells one station to do."""
+
+    discharge: float
+    units: int | None = None  # how many run; else the cheapest number
+
+
+def solve(problem: Problem, progress: Progress, hints: Sequence[Mapping[int, Order]] = ()) -> Found:
+    """`hints` are plans, by the stations' indices, whose pressures are tried among the others."""
+    course = Course(problem)
+    extra = [
+        np.array([hint[i].discharge for hint in hints if i in hint]) for i in range(len(problem.stations))
+    ]
+    found = optimise(course, progress, _GRIDS, 3, extra)
+    if found is None:
+        raise InfeasibleError(explain(course, _GRIDS[0], progress))
+    return found
+
+
+def price(problem: Problem, orders: Mapping[int, Order]) -> Plan:
+    """Run the stations as ordered, by their indices, and bypass the others. A broken limit is an error."""
+    course, settings = Course(problem), []
+    state = course.start()
+    for index, station in enumerate((*problem.stations, None)):
+        state, fates, _ = course.march(index, state)
+        fate, pressure = int(fates[0, 0]), state[0, P]
+        if not fate and pressure < (course.floor(station) if station else problem.p_out):
+            fate = SUCTION_LOW if station else DELIVERY_LOW
+        if not fate and station and pressure > course.ceiling(station):
+            fate = DISCHARGE_HIGH
+        if fate:
+            raise InfeasibleError(
+                describe(course, Stop(fate, course.legs[index][fates[0, 1], AT], pressure, index))
+            )
+        if station:
+            leaving = _obey(course, station, state, orders.get(index))
+            settings.append(setting_of(station, state[0], leaving[0]))
+            state = leaving
+    return Plan(tuple(settings), tuple(state[0, :COST].tolist()))
+
+
+def duties_of(course: Course, setting: Setting) -> np.ndarray:
+    """A row for each running unit, with the columns `envelope.DUTY_*`."""
+    state = course.start()
+    state[0, :COST] = setting.pressures[0], setting.temperatures[0], setting.flows[0]
+    return course.boost(
+        setting.station, state, np.array(setting.pressures[1:]), [setting.configuration or 0]
+    )[2]
+
+
+def _obey(course: Course, station: Station, state: np.ndarray, order: Order | None) -> np.ndarray:
+    if order is None:
+        return np.array([[*state[0, :SHAFT], 0.0, 0.0, BYPASS]])
+    fleet, wanted = station.fleet, KPA.show(order.discharge)
+    counts = [sum(map(len, stages)) for stages in fleet.configurations] if fleet else []
+    only = [index for index, count in enumerate(counts) if order.units in (None, count)]
+    if not only:
+        raise InputError(
+            f"The plan runs {order.units or 'some'} units at {station.title}, which cannot run that many."
+        )
+    if not 1.001 * state[0, P] < order.discharge <= course.ceiling(station) * (1 + 1e-12):
+        raise InfeasibleError(
+            f"{station.title} is to give {wanted}, which is not between its suction, {KPA.show(state[0, P])}, "
+            f"and its limit, {KPA.show(course.ceiling(station))}"
+        )
+    results, breaches, _ = course.boost(station, state, np.array([order.discharge]), only)
+    if not np.isfinite(results[0, 0, COST]):
+        raise InfeasibleError(
+            f"{station.title} cannot go from {KPA.show(state[0, P])} to {wanted} "
+            f"(limit: {limit_names(int(breaches[0]))})"
+        )
+    return results[0]

@@ -1,0 +1,94 @@
+"""Repeats the dynamic program on finer grids of pressure until the answer stops moving."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...progress import Progress
+from ...units import KPA_DROP, PERCENT
+from .course import Course
+from .problem import Plan
+from .sweep import sweep
+
+_SETTLED = 1e-5  # a gain in cost below this share counts as none
+_FINEST = 20.0  # Pa
+_WINDOW = np.linspace(-1.0, 1.0, 9)
+_NEAR_THE_BEST = 1.04  # a choice of units that is dearer than this on a grid is not polished
+
+
+@dataclass(frozen=True)
+class Found:
+    plan: Plan
+    levels: int  # of the finest grid over the whole range of pressure
+    last_gain: float  # the share of the cost that this grid saved over the one before
+
+    @property
+    def quality(self) -> str:
+        moved = (
+            "did not move"
+            if self.last_gain < _SETTLED
+            else f"still fell by {PERCENT.show(self.last_gain, 3)}"
+        )
+        return (
+            f"The best plan found by dynamic programming on up to {self.levels} discharge pressures a station, "
+            f"then refined to {KPA_DROP.show(_FINEST)}. Its cost {moved} at the last doubling of the grid."
+        )
+
+
+def optimise(
+    course: Course,
+    progress: Progress,
+    grids: Sequence[int],
+    least_grids: int,
+    hint: Sequence[np.ndarray] | None = None,
+) -> Found | None:
+    """Tries the numbers of levels in `grids`, at least the first `least_grids`. `hint` adds pressures to try."""
+    best: Plan | None = None
+    gain, levels = 1.0, 0
+    variants = 1 if any(station.buildable for station in course.problem.stations) else 4
+    polished = set()
+    for count, levels in enumerate(grids, start=1):
+        before = best
+        for plan in sweep(course, progress, levels, hint, variants=variants).plans:
+            choice = tuple(setting.configuration for setting in plan.settings)
+            if best is None or plan.cost < best.cost * (1 if choice in polished else _NEAR_THE_BEST):
+                polished.add(choice)
+                plan = polish(course, plan, (course.problem.p_max - course.problem.p_min) / levels, progress)
+                best = plan if best is None or plan.cost < best.cost else best
+        progress.advance(count / len(grids))
+        if best is not None and before is not None:
+            gain = 1 - best.cost / before.cost if before.cost else 0.0
+            if gain < _SETTLED and count >= least_grids:
+                break
+    return None if best is None else Found(best, levels, gain)
+
+
+def polish(course: Course, plan: Plan, width: float, progress: Progress) -> Plan:
+    """Search corridors round the plan's pressures, which narrow once the plan stays inside them."""
+    for _ in range(60):
+        if width / 4 < _FINEST / 3 or not plan.running:
+            break
+        centres = _with_neighbours(plan)
+        plans = sweep(course, progress, extra=[(c[:, None] + width * _WINDOW).ravel() for c in centres]).plans
+        moved = 0.0
+        if plans and plans[0].cost < plan.cost:
+            if plans[0].cost < plan.cost * (1 - _SETTLED / 10):
+                moved = max(
+                    abs(a.pressures[1] - b.pressures[1]) for a, b in zip(plan.settings, plans[0].settings)
+                )
+            plan = plans[0]
+        if moved < 0.7 * width:
+            width /= 3
+    return plan
+
+
+def _with_neighbours(plan: Plan) -> list[np.ndarray]:
+    """The plan's discharge pressures. A new station may also move to the site before or after its own."""
+    own = plan.discharges
+    return [
+        np.unique(np.concatenate(own[max(i - 1, 0) : i + 2])) if setting.station.buildable else own[i]
+        for i, setting in enumerate(plan.settings)
+    ]

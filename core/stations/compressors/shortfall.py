@@ -1,0 +1,82 @@
+"""Says why no plan exists: which limit fails, where, and what rate would work."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...hydraulics.gas.scheme import P
+from ...hydraulics.gas.settling import show_rate, suggest_rate
+from ...hydraulics.gas.validity import RANGE
+from ...progress import Progress
+from ...units import KM, KPA
+from .course import Course
+from .envelope import limit_names
+from .stages import BYPASS, NO_FLOW, SETUP, TOO_COLD, TOO_HIGH, TOO_LOW
+from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, Sweep, sweep
+
+
+def explain(course: Course, levels: int, progress: Progress) -> str:
+    problem, failed = course.problem, sweep(course, progress, levels)
+    assert failed.stop is not None
+    gas = problem.line.gas
+    text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(course, failed.stop)}."
+    if failed.stop.fate in (TOO_LOW, SUCTION_LOW, DELIVERY_LOW):
+        text += _held_back(course, failed)
+    if failed.stop.fate == DELIVERY_LOW:
+        text += f" A delivery pressure of {KPA.suggest(failed.stop.pressure - problem.margin, up=False)} would work."
+    rate = _nearest_rate(course, levels, progress)
+    if rate is None:
+        return f"{text} No other rate was found to work. Change the limits, the stations or the diameter."
+    if rate < problem.inflow:
+        return f"{text} The most that the line can carry, up to this rate, is {suggest_rate(gas, rate)}."
+    return f"{text} A higher rate of {suggest_rate(gas, rate)} would work."
+
+
+def describe(course: Course, stop: Stop) -> str:
+    problem, place, pressure = course.problem, KM.show(stop.at), KPA.show(stop.pressure)
+    if stop.fate in (SUCTION_LOW, DISCHARGE_HIGH):
+        station = problem.stations[stop.station]
+        side, limit = (
+            ("below", station.p_min) if stop.fate == SUCTION_LOW else ("above", course.ceiling(station))
+        )
+        return f"{pressure} reach {station.title}, {side} its limit of {KPA.show(limit or 0.0)}"
+    return {
+        TOO_LOW: f"the pressure falls below {KPA.show(problem.p_min)} by {place}",
+        TOO_HIGH: f"the pressure rises above {KPA.show(problem.p_max)} by {place}",
+        NO_FLOW: f"offtakes and fuel leave no gas at {place}",
+        TOO_COLD: f"the gas leaves the range of its equations ({RANGE}) by {place}",
+        DELIVERY_LOW: f"{pressure} reach the outlet, which needs {KPA.show(problem.p_out)}",
+    }[stop.fate]
+
+
+def _held_back(course: Course, failed: Sweep) -> str:
+    """What keeps the last station before the failure from giving more."""
+    for station, step in reversed(list(zip(course.problem.stations, failed.steps))):
+        if not (station.fleet or station.buildable):
+            continue
+        raised = step.leaving[step.leaving[:, SETUP] != BYPASS, P]
+        ceiling, best = course.ceiling(station), step.arriving[[step.arriving[:, P].argmax()]]
+        if raised.max(initial=best[0, P] * 1.001) >= ceiling:
+            return f" Before that, {station.title} already gives the greatest pressure, {KPA.show(ceiling)}."
+        target = min(1.01 * raised.max() if len(raised) else 1.25 * best[0, P], ceiling)
+        limits = limit_names(int(course.boost(station, best, np.array([target]))[1][0]))
+        can = f"gives at most {KPA.show(raised.max())}" if len(raised) else "cannot run"
+        return f" Before that, {station.title} {can}" + (f" (limit: {limits})." if limits else ".")
+    return ""
+
+
+def _nearest_rate(course: Course, levels: int, progress: Progress) -> float | None:
+    """Surge makes gaps in the rates that work, so a scan comes before the bisection."""
+
+    def works(rate: float) -> bool:
+        return bool(sweep(course, progress, levels, inflow=rate).plans)
+
+    bad = inflow = course.problem.inflow
+    for good in inflow * np.concatenate([0.93 ** np.arange(1, 16), 0.3 * 0.6 ** np.arange(12)]):
+        if works(good):
+            for _ in range(9):
+                middle = (good + bad) / 2
+                good, bad = (middle, bad) if works(middle) else (good, middle)
+            return float(good)
+        bad = good
+    return next((float(rate) for rate in inflow * 1.15 ** np.arange(1, 16) if works(rate)), None)

@@ -1,0 +1,201 @@
+"""One pass of the dynamic program over discharge pressure (Duan et al., section 3.2).
+
+A state carries its exact temperature and flow. A bypassed station passes its states on as they are, so
+nothing is rounded, and every plan found can be run exactly as it was priced.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...hydraulics.gas.line import AT
+from ...hydraulics.gas.scheme import FLOW, P, T
+from ...progress import Progress
+from .course import Course
+from .problem import Plan, Setting, Station
+from .stages import BYPASS, COST, SETUP, SHAFT, TAKEN
+
+SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of `stages.march`
+# Cooler gas is cheaper to move. Beside the cheapest way to each pressure, those are kept that would be the
+# cheapest if a kelvin cost these shares of the station's own cost.
+_WORTH_OF_A_KELVIN = (0.0, 0.004, 0.015)
+
+
+class Stop(NamedTuple):
+    """Why the most promising state got no further."""
+
+    fate: int
+    at: float
+    pressure: float
+    station: int  # the index of the next station
+
+
+class Step(NamedTuple):
+    arriving: np.ndarray
+    origins: np.ndarray  # of each arriving state, among those that left the station before
+    leaving: np.ndarray
+    parents: np.ndarray  # of each leaving state, among the arriving ones
+
+
+@dataclass
+class Sweep:
+    plans: list[Plan] = field(default_factory=list)  # the cheapest of a few unlike choices of units
+    stop: Stop | None = None
+    steps: list[Step] = field(default_factory=list)
+
+
+def sweep(
+    course: Course,
+    progress: Progress,
+    levels: int = 0,
+    extra: Sequence[np.ndarray] | None = None,
+    inflow: float | None = None,
+    variants: int = 1,
+) -> Sweep:
+    """Each station may discharge at `levels` pressures over its whole range, and at its `extra` ones."""
+    problem, result = course.problem, Sweep()
+    states, sites = course.start(inflow), np.array([-1])  # and the site that each state last built on
+    for index, station in enumerate((*problem.stations, None)):
+        progress.check()
+        arriving, fates, _ = course.march(index, states)
+        least = (
+            problem.p_out + problem.margin
+            if station is None
+            else course.floor(station) * (not station.tentative)
+        )
+        most = math.inf if station is None or station.tentative else course.ceiling(station)
+        fate = fates[:, 0]
+        fate[(fate == 0) & (arriving[:, P] < least)] = SUCTION_LOW if station else DELIVERY_LOW
+        fate[(fate == 0) & (arriving[:, P] > most)] = DISCHARGE_HIGH
+        alive = np.flatnonzero(fate == 0)
+        if len(alive) == 0:
+            best = np.lexsort((states[:, P], fates[:, 1]))[-1]
+            at = course.legs[index][fates[best, 1], AT]
+            result.stop = Stop(int(fate[best]), at, arriving[best, P], index)
+            return result
+        arriving = arriving[alive]
+        if station is None:
+            result.plans = _best_plans(course, result.steps, arriving, alive, variants)
+            return result
+        targets = _targets(course, station, arriving, levels, () if extra is None else extra[index])
+        states, parents = _through(course, station, arriving, sites[alive], targets, levels)
+        sites = np.where(states[:, SETUP] == BYPASS, sites[alive][parents], _site_of(station))
+        result.steps.append(Step(arriving, alive, states, parents))
+    raise AssertionError("the outlet ends the loop")
+
+
+def _site_of(station: Station) -> int:
+    return -2 if station.site is None else station.site
+
+
+def _targets(
+    course: Course, station: Station, arriving: np.ndarray, levels: int, extra: np.ndarray | tuple[()]
+) -> np.ndarray:
+    if not (station.fleet or station.buildable) or not (levels or len(extra)):
+        return np.empty(0)
+    ceiling = course.ceiling(station)
+    even = np.linspace(ceiling, arriving[:, P].min(), levels, endpoint=False)
+    return np.unique(np.minimum(np.concatenate([even, extra]), ceiling))
+
+
+def _through(
+    course: Course,
+    station: Station,
+    arriving: np.ndarray,
+    sites: np.ndarray,
+    targets: np.ndarray,
+    levels: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The states that leave a station, bypassing it or not, and the parent of each."""
+    passed = arriving.copy()
+    passed[:, SHAFT:] = 0.0, 0.0, BYPASS
+    kept = np.arange(len(arriving))
+    if len(targets) == 0:
+        return passed, kept
+    if len(kept) > 4 * len(targets):
+        kept = _undominated(arriving, 2 * (targets[-1] - targets[0]) / len(targets))
+    able = arriving[:, P] >= course.floor(station)
+    sources = np.flatnonzero(able & (sites != station.site))
+    if station.fleet is None:  # a station that is sized to fit always gains from a higher suction
+        sources = sources[_undominated(arriving[sources], math.inf)]
+    raised, parents = _raise(course, station, arriving[sources], targets)
+    if levels and len(raised) and raised[:, P].max() < targets[-1]:
+        # Near the line's capacity, what lies between the last level reached and the next decides.
+        top = raised[:, P].max()
+        finer = np.linspace(top, targets[targets > top][0], 32, endpoint=False)[1:]
+        more, more_parents = _raise(course, station, arriving[sources], finer)
+        highest = more[:, P] == more[:, P].max(initial=0.0)
+        raised, parents = (
+            np.concatenate([raised, more[highest]]),
+            np.concatenate([parents, more_parents[highest]]),
+        )
+    return np.concatenate([passed[kept], raised]), np.concatenate([kept, sources[parents]])
+
+
+def _raise(
+    course: Course, station: Station, states: np.ndarray, targets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best few ways to each target, and their parents."""
+    results = course.boost(station, states, targets)[0]
+    costs = results[..., COST]
+    reached = np.isfinite(costs)
+    if not reached.any():
+        return states[:0], np.empty(0, int)
+    own = np.median((costs - states[:, COST, None])[reached]) if station.fleet else 0.0
+    chosen = np.zeros_like(reached)
+    for worth in _WORTH_OF_A_KELVIN if own else (0.0,):
+        chosen[(costs + worth * own * results[..., T]).argmin(axis=0), np.arange(len(targets))] = True
+    rows, columns = np.nonzero(chosen & reached)
+    return results[rows, columns], rows
+
+
+def _undominated(states: np.ndarray, band: float) -> np.ndarray:
+    """The states that no other in their band of pressure beats in both pressure and cost."""
+    order = np.lexsort((states[:, COST], -states[:, P]))
+    bands = np.cumsum(np.diff(states[order, P] // max(band, 1.0), prepend=0.0) != 0)
+    ranks = np.argsort(np.argsort(states[order, COST], kind="stable")) - len(order) * bands
+    return order[ranks == np.minimum.accumulate(ranks)]
+
+
+def _best_plans(
+    course: Course, steps: list[Step], ends: np.ndarray, origins: np.ndarray, variants: int
+) -> list[Plan]:
+    order = np.argsort(ends[:, COST], kind="stable")[: 1 if variants == 1 else None]
+    rows, paths = origins[order], []
+    for step in reversed(steps):
+        paths.append(rows)
+        rows = step.origins[step.parents[rows]]
+    paths.reverse()
+    setups = np.array(
+        [np.zeros(len(order)), *(step.leaving[path, SETUP] for step, path in zip(steps, paths))]
+    )
+    firsts = np.sort(np.unique(setups, axis=1, return_index=True)[1])[:variants] if variants > 1 else [0]
+    return [
+        Plan(
+            tuple(
+                setting_of(station, step.arriving[step.parents[path[first]]], step.leaving[path[first]])
+                for station, step, path in zip(course.problem.stations, steps, paths)
+            ),
+            tuple(ends[order[first], :COST].tolist()),
+        )
+        for first in firsts
+    ]
+
+
+def setting_of(station: Station, arriving: np.ndarray, leaving: np.ndarray) -> Setting:
+    before, after = arriving.tolist(), leaving.tolist()
+    return Setting(
+        station,
+        (before[P], after[P]),
+        (before[T], after[T]),
+        (before[FLOW], after[FLOW]),
+        None if after[SETUP] == BYPASS else int(after[SETUP]),
+        after[SHAFT],
+        after[TAKEN],
+        after[COST] - before[COST],
+    )
