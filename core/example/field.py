@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..outcome import Surface
 from ..progress import Progress
 from ..terrain.writing import write_surface
-from . import features, landscape
+from . import features, gas_line, landscape
 from .files import write_features, write_table
 
 _SEED = 7
@@ -76,3 +76,4 @@ def _write_all(folder: Path, progress: Progress) -> None:
     write_table(folder / "costs.csv", [("theme", "class", "cost"), *costs])
     pipes = [(f"{size} sch 40", cost) for size, cost in _PIPES.items()]
     write_table(folder / "pipes.csv", [("diameter", "cost"), *pipes])
+    gas_line.write(folder)
