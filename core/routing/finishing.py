@@ -8,13 +8,29 @@ from ..units import KM, KPA, KPA_DROP
 from .engine import Setting
 from .marching import Searched
 from .route import Route
+from .straighten import straightening
 
 
-def finish(searched: Searched, setting: Setting, straighten: bool, progress: Progress) -> Route:
+def finish(
+    searched: Searched,
+    setting: Setting,
+    straighten: bool,
+    progress: Progress,
+    *,
+    within: float | None = None,
+    effort: float = 1.0,
+) -> Route:
     """A route that keeps every limit, or an error that says which cannot be kept."""
-    route = searched.route
+    route, found, pricer = searched.route, searched.found, setting.pricer
+    bent = any(breach.rule in ("MAX_BEND", "MIN_TANGENT") for breach in route.breaches)
+    if straighten or bent or route.costs["bends"]:
+        route = straightening.straighten(
+            pricer, found.vertices, found.via, progress, within=within, effort=effort, given=route
+        )
     if route.shortfall > 0:
-        raise InfeasibleError(too_much_drop(route, setting))
+        raise InfeasibleError(
+            too_much_drop(searched.route if searched.route.shortfall > 0 else route, setting)
+        )
     if route.breaches:
         breach = route.breaches[0]
         raise InfeasibleError(

@@ -1,0 +1,1 @@
+"""Turns any line into a few long straights that keep the rules."""
