@@ -10,6 +10,8 @@ import numpy as np
 from ...terrain.ground import Ground
 from ...terrain.surface import TOUCH
 
+_ALL = slice(None)
+
 
 @dataclass(frozen=True)
 class Line:
@@ -76,10 +78,10 @@ class Planes:
         self._along_u = np.sqrt(a)
         self._along_v = b / self._along_u + 1j * np.sqrt(c - b * b / a)
 
-    def metres(self, steps: np.ndarray, at: np.ndarray | slice = slice(None)) -> np.ndarray:
+    def metres(self, steps: np.ndarray, at: np.ndarray | slice = _ALL) -> np.ndarray:
         return steps[..., 0] * self._along_u[at] + steps[..., 1] * self._along_v[at]
 
-    def pixels(self, steps: np.ndarray, at: np.ndarray | slice = slice(None)) -> np.ndarray:
+    def pixels(self, steps: np.ndarray, at: np.ndarray | slice = _ALL) -> np.ndarray:
         dv = steps.imag / self._along_v[at].imag
         return np.stack([(steps.real - dv * self._along_v[at].real) / self._along_u[at], dv], axis=-1)
 
