@@ -33,7 +33,23 @@ SMOOTHING = Amount(
     advanced=True,
     unit=M,
 )
-DEM_OPTIONS = (Z_UNIT, SMOOTHING)
+CELL_SIZE = Amount(
+    "CELL_SIZE",
+    "Coarser cell size",
+    "Averages the DEM to cells of about this size, for a job that is too large or too slow. Every figure "
+    "then comes from that smoother ground. Empty: the DEM's own cells.",
+    advanced=True,
+    unit=M,
+)
+FILL_VOIDS = Amount(
+    "FILL_VOIDS",
+    "Fill voids up to this width",
+    "Holes in the DEM that are no wider than this get heights from their rim, and can then be crossed. "
+    "Empty: every cell without data is a barrier.",
+    advanced=True,
+    unit=M,
+)
+DEM_OPTIONS = (Z_UNIT, SMOOTHING, CELL_SIZE, FILL_VOIDS)
 
 CORRIDOR = Vector(
     "CORRIDOR",
@@ -50,4 +66,5 @@ def dem_of(given: Inputs) -> Dem | None:
     raster = given.get(DEM)
     if raster is None:
         return None
-    return Dem(raster, (None, 1.0, FOOT)[given[Z_UNIT]], given[SMOOTHING])
+    z_unit = (None, 1.0, FOOT)[given[Z_UNIT]]
+    return Dem(raster, z_unit, given[SMOOTHING], given.get(CELL_SIZE) or 0.0, given.get(FILL_VOIDS) or 0.0)

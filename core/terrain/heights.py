@@ -2,49 +2,164 @@
 
 from __future__ import annotations
 
+import math
+import re
+from typing import Any
+
 import numpy as np
 import pyproj
+from affine import Affine
 
 from ..errors import InputError
 from ..progress import Progress
-from ..units import FOOT
+from ..units import FOOT, M
 from .raster import Dem
-from .raster_file import RasterFile
+from .raster_file import Box, RasterFile, extremes, grown
 from .window import Window
 
 _US_FOOT = 1200 / 3937
+_UNIT_NAMES = {1.0: "metres", FOOT: "feet", _US_FOOT: "US survey feet", 0.01: "centimetres"}
+_METRIC = {"": 1.0, "d": 0.1, "deci": 0.1, "c": 0.01, "centi": 0.01, "m": 1e-3, "milli": 1e-3}
+_DEEPEST, _HIGHEST = -11_100.0, 9_000.0  # m, of any ground on Earth
+_HIGH_MARKS = (9999.0, 32767.0, 65535.0, 99999.0)  # for NoData, unless they can be heights
+_WIDEST_FILTER = 100  # cells
+_CELLS_AT_ONCE = 4_000_000
 
 
 class DemFile(RasterFile):
+    """With a coarser cell size the grid is the coarse one, over the same extent."""
+
     def __init__(self, dem: Dem, progress: Progress) -> None:
         super().__init__(dem.raster)
-        stated = self._stated_unit()
-        self.z_unit = dem.z_unit or stated or 1.0
+        if self.is_picture:
+            raise InputError(f"'{self.name}' is a colour picture, not heights. Choose the DEM itself.")
+        self.z_unit = self._height_unit(dem.z_unit, progress)
         self.smoothing = dem.smoothing
-        reason = (
-            "as chosen" if dem.z_unit else "as the file says" if stated else "since the file names no unit"
+        self._marks += tuple(
+            mark for mark in _HIGH_MARKS if (mark * self.scale + self.offset) * self.z_unit > _HIGHEST
         )
-        name = {1.0: "metres", FOOT: "feet"}.get(self.z_unit, f"units of {self.z_unit:.7g} m")
-        progress.info(f"Heights of '{self.name}' are taken as {name}, {reason}.")
+        self._stored_size = (self.width, self.height)
+        self._widest_void = self._void_cells(dem.fill_voids, progress)
+        if dem.cell_size:
+            self._coarsen(dem.cell_size, progress)
 
     def read_heights(self, wanted: Window, layout: Window, progress: Progress) -> np.ndarray:
-        sigma = self.smoothing / self.cell_size()[::-1] if self.smoothing else np.zeros(2)
-        if sigma.max() > 100:
-            raise InputError(f"The smoothing is more than 100 cells of '{self.name}' wide. Check its unit.")
+        if not self.smoothing:
+            return self.read(wanted, layout, progress)
+        from .filters import smoothed
 
-        def treat(block: np.ndarray) -> np.ndarray:
-            if self.z_unit != 1:
-                block *= np.float32(self.z_unit)
-            return _smoothed(block, sigma) if self.smoothing else block
+        sigma = self.smoothing / self.cell_size()[::-1]
+        if sigma.max() > _WIDEST_FILTER:
+            raise InputError(
+                f"The smoothing is more than {_WIDEST_FILTER} cells of '{self.name}' wide. Check its unit."
+            )
+        halo = int(np.ceil(4 * sigma.max()))
+        return self.read(wanted, layout, progress, lambda block: smoothed(block, sigma), halo)
 
-        return self.read(wanted, layout, progress, treat, halo=int(np.ceil(4 * sigma.max())))
+    def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+        width, height = self._stored_size
+        if (width, height) == (self.width, self.height):
+            return self._filled(dataset, box, progress)
+        from .filters import averaged
+
+        columns = np.arange(box[0], box[2] + 1) * width / self.width
+        rows = np.arange(box[1], box[3] + 1) * height / self.height
+        left, right = math.floor(columns[0]), math.ceil(columns[-1])
+        step = max(1, int(_CELLS_AT_ONCE / (right - left) / (height / self.height)))
+        parts = []
+        for first in range(0, len(rows) - 1, step):
+            borders = rows[first : first + step + 1]
+            top, bottom = math.floor(borders[0]), math.ceil(borders[-1])
+            stored = self._filled(dataset, (left, top, right, bottom), progress)
+            parts.append(averaged(stored, borders - top, columns - left))
+        return np.concatenate(parts)
+
+    def _filled(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+        if min(self._widest_void) == 0:
+            return self._in_metres(dataset, box, progress)
+        from .filters import fill_voids
+
+        # With this margin a void is filled alike from whichever window it is seen.
+        left, top, _, _ = wider = grown(box, max(self._widest_void) + 1, *self._stored_size)
+        block = self._in_metres(dataset, wider, progress)
+        if fill_voids(block, *self._widest_void):
+            progress.warn(
+                f"Voids in '{self.name}' were filled. Heights there are interpolated, not measured."
+            )
+        return block[box[1] - top : box[3] - top, box[0] - left : box[2] - left]
+
+    def _in_metres(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+        block = super()._block(dataset, box, progress)
+        if self.z_unit != 1:
+            block *= np.float32(self.z_unit)
+        least, most = extremes(block)
+        if least < _DEEPEST or most > _HIGHEST:
+            height = most if most > _HIGHEST else least
+            cell = np.argwhere(block == height)[0][::-1] + box[:2] + 0.5
+            place = self.show(cell * (self.width, self.height) / self._stored_size - 0.5)
+            raise InputError(
+                f"'{self.name}' gives a height of {M.show(height)} at {place}, which no ground has. Choose the "
+                "right unit of the heights (Z_UNIT), or declare that value as NoData."
+            )
+        return block
+
+    def _void_cells(self, width: float, progress: Progress) -> tuple[int, int]:
+        """The columns and rows of the largest void to fill."""
+        if not width:
+            return 0, 0
+        cell = self.cell_size()
+        columns, rows = (int(count + 0.01) for count in width / cell)  # map metres are not quite true ones
+        if max(columns, rows) > _WIDEST_FILTER:
+            raise InputError(
+                f"Voids of more than {_WIDEST_FILTER} cells across cannot be filled with any trust. "
+                f"Give FILL_VOIDS at most {M.suggest(_WIDEST_FILTER * cell.min(), up=False)}."
+            )
+        if min(columns, rows) == 0:
+            progress.warn(f"FILL_VOIDS is less than one cell of {M.show(cell.max())}, so it fills nothing.")
+        return columns, rows
+
+    def _coarsen(self, size: float, progress: Progress) -> None:
+        stored = np.array(self._stored_size)
+        counts = np.minimum(np.round(stored * self.cell_size() / size), stored).astype(int)
+        if (counts == stored).all():
+            progress.warn(f"CELL_SIZE is no coarser than the cells of '{self.name}', so it changes nothing.")
+            return
+        if (counts < np.minimum(stored, 2)).any():
+            raise InputError(
+                f"A CELL_SIZE of {M.show(size)} leaves '{self.name}' a single cell wide. Give less."
+            )
+        self.width, self.height = counts.tolist()
+        self.transform = self.transform * Affine.scale(*(stored / counts))
+        progress.warn(
+            f"'{self.name}' is averaged to cells of {M.show(self.cell_size().max())}. "
+            "Slopes and the sum of the ups come out lower than on its own cells."
+        )
+
+    def _height_unit(self, chosen: float | None, progress: Progress) -> float:
+        stated = self._stated_unit()
+        unit = chosen or stated or 1.0
+        if chosen and stated and math.isclose(chosen, stated, rel_tol=1e-5):
+            unit = stated  # which foot it is
+        reason = "as chosen" if chosen else "as the file says" if stated else "since the file names no unit"
+        progress.info(f"Heights of '{self.name}' are taken as {_unit_name(unit)}, {reason}.")
+        if stated and unit != stated:
+            progress.warn(
+                f"'{self.name}' gives its heights in {_unit_name(stated)}, but Z_UNIT overrides that."
+            )
+        across = pyproj.CRS.from_user_input(self.crs).axis_info[0].unit_name
+        if not (chosen or stated) and "foot" in across.lower():
+            progress.warn(
+                f"The coordinates of '{self.name}' are in feet, so its heights may be too, but they are taken as "
+                "metres. Choose their unit (Z_UNIT)."
+            )
+        return unit
 
     def _stated_unit(self) -> float | None:
         unit = self.unit.strip().lower()
-        if unit in ("m", "metre", "meter", "metres", "meters"):
-            return 1.0
-        if any(word in unit for word in ("ft", "foot", "feet")):
-            return _US_FOOT if "us" in unit else FOOT
+        if re.search(r"ft|foot|feet", unit):
+            return _US_FOOT if re.search(r"us|survey", unit) else FOOT
+        if metric := re.match(rf"({'|'.join(_METRIC)})(m|metres?|meters?)\b", unit):
+            return _METRIC[metric.group(1)]
         for crs in (self.crs, self.own_crs or self.crs):
             for axis in pyproj.CRS.from_user_input(crs).axis_info:
                 if axis.direction == "up":
@@ -52,11 +167,6 @@ class DemFile(RasterFile):
         return None
 
 
-def _smoothed(block: np.ndarray, sigma: np.ndarray) -> np.ndarray:
-    """A Gaussian mean over the cells that have data. NoData stays NoData."""
-    from scipy.ndimage import gaussian_filter
-
-    known = np.isfinite(block)
-    total = gaussian_filter(np.where(known, block, 0.0).astype(float), sigma, mode="nearest")
-    weight = gaussian_filter(known.astype(float), sigma, mode="nearest")
-    return np.divide(total, weight, out=np.full(block.shape, np.nan), where=known)
+def _unit_name(unit: float) -> str:
+    names = (name for size, name in _UNIT_NAMES.items() if math.isclose(size, unit, rel_tol=1e-8))
+    return next(names, f"units of {unit:.7g} m")

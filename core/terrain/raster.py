@@ -12,6 +12,7 @@ class Raster:
     path: str
     name: str = "raster"
     crs: str | None = None  # overrides the file's own
+    no_data: tuple[tuple[float, float], ...] = ()  # more ranges of stored values that mean NoData
 
 
 @dataclass(frozen=True)
@@ -21,3 +22,5 @@ class Dem:
     raster: Raster
     z_unit: float | None = None  # metres in one unit of height; None takes it from the file, else 1
     smoothing: float = 0.0  # standard deviation of a Gaussian filter, in metres
+    cell_size: float = 0.0  # metres; finer cells are averaged to about this size
+    fill_voids: float = 0.0  # metres; voids up to this wide get heights from their rim

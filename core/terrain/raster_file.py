@@ -10,7 +10,7 @@ import rasterio
 from affine import Affine
 from rasterio.enums import MaskFlags
 
-from ..crs import ground_distances, show_place
+from ..crs import crs_name, ground_distances, show_place
 from ..errors import InputError
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
@@ -19,7 +19,9 @@ from .window import Window
 
 _STRIP_ROWS = 256
 _CELLS_PER_OPENING = 16_000_000  # closing the file empties GDAL's cache, which would else double the memory
+_USUAL_MARKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0)  # for NoData, whose tag is often lost
 
+Box = tuple[int, int, int, int]  # left, top, right and bottom, the last two exclusive
 Filter = Callable[[np.ndarray], np.ndarray]
 
 
@@ -27,14 +29,20 @@ class RasterFile:
     """A raster's grid. Pixel positions (u, v) have the cells' centres on whole numbers."""
 
     def __init__(self, raster: Raster) -> None:
-        # QGIS puts /vsizip/ before a zipped SRTM tile, which GDAL opens only without it.
-        zipped_tile = raster.path.lower().endswith(".hgt.zip")
-        self.path = raster.path.removeprefix("/vsizip/") if zipped_tile else raster.path
-        self.name = raster.name
-        with self._open() as dataset:
+        self.path, self.name, self._no_data = raster.path, raster.name, raster.no_data
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            dataset = self._open()
+        with dataset:
+            if dataset.count == 0:
+                raise InputError(
+                    f"'{self.name}' holds several rasters. Add one of them to QGIS, and choose it."
+                )
             self.width, self.height = int(dataset.width), int(dataset.height)
             self.transform: Affine = dataset.transform
             self.unit: str = dataset.units[0] or ""
+            self.scale, self.offset = float(dataset.scales[0]), float(dataset.offsets[0])
+            self.is_picture = dataset.count >= 3 and dataset.dtypes[0] == "uint8"
             self.own_crs: str | None = dataset.crs.to_wkt() if dataset.crs else None
         crs = raster.crs or self.own_crs
         if crs is None:
@@ -43,6 +51,9 @@ class RasterFile:
                 "Raster > Projections > Assign Projection."
             )
         self.crs: str = crs
+        self._marks: tuple[float, ...] = _USUAL_MARKS
+        self._marks_met: set[float] = set()
+        self._check_place()
 
     @property
     def whole(self) -> Window:
@@ -87,24 +98,33 @@ class RasterFile:
                     strip = Window(rows.start + layout.top, layout.left[rows], layout.right[rows])
                     first = layout.base[rows.start] + layout.left[rows.start]
                     values[first : first + strip.size] = np.nan
-                    self._fill(values, layout, wanted.meet(strip), dataset, treat, halo)
+                    self._fill(values, layout, wanted.meet(strip), dataset, treat, halo, progress)
 
         tops = np.arange(layout.top - layout.top % _STRIP_ROWS, layout.bottom, _STRIP_ROWS)
         jobs = max(core_count() if layout.size > 1e6 else 1, layout.size // _CELLS_PER_OPENING)
         if layout.size:
             map_on_cores(read_strips, np.array_split(tops, min(jobs, len(tops))))
+        for mark in sorted(self._marks_met):
+            progress.warn(
+                f"'{self.name}' holds the value {mark:g}, which it does not declare as NoData. "
+                "Those cells are taken as NoData all the same."
+            )
         return values
 
     def _fill(
-        self, values: np.ndarray, layout: Window, strip: Window, dataset: Any, treat: Filter | None, halo: int
+        self,
+        values: np.ndarray,
+        layout: Window,
+        strip: Window,
+        dataset: Any,
+        treat: Filter | None,
+        halo: int,
+        progress: Progress,
     ) -> None:
         if strip.size == 0:
             return
-        left, top, right, bottom = strip.bounds
-        left, top = max(left - halo, 0), max(top - halo, 0)
-        block = self._block(
-            dataset, left, top, min(right + halo, self.width), min(bottom + halo, self.height)
-        )
+        left, top, _, _ = box = grown(strip.bounds, halo, self.width, self.height)
+        block = self._block(dataset, box, progress)
         block = treat(block) if treat else block
         bases = layout.base[strip.top - layout.top :].tolist()
         for row, base, start, end in zip(
@@ -113,25 +133,63 @@ class RasterFile:
             if end > start:
                 values[base + start : base + end] = row[start - left : end - left]
 
-    def _block(self, dataset: Any, left: int, top: int, right: int, bottom: int) -> np.ndarray:
+    def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+        progress.check()
+        left, top, right, bottom = box
         window = ((top, bottom), (left, right))
         try:
             block = dataset.read(1, window=window, out_dtype="float32")
-            if MaskFlags.all_valid not in dataset.mask_flag_enums[0]:
+            flags = dataset.mask_flag_enums[0]
+            if dataset.nodata is not None:  # GDAL's mask of this value would read the cells a second time
+                block[block == np.float32(np.clip(dataset.nodata, -1e38, 1e38))] = np.nan
+            if MaskFlags.all_valid not in flags and flags != [MaskFlags.nodata]:
                 block[dataset.read_masks(1, window=window) == 0] = np.nan
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(
-                f"'{self.name}' is damaged and cannot be read ({error}). Fetch it again."
+                f"'{self.name}' is damaged and cannot be read ({error.__cause__ or error}). Fetch it again."
             ) from None
-        block[np.abs(block) > 1e30] = np.nan  # the tag often rounds such a NoData value differently
-        if dataset.scales[0] != 1 or dataset.offsets[0] != 0:
-            block = block * np.float32(dataset.scales[0]) + np.float32(dataset.offsets[0])
+        self._blank_marks(block)
+        if self.scale != 1 or self.offset != 0:
+            block = (block * np.float64(self.scale) + self.offset).astype(np.float32)
         return block
+
+    def _blank_marks(self, block: np.ndarray) -> None:
+        for low, high in self._no_data:
+            block[(block >= np.float32(low)) & (block <= np.float32(high))] = np.nan
+        least, most = extremes(block)
+        if least < -1e30 or most > 1e30:  # the tag often rounds such a NoData value differently
+            block[np.abs(block) > 1e30] = np.nan
+        for mark in self._marks:
+            if least <= mark <= most and (marked := block == mark).any():
+                block[marked] = np.nan
+                self._marks_met.add(mark)
+
+    def _check_place(self) -> None:
+        if self.transform.is_identity or self.transform.is_degenerate:
+            raise InputError(f"'{self.name}' is not georeferenced. Place it with QGIS's Georeferencer.")
+        if not (np.nan_to_num(self.cell_size(), posinf=0) > 0).all():
+            raise InputError(
+                f"The coordinates of '{self.name}' are impossible in {crs_name(self.crs)}. "
+                "Assign its true CRS under Layer Properties > Source."
+            )
 
     def _open(self) -> Any:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                return rasterio.open(self.path)
+            return rasterio.open(self.path)
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
+
+
+def grown(box: Box, margin: int, width: int, height: int) -> Box:
+    left, top, right, bottom = box
+    return (
+        max(left - margin, 0),
+        max(top - margin, 0),
+        min(right + margin, width),
+        min(bottom + margin, height),
+    )
+
+
+def extremes(block: np.ndarray) -> tuple[float, float]:
+    """The least and the greatest value; NaN if there is none."""
+    return float(np.fmin.reduce(block, axis=None)), float(np.fmax.reduce(block, axis=None))
