@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -22,6 +23,7 @@ from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
 from .report import REPORT, REPORT_UNITS, record_of
+from .sources import Vector
 from .text import tr
 
 if TYPE_CHECKING:
@@ -89,6 +91,18 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter.define())
         for output in self.all_outputs():
             output.add_to(self)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        # QGIS would refuse a text table that GDAL cannot open, though Pipeplan can.
+        call = Call(self, parameters, context, Progress())
+        stand_ins = {
+            parameter.name: QgsVectorLayer("None", parameter.name, "memory")
+            for parameter in self.inputs
+            if isinstance(parameter, Vector) and parameter.text_table(call)
+        }
+        return super().checkParameterValues({**parameters, **stand_ins}, context)  # type: ignore[no-any-return]
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

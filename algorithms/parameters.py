@@ -73,6 +73,10 @@ class Parameter(Generic[T]):
             return self.fallback()
         return self._read(call)
 
+    def layers(self, call: Call) -> list[Any]:
+        """The layers of QGIS that a given value stands for."""
+        return []
+
     def fallback(self) -> T | None:
         """The value when none is given."""
         return self.default

@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
+import math
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
     QgsWkbTypes,
 )
 
 from ..core.errors import InputError
 from ..core.layer import Layer
+from ..core.sheets import TEXT_SUFFIXES, read_text_table, tidied
 from ..core.terrain.raster import Raster
 from .parameters import Call, Parameter
 
@@ -43,10 +51,41 @@ class Vector(Parameter[Layer]):
         return QgsProcessingParameterFeatureSource(self.name, caption, [self.holds])
 
     def _read(self, call: Call) -> Layer:
+        if (text := self.text_table(call)) is not None:
+            return read_text_table(*text[:2], call.progress, text[2])
         source = call.ask("Source", self.name)
         if source is None:
             raise _unreadable(self, call)
-        return copy_features(source, source.sourceName() or self.label, call)
+        return tidied(copy_features(source, source.sourceName() or self.label, call), call.progress)
+
+    def text_table(self, call: Call) -> tuple[Path, str, str | None] | None:
+        """Path, name and encoding of a text file to read directly, as GDAL loses cells under a title or in UTF-16."""
+        value = call.values.get(self.name)
+        if self.holds != TABLE or call.is_empty(self.name):
+            return None
+        if isinstance(value, QgsProcessingFeatureSourceDefinition) and (
+            value.selectedFeaturesOnly or value.featureLimit != -1 or getattr(value, "filterExpression", "")
+        ):
+            return None
+        layer = next(iter(self.layers(call)), None)
+        if layer is None:
+            path, name, encoding = Path(str(value)), Path(str(value)).stem, None
+        elif _is_plain_table(layer):
+            path, name, encoding = Path(file_of(layer)), layer.name(), layer.dataProvider().encoding()
+        else:
+            return None
+        return (
+            (path, name, encoding) if path.suffix.lower() in TEXT_SUFFIXES and os.path.isfile(path) else None
+        )
+
+    def layers(self, call: Call) -> list[QgsMapLayer]:
+        value = call.values[self.name]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            text = value.source.valueAsString(call.context.expressionContext())[0]
+            layer = QgsProcessingUtils.mapLayerFromString(text, call.context)
+        else:
+            layer = call.ask("VectorLayer", self.name)
+        return [] if layer is None else [layer]
 
 
 @dataclass(frozen=True)
@@ -65,6 +104,9 @@ class Vectors(Parameter[tuple[Layer, ...]]):
             copy_features(QgsProcessingFeatureSource(layer, call.context), layer.name(), call)
             for layer in layers
         )
+
+    def layers(self, call: Call) -> list[QgsMapLayer]:
+        return list(call.ask("LayerList", self.name))
 
 
 @dataclass(frozen=True)
@@ -89,7 +131,18 @@ class RasterInput(Parameter[Raster]):
             raise _unreadable(self, call)
         if layer.providerType() != "gdal":
             raise InputError(f"'{layer.name()}' is a map service, not a file. Export it as a GeoTIFF first.")
-        return Raster(layer.source(), layer.name(), crs_text(layer.crs()))
+        no_data = tuple(
+            (
+                -math.inf if math.isnan(span.min()) else span.min(),
+                math.inf if math.isnan(span.max()) else span.max(),
+            )
+            for span in layer.dataProvider().userNoDataValues(1)
+        )
+        return Raster(layer.source(), layer.name(), crs_text(layer.crs()), no_data)
+
+    def layers(self, call: Call) -> list[QgsMapLayer]:
+        layer = call.ask("RasterLayer", self.name)
+        return [] if layer is None else [layer]
 
 
 @dataclass(frozen=True)
@@ -118,6 +171,22 @@ class Point(Parameter["Place"]):
         if crs is None:
             raise InputError(f"{self.label} ({self.name}) has no CRS. Write it as 'x,y [EPSG:code]'.")
         return Place(point.x(), point.y(), crs)
+
+
+def file_of(layer: QgsMapLayer) -> str:
+    """The path of the layer's file, or nothing."""
+    return str(
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
+    )
+
+
+def _is_plain_table(layer: QgsMapLayer) -> bool:
+    """Whether QGIS shows the file as it is: no geometry, filter, edit, join or virtual field."""
+    return (
+        layer.providerType() == "ogr"
+        and not (layer.isSpatial() or layer.subsetString() or layer.isModified())
+        and layer.fields().count() == layer.dataProvider().fields().count()
+    )
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
+from .progress import Progress
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Layer:
     wkb: Sequence[bytes | None] = ()  # one for each feature; None where it has no geometry
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # None where a value is missing
     ids: Sequence[int] | None = None  # as QGIS shows them; else features count from 1
+    delimiter: str | None = None  # of the text file that it comes from, which hints at the decimal mark
+    derived: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)  # a cache
 
     def __len__(self) -> int:
         return len(self.wkb) or len(next(iter(self.columns.values()), ()))
@@ -57,7 +60,16 @@ class Layer:
 
     @classmethod
     def read(cls, path: str | Path) -> Layer:
-        """From any file that geopandas opens."""
+        """From a table in a text file, or from any file that geopandas opens."""
+        from .sheets import TEXT_SUFFIXES, read_text_table, tidied
+
+        path = Path(path)
+        if path.suffix.lower() in TEXT_SUFFIXES:
+            return read_text_table(path, path.stem, Progress())
         import geopandas
 
-        return cls.from_frame(geopandas.read_file(path), Path(path).stem)
+        try:
+            frame = geopandas.read_file(path)
+        except (OSError, RuntimeError, ValueError) as error:  # the roots of fiona's and pyogrio's errors
+            raise InputError(f"Cannot open {path} ({error}). Check the path.") from None
+        return tidied(cls.from_frame(frame, path.stem), Progress())

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
+from collections.abc import Iterable
 
 from .errors import InputError
 
-_GROUP_MARKS = " \u00a0\u202f'’"
+_GROUP_MARKS = " \u2009\u00a0\u202f'’"
 _NUMBER = re.compile(
     rf"[-+−]?(?:\d+(?:[.,]\d+|[{_GROUP_MARKS}]\d{{3}}(?!\d))*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
 )
+_AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
 
 
 def split_number(text: str, decimal: str | None = None) -> tuple[float, str]:
     """The number that `text` starts with, and the rest.
 
     `decimal` is the decimal mark where that is known. Otherwise a lone point is one, and a lone comma is
-    too unless it might separate thousands, which is refused.
+    too unless it might separate thousands, which is refused. An empty `decimal` refuses such a point as well.
     """
     text = text.strip()
     found = _NUMBER.match(text)
@@ -26,11 +29,13 @@ def split_number(text: str, decimal: str | None = None) -> tuple[float, str]:
     mantissa, _, exponent = re.sub(f"[{_GROUP_MARKS}]", "", found.group()).lower().partition("e")
     mantissa = mantissa.replace("−", "-")
     mark = decimal or decimal_mark(mantissa)
-    if mark is None and "," in mantissa:
-        raise InputError(
-            f"'{found.group()}' could mean {mantissa.replace(',', '')} or {mantissa.replace(',', '.')}. "
-            "Write one of those."
-        )
+    if mark is None and ("," in mantissa or (decimal == "" and "." in mantissa)):
+        small = mantissa.replace(",", ".")
+        if decimal == "":  # here three decimals would be in doubt again
+            small = small.rstrip("0").rstrip(".")
+            small += "0" * (small == mantissa)
+        large = re.sub("[.,]", "", mantissa)
+        raise InputError(f"'{found.group()}' could mean {large} or {small}. Write one of those.")
     mark, separator = (",", ".") if mark == "," else (".", ",")
     whole, _, fraction = mantissa.partition(mark)
     grouped_well = separator not in whole or re.fullmatch(
@@ -54,6 +59,32 @@ def decimal_mark(numeral: str) -> str | None:
     if marks and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", numeral):
         return marks[0]
     return None
+
+
+def ambiguous_mark(text: str) -> str | None:
+    """The point or comma of a leading numeral such as `1,250`, which may or may not separate thousands."""
+    found = _AMBIGUOUS.match(text)
+    return found.group(1) if found else None
+
+
+def proven_marks(texts: Iterable[str], *, with_units: bool) -> set[str]:
+    """The decimal marks that well-formed numbers among the texts prove."""
+    marks = set()
+    for text in set(texts):
+        found = _NUMBER.match(text)
+        if found and (with_units or found.end() == len(text)) and found.group()[-1].isdigit():
+            with contextlib.suppress(InputError):
+                split_number(text)
+                marks.add(
+                    decimal_mark(re.sub(f"[{_GROUP_MARKS}]", "", found.group()).lower().partition("e")[0])
+                )
+    return {mark for mark in marks if mark}
+
+
+def shows_grouping(texts: Iterable[str]) -> bool:
+    """Whether a column has numerals like both `35` and `15,000`: a spreadsheet pads all decimals or none."""
+    numerals = {found.group() for found in map(_NUMBER.match, texts) if found}
+    return any(map(str.isdigit, numerals)) and any(ambiguous_mark(n) and n.endswith("0") for n in numerals)
 
 
 def show_number(value: float, digits: int | None = None) -> str:

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 from .errors import InputError
 from .layer import Layer
-from .numerals import split_number
+from .numerals import ambiguous_mark, proven_marks, shows_grouping, split_number
 from .units import PLAIN, Unit, named_unit
 
 _HEADER_WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_CURRENCY = re.compile(r"(?:US|[CA])?[$€£¥]|\b(?:USD|EUR|GBP|CAD|AUD|NOK|CHF)\b")
+_MULTIPLE = re.compile(r"[kM]{1,2}|.*(000|thousand|million).*", re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 
 
 class Table:
@@ -20,11 +24,14 @@ class Table:
 
     def __init__(self, layer: Layer, required: Sequence[str] = ()) -> None:
         self.layer = layer
-        self._headers: dict[str, tuple[str, str]] = {}
+        self._headers: dict[str, list[tuple[str, str]]] = {}  # each with its unit's symbol
+        self._found: dict[str, tuple[str, str]] = {}
+        self._decimals: dict[tuple[str, str], str] = {}
         for header in layer.columns:
             with_unit = _HEADER_WITH_UNIT.fullmatch(header.strip())
             name, symbol = with_unit.groups() if with_unit else (header, "")
-            self._headers[_key(name)] = self._headers[_key(header)] = (header, symbol)
+            for key in {_key(name), _key(header)}:
+                self._headers.setdefault(key, []).append((header, _bare(symbol)))
         for name in required:
             self._header(name)
 
@@ -56,21 +63,66 @@ class Table:
                 if required:
                     raise InputError("the cell is empty. Fill it in.")
                 return None
-            number, symbol = (value, "") if isinstance(value, (int, float)) else split_number(str(value))
+            number, symbol = (
+                (value, "") if isinstance(value, (int, float)) else self._split(header, str(value))
+            )
             if not math.isfinite(number):
                 raise InputError(f"'{value}' is not a number.")
+            if unit is PLAIN and header_symbol and _MULTIPLE.fullmatch(header_symbol):
+                raise InputError(
+                    "thousands or millions in a header are not applied. Write the values in full."
+                )
             symbol = symbol or ("" if unit is PLAIN else header_symbol)
             return (named_unit(symbol, (unit,)) if symbol else unit).to_si(float(number))
         except InputError as error:
             raise InputError(f"In {self.layer.describe(row)}, column '{header}': {error}") from None
 
+    def _split(self, header: str, text: str) -> tuple[float, str]:
+        text = _bare(text)
+        mark = ambiguous_mark(text)
+        if mark is None:
+            return split_number(text)
+        if (header, mark) not in self._decimals:
+            self._decimals[header, mark] = self._decimal(header, mark)
+        return split_number(text, self._decimals[header, mark])
+
+    def _decimal(self, header: str, mark: str) -> str:
+        """The decimal mark for a column's numerals such as 1,250 or 1.250, which have `mark`. Empty if unsure."""
+        delimiter = self.layer.delimiter
+        own = [_bare(cell) for cell in self.layer.columns[header] if isinstance(cell, str)]
+        proven = proven_marks(own, with_units=True)
+        if not proven:
+            cells = (
+                cell for column in self.layer.columns.values() for cell in column if isinstance(cell, str)
+            )
+            proven = proven_marks(cells, with_units=False)
+            if mark == "." and delimiter in (None, ",") and proven != {","}:
+                return "."
+            if delimiter is None or (mark == "." and delimiter == ","):
+                return ""  # the columns may come from different hands
+        if proven:
+            return proven.pop() if len(proven) == 1 else ""
+        if shows_grouping(own):
+            return "." if (mark, delimiter) == (",", ",") else ""
+        return mark if (mark == ",") == (delimiter == ";") else ""
+
     def _header(self, name: str) -> tuple[str, str]:
+        if name not in self._found:
+            self._found[name] = self._find(name)
+        return self._found[name]
+
+    def _find(self, name: str) -> tuple[str, str]:
         if not self.has(name):
             raise InputError(
                 f"'{self.layer.name}' has no column '{name}', only: {', '.join(self.layer.columns) or 'none'}. "
                 "Add or rename one."
             )
-        return self._headers[_key(name)]
+        found = self._headers[_key(name)]
+        found = [entry for entry in found if entry[0].strip() == name.strip()] or found
+        if len(found) > 1:
+            twins = " and ".join(f"'{header.strip()}'" for header, _ in found)
+            raise InputError(f"'{self.layer.name}' has the columns {twins}. Remove or rename all but one.")
+        return found[0]
 
 
 def text_of(value: Any) -> str | None:
@@ -85,10 +137,22 @@ def class_key(value: Any) -> str | None:
     text = text_of(value)
     if text is None:
         return None
-    text = " ".join(text.strip("\"'").split()).casefold()
-    whole = re.fullmatch(r"(-?\d+)[.,]0{1,2}", text)
-    return whole.group(1) if whole else text
+    text = " ".join(_folded(text).replace("’", "'").strip("\"'“”").split())
+    number = re.fullmatch(r"(-?\d+)[.,](\d+)", text)
+    if number is None or ambiguous_mark(text):
+        return text
+    whole, fraction = number.groups()
+    return f"{whole}.{fraction}" if int(fraction) else whole  # soil units 1.1 and 1.10 may differ
+
+
+def _bare(text: str) -> str:
+    """Without a currency, which money here has none of, and without the apostrophe that marks a cell as text."""
+    return _CURRENCY.sub("", _INVISIBLE.sub("", text)).strip().lstrip("'")
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).casefold()
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\s_\ufeff]+", "", name).casefold()
+    return re.sub(r"[\s_-]+", "", _folded(name))
