@@ -12,6 +12,7 @@ from ..progress import Progress
 from ..terrain.land import Survey
 from ..terrain.window import Window
 from .pricing import Pricer
+from .problem import RouteProblem
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Search:
 
 class Engine:
     name: ClassVar[str]
+
+    def confined(self, problem: RouteProblem, progress: Progress) -> RouteProblem:
+        """The problem, with any corridor that the engine's own options draw."""
+        return problem
 
     def window(self, survey: Survey, stops: tuple[np.ndarray, ...]) -> Window | None:
         """The cells that the engine keeps to, or None if it may go wherever a better route could lie."""

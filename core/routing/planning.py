@@ -76,6 +76,7 @@ def explore(
 
     A study, which needs more than the best route, makes its own `claims`. They are read up to the first unmet.
     """
+    problem = engine.confined(problem, progress)
     survey = Survey(problem.site, progress)
     stops = place_stops(problem, survey, progress)
     reach, own_window = Reach(survey, stops), engine.window(survey, stops)

@@ -29,7 +29,7 @@ _ITEMS = {
     "slope": column.SLOPE,
     "follow": column.FOLLOW,
 }
-_PIXELS_WORTH_THREADS = 50_000
+_PIXELS_WORTH_THREADS = 10_000
 
 
 class Pricer:

@@ -19,7 +19,7 @@ from .problem import RouteProblem
 
 Stops = tuple[np.ndarray, ...]
 
-_GROUND_FAULTS = (
+GROUND_FAULTS = (
     column.VOID | column.AVOIDED | column.OFF_CORRIDOR | column.COVER_CLOSED | column.RASTER_CLOSED
 )
 _PROBES = 0.01 * np.array([[1.0, 0.3], [-0.3, 1.0], [-1.0, -0.3], [0.3, -1.0]])  # pixels
@@ -56,7 +56,7 @@ def open_stops(stops: Stops, pricer: Pricer, progress: Progress) -> Stops:
 
 def refuse_closed(pricer: Pricer, point: np.ndarray, name: str) -> None:
     probes = np.hstack([np.broadcast_to(point, _PROBES.shape), point + _PROBES])
-    faults = pricer.segments(probes)[:, column.FAULTS].astype(int) & _GROUND_FAULTS
+    faults = pricer.segments(probes)[:, column.FAULTS].astype(int) & GROUND_FAULTS
     if faults.all():
         _, ground = closed_ground(pricer.land, int(faults[0]), probes[0])
         raise InputError(
