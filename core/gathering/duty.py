@@ -1,0 +1,60 @@
+"""What a gathering or injection system must carry, and at what pressures."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..hydraulics.flow import Flow
+from ..hydraulics.pipes import Pipe
+
+
+@dataclass(frozen=True)
+class Hydraulics:
+    fluid: Flow  # its diameter, rates and end pressures are replaced for each line
+    pipes: tuple[Pipe, ...]  # narrowest first
+    well_pressures: np.ndarray  # the most that each producer has, or the least that each injector needs
+    plant_pressure: float  # at the plant, or at each trunk's outlet where there is none
+    safety_factor: float = 1.0  # on every rate
+    trunk_pressure: float | None = None  # for which laterals are sized, and which trunks keep within
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.fluid, "diameter"):
+            raise InputError(
+                "Given coefficients know neither rate nor diameter, which differ from line to line here. "
+                "Choose another flow model."
+            )
+        if not self.pipes or not self.plant_pressure > 0 or not self.safety_factor >= 1:
+            raise InputError(
+                "Sizing needs a pipe, a plant pressure above zero and a safety factor of 1 or more."
+            )
+
+
+@dataclass(frozen=True)
+class Duty:
+    gas: np.ndarray | None = None  # standard m³/s for each well
+    liquid: np.ndarray | None = None  # m³/s
+    injection: bool = False  # whether the flow runs from the plant to the wells
+    hydraulics: Hydraulics | None = None
+
+    def __post_init__(self) -> None:
+        if self.hydraulics and not any(rates.any() for rates in self.phases.values()):
+            raise InputError("No well has a rate above zero, so no pipe can be sized. Check the rates.")
+
+    @property
+    def phases(self) -> dict[str, np.ndarray]:
+        """The rates that are known, by their names in a flow model."""
+        known = {"gas_rate": self.gas, "liquid_rate": self.liquid}
+        return {name: rates for name, rates in known.items() if rates is not None}
+
+    @property
+    def has_gas(self) -> bool:
+        return self.gas is not None and bool(self.gas.any())
+
+    @property
+    def shares(self) -> np.ndarray:
+        """Each well's share of the flow, with each phase counting alike."""
+        shares = [rates / rates.sum() for rates in self.phases.values() if rates.any()]
+        return np.mean(shares, axis=0)

@@ -1,0 +1,185 @@
+"""A tree of any shape from the wells to the plant, with junctions where they pay."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry import Place
+from ..progress import Progress
+from .design import Design
+from .duty import Duty
+from .plane import distances
+from .sizing import Sizing
+from .steiner import Sketch, improve
+from .tree import Layout, Role, Tree
+from .wells import Wells
+from .wiring import SHARE, WEIGHT, WORTH, Tariff, wiring_of
+
+if TYPE_CHECKING:
+    from ..outcome import Surface
+    from ..terrain.site import Site
+
+
+@dataclass(frozen=True)
+class NetworkProblem:
+    """With a catalogue in `duty`, the rates multiply its costs. The site's own pipe cost is ignored."""
+
+    wells: Wells
+    lateral_rate: float = 1.0  # of a line that serves one well or group
+    trunk_rate: float = 1.0
+    plant: Place | None = None
+    duty: Duty = Duty()  # noqa: RUF009 (frozen)
+    site: Site | None = None  # without one the ground is flat and free
+    seed: int = 0
+    effort: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not all(0 <= rate < np.inf for rate in (self.lateral_rate, self.trunk_rate)):
+            raise InputError("A pipe's cost is negative or not a number. Give zero or more.")
+        if self.plant is None and (self.duty.phases or self.duty.injection):
+            raise InputError("Flow needs somewhere to go or come from. Give a PLANT, or leave out the rates.")
+
+    def tree_of(self, sketch: Sketch, own: np.ndarray) -> Tree:
+        load = wiring_of(sketch.xy, sketch.parent, own, _UNIFORM).load[: len(sketch.xy)]
+        lateral = load[:, 0] < 1.5
+        factor = np.where(lateral, self.lateral_rate * load[:, WEIGHT], self.trunk_rate)
+        role, numbers = np.where(lateral, Role.LATERAL, Role.TRUNK), np.zeros(len(load), dtype=int)
+        return Tree.serving(self.wells, self.lateral_rate, sketch.xy, sketch.parent, role, factor, numbers)
+
+
+@dataclass(frozen=True)
+class Network:
+    design: Design
+    spanning_length: float  # of the minimum spanning tree of the same points, in plan
+    first_cost: float | None  # of the shortest tree with its best sizes, if pipes were sized and it delivers
+    ground: Surface | None = None
+
+
+class Ground(Protocol):
+    """Where lines are laid."""
+
+    def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
+        """Improve the last tree at these prices."""
+
+    def star(self, own: np.ndarray, progress: Progress) -> Layout:
+        """Each terminal on a line of its own to the plant."""
+
+
+_UNIFORM = Tariff(1.0, 1.0, np.ones(1), np.zeros(1))
+
+
+def solve(problem: NetworkProblem, progress: Progress) -> Network:
+    terminals, plant = problem.wells.terminals, problem.wells.locate(problem.plant)
+    xy = terminals.xy if plant is None else np.vstack([terminals.xy, plant])
+    root = int(distances(xy, xy.mean(axis=0)).argmin()) if plant is None else len(terminals)
+    spanning = Sketch.spanning(xy, root, progress)
+    own, tariff = _loads(problem, len(xy)), _tariff(problem)
+    flat, surface = _Flat(problem, spanning, root), None
+    rounds = int(np.clip(4000 * problem.effort / len(xy), 3, 14))
+    if problem.site is None:
+        tried = _negotiate(flat, problem, own, tariff, rounds, progress)
+    else:
+        from .overland import Overland
+
+        land = Overland(problem, xy, root, progress.part(0, 0.15))
+        flat.effort /= 2
+        guide = tariff._replace(ground=land.usual_cost)
+        guides = _negotiate(flat, problem, own, guide, rounds // 2 + 1, progress.part(0.15, 0.3))
+        design, own = min(guides, key=_rank)
+        land.follow(design.layout.tree, own, tariff, progress.part(0.3, 0.45))
+        tried, surface = _negotiate(land, problem, own, tariff, 3, progress.part(0.45, 1)), land.surface()
+    best = min(tried, key=_rank)[0]
+    best.vouch(problem.wells, progress)
+    for warning in best.layout.warnings:
+        progress.warn(warning)
+    first = tried[0][0]
+    compared = first.sizing is not None and first.feasible and problem.site is None
+    return Network(best, spanning.length, first.cost if compared else None, surface)
+
+
+class _Flat:
+    def __init__(self, problem: NetworkProblem, sketch: Sketch, root: int) -> None:
+        self.problem, self.sketch, self.root = problem, sketch, root
+        self.effort = problem.effort * (0.15 if problem.duty.hydraulics else 1.0)
+
+    def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
+        self.sketch = improve(self.sketch, own, tariff, self.problem.seed, self.effort, progress)
+        return self._layout(self.sketch, own)
+
+    def star(self, own: np.ndarray, progress: Progress) -> Layout:
+        return self._layout(Sketch.star(self.sketch.xy[: len(own)], self.root), own)
+
+    def _layout(self, sketch: Sketch, own: np.ndarray) -> Layout:
+        return Layout.flat(self.problem.tree_of(sketch, own), self.problem.wells, self.problem.plant)
+
+
+def _negotiate(
+    ground: Ground, problem: NetworkProblem, own: np.ndarray, tariff: Tariff, rounds: int, progress: Progress
+) -> Sequence[tuple[Design, np.ndarray]]:
+    """Lay out and size in turn. Returns each design with the loads that it was laid out for.
+
+    Sizing says what pressure is worth at each well. With that, a line has a price for any flow, which the
+    next layout answers to. This is Lagrangian relaxation of the wells' limits.
+    """
+    duty, tried = problem.duty, []
+    rounds, fine = rounds if duty.hydraulics else 1, 1.0
+    for number in range(rounds):
+        part = progress.part(number / rounds, (number + 1) / rounds)
+        design = Design.of(ground.lay(own, tariff, part), duty, part)
+        tried.append((design, own))
+        if design.sizing is None or number == rounds - 1:
+            break
+        fine *= 1.0 if design.feasible else 2.0
+        worth = _worth(design.sizing, problem.wells, own, fine)
+        if not worth.any() and not own[:, WORTH].any() and design.feasible:
+            break
+        own = own.copy()
+        own[:, WORTH] += (worth - own[:, WORTH]) * max(1 / (number + 2), 0.25)
+    if not any(design.feasible for design, _ in tried):
+        star = Design.of(ground.star(own, progress), duty, progress)
+        # A well that fails even on a line of its own is the one to name.
+        return [*tried, (star, own)] if star.feasible else [(star, own)]
+    return tried
+
+
+def _rank(tried: tuple[Design, np.ndarray]) -> tuple[int, float]:
+    return tried[0].rank
+
+
+def _worth(sizing: Sizing, wells: Wells, own: np.ndarray, fine: float) -> np.ndarray:
+    """Some of the worth is spread by flow, since a well that has pressure to spare now may soon have none."""
+    worth = np.zeros(len(own))
+    worth[: len(wells.terminals)] = wells.terminals.total(sizing.worths(fine)[: len(wells)])
+    return (1 - _SPREAD) * worth + _SPREAD * worth.sum() * own[:, SHARE]
+
+
+_SPREAD = 0.3
+
+
+def _loads(problem: NetworkProblem, count: int) -> np.ndarray:
+    terminals, own = problem.wells.terminals, np.zeros((count, 4))
+    own[: len(terminals), :2] = np.column_stack([np.ones(len(terminals)), terminals.weights])
+    if problem.duty.hydraulics:
+        own[: len(terminals), SHARE] = terminals.total(problem.duty.shares)
+    return own
+
+
+def _tariff(problem: NetworkProblem) -> Tariff:
+    """The losses are those of the whole flow in a level metre, scaled from the widest pipe by bore⁻⁵."""
+    duty, hydraulics = problem.duty, problem.duty.hydraulics
+    tariff = _UNIFORM._replace(lateral=float(problem.lateral_rate), trunk=float(problem.trunk_rate))
+    if hydraulics is None:
+        return tariff
+    bores, costs = np.array([(pipe.bore, pipe.cost) for pipe in hydraulics.pipes]).T.copy()
+    pressure = max(hydraulics.plant_pressure, float(np.median(hydraulics.well_pressures)))
+    share = 0.3  # a part of the flow, as the whole might choke
+    rates = {name: share * hydraulics.safety_factor * rates.sum() for name, rates in duty.phases.items()}
+    flow = replace(hydraulics.fluid, diameter=bores[-1], p_in=pressure, p_out=pressure, **rates)  # type: ignore[call-arg]
+    drop = min(flow.march(np.ones(1), np.zeros(1)).drop, pressure) / share**2
+    loss = 2 * pressure * drop if duty.has_gas else drop
+    return tariff._replace(costs=costs, losses=loss * (bores[-1] / bores) ** 5)

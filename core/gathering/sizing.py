@@ -1,0 +1,165 @@
+"""Sizes the lines of a layout: chooses pipes on tabulated losses, and checks them by the flow model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..progress import Progress
+from .duty import Duty, Hydraulics
+from .fronts import Choices
+from .pressures import Pressures
+from .tree import Layout, Role
+from .wiring import ROOT
+
+_MOST_ROUNDS = 8
+_NEGLIGIBLE = 1e-5  # of the level that there is to spend
+
+
+@dataclass(frozen=True)
+class Sizing:
+    pressures: Pressures
+    choices: Choices
+    pipe: np.ndarray  # of each line, as an index into the catalogue
+    levels: np.ndarray  # of each node, by the flow model
+    excess: np.ndarray  # by which each node's level passes its limit
+
+    @property
+    def feasible(self) -> bool:
+        return bool((self.excess <= 0).all())
+
+    @property
+    def cost(self) -> float:
+        return float(self.choices.cost[np.arange(len(self.pipe)), self.pipe].sum())
+
+    def worths(self, fine: float) -> np.ndarray:
+        """What a unit of level is worth at each node."""
+        return self.choices.worths(fine)
+
+    def at_plant_level(self, level: float, progress: Progress) -> Sizing:
+        """The same pipes, with another pressure at the plant."""
+        return _checked(self.pressures, self.choices, self.pipe, level, progress)
+
+
+def size(layout: Layout, duty: Duty, hydraulics: Hydraulics, progress: Progress) -> Sizing:
+    """The cheapest sizing found. If none serves every well, that with the least losses, which is not feasible."""
+    pressures = Pressures(layout, duty, hydraulics)
+    plant = float(pressures.level(hydraulics.plant_pressure))
+    choices = _first_choices(pressures, plant, progress)
+    margin, tried = np.zeros(len(layout.tree)), []
+    best = None
+    for attempt in range(_MOST_ROUNDS):
+        pipe = replace(choices, limit=choices.limit - margin).cheapest(progress)
+        hopeless = pipe is None or (best is None and attempt == _MOST_ROUNDS - 1)
+        if pipe is None or hopeless:
+            pipe = _least_loss(choices)
+        if best is not None and any(
+            np.array_equal(pipe, earlier.pipe) for earlier in tried if earlier.feasible
+        ):
+            break
+        sizing = _checked(pressures, choices, pipe, plant, progress)
+        tried.append(sizing)
+        if sizing.feasible and (best is None or sizing.cost < best.cost):
+            best = sizing
+        if (hopeless and not sizing.feasible) or (sizing.feasible and not pressures.squared):
+            break
+        if attempt:  # the table has been corrected once, so what is left is its own error
+            failing = (sizing.excess > 0) & np.isfinite(sizing.excess)
+            margin[failing] += 2.0 ** (attempt - 1) * sizing.excess[failing]
+        _correct(sizing, progress)
+    return best or tried[-1]
+
+
+def _least_loss(choices: Choices) -> np.ndarray:
+    """Of equals the widest. With two phases on a hill it is not always the widest of all."""
+    return choices.loss.shape[1] - 1 - choices.loss[:, ::-1].argmin(axis=1)
+
+
+def _first_choices(pressures: Pressures, plant: float, progress: Progress) -> Choices:
+    tree, hydraulics = pressures.tree, pressures.hydraulics
+    shape = len(tree), len(hydraulics.pipes)
+    parent, start, limit = tree.parent.copy(), np.full(len(tree), plant), np.full(len(tree), np.inf)
+    limit[: len(pressures.limits)] = pressures.limits
+    highest = tree.accumulate(pressures.limits, np.minimum, np.inf)
+    if hydraulics.trunk_pressure is not None:
+        trunk, laterals = pressures.level(hydraulics.trunk_pressure), tree.role == Role.LATERAL
+        limit[parent[laterals & pressures.flows]] = trunk
+        parent[laterals], start[laterals] = ROOT, trunk
+    prices = np.array([pipe.cost for pipe in hydraulics.pipes])
+    cost = np.outer(tree.factor * pressures.layout.lengths, prices)
+    choices = Choices(
+        parent,
+        tree.order,
+        start,
+        limit,
+        cost,
+        np.zeros(shape),
+        np.full(shape, -np.inf),
+        np.full(shape, np.inf),
+    )
+    for line in pressures.lines:
+        progress.check()
+        _tabulate(pressures, choices, line, plant, highest[line])
+    return choices
+
+
+def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, highest: float) -> None:
+    """A line's losses, leaving out the pipes that are far too narrow and those too wide to matter."""
+    bores = [pipe.bore for pipe in pressures.hydraulics.pipes]
+    highest = max(highest, plant)
+    widest = len(bores) - 1
+    choices.loss[line] = np.inf
+    _enter(pressures, choices, line, widest, plant, highest)
+    # Near enough for a first table: friction goes as the bore to the power -5.
+    friction = _level_friction(pressures, line, plant, highest) * (bores[-1] / np.array(bores)) ** 5
+    for pipe in range(widest - 1, -1, -1):
+        if pressures.squared and friction[pipe] > 10 * max(abs(plant), abs(highest)):
+            break
+        if friction[pipe] < _NEGLIGIBLE * (highest - plant) and len(pressures.rates) == 1:
+            for table in (choices.loss, choices.least_far, choices.most_near):
+                table[line, pipe] = table[line, widest]
+        else:
+            _enter(pressures, choices, line, pipe, plant, highest)
+
+
+def _level_friction(pressures: Pressures, line: int, near: float, far: float) -> float:
+    """The loss along a line in the widest pipe, if it were level."""
+    inlet = float(max(pressures.pressure(near), pressures.pressure(far)))
+    drop = pressures.flow(line, -1, inlet, inlet).march(np.ones(1), np.zeros(1)).drop
+    return (
+        float(pressures.potential(inlet) - pressures.potential(inlet - drop)) * pressures.layout.lengths[line]
+    )
+
+
+def _enter(pressures: Pressures, choices: Choices, line: int, pipe: int, near: float, far: float) -> None:
+    choices.loss[line, pipe], worst = pressures.loss(line, pipe, near, far)
+    if pressures.injection:
+        choices.most_near[line, pipe] = -(pressures.floor + worst)
+    else:
+        choices.least_far[line, pipe] = pressures.floor + worst
+
+
+def _correct(sizing: Sizing, progress: Progress) -> None:
+    """Tabulate each line's pipe and its neighbours in the catalogue again, at the levels just found."""
+    pressures, choices = sizing.pressures, sizing.choices
+    highest = pressures.tree.accumulate(pressures.limits, np.minimum, np.inf)
+    for line in pressures.lines:
+        progress.check()
+        near = choices.start[line] if choices.parent[line] == ROOT else sizing.levels[choices.parent[line]]
+        near, chosen = min(near, highest[line]), sizing.pipe[line]
+        for pipe in range(max(chosen - 1, 0), min(chosen + 2, choices.loss.shape[1])):
+            if np.isfinite(choices.loss[line, pipe]):
+                _enter(
+                    pressures, choices, line, pipe, near, min(near + choices.loss[line, pipe], highest[line])
+                )
+
+
+def _checked(
+    pressures: Pressures, choices: Choices, pipe: np.ndarray, plant: float, progress: Progress
+) -> Sizing:
+    levels = pressures.levels(pipe, choices.loss[np.arange(len(pipe)), pipe], plant, progress)
+    limited = np.isfinite(choices.limit)
+    excess = np.full(len(pipe), -np.inf)
+    excess[limited] = levels[limited] - choices.limit[limited]
+    return Sizing(pressures, choices, pipe, levels, excess)

@@ -1,0 +1,115 @@
+"""The cheapest tree that can be found on the plane, by descent and local kicks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..progress import Progress
+from .plane import distances
+from .steiner_moves import settle, try_cuts
+from .wiring import ROOT, UNUSED, Tariff, Wiring, wiring_of
+
+_NEIGHBOURS = 10
+_KICKS = 10  # for each terminal
+_WORK = 6e5  # kicks times terminals at most, as a kick takes longer in a larger tree
+_PATCH = 10  # lines that a kick upsets
+_HEATS = (0.8, 0.3, 0.0, 0.0, 0.0)  # the loss allowed in each pass, as a share of the line
+_SLICE = 4e6  # pairs of nodes looked at between two checks for cancellation
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A tree's shape: the terminals and the root first, then the junctions."""
+
+    xy: np.ndarray
+    parent: np.ndarray
+
+    @classmethod
+    def of(cls, wiring: Wiring) -> Sketch:
+        used = wiring.parent != UNUSED
+        parent = wiring.parent[used]
+        return cls(wiring.xy[used], np.where(parent == ROOT, ROOT, (np.cumsum(used) - 1)[parent]))
+
+    @classmethod
+    def star(cls, xy: np.ndarray, root: int) -> Sketch:
+        return cls(xy, np.where(np.arange(len(xy)) == root, ROOT, root))
+
+    @classmethod
+    def spanning(cls, xy: np.ndarray, root: int, progress: Progress) -> Sketch:
+        """Prim's minimum spanning tree. scipy's would take points at one spot as not joined."""
+        parent, gap = np.full(len(xy), ROOT), np.full(len(xy), np.inf)
+        waiting, node = np.ones(len(xy), dtype=bool), root
+        for _ in range(len(xy) - 1):
+            progress.check()
+            waiting[node], gap[node] = False, np.inf
+            away = np.hypot(*(xy - xy[node]).T)
+            nearer = waiting & (away < gap)
+            parent[nearer], gap[nearer] = node, away[nearer]
+            node = int(gap.argmin())
+        return cls(xy, parent)
+
+    @property
+    def length(self) -> float:
+        return float(distances(self.xy, self.xy[self.parent])[self.parent != ROOT].sum())
+
+
+def improve(
+    start: Sketch, own: np.ndarray, tariff: Tariff, seed: int, effort: float, progress: Progress
+) -> Sketch:
+    """A tree that is no dearer than `start` under the tariff. `own` is what each terminal adds to a load."""
+    wiring = wiring_of(start.xy, start.parent, own, tariff)
+    random = np.random.default_rng(seed)
+    least = _descend(wiring, tariff, random, progress)
+    kicks = int(effort * min(_WORK / len(own), _KICKS * len(own)))
+    for kick in range(kicks):
+        progress.advance(kick / kicks)
+        if kick % (1 + len(own) // 50) == 0:
+            near = _neighbours(wiring)
+        before = [array.copy() for array in wiring]
+        _kick(wiring, tariff, near, random)
+        if _cost(wiring) < least:
+            least = _cost(wiring)
+        else:
+            for array, saved in zip(wiring, before):
+                array[...] = saved
+    _descend(wiring, tariff, random, progress)
+    return Sketch.of(wiring)
+
+
+def _cost(wiring: Wiring) -> float:
+    return float((wiring.length * wiring.price).sum())
+
+
+def _descend(wiring: Wiring, tariff: Tariff, random: np.random.Generator, progress: Progress) -> float:
+    room = len(wiring.parent)
+    settle(wiring, tariff, 0.0)
+    for _ in range(30):
+        before, near = _cost(wiring), _neighbours(wiring)
+        for cuts in np.array_split(random.permutation(room), 1 + int(room**2 / _SLICE)):
+            progress.check()
+            try_cuts(wiring, tariff, near, cuts, np.zeros(len(cuts)))
+        settle(wiring, tariff, 0.0)
+        if _cost(wiring) >= before * (1 - 2e-5):
+            break
+    return _cost(wiring)
+
+
+def _kick(wiring: Wiring, tariff: Tariff, near: np.ndarray, random: np.random.Generator) -> None:
+    """Rewire the lines round one terminal even at a loss, then let them recover."""
+    centre = wiring.xy[random.integers(len(wiring.own))]
+    for heat in _HEATS:
+        away = np.where(wiring.parent >= 0, ((wiring.xy - centre) ** 2).sum(axis=1), np.inf)
+        count = min(_PATCH if heat else 2 * _PATCH, len(away))
+        cuts = random.permutation(np.sort(np.argpartition(away, count - 1)[:count]))
+        if not try_cuts(wiring, tariff, near, cuts, heat * random.exponential(size=count)):
+            break
+    settle(wiring, tariff, 1e-4)
+
+
+def _neighbours(wiring: Wiring) -> np.ndarray:
+    used = np.flatnonzero(wiring.parent != UNUSED)
+    ranks = list(range(1, min(_NEIGHBOURS, len(used)) + 1))
+    return used[cKDTree(wiring.xy[used]).query(wiring.xy, ranks)[1]]
