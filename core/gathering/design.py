@@ -115,7 +115,7 @@ def _failure(sizing: Sizing, wells: Wells, progress: Progress) -> str:
         fault = f"cannot deliver: it has {own}, and needs "
         fault += KPA.show(line) if np.isfinite(line) else "far more"
     also = f" The same goes for {wells.describe_all(others)}." if others else ""
-    name = wells.describe(worst)
+    name = wells.describe(int(worst))
     return (
         f"{name[0].upper()}{name[1:]} {fault} with the pipes that lose least.{also} {_cure(sizing, progress)}"
     )

@@ -163,8 +163,9 @@ class _Budget:
             )
 
 
-def _walled_off(error: WalledOffError, setting: Setting) -> str:
-    land, rules, count = setting.pricer.land, setting.pricer.terms.rules, len(setting.stops)
+def barriers_of(pricer: Pricer) -> str:
+    """All that closes ground, for a message."""
+    land, rules = pricer.land, pricer.terms.rules
     closed = [layer for layer in land.barriers if len(layer.cost)]
     closed += [layer for layer in land.lines if np.isinf(layer.cost).any()]
     causes = [f"'{layer.layer.name}'" for layer in closed]
@@ -176,10 +177,14 @@ def _walled_off(error: WalledOffError, setting: Setting) -> str:
     ]
     if np.isinf(land.overlays.slope_bands).any():
         causes.append("an avoided slope class")
-    place = land.ground.show(setting.stops[error.shut_in][0])
+    return " or ".join(dict.fromkeys(causes)) or "the limits of the search"
+
+
+def _walled_off(error: WalledOffError, setting: Setting) -> str:
+    count, place = len(setting.stops), setting.pricer.ground.show(setting.stops[error.shut_in][0])
     return (
         f"{stop_name(error.shut_in, count).capitalize()} at {place} is walled off from {stop_name(error.other, count)} "
-        f"by {' or '.join(dict.fromkeys(causes)) or 'the limits of the search'}. Move it, or open a way."
+        f"by {barriers_of(setting.pricer)}. Move it, or open a way."
     )
 
 

@@ -14,7 +14,7 @@ from .pricing import Pricer
 from .problem import Objective, Terms
 from .route import Route
 
-_ITEMS = {
+COST_LABELS = {
     "pipe": "Pipe",
     "soil": "Soil",
     "trees": "Trees",
@@ -97,7 +97,7 @@ def routes_outcome(
             "PRESSURE_DROP": main.drop,
         },
         summary=_summary(main, terms),
-        costs={label: main.costs[item] for item, label in _ITEMS.items() if main.costs[item]},
+        costs={label: main.costs[item] for item, label in COST_LABELS.items() if main.costs[item]},
         charts=[
             _profile_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
             for number, route in numbered[:_MOST_CHARTED]
