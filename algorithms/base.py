@@ -16,7 +16,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import PipeplanError
 from ..core.outcome import Outcome
+from ..core.packages import explained
 from ..core.progress import Progress
+from .destinations import checked_destinations, undone_on_failure
 from .inputs import Inputs
 from .looks import icon_path, style_on_loading
 from .outputs import Output
@@ -110,17 +112,25 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             with Relay(feedback) as relay:
                 call = Call(self, parameters, context, relay.progress)
+                targets = checked_destinations(self.all_inputs(), call)
                 given = Inputs(self.all_inputs(), self.all_outputs(), call)
                 record = (
                     record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT) else None
                 )
                 outcome = relay.run(lambda: self._solve(given, record, relay.progress))
-                # Nothing is written before this point, so a failed or cancelled run loses no file.
-                results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
+                with undone_on_failure(targets, call):
+                    results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
+                    relay.check()
                 style_on_loading(self.outputs, results, context)
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
             failure = str(error)
+        except MemoryError:
+            failure = "The memory ran out. Close other programs, or give a CORRIDOR or a coarser CELL_SIZE."
+        except Exception as error:
+            if (missing := explained(error)) is None:
+                raise
+            failure = str(missing)
         else:
             return {name: value for name, value in results.items() if value is not None}
         raise QgsProcessingException(failure)

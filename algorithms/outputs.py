@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessing,
     QgsProcessingAlgorithm,
+    QgsProcessingException,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFolderDestination,
@@ -38,6 +40,8 @@ _LAYER_TYPES = {
     Geometry.LINE_Z: LINES,
     Geometry.POLYGONS: POLYGONS,
 }
+_SPREADSHEET_TEXT = re.compile(r"\.(csv|tsv|txt|ods)($|\|)", re.IGNORECASE)  # XLSX marks text as text
+_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*([-+=@]|of:=)")
 _WKB_CODES = {Geometry.POINT: 1, Geometry.POINT_Z: 1001, Geometry.LINE: 2, Geometry.LINE_Z: 1002}
 
 
@@ -107,21 +111,35 @@ class Sink(Output):
             fields.append(QgsField(field.name, _FIELD_TYPES[field.kind]))
         crs = QgsCoordinateReferenceSystem(outcome.crs or "")
         wkb_type = getattr(QgsWkbTypes.Type, self.schema.geometry.value)
-        sink, layer_id = call.ask("Sink", self.name, fields, wkb_type, crs)
+        try:
+            sink, layer_id = call.ask("Sink", self.name, fields, wkb_type, crs)
+        except QgsProcessingException as error:
+            raise PipeplanError(f"{error}. Choose another place or format.") from None
         if sink is None:
             raise PipeplanError(f"Cannot write {self.destination(call)}. Choose another place.")
-        rows = outcome.layers.get(self.name, Rows({}))
+        try:
+            rows, guarded = outcome.layers.get(self.name, Rows({})), _SPREADSHEET_TEXT.search(str(layer_id))
+            if not (
+                sink.addFeatures(self._features(rows, fields, bool(guarded), call)) and sink.flushBuffer()
+            ):
+                raise PipeplanError(f"Cannot write {self.destination(call)}: {sink.lastError()}")
+        except QgsProcessingException as error:
+            raise PipeplanError(f"Cannot write {self.destination(call)}: {error}") from None
+        finally:
+            del sink  # closes the file, which a traceback would else hold open
+        return str(layer_id)
+
+    def _features(self, rows: Rows, fields: QgsFields, guarded: bool, call: Call) -> list[QgsFeature]:
         columns = [_written(field, rows) for field in self.schema.fields]
         features = []
         for index, attributes in enumerate(zip(*columns)):
+            call.progress.check()
             feature = QgsFeature(fields)
-            feature.setAttributes(list(attributes))
+            feature.setAttributes(list(map(_as_text, attributes) if guarded else attributes))
             if len(rows.shapes) and rows.shapes[index] is not None:
                 feature.setGeometry(_geometry(rows.shapes[index], self.schema.geometry))
             features.append(feature)
-        if not sink.addFeatures(features):
-            raise PipeplanError(f"Cannot write {self.destination(call)}: {sink.lastError()}")
-        return str(layer_id)
+        return features
 
 
 @dataclass(frozen=True)
@@ -169,6 +187,11 @@ class Folder(Output):
 
     def write(self, outcome: Outcome, call: Call) -> str:
         return outcome.files[self.name]
+
+
+def _as_text(value: Any) -> Any:
+    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _written(field: Field, rows: Rows) -> list[Any]:

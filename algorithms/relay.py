@@ -65,6 +65,11 @@ class Relay:
             raise CancelledError("Cancelled. Nothing was written.")
         return result.result()
 
+    def check(self) -> None:
+        """Stop if Cancel was pressed, however lately."""
+        if self._feedback.isCanceled():
+            raise CancelledError("Cancelled.")
+
     def _watch(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):
             if self._feedback.isCanceled():

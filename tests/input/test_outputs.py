@@ -1,0 +1,157 @@
+"""No run loses a user's file, and no text becomes a formula."""
+
+import csv
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+import rasterio.shutil
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingProvider,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from pipeplan.algorithms.base import Algorithm
+from pipeplan.algorithms.outputs import RasterOutput, Sink
+from pipeplan.algorithms.parameters import Switch
+from pipeplan.algorithms.sources import RasterInput, Vector
+from pipeplan.core.outcome import Field, Geometry, Outcome, Rows, Schema, Surface
+from support.fields import CRS, write_raster
+from support.running import Log, RefusedError
+
+TEXTS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", " =A1", "of:=1+1", "-5", "clay"]
+FIELDS = (Field("name", "Name", kind=str), Field("cost", "Cost"))
+LOGS = []
+
+
+class CancellingRows(Rows):
+    def __len__(self):
+        LOGS[-1].cancel()
+        return super().__len__()
+
+
+class Echo(Algorithm):
+    """Writes the same texts twice, and a raster."""
+
+    key, title, family, has_report = "echo", "Echo", "routing", False
+    inputs = (
+        Vector("SOURCE", "Source", "Any."),
+        RasterInput("DEM", "DEM", "Any."),
+        Switch("STOP", "Stop", "."),
+    )
+    outputs = (
+        *(Sink(Schema(name, name, Geometry.POINT, FIELDS), "Points.") for name in ("OUTPUT", "SECOND")),
+        RasterOutput("GRID", "Grid", "Cells."),
+    )
+
+    def solve(self, given, progress):
+        content = {"name": TEXTS, "cost": [-1.5] * len(TEXTS)}, [(1, 2)] * len(TEXTS)
+        second = (CancellingRows if given[self.inputs[2]] else Rows)(*content)
+        grid = Surface(np.ones((2, 2)), rasterio.Affine.scale(2, -2))
+        return Outcome(CRS, "Exact.", {"OUTPUT": Rows(*content), "SECOND": second}, {"GRID": grid})
+
+
+@pytest.fixture(scope="module")
+def echo(provider, run):
+    QgsProcessingProvider.addAlgorithm(provider, Echo())
+    yield lambda **values: run("echo", **values)
+    provider.refreshAlgorithms()
+
+
+def contents(folder):
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
+
+
+def save(path, table=None, driver="GPKG"):
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = driver, table or path.stem
+    layer = QgsVectorLayer("Point?crs=EPSG:4326&field=mine:integer", "mine", "memory")
+    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), QgsCoordinateTransformContext(), options)
+    return path
+
+
+def test_text_never_becomes_a_formula(echo, tmp_path):
+    echo(OUTPUT=tmp_path / "a.csv", SECOND=tmp_path / "a.xlsx")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row["name"] for row in rows] == [f"'{text}" for text in TEXTS[:-2]] + TEXTS[-2:]
+    assert {float(row["cost"]) for row in rows} == {-1.5}
+    cells = openpyxl.load_workbook(tmp_path / "a.xlsx").active["A"][1:]
+    assert [(cell.data_type, cell.value.strip()) for cell in cells] == [("s", text.strip()) for text in TEXTS]
+    done = echo(OUTPUT=tmp_path / "a.gpkg", SECOND=tmp_path / "a.ods")
+    assert [row["name"] for row in done.rows()] == TEXTS
+    assert b"table:formula" not in zipfile.ZipFile(tmp_path / "a.ods").read("content.xml")
+
+
+def test_an_output_never_replaces_an_input(echo, tmp_path):
+    wells, shapes = save(tmp_path / "wells.gpkg", "pads"), save(tmp_path / "s.shp", driver="ESRI Shapefile")
+    dem, table = write_raster(tmp_path / "dem.tif", np.ones((2, 2))).path, tmp_path / "t.csv"
+    table.write_text("a,b\n1,2\n", encoding="utf-16")
+    rasterio.shutil.copy(dem, tmp_path / "mosaic.vrt", driver="VRT")
+    (tmp_path / "link.gpkg").symlink_to(wells)
+    for values in (
+        {"SOURCE": wells, "OUTPUT": wells},
+        {"SOURCE": f"{wells}|layername=pads", "SECOND": tmp_path / ".." / tmp_path.name / "wells"},
+        {"SOURCE": wells, "OUTPUT": QgsProcessingOutputLayerDefinition(str(tmp_path / "link.gpkg"))},
+        {"SOURCE": wells, "OUTPUT": f"ogr:dbname='{wells}' table=\"PADS\" (geom)"},
+        {"SOURCE": shapes.with_suffix(".dbf"), "OUTPUT": shapes},
+        {"SOURCE": table, "OUTPUT": table},
+        {"DEM": dem, "GRID": dem},
+        {"DEM": tmp_path / "mosaic.vrt", "GRID": dem},
+    ):
+        with pytest.raises(RefusedError, match="would overwrite the input"):
+            echo(**values)
+    assert QgsVectorLayer(str(wells)).fields().names() == ["fid", "mine"]
+
+
+def test_new_tables_may_join_the_inputs_geopackage(echo, tmp_path):
+    wells = save(tmp_path / "wells.gpkg", "pads")
+    echo(
+        SOURCE=wells,
+        **{name: f"ogr:dbname='{wells}' table=\"{name}\" (geom)" for name in ("OUTPUT", "SECOND")},
+    )
+    counts = [
+        QgsVectorLayer(f"{wells}|layername={name}").featureCount() for name in ("pads", "OUTPUT", "SECOND")
+    ]
+    assert counts == [0, len(TEXTS), len(TEXTS)]
+
+
+def test_places_that_cannot_work_are_refused_before_the_run(echo, tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "folder.gpkg").mkdir()
+    for second, message in {
+        "a.gpkg": "both go to",
+        "file/b.gpkg": "not a folder",
+        "folder.gpkg": "a folder",
+    }.items():
+        with pytest.raises(RefusedError, match=message):
+            echo(OUTPUT=tmp_path / "a.gpkg", SECOND=tmp_path / second)
+    assert not (tmp_path / "a.gpkg").exists()
+
+
+@pytest.mark.parametrize("name", ["route.shp", "route.gpkg", "route.csv"])
+def test_a_failure_while_writing_brings_the_earlier_files_back(echo, tmp_path, name):
+    save(tmp_path / name, driver=QgsVectorFileWriter.driverForExtension(name[5:]))
+    before = contents(tmp_path)
+    with pytest.raises(RefusedError, match="Cannot write"):
+        echo(OUTPUT=tmp_path / name, SECOND=tmp_path / "new.geojson", GRID=tmp_path / "grid.png")
+    assert contents(tmp_path) == before
+    assert len(echo(OUTPUT=tmp_path / name).rows()) == len(TEXTS)
+    assert not any(path.is_dir() for path in tmp_path.iterdir())
+
+
+def test_so_does_cancel_while_writing(echo, tmp_path):
+    (tmp_path / "route.gpkg").write_text("earlier")
+    LOGS.append(Log())
+    with pytest.raises(RefusedError, match="Cancelled"):
+        echo(log=LOGS[-1], STOP=True, OUTPUT=tmp_path / "route.gpkg", SECOND=tmp_path / "new.gpkg")
+    assert contents(tmp_path) == {"route.gpkg": b"earlier"}
+
+
+def test_a_new_folder_with_spaces_and_accents(echo, tmp_path):
+    folder = tmp_path / "tracé n° 2" / "Ölfeld"
+    assert len(echo(OUTPUT=folder / "côte est.shp", GRID=folder / "coût.tif").rows()) == len(TEXTS)
+    assert (folder / "coût.tif").exists()
