@@ -13,6 +13,7 @@ from .crs import ground_distances, same_crs, transform
 from .errors import InputError
 from .layer import Layer
 from .progress import Progress
+from .repair import repaired
 
 _LONGEST_REPROJECTED_EDGE = 250.0  # m; a straight edge of this length bends by millimetres in another CRS
 
@@ -89,6 +90,26 @@ class Shapes:
 
 def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     """The layer's points, lines or polygons, in its own CRS. Features that have none are counted."""
+    if kind != Kind.POLYGON:
+        shapes = _unpacked(layer, kind, progress)
+    else:
+        if "polygons" not in layer.derived:  # the report's map asks again
+            layer.derived["polygons"] = repaired(_unpacked(layer, kind, progress), progress)
+        shapes, faulty = layer.derived["polygons"]
+        if faulty:
+            progress.warn(
+                f"Repaired {len(faulty):,} of the polygons of '{layer.name}', which crossed themselves or were "
+                f"otherwise invalid. The first is {layer.describe(faulty[0])}."
+            )
+    skipped = len(layer) - len(np.unique(shapes.feature))
+    if skipped:
+        progress.warn(
+            f"Skipped {skipped:,} of the features of '{layer.name}': no {kind.name.lower()} geometry."
+        )
+    return shapes
+
+
+def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     if layer.crs is None and any(layer.wkb):
         raise InputError(f"'{layer.name}' has no CRS. Assign one under Layer Properties > Source.")
     chunks, widths, has_z, features, parts = [], [], [], [], []
@@ -113,7 +134,7 @@ def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     with_heights = np.repeat(np.array(has_z, dtype=bool), counts)
     z = np.full(len(at), np.nan)
     z[with_heights] = values[at[with_heights] + 2]
-    shapes = Shapes(
+    return Shapes(
         layer.crs or "EPSG:4326",
         np.column_stack([values[at], values[at + 1]]),
         z,
@@ -121,12 +142,6 @@ def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
         np.array(features, dtype=np.int64),
         np.array(parts, dtype=np.int64),
     )
-    skipped = len(layer) - len(set(features))
-    if skipped:
-        progress.warn(
-            f"Skipped {skipped} of the features of '{layer.name}': no {kind.name.lower()} geometry."
-        )
-    return shapes
 
 
 class _Reader:
