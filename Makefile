@@ -3,15 +3,28 @@ PYTHON := $(VENV)/bin/python
 DEMO ?= build/demo
 DIST ?= dist
 QGIS_PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
+DEBIAN13 ?= /var/tmp/pipeplan-debian13
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup test lint format demo zip install reference translations
+.PHONY: setup test test-install test-debian13 interface wheel lint format demo zip install reference translations
 
 setup:
 	@scripts/setup.sh $(VENV)
 
 test: setup
 	$(PYTHON) -m pytest tests -n 2 --dist loadfile $(PYTEST_ARGS)
+
+# Downloads current packages into clean venvs, so it is no part of `make test`.
+test-install: setup
+	PIPEPLAN_DOWNLOADS=1 $(PYTHON) -m pytest tests/input/test_installing.py $(PYTEST_ARGS)
+
+# The whole suite on QGIS 3.40. Needs root, and 4 GB in the folder DEBIAN13.
+test-debian13:
+	scripts/debian13.sh "$(DEBIAN13)" test PYTEST_ARGS="$(PYTEST_ARGS)"
+
+# Records what was added to the public interface. It refuses to record a removal or a change.
+interface: setup
+	PIPEPLAN_RECORD=1 $(PYTHON) -m pytest tests/test_interface.py
 
 lint: setup
 	$(VENV)/bin/ruff check --output-format concise .
@@ -27,6 +40,10 @@ demo: setup
 
 zip: setup
 	@$(PYTHON) scripts/package.py zip $(DIST)
+
+wheel: setup
+	rm -rf build/lib
+	$(PYTHON) -m pip wheel -q --no-deps --no-build-isolation --no-index -w $(DIST) .
 
 install: setup
 	@$(PYTHON) scripts/package.py install "$(QGIS_PROFILE)"
