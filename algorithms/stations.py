@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 from ..core.errors import InputError
 from ..core.progress import Progress
@@ -153,22 +153,25 @@ def sites_of(
     return sites
 
 
-def money_of(given: Inputs, progress: Progress) -> Money:
-    """The Money group. A price that the algorithm lacks is zero."""
+def money_of(
+    given: Inputs, progress: Progress, value: Callable[[Amount], float | None] | None = None
+) -> Money:
+    """The Money group. A price that the algorithm lacks is zero. `value` may look further than the parameters."""
     from ..core.stations.money import Money
 
+    value = value or given.get
     prices = (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST)
-    guessed = [f"{p.name} = {p.default}" for p in prices if given.get(p) and not given.is_set(p)]
+    guessed = [f"{p.name} = {p.default}" for p in prices if value(p) == p.fallback()]
     if guessed:
         progress.warn(f"These prices are only the defaults: {', '.join(guessed)}. Give your own.")
     return Money(
-        energy_price=given.get(ENERGY_PRICE) or 0.0,
-        power_cost=given.get(POWER_COST) or 0.0,
-        station_cost=given.get(STATION_COST) or 0.0,
-        reducer_cost=given.get(REDUCER_COST) or 0.0,
-        line_cost=(given.get(LINE_COST) or 0.0) / (KM.to_si(1.0) * INCH),
-        discount_rate=given.get(DISCOUNT_RATE) or 0.0,
-        life_years=given.get(LIFE_YEARS) or 1.0,
+        energy_price=value(ENERGY_PRICE) or 0.0,
+        power_cost=value(POWER_COST) or 0.0,
+        station_cost=value(STATION_COST) or 0.0,
+        reducer_cost=value(REDUCER_COST) or 0.0,
+        line_cost=(value(LINE_COST) or 0.0) / (KM.to_si(1.0) * INCH),
+        discount_rate=value(DISCOUNT_RATE) or 0.0,
+        life_years=value(LIFE_YEARS) or 1.0,
     )
 
 

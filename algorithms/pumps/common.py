@@ -100,11 +100,12 @@ def branches_of(given: Inputs, route: Route, rate: float | None, progress: Progr
 
 
 def system_of(branches: tuple[Branch, ...], value: Callable[[Parameter[float]], float | None]) -> System:
-    """Without sites. `value` gives that of a parameter, or None for its default."""
+    """Without sites. `value` gives that of a parameter."""
     from ...core.stations.pumps.system import Fluid, Limits, System
 
     def amount(parameter: Parameter[float], otherwise: float = 0.0) -> float:
-        return next(each for each in (value(parameter), parameter.fallback(), otherwise) if each is not None)
+        found = value(parameter)
+        return otherwise if found is None else found
 
     p_in, p_out = amount(P_IN), amount(P_OUT)
     return System(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from ...core.outcome import Outcome
 from ...core.progress import Progress
-from ...core.units import M3_PER_DAY, PLAIN
+from ...core.units import M3_PER_DAY, PLAIN, Unit
 from .. import flow, stations
 from ..base import Algorithm
 from ..inputs import Inputs
@@ -68,6 +69,15 @@ _CARRIED: dict[Parameter[Any], str] = {
     common.FRICTION_MODEL: "friction",
     flow.ROUGHNESS: "rough_mm",
 }
+_PRICES: dict[Parameter[Any], str] = {
+    stations.ENERGY_PRICE: "price_kwh",
+    stations.POWER_COST: "c_power",
+    stations.STATION_COST: "c_station",
+    stations.REDUCER_COST: "c_reducer",
+    stations.LINE_COST: "c_line",
+    stations.DISCOUNT_RATE: "disc_pct",
+    stations.LIFE_YEARS: "life_yr",
+}
 
 
 def _as_designed(parameter: Parameter[Any]) -> Parameter[Any]:
@@ -81,8 +91,8 @@ def _as_designed(parameter: Parameter[Any]) -> Parameter[Any]:
 class PumpOperation(Algorithm):
     """Chooses which pumps of a built liquid line to run, and how much to throttle, at least cost.
 
-    It takes the stations of 'Design pump stations' as they are, with the flow, liquid and limits of that
-    design; type only what differs. A station that is bypassed still pays its fixed cost.
+    It takes the stations of 'Design pump stations' as they are, with the flow, liquid, limits and prices of
+    that design; type only what differs. A station that is bypassed still pays its fixed cost.
 
     With a schedule it plans each period, and follows batches of different liquids down the line. With a
     current plan it shows the saving.
@@ -103,8 +113,7 @@ class PumpOperation(Algorithm):
         CURRENT_PLAN,
         SCHEDULE,
         SITES,
-        *stations.MONEY,
-        stations.REDUCER_COST,
+        *map(_as_designed, _PRICES),
         common.OBJECTIVE,
     )
     outputs = (
@@ -121,50 +130,56 @@ class PumpOperation(Algorithm):
     )
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.stations.pumps import handover, periods, schedule
+        from ...core.stations.pumps import periods, reading, schedule
         from ...core.stations.pumps.operation import OperationProblem
         from ...core.stations.pumps.operation_outcome import add_schedule, operation_outcome
 
         line, reverse = _built_line(given, progress)
-        money, table, plan = stations.money_of(given, progress), given.get(SCHEDULE), given.get(CURRENT_PLAN)
+        money = stations.money_of(given, progress, partial(_value, given))
+        table, plan = given.get(SCHEDULE), given.get(CURRENT_PLAN)
         try:
             out = line.outages(given.get(OUT_OF_SERVICE) or "")
         except InputError as error:
             raise InputError(f"{OUT_OF_SERVICE.label} ({OUT_OF_SERVICE.name}): {error}") from None
-        current = None if plan is None else handover.read_plan(plan, line, progress)
+        current = None if plan is None else reading.read_plan(plan, line, progress)
         steady = periods.Period.steady(line, money.energy_price, out)
         timetable = [steady] if table is None else periods.read_periods(table, line, steady, progress)
         problem = OperationProblem(line, out, least_energy=given[common.OBJECTIVE] == 1)
         operation = schedule.solve(problem, timetable, current, progress)
         outcome = operation_outcome(problem, operation, current, money, reverse, progress)
         if table is not None:
-            add_schedule(outcome, line, operation.steps)
+            add_schedule(outcome, line, operation)
         return outcome
+
+
+def _value(given: Inputs, parameter: Parameter[float]) -> float | None:
+    """As typed, or else as designed, or else the design's default."""
+    value = given.get(parameter)
+    if value is None:
+        value = _carried(given, (_CARRIED | _PRICES)[parameter], getattr(parameter, "unit", PLAIN))
+    return parameter.fallback() if value is None else value
+
+
+def _carried(given: Inputs, field: str, unit: Unit) -> float | None:
+    from ...core.tables import Table
+
+    return next(
+        (amount for amount in Table(given[STATIONS]).amounts(field, unit) if amount is not None), None
+    )
 
 
 def _built_line(given: Inputs, progress: Progress) -> tuple[BuiltLine, bool]:
     """The line, and whether it flows against the way it is drawn."""
-    from ...core.stations.pumps.handover import read_built_line
+    from ...core.stations.pumps.reading import read_built_line
     from ...core.stations.sites import read_sites
-    from ...core.tables import Table
 
     layer, sites = given[STATIONS], given.get(SITES)
-    table = Table(layer)
-
-    def carried(name: str, parameter: Parameter[Any]) -> float | None:
-        amounts = table.amounts(name, getattr(parameter, "unit", PLAIN))
-        return next((amount for amount in amounts if amount is not None), None)
-
-    def value(parameter: Parameter[float]) -> float | None:
-        typed = given.get(parameter)
-        return carried(_CARRIED[parameter], parameter) if typed is None else typed
-
-    route, as_designed = stations.route_of(given), carried("reversed", stations.REVERSE)
+    route, as_designed = stations.route_of(given), _carried(given, "reversed", PLAIN)
     if as_designed and not route.reverse:
         progress.info("The flow is reversed, as it was in the design.")
         route = replace(route, reverse=True)
-    branches = common.branches_of(given, route, value(common.LIQUID_RATE), progress)
-    system = common.system_of(branches, value)
+    branches = common.branches_of(given, route, _value(given, common.LIQUID_RATE), progress)
+    system = common.system_of(branches, partial(_value, given))
     if sites is not None:
         lines = [branch.line for branch in branches]
         system = replace(system, sites=tuple(read_sites(sites, lines, M3_PER_DAY, progress)))

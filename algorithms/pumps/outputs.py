@@ -5,7 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.outcome import Field, Geometry, Schema
-from ...core.units import HOURS, KG_PER_M3, KM, KPA, KPA_DROP, KW, M3_PER_DAY, MM, MPA_S, PERCENT, M
+from ...core.units import (
+    HOURS,
+    KG_PER_M3,
+    KM,
+    KPA,
+    KPA_DROP,
+    KW,
+    M3_PER_DAY,
+    MM,
+    MPA_S,
+    PER_KW,
+    PER_KWH,
+    PERCENT,
+    M,
+)
 from ..outputs import Number, Sink
 
 
@@ -38,6 +52,7 @@ _CARRIED = _unreported(
     Field("p_max", "Greatest discharge", KPA),
     Field("cost_index", "Cost index"),
     Field("flow_add", "Side flow", M3_PER_DAY),
+    Field("usual_mm", "Bore where none is named", MM),
     Field("q_in_m3d", "Flow into the line", M3_PER_DAY),
     Field("pin_kpa", "Inlet pressure", KPA),
     Field("pout_kpa", "Delivery pressure", KPA),
@@ -49,6 +64,13 @@ _CARRIED = _unreported(
     Field("efficiency", "Efficiency"),
     Field("friction", "Friction model", kind=int),
     Field("reversed", "Flow reversed", kind=int),
+    Field("price_kwh", "Price of energy", PER_KWH),
+    Field("c_power", "Capital cost of power", PER_KW),
+    Field("c_station", "Capital cost of a station"),
+    Field("c_reducer", "Capital cost of a reducing station"),
+    Field("c_line", "Capital cost of the line, per km and inch"),
+    Field("disc_pct", "Discount rate", PERCENT),
+    Field("life_yr", "Life in years"),
     Field("passed", "Sites and bores between stations", kind=str),
 )
 
@@ -171,7 +193,7 @@ SETTINGS = Sink(
 )
 BATCHES = Sink(
     Schema("BATCHES", "Heads of batches", Geometry.POINT_Z, (_HOUR, _BATCH, _KM), in_report=False),
-    "With a schedule: where the head of each batch is at the start of each row of the plan.",
+    "With a schedule: where the head of each batch is through time, from its entry to its arrival.",
     by_default=False,
 )
 

@@ -46,7 +46,9 @@ def connected_pieces(layer: Layer, progress: Progress) -> list[Piece]:
     lines = [line for line in lines if _length(line[0]) > TOUCHING]
     if not lines:
         raise InputError(f"The line in '{layer.name}' has no length. Draw it from the inlet to the outlet.")
-    lines = _cut_at_tees(lines, progress)
+    # In a network that is whole as it stands, a line may pass over the end of another without joining it.
+    if not _is_network(_nodes([chain for chain, _ in lines])):
+        lines = _cut_at_tees(lines, progress)
     pieces = [
         Piece(chain[:, :3], feature, int(start), int(end))
         for (chain, feature), (start, end) in zip(lines, _nodes([chain for chain, _ in lines]))
@@ -83,6 +85,13 @@ def _nodes(chains: Sequence[np.ndarray]) -> np.ndarray:
     pairs = cKDTree(ends).query_pairs(TOUCHING, output_type="ndarray")
     touching = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(ends), len(ends)))
     return connected_components(touching, directed=False)[1].reshape(-1, 2)
+
+
+def _is_network(nodes: np.ndarray) -> bool:
+    """Whether lines between these pairs of nodes are all connected, and branch."""
+    size = nodes.max() + 1
+    links = coo_matrix((np.ones(len(nodes)), nodes.T), shape=(size, size))
+    return bool(np.bincount(nodes.ravel()).max() > 2 and connected_components(links, directed=False)[0] == 1)
 
 
 def _cut_at_tees(lines: list[tuple[np.ndarray, int]], progress: Progress) -> list[tuple[np.ndarray, int]]:

@@ -4,6 +4,7 @@ import csv
 
 import geopandas
 import numpy as np
+from pumps import reference
 from pyproj import Geod
 from shapely.geometry import LineString
 
@@ -30,6 +31,12 @@ THESIS = {
     "P_MAX": "9000",
     "PUMPS": "2000 hp; 3000 hp; 4500 hp",
 }
+OIL = {"LIQUID_RATE": "0.2 m3/s", "LIQUID_DENSITY": "850", "LIQUID_VISCOSITY": "5", "P_MAX": "6000"}
+
+
+def friction(flow, bore):
+    """Of OIL, in kPa/km."""
+    return reference.gradient(flow, bore, reference.OIL, 0.045e-3)
 
 
 def write_table(path, **columns):

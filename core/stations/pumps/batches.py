@@ -35,6 +35,12 @@ def travel_times(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
     return course.at[course.bounds], np.append(0.0, np.cumsum(seconds))
 
 
+def arrivals(moment: Moment) -> list[tuple[float, Fluid]]:
+    """For each batch, the seconds until its head reaches the outlet at this flow."""
+    places, times = travel_times(moment)
+    return [(float(times[-1] - np.interp(at, places, times)), fluid) for at, fluid in moment.system.batches]
+
+
 def advanced(moment: Moment, seconds: float) -> System:
     """The system so much later. A batch whose head has arrived fills the rest of the line."""
     system = moment.system

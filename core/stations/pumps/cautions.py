@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...hydraulics.erosion import erosion_warnings
 from ...hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE, bore_area
 from ...hydraulics.miller import REYNOLDS_RANGE
-from ...units import KPA, MM
+from ...units import GRAVITY, KPA, MM
 from .network import inlets, node_feeds
 from .plan import TOLERANCE, Plan
 from .system import Fluid, System
@@ -17,7 +19,7 @@ _MILLER_TOO_LOW = 0.1  # share by which it may fall short of rough pipe's loss
 
 def cautions(plan: Plan) -> dict[str, str]:
     """Each kind once, with the first place where it arises."""
-    system, found = plan.system, _about_feeds(plan)
+    system, found = plan.system, _about_feeds(plan) | _about_standstill(plan)
     for course, choice in zip(plan.courses, plan.choices):
         where = f"On branch {course.index + 1}: " if system.is_tree else ""
         for flow, bore, fluid in dict.fromkeys(course.conditions(choice.bores)[0]):
@@ -49,6 +51,27 @@ def _about_flow(system: System, flow: float, bore: float, fluid: Fluid) -> dict[
             "where no friction factor is reliable."
         )
     return found
+
+
+def _about_standstill(plan: Plan) -> dict[str, str]:
+    """At rest friction no longer relieves a valley. Each station is taken to shut its section off."""
+    limits, worst = plan.system.limits, (0.0, 0, 0.0)
+    for course, choice in zip(plan.courses, plan.choices):
+        edges = course.bounds[[0, *(stop + 1 for stop in sorted(choice.running)), -1]]
+        weight = course.densities().max() * GRAVITY
+        for first, last in zip(edges, edges[1:]):
+            z = course.z[first : last + 1]
+            worst = max(
+                worst, (limits.p_min + weight * np.ptp(z), course.index, course.at[first + z.argmin()])
+            )
+    pressure, branch, at = worst
+    if pressure <= limits.p_max + TOLERANCE:
+        return {}
+    return {
+        "standstill": f"Shut in and full, the line would stand at {KPA.show(pressure, 0)} at "
+        f"{plan.system.show(branch, at)}, above P_MAX. The limits are kept only while it flows: allow for a block "
+        "valve, relief or a thicker wall there."
+    }
 
 
 def _about_feeds(plan: Plan) -> dict[str, str]:

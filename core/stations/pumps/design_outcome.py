@@ -40,7 +40,7 @@ def design_outcome(
         plan.system.branches[0].line.crs,
         _quality(problem, design),
         layers={
-            "OUTPUT": layers.station_rows(plan, own, reverse),
+            "OUTPUT": layers.station_rows(plan, own, money, reverse),
             "PROFILE": layers.profile_rows(plan, samples),
             "SECTIONS": layers.section_rows(plan, samples),
         },

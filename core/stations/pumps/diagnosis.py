@@ -45,8 +45,8 @@ def explain_design(problem: DesignProblem, progress: Progress) -> str:
     if fault is None:
         fewest = search.best(uncounted, progress).stations
         return (
-            f"No design has at most {rules.most_stations} pump stations: the line needs {fewest}. "
-            f"Raise MAX_STATIONS to {fewest}, or offer a wider bore."
+            f"No design has at most {rules.most_stations} pump station{'s' * (rules.most_stations != 1)}: the line "
+            f"needs {fewest}. Raise MAX_STATIONS to {fewest}, or offer a wider bore."
         )
     where = _stretch(courses[fault.branch], fault.run) if isinstance(fault, BlockedError) else "at a junction"
     longest = max(course.branch.length for course in courses)

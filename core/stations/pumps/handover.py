@@ -1,44 +1,38 @@
-"""Layers of stations: what a design writes for operation to read, and the reading of any such layer."""
+"""What a design's stations carry, so that operation needs no other input, whatever format they are saved in."""
 
 from __future__ import annotations
 
-import bisect
+import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
-import numpy as np
-
-from ...crs import ground_distances, transform
 from ...errors import InputError
-from ...geometry import Kind, shapes_of
-from ...hydraulics.pipes import plausible_bore
 from ...layer import Layer
-from ...progress import Progress
 from ...tables import Table
-from ...units import KM, KPA, KW, M3_PER_DAY, MM, PLAIN
-from ..line import points_at
-from ..sites import Site, read_sites
-from .built import BuiltLine, Pumps
+from ...units import INCH, KM, KPA, KW, M3_PER_DAY, MM, PLAIN
+from ..money import Money
 from .network import inflow
 from .plan import Plan
-from .system import System
 
-# The field `passed` holds rows of these, for what lies between stations. It ends in a mark, since some
-# formats cut long text short without a word.
+NOTE = "note"  # the kind of a row that is no station and has no place
+# The field `passed` holds rows of these, for what lies between stations. Each text ends in its number and
+# the count of all, so that a lost or shortened one is noticed.
 _PASSED = {"branch": PLAIN, "km": KM, "p_min": KPA, "p_max": KPA, "flow_add": M3_PER_DAY, "bore_mm": MM}
-_END = "end"
-_SAME_PLACE = 2.0  # m
+_LONGEST_TEXT = 240  # a shapefile keeps 254 characters
 
 
 def show_pumps(pumps: Sequence[float]) -> str:
     return "; ".join(f"{KW.from_si(power):.10g}" for power in sorted(pumps))
 
 
-def carried_fields(plan: Plan, reverse: bool) -> list[dict[str, Any]]:
-    """For each station, what operation needs besides its place, pumps and bore."""
+def carried_fields(plan: Plan, money: Money, reverse: bool) -> list[dict[str, Any]]:
+    """A record for each station; then notes, where there are no stations or too few to carry everything."""
     system, limits = plan.system, plan.system.limits
+    usual_bore = Counter(float(choice.bores[0]) for choice in plan.choices).most_common(1)[0][0]
     whole_line = {
+        "usual_mm": usual_bore,
         "q_in_m3d": inflow(system.branches),
         "pin_kpa": limits.p_in,
         "pout_kpa": limits.p_out,
@@ -50,192 +44,79 @@ def carried_fields(plan: Plan, reverse: bool) -> list[dict[str, Any]]:
         "efficiency": system.efficiency,
         "friction": int(system.miller),
         "reversed": int(reverse),
+        "price_kwh": money.energy_price,
+        "c_power": money.power_cost,
+        "c_station": money.station_cost,
+        "c_reducer": money.reducer_cost,
+        "c_line": money.line_cost * KM.to_si(1.0) * INCH,
+        "disc_pct": money.discount_rate,
+        "life_yr": money.life_years,
     }
     records = []
-    for station, passed in zip(plan.stations, _passed(plan)):
-        site, home = system.sites[station.site], station.course.stops[station.stop].home
-        own = {"p_min": site.p_min, "p_max": site.p_max} if home or station.running else {}
-        flow_add = site.flow_add if home else 0.0
-        records.append(
-            {**whole_line, **own, "cost_index": site.cost_index, "flow_add": flow_add, "passed": passed}
+    for station, passed in zip_longest(plan.stations, _packed(_passed(plan, usual_bore))):
+        own: dict[str, Any] = {"kind": NOTE}
+        if station is not None:
+            site, home = system.sites[station.site], station.course.stops[station.stop].home
+            own = {"cost_index": site.cost_index, "flow_add": site.flow_add if home else 0.0}
+            own |= {"p_min": site.p_min, "p_max": site.p_max} if home or station.running else {}
+        records.append({**whole_line, **own, "passed": passed})
+    return records or [{**whole_line, "kind": NOTE}]
+
+
+def without_notes(layer: Layer) -> Layer:
+    table = Table(layer)
+    kinds = table.texts("kind") if table.has("kind") else []
+    if NOTE not in kinds:
+        return layer
+    rows = [row for row, kind in enumerate(kinds) if kind != NOTE]
+    return Layer(
+        layer.name,
+        layer.crs,
+        [layer.wkb[row] for row in rows] if layer.wkb else (),
+        {name: [cells[row] for row in rows] for name, cells in layer.columns.items()},
+        [row + 1 if layer.ids is None else layer.ids[row] for row in rows],
+        layer.delimiter,
+    )
+
+
+def passed_table(layer: Layer, needed: bool) -> Layer:
+    """The field `passed` of all rows, as a table of sites. Unless it is `needed`, it may be incomplete."""
+    table, rows, marks = Table(layer), [], set()
+    for text in filter(None, table.texts("passed") if table.has("passed") else ()):
+        *entries, mark = text.split(";")
+        if mark not in marks:
+            rows += [[*entry.split(","), *[""] * len(_PASSED)] for entry in entries]
+        marks.add(mark)
+    if needed and not all(re.fullmatch(rf"\d+ of {len(marks)}", mark) for mark in marks):
+        raise InputError(
+            f"Part of the field 'passed' is missing from '{layer.name}', and with it limits, side flows or bores "
+            "between the stations. Use every row of the design; to take a station out, use OUT_OF_SERVICE."
         )
-    return records
+    columns = {name: [row[index] for row in rows] for index, name in enumerate(_PASSED)}
+    return Layer(f"{layer.name}, field passed", columns=columns)
 
 
-def _passed(plan: Plan) -> list[str]:
+def _passed(plan: Plan, usual_bore: float) -> list[tuple[float | None, ...]]:
     """Sites without a station that have limits or a side flow, and bores that no station names."""
     taken = {station.site for station in plan.stations if station.course.stops[station.stop].home}
-    rows = [
-        (site.line + 1, site.at, site.p_min, site.p_max, site.flow_add or None, None)
+    rows: list[tuple[float | None, ...]] = [
+        (site.line + 1, site.at, site.p_min, site.p_max, site.flow_add or None)
         for index, site in enumerate(plan.system.sites)
         if index not in taken and (site.p_min or site.p_max or site.flow_add)
     ]
     first_bores = {station.course.index: station.bore for station in reversed(plan.stations)}
     for index, choice in enumerate(plan.choices):
-        if choice.bores[0] != first_bores.get(index):
-            rows.append((index + 1, 0.0, None, None, None, float(choice.bores[0])))  # type: ignore[arg-type]
-    places = [(station.course.index + 1, station.at) for station in plan.stations]
-    texts = [""] * len(places)
-    for row in rows if places else ():
-        cells = ("" if v is None else f"{unit.from_si(v):.12g}" for unit, v in zip(_PASSED.values(), row))
-        texts[max(bisect.bisect_right(places, row[:2]) - 1, 0)] += ",".join(cells).rstrip(",") + ";"
-    return [text and text + _END for text in texts]
+        if choice.bores[0] != first_bores.get(index, usual_bore):
+            rows.append((index + 1, 0.0, None, None, None, float(choice.bores[0])))
+    return rows
 
 
-def read_built_line(
-    layer: Layer,
-    system: System,
-    pumps: Sequence[float] | None,
-    bore: float | None,
-    progress: Progress,
-    *,
-    has_sites: bool = False,
-    flipped: bool = False,
-) -> BuiltLine:
-    """The stations of a layer, on a system whose sites, if it `has_sites`, replace those that they carry.
-
-    `pumps` serve stations that list none, and `bore` overrides theirs. `flipped` says that the flow is
-    against that for which they were designed.
-    """
-    table, stations = Table(layer), _placed(layer, system, progress)
-    passed_layer = _passed_layer(table, needed=not has_sites or (bore is None and system.is_tree))
-    passed = read_sites(passed_layer, [branch.line for branch in system.branches], M3_PER_DAY, progress)
-    if flipped:
-        passed = [replace(site, at=system.branches[site.line].length - site.at) for site in passed]
-    marks = [*_bore_marks(Table(passed_layer), passed), *_bore_marks(table, stations)]
-    if bore is None and flipped and len({mark[2] for mark in marks}) > 1:
-        raise InputError(
-            "These stations were designed for flow the other way, in several bores. Give INNER_DIAMETER."
-        )
-    others = list(system.sites) if has_sites else passed
-    if has_sites:
-        stations = [replace(s, flow_add=0.0) if any(_together(s, o) for o in others) else s for s in stations]
-    # At one place a side feed comes first, since it joins on the suction side.
-    ordered = sorted(
-        [*((site, False) for site in others), *((site, True) for site in stations)],
-        key=lambda entry: (entry[0].line, entry[0].at, entry[1]),
-    )
-    rows = {index: site.row or 0 for index, (site, is_station) in enumerate(ordered) if is_station}
-    return BuiltLine(
-        replace(system, sites=tuple(site for site, _ in ordered)),
-        {index: _units(table, row, pumps) for index, row in rows.items()},
-        [_bores(layer, system, index, marks, bore) for index in range(len(system.branches))],
-        _numbers(table, rows),
-    )
-
-
-def read_plan(layer: Layer, line: BuiltLine, progress: Progress) -> Pumps:
-    """The pumps that a layer has `running` (or else as `units`) at the stations nearest to its rows."""
-    table = Table(layer)
-    column = "units" if table.has("units") and not table.has("running") else "running"
-    sites, running = line.system.sites, {}
-    for place in _placed(layer, line.system, progress):
-        row = place.row or 0
-        powers = _powers(table, column, row)
-        apart = {
-            site: abs(sites[site].at - place.at) for site in line.units if sites[site].line == place.line
-        }
-        nearest = min(apart, key=lambda site: (apart[site], site in running), default=None)
-        try:
-            if nearest is not None and apart[nearest] <= 1000.0:
-                running[nearest] = line.named(nearest, powers)
-            elif powers:
-                raise InputError(f"no station is within 1 km of {line.system.show(place.line, place.at)}.")
-        except InputError as error:
-            raise InputError(f"In {layer.describe(row)}: {error}") from None
-    return running
-
-
-def _placed(layer: Layer, system: System, progress: Progress) -> list[Site]:
-    """Where a point still stands at its `branch` and `km`, those count: at a junction a point is ambiguous."""
-    lines, table = [branch.line for branch in system.branches], Table(layer)
-    sites = read_sites(layer, lines, M3_PER_DAY, progress)
-    if not (any(layer.wkb) and table.has("km") and table.has("branch")):
-        return sites
-    shapes = shapes_of(layer, Kind.POINT, progress)
-    points = dict(zip(shapes.feature.tolist(), transform(shapes.xy, shapes.crs, lines[0].crs)))
-    branches, distances = table.amounts("branch"), table.amounts("km", KM)
-    for index, site in enumerate(sites):
-        branch, at = branches[site.row or 0], distances[site.row or 0]
-        if at is not None and branch in range(1, len(lines) + 1):
-            line = int(branch or 0) - 1
-            named = points_at(lines[line], [at])[:, :2]
-            if ground_distances(named, np.array([points[site.row]]), lines[0].crs)[0][0] < _SAME_PLACE:
-                sites[index] = replace(site, line=line, at=min(at, system.branches[line].length))
-    return sites
-
-
-def _together(first: Site, second: Site) -> bool:
-    return first.line == second.line and abs(first.at - second.at) < _SAME_PLACE
-
-
-def _passed_layer(table: Table, needed: bool) -> Layer:
-    rows = []
-    for row, text in enumerate(table.texts("passed") if table.has("passed") else ()):
-        *entries, last = (text or _END).split(";")
-        if last != _END and needed:
-            raise InputError(
-                f"The field 'passed' of {table.layer.describe(row)} was cut short, as a shapefile does with long "
-                "text, so limits or side flows are lost. Save the design as a GeoPackage, or give its SITES here."
-            )
-        rows += [[*entry.split(","), *[""] * len(_PASSED)] for entry in entries]
-    columns = {name: [row[index] for row in rows] for index, name in enumerate(_PASSED)}
-    return Layer(f"{table.layer.name}, field passed", columns=columns)
-
-
-def _bore_marks(table: Table, sites: Sequence[Site]) -> list[tuple[int, float, float]]:
-    bores, marks = table.amounts("bore_mm", MM), []
-    for site in sites:
-        bore = bores[site.row or 0]
-        try:
-            marks += [] if bore is None else [(site.line, site.at, plausible_bore(bore))]
-        except InputError as error:
-            raise InputError(f"In {table.layer.describe(site.row or 0)}: {error}") from None
-    return marks
-
-
-def _bores(
-    layer: Layer, system: System, branch: int, marks: Sequence[tuple[int, float, float]], bore: float | None
-) -> list[tuple[float, float]]:
-    if bore is not None:
-        return [(0.0, bore)]
-    own = sorted(((at, bore) for line, at, bore in marks if line == branch), key=lambda mark: mark[0])
-    if not own:
-        fault = "gives no bore (field bore_mm)" if len(layer) else "holds no stations, and so no bore"
-        where = f" for branch {branch + 1}" if system.is_tree else ""
-        raise InputError(f"'{layer.name}' {fault}{where}. Give 'Inner diameter' (INNER_DIAMETER).")
-    return own
-
-
-def _units(table: Table, row: int, pumps: Sequence[float] | None) -> tuple[float, ...]:
-    if not table.has("units") and pumps is None:
-        raise InputError(
-            f"'{table.layer.name}' has no field 'units' that lists each station's pumps in kW, as 1500; 2200. "
-            "Add one, or give the pumps of every station as PUMPS."
-        )
-    listed = _powers(table, "units", row) if table.has("units") else ()
-    only_reduces = table.has("kind") and table.texts("kind")[row] == "reducer"
-    return listed if listed or only_reduces else tuple(pumps or ())
-
-
-def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
-    """A cell that lists powers, read as a table of its own so that a unit in the header counts."""
-    layer = table.layer
-    text = table.texts(column)[row] or ""
-    items = [
-        item for item in text.replace("+", ";").split(";") if item.strip().casefold() not in ("", "none")
-    ]
-    ids = [row + 1 if layer.ids is None else layer.ids[row]] * len(items)
-    powers = Table(Layer(layer.name, columns=dict.fromkeys(layer.columns, items), ids=ids)).amounts(
-        column, KW
-    )
-    if any((power or 0.0) < 0 for power in powers):
-        raise InputError(f"In {layer.describe(row)}, column '{column}': a power is negative. Correct it.")
-    return tuple(power for power in powers if power)
-
-
-def _numbers(table: Table, rows: dict[int, int]) -> dict[int, int]:
-    """Those in the field `station` if they are whole and distinct; else counted in the order of flow."""
-    texts = table.texts("station") if table.has("station") else [None] * len(table)
-    given = {site: int(text) for site, row in rows.items() if (text := texts[row] or "").isdecimal()}
-    return given if len(set(given.values())) == len(rows) else {site: n + 1 for n, site in enumerate(rows)}
+def _packed(rows: Sequence[tuple[float | None, ...]]) -> list[str]:
+    texts: list[str] = []
+    for row in rows:
+        cells = ("" if v is None else f"{unit.from_si(v):.13g}" for unit, v in zip(_PASSED.values(), row))
+        entry = ",".join(cells).rstrip(",") + ";"
+        if not texts or len(texts[-1]) + len(entry) > _LONGEST_TEXT:
+            texts.append("")
+        texts[-1] += entry
+    return [f"{text}{number + 1} of {len(texts)}" for number, text in enumerate(texts)]

@@ -10,6 +10,7 @@ import numpy as np
 from ...outcome import Axis, Chart, Rows, Series
 from ...units import ATMOSPHERE, GRAVITY, KM, M
 from ..line import points_at
+from ..money import Money
 from .handover import carried_fields, show_pumps
 from .network import inlets, outlets
 from .plan import Plan
@@ -18,10 +19,10 @@ from .sizing import Steel
 Columns = dict[str, np.ndarray]
 
 
-def station_rows(plan: Plan, own: Sequence[dict[str, Any]], reverse: bool) -> Rows:
+def station_rows(plan: Plan, own: Sequence[dict[str, Any]], money: Money, reverse: bool) -> Rows:
     """`own` holds each station's number, installed pumps and yearly cost."""
-    records, points = [], []
-    for station, fields, carried in zip(plan.stations, own, carried_fields(plan, reverse)):
+    records, points, all_carried = [], [], carried_fields(plan, money, reverse)
+    for station, fields, carried in zip(plan.stations, own, all_carried):
         points.append(points_at(station.course.branch.line, [station.at])[0])
         records.append(
             {
@@ -40,7 +41,8 @@ def station_rows(plan: Plan, own: Sequence[dict[str, Any]], reverse: bool) -> Ro
                 "flow_m3d": station.course.flows[station.stop + 1],
             }
         )
-    return Rows.from_records(records, points)
+    notes = all_carried[len(records) :]
+    return Rows.from_records(records + notes, [*points, *[None] * len(notes)])
 
 
 def samples_of(plan: Plan, branch: int, steel: Steel | None = None) -> Columns:

@@ -14,7 +14,7 @@ from .built import BuiltLine, Pumps
 from .handover import show_pumps
 from .operation import OperationProblem
 from .plan import Plan, station_capital, yearly_costs
-from .schedule import Operation, Step
+from .schedule import Head, Operation, Step
 from .system import Fluid
 
 
@@ -49,7 +49,7 @@ def operation_outcome(
         line.system.branches[0].line.crs,
         _quality(problem, operation),
         layers={
-            "OUTPUT": layers.station_rows(plan, own, reverse),
+            "OUTPUT": layers.station_rows(plan, own, money, reverse),
             "PROFILE": layers.profile_rows(plan, samples),
         },
         numbers={
@@ -79,7 +79,8 @@ def operation_outcome(
     return outcome
 
 
-def add_schedule(outcome: Outcome, line: BuiltLine, steps: Sequence[Step]) -> None:
+def add_schedule(outcome: Outcome, line: BuiltLine, operation: Operation) -> None:
+    steps = operation.steps
     series = [
         {
             "hour": step.start,
@@ -108,8 +109,8 @@ def add_schedule(outcome: Outcome, line: BuiltLine, steps: Sequence[Step]) -> No
         for step in steps
         for site, (running, suction, discharge, leaving) in step.settings.items()
     ]
-    heads = [{"hour": s.start, "batch": _name(fluid), "km": at} for s in steps for at, fluid in s.batches]
-    points = points_at(line.system.branches[0].line, [head["km"] for head in heads])  # type: ignore[misc]
+    heads = [{"hour": time, "batch": _name(fluid), "km": at} for time, at, fluid in operation.heads]
+    points = points_at(line.system.branches[0].line, [head.at for head in operation.heads])
     outcome.layers["SERIES"], outcome.layers["SETTINGS"] = (
         Rows.from_records(series),
         Rows.from_records(settings),
@@ -131,20 +132,17 @@ def add_schedule(outcome: Outcome, line: BuiltLine, steps: Sequence[Step]) -> No
         )
     )
     if heads:
-        outcome.charts.append(_batch_chart(steps))
+        outcome.charts.append(_batch_chart(operation.heads))
 
 
-def _batch_chart(steps: Sequence[Step]) -> Chart:
+def _batch_chart(heads: Sequence[Head]) -> Chart:
     places: dict[str, list[tuple[float, float]]] = {}
-    for step in steps:
-        for at, fluid in step.batches:
-            places.setdefault(_name(fluid), []).append((step.start, at))
+    for time, at, fluid in heads:
+        places.setdefault(_name(fluid), []).append((time, at))
     series = [
         Series(name, [t for t, _ in own], [at for _, at in own], "points") for name, own in places.items()
     ]
-    return Chart(
-        "The head of each batch, when pumps are switched", Axis("Time", HOURS), Axis("Distance", KM), series
-    )
+    return Chart("The head of each batch", Axis("Time", HOURS), Axis("Distance", KM), series)
 
 
 def _grade_line(line: BuiltLine, plan: Plan, samples: Sequence[layers.Columns]) -> Chart:
@@ -170,6 +168,6 @@ def _quality(problem: OperationProblem, operation: Operation) -> str:
     claim = (
         f"Proven within {operation.gap:.2%} of the {aim}" if operation.gap else f"Proven optimal: the {aim}"
     )
-    if operation.batched:
+    if operation.heads:
         return f"{claim} at the start or end of each short step as batches move; limits are kept at both."
     return f"{claim} with the pumps in service."

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...errors import InfeasibleError, InputError
 from ...progress import Progress
 from ...units import HOURS
-from .batches import advanced, travel_times, with_entering
+from .batches import advanced, arrivals, entering, travel_times, with_entering
 from .built import Pumps
 from .cautions import cautions
 from .network import with_inflow
@@ -29,15 +29,22 @@ class Setting(NamedTuple):
     leaving: float
 
 
+class Head(NamedTuple):
+    """Where the front of a batch is at some time."""
+
+    time: float
+    at: float
+    fluid: Fluid
+
+
 @dataclass(frozen=True)
 class Step:
-    """A time during which the same pumps run. Pressures and batches are those at its start."""
+    """A time during which the same pumps run. Pressures are those at its start."""
 
     period: Period
     start: float
     duration: float
     settings: dict[int, Setting]  # by site; empty in a shutdown
-    batches: tuple[tuple[float, Fluid], ...]
 
     @property
     def running(self) -> Pumps:
@@ -49,7 +56,7 @@ class Operation:
     steps: list[Step] = field(default_factory=list)
     first: Plan | None = None  # of the first step with flow
     gap: float = 0.0
-    batched: bool = False
+    heads: list[Head] = field(default_factory=list)  # after each short step, and on arrival
     objection: str | None = None  # the first reason why the current plan cannot be kept
 
 
@@ -61,9 +68,12 @@ def solve(
     for index, period in enumerate(periods):
         progress.advance(index / len(periods))
         if period.rate == 0:
-            planner.done.steps.append(Step(period, period.start, period.duration, {}, system.batches))
+            planner.done.steps.append(Step(period, period.start, period.duration, {}))
+            planner.track(period.start + period.duration, system)
             continue
         branches = with_inflow(problem.line.system.branches, period.rate)
+        if period.fluid != entering(system):
+            planner.done.heads.append(Head(period.start, 0.0, period.fluid))
         system = with_entering(replace(system, branches=branches, limits=period.limits), period.fluid)
         system = planner.run(replace(problem, out=period.out), system, period)
     if planner.done.first is None:
@@ -81,20 +91,25 @@ class _Planner:
         """Plan one period, and return the system at its end."""
         conditions = (period.rate, period.limits, system.fluid, tuple(period.out.items()))
         if not system.batches and conditions in self._steady:
-            self.done.steps.append(Step(period, period.start, period.duration, self._steady[conditions], ()))
+            self.done.steps.append(Step(period, period.start, period.duration, self._steady[conditions]))
             return system
         now, end = period.start, period.start + period.duration
         here, best = self._solved(problem, system, now)
         while here.system.batches and end - now > 1e-6:
-            self.done.batched = True
             plan, seconds, there, next_best = self._step(here, best, now, end - now)
             self._note(plan, period, now, seconds)
+            for wait, fluid in arrivals(here)[len(there.system.batches) :][::-1]:
+                self.done.heads.append(Head(now + wait, system.branches[0].length, fluid))
+            self.track(now + seconds, there.system)
             now, here, best = now + seconds, there, next_best
         if end - now > 1e-6:
             self._note(best, period, now, end - now)
             if not system.batches:
                 self._steady[conditions] = self.done.steps[-1].settings
         return here.system
+
+    def track(self, time: float, system: System) -> None:
+        self.done.heads += [Head(time, at, fluid) for at, fluid in system.batches]
 
     def _step(self, here: Moment, best: Plan, now: float, left: float) -> tuple[Plan, float, Moment, Plan]:
         """A plan that holds at both ends of a step, the step's length, and the moment and best plan at its end."""
@@ -145,4 +160,4 @@ class _Planner:
             steps[-1] = replace(steps[-1], duration=steps[-1].duration + duration)
             return
         settings = {s.site: Setting(s.running, s.suction, s.discharge, s.leaving) for s in plan.stations}
-        steps.append(Step(period, start, duration, settings, plan.system.batches))
+        steps.append(Step(period, start, duration, settings))

@@ -12,7 +12,7 @@ from .network import inflow, with_inflow
 
 CHANGE = 0.1  # of each input, either way
 _MORE_STATIONS = 3  # than the best design has
-_FEW_STOPS, _THEN_UP_TO = 300, 15
+_FEW_STOPS = 20  # up to which every number of stations is tried
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def by_station_count(problem: DesignProblem, designs: Designs, progress: Progres
     courses, sets = problem.courses(), problem.bore_sets()
     most = len(designs.best.plan.pumping) + _MORE_STATIONS
     if sum(len(course.stops) for course in courses) <= _FEW_STOPS:
-        most = max(most, _THEN_UP_TO)
+        most = _FEW_STOPS
     if problem.rules.most_stations is not None:
         most = min(most, problem.rules.most_stations)
     candidates = [design for design in designs.by_bores.values() if design is not None]

@@ -14,7 +14,7 @@ from ..money import Money
 from .course import Course
 
 _WATTS_THAT_OUTWEIGH_COST = 10.0
-_TIE_BREAK = 1e-9  # share of the whole by which a needless station or valve loses
+_TIE_BREAK = 1e-10  # share of the whole by which a needless station or valve loses
 
 
 @dataclass(frozen=True)

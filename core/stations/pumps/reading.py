@@ -1,0 +1,177 @@
+"""Reads a layer of stations, a design's or the user's own, and a layer that says which pumps run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...crs import ground_distances, transform
+from ...errors import InputError
+from ...geometry import Kind, shapes_of
+from ...hydraulics.pipes import plausible_bore
+from ...layer import Layer
+from ...progress import Progress
+from ...tables import Table
+from ...units import KM, KW, M3_PER_DAY, MM
+from ..line import points_at
+from ..sites import Site, read_sites
+from .built import BuiltLine, Pumps
+from .handover import passed_table, without_notes
+from .system import System
+
+_SAME_PLACE = 2.0  # m
+
+
+def read_built_line(
+    layer: Layer,
+    system: System,
+    pumps: Sequence[float] | None,
+    bore: float | None,
+    progress: Progress,
+    *,
+    has_sites: bool = False,
+    flipped: bool = False,
+) -> BuiltLine:
+    """The stations of a layer, on a system whose sites, if it `has_sites`, replace those that they carry.
+
+    `pumps` serve stations that list none, and `bore` overrides theirs. `flipped` says that the flow is
+    against that for which they were designed.
+    """
+    passed_layer = passed_table(layer, needed=not has_sites or (bore is None and system.is_tree))
+    usual_bore = next(filter(None, Table(layer).amounts("usual_mm", MM)), None)
+    layer = without_notes(layer)
+    table, stations = Table(layer), _placed(layer, system, progress)
+    passed = read_sites(passed_layer, [branch.line for branch in system.branches], M3_PER_DAY, progress)
+    if flipped:
+        passed = [replace(site, at=system.branches[site.line].length - site.at) for site in passed]
+    marks = [*_bore_marks(Table(passed_layer), passed), *_bore_marks(table, stations)]
+    if bore is None and flipped and len({mark[2] for mark in marks}) > 1:
+        raise InputError(
+            "These stations were designed for flow the other way, in several bores. Give INNER_DIAMETER."
+        )
+    others = list(system.sites) if has_sites else passed
+    if has_sites:
+        stations = [replace(s, flow_add=0.0) if any(_together(s, o) for o in others) else s for s in stations]
+    # At one place a side feed comes first, since it joins on the suction side.
+    ordered = sorted(
+        [*((site, False) for site in others), *((site, True) for site in stations)],
+        key=lambda entry: (entry[0].line, entry[0].at, entry[1]),
+    )
+    rows = {index: site.row or 0 for index, (site, is_station) in enumerate(ordered) if is_station}
+    return BuiltLine(
+        replace(system, sites=tuple(site for site, _ in ordered)),
+        {index: _units(table, row, pumps) for index, row in rows.items()},
+        [_bores(layer, system, index, marks, bore, usual_bore) for index in range(len(system.branches))],
+        _numbers(table, rows),
+    )
+
+
+def read_plan(layer: Layer, line: BuiltLine, progress: Progress) -> Pumps:
+    """The pumps that a layer has `running` (or else as `units`) at the stations nearest to its rows."""
+    layer = without_notes(layer)
+    table = Table(layer)
+    column = "units" if table.has("units") and not table.has("running") else "running"
+    sites, running = line.system.sites, {}
+    for place in _placed(layer, line.system, progress):
+        row = place.row or 0
+        powers = _powers(table, column, row)
+        apart = {
+            site: abs(sites[site].at - place.at) for site in line.units if sites[site].line == place.line
+        }
+        nearest = min(apart, key=lambda site: (apart[site], site in running), default=None)
+        try:
+            if nearest is not None and apart[nearest] <= 1000.0:
+                running[nearest] = line.named(nearest, powers)
+            elif powers:
+                raise InputError(f"no station is within 1 km of {line.system.show(place.line, place.at)}.")
+        except InputError as error:
+            raise InputError(f"In {layer.describe(row)}: {error}") from None
+    return running
+
+
+def _placed(layer: Layer, system: System, progress: Progress) -> list[Site]:
+    """Where a point still stands at its `branch` and `km`, those count: at a junction a point is ambiguous."""
+    lines, table = [branch.line for branch in system.branches], Table(layer)
+    sites = read_sites(layer, lines, M3_PER_DAY, progress)
+    if not (any(layer.wkb) and table.has("km") and table.has("branch")):
+        return sites
+    shapes = shapes_of(layer, Kind.POINT, progress)
+    points = dict(zip(shapes.feature.tolist(), transform(shapes.xy, shapes.crs, lines[0].crs)))
+    branches, distances = table.amounts("branch"), table.amounts("km", KM)
+    for index, site in enumerate(sites):
+        branch, at = branches[site.row or 0], distances[site.row or 0]
+        if at is not None and branch in range(1, len(lines) + 1):
+            line = int(branch or 0) - 1
+            named = points_at(lines[line], [at])[:, :2]
+            if ground_distances(named, np.array([points[site.row]]), lines[0].crs)[0][0] < _SAME_PLACE:
+                sites[index] = replace(site, line=line, at=min(at, system.branches[line].length))
+    return sites
+
+
+def _together(first: Site, second: Site) -> bool:
+    return first.line == second.line and abs(first.at - second.at) < _SAME_PLACE
+
+
+def _bore_marks(table: Table, sites: Sequence[Site]) -> list[tuple[int, float, float]]:
+    bores, marks = table.amounts("bore_mm", MM), []
+    for site in sites:
+        bore = bores[site.row or 0]
+        try:
+            marks += [] if bore is None else [(site.line, site.at, plausible_bore(bore))]
+        except InputError as error:
+            raise InputError(f"In {table.layer.describe(site.row or 0)}: {error}") from None
+    return marks
+
+
+def _bores(
+    layer: Layer,
+    system: System,
+    branch: int,
+    marks: Sequence[tuple[int, float, float]],
+    bore: float | None,
+    usual: float | None,
+) -> list[tuple[float, float]]:
+    if bore is not None:
+        return [(0.0, bore)]
+    own = sorted(((at, bore) for line, at, bore in marks if line == branch), key=lambda mark: mark[0])
+    if not own and usual is None:
+        fault = "gives no bore (field bore_mm)" if len(layer) else "holds no stations, and so no bore"
+        where = f" for branch {branch + 1}" if system.is_tree else ""
+        raise InputError(f"'{layer.name}' {fault}{where}. Give 'Inner diameter' (INNER_DIAMETER).")
+    return own or [(0.0, usual or 0.0)]
+
+
+def _units(table: Table, row: int, pumps: Sequence[float] | None) -> tuple[float, ...]:
+    if not table.has("units") and pumps is None:
+        raise InputError(
+            f"'{table.layer.name}' has no field 'units' that lists each station's pumps in kW, as 1500; 2200. "
+            "Add one, or give the pumps of every station as PUMPS."
+        )
+    listed = _powers(table, "units", row) if table.has("units") else ()
+    only_reduces = table.has("kind") and table.texts("kind")[row] == "reducer"
+    return listed if listed or only_reduces else tuple(pumps or ())
+
+
+def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
+    """A cell that lists powers, read as a table of its own so that a unit in the header counts."""
+    layer = table.layer
+    text = table.texts(column)[row] or ""
+    items = [
+        item for item in text.replace("+", ";").split(";") if item.strip().casefold() not in ("", "none")
+    ]
+    ids = [row + 1 if layer.ids is None else layer.ids[row]] * len(items)
+    powers = Table(Layer(layer.name, columns=dict.fromkeys(layer.columns, items), ids=ids)).amounts(
+        column, KW
+    )
+    if any((power or 0.0) < 0 for power in powers):
+        raise InputError(f"In {layer.describe(row)}, column '{column}': a power is negative. Correct it.")
+    return tuple(power for power in powers if power)
+
+
+def _numbers(table: Table, rows: dict[int, int]) -> dict[int, int]:
+    """Those in the field `station` if they are whole and distinct; else counted in the order of flow."""
+    texts = table.texts("station") if table.has("station") else [None] * len(table)
+    given = {site: int(text) for site, row in rows.items() if (text := texts[row] or "").isdecimal()}
+    return given if len(set(given.values())) == len(rows) else {site: n + 1 for n, site in enumerate(rows)}
