@@ -175,7 +175,9 @@ class RasterFile:
 
     def _open(self) -> Any:
         try:
-            return rasterio.open(self.path)
+            # QGIS puts /vsizip/ before a zipped SRTM tile, which GDAL opens only without it.
+            zipped_tile = self.path.lower().endswith(".hgt.zip")
+            return rasterio.open(self.path.removeprefix("/vsizip/") if zipped_tile else self.path)
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
 
