@@ -83,7 +83,7 @@ class Lines:
         for record, node in zip(records, nodes):
             record.update(wells=self.served[node], p_kpa=self.pressures[node], trunk=tree.trunk[node] or None)
             record.update({name: rates[node] for name, rates in self.flows.items()})
-        return Rows.from_records(records, layout.xyz[nodes, :2])  # type: ignore[arg-type]
+        return Rows.from_records(records, layout.xy[nodes])  # type: ignore[arg-type]
 
     def _names(self, well: int, alone: bool) -> dict[str, Any]:
         own = {"well_id": self.ids[well], "name": self.wells.labels[well]} if alone else {}
@@ -132,5 +132,5 @@ class Lines:
         layout = self.design.layout
         profile = layout.profiles[run[0]]
         if not self.with_heights or profile is None:
-            return layout.xyz[self._nodes_of(run), :2]
+            return layout.xy[self._nodes_of(run)]
         return profile.xyz[:: -1 if self.design.duty.injection else 1]

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from ..outcome import Surface
     from ..terrain.site import Site
 
+_UNIFORM = Tariff(1.0, 1.0, np.ones(1), np.zeros(1))
+_SPREAD = 0.3
+_USUAL_SPEED = 4.0  # m/s
+
 
 @dataclass(frozen=True)
 class NetworkProblem:
@@ -70,9 +74,6 @@ class Ground(Protocol):
         """Each terminal on a line of its own to the plant."""
 
 
-_UNIFORM = Tariff(1.0, 1.0, np.ones(1), np.zeros(1))
-
-
 def solve(problem: NetworkProblem, progress: Progress) -> Network:
     terminals, plant = problem.wells.terminals, problem.wells.locate(problem.plant)
     xy = terminals.xy if plant is None else np.vstack([terminals.xy, plant])
@@ -84,9 +85,9 @@ def solve(problem: NetworkProblem, progress: Progress) -> Network:
     if problem.site is None:
         tried = _negotiate(flat, problem, own, tariff, rounds, progress)
     else:
-        from .overland import Overland
+        from .overland.ground import Overland
 
-        land = Overland(problem, xy, root, progress.part(0, 0.15))
+        land = Overland(problem, problem.site, progress.part(0, 0.15))
         flat.effort /= 2
         guide = tariff._replace(ground=land.usual_cost)
         guides = _negotiate(flat, problem, own, guide, rounds // 2 + 1, progress.part(0.15, 0.3))
@@ -158,9 +159,6 @@ def _worth(sizing: Sizing, wells: Wells, own: np.ndarray, fine: float) -> np.nda
     return (1 - _SPREAD) * worth + _SPREAD * worth.sum() * own[:, SHARE]
 
 
-_SPREAD = 0.3
-
-
 def _loads(problem: NetworkProblem, count: int) -> np.ndarray:
     terminals, own = problem.wells.terminals, np.zeros((count, 4))
     own[: len(terminals), :2] = np.column_stack([np.ones(len(terminals)), terminals.weights])
@@ -182,4 +180,10 @@ def _tariff(problem: NetworkProblem) -> Tariff:
     flow = replace(hydraulics.fluid, diameter=bores[-1], p_in=pressure, p_out=pressure, **rates)  # type: ignore[call-arg]
     drop = min(flow.march(np.ones(1), np.zeros(1)).drop, pressure) / share**2
     loss = 2 * pressure * drop if duty.has_gas else drop
-    return tariff._replace(costs=costs, losses=loss * (bores[-1] / bores) ** 5)
+    tariff = tariff._replace(costs=costs, losses=loss * (bores[-1] / bores) ** 5)
+    if duty.has_gas and duty.liquid is not None and duty.liquid.any():
+        # Liquid that is lifted over a hill gives little back. This is that loss at a usual speed.
+        usual = replace(flow, diameter=bores[-1] * np.sqrt(flow.speed_at(pressure) / _USUAL_SPEED))  # type: ignore[call-arg]
+        hill, level = (usual.march(np.ones(2), np.array([rise, -rise])).drop for rise in (0.1, 0.0))
+        tariff = tariff._replace(relief=float(2 * pressure * max(hill - level, 0.0) / 0.1))
+    return tariff

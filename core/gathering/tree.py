@@ -113,7 +113,7 @@ class Layout:
 
     tree: Tree
     crs: str
-    xyz: np.ndarray  # of the nodes
+    xy: np.ndarray  # of the nodes
     profiles: Sequence[Profile | None]  # of each line, towards the plant; None where there is no line
     extras: Mapping[str, np.ndarray] = field(default_factory=dict)  # each line's costs besides its pipe
     warnings: tuple[str, ...] = ()
@@ -126,7 +126,7 @@ class Layout:
             Profile(xy[[node, above]], np.zeros(2), plan[[node]], wells.crs) if tree.has_line[node] else None
             for node, above in enumerate(tree.parent)
         ]
-        return cls(tree, wells.crs, np.column_stack([xy, np.zeros(len(xy))]), profiles)
+        return cls(tree, wells.crs, xy, profiles)
 
     @cached_property
     def lengths(self) -> np.ndarray:

@@ -1,0 +1,185 @@
+"""Improves a tree on the grid: moves its junctions, adds new ones, and exchanges lines for others."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...progress import Progress
+from .laid import Laid
+from .paths import LENGTH, Router
+
+_LEEWAY = 0.2  # an exchange may be this share of its line dearer, as moving the junctions may win that back
+_STRIDE = 4  # cells of a line that are looked at as one, to see whether a search can pay
+_GAIN = 1e-6
+
+
+class Search:
+    def __init__(self, router: Router, laid: Laid) -> None:
+        self.router, self.laid = router, laid
+        self._fruitless: set[tuple[float, ...]] = set()
+        self._cells: _Cells | None = None
+
+    def improve(self, passes: int, progress: Progress) -> Laid:
+        """Until a pass gains little."""
+        self._relax_all(progress.part(0, 0.25))
+        for number in range(passes):
+            part = progress.part(1 - 0.75 / 2**number, 1 - 0.375 / 2**number)
+            before, lines = self.laid.cost, self.laid.lines
+            for done, line in enumerate(lines):
+                part.advance(done / len(lines))
+                for new_outlet in (False, True):
+                    if self.laid.parent[line] >= 0:
+                        self._exchange(line, new_outlet)
+            self._relax_all(part.part(1, 1))
+            if self.laid.cost > before * (1 - 5e-4):
+                break
+        return self.laid
+
+    def reroute(self, line: int) -> None:
+        laid = self.laid
+        path = self.router.between(laid.cell(line), laid.cell(laid.parent[line]), laid.price(line))
+        laid.tie(line, laid.parent[line], path)
+
+    def _relax_all(self, progress: Progress) -> None:
+        for number in range(3):
+            before, nodes = self.laid.cost, list(self.laid.paths)
+            for done, node in enumerate(nodes):
+                progress.advance(1.0 if number else done / len(nodes))
+                self._relax(node)
+            if self.laid.cost > before * (1 - 2e-4):
+                break
+        self._cells = None
+
+    def _relax(self, node: int) -> None:
+        """Move a junction of three lines. Elsewhere, let two of the lines meet at a junction of their own."""
+        laid = self.laid
+        lines = laid.lines_at(node)
+        if laid.is_junction(node) and len(lines) == 3:
+            if self._move(laid, node):
+                laid.tidy()
+            return
+        for pair in self._pairs(node, lines):
+            trial = laid.copy()
+            if self._move(trial, trial.pair_off(node, *pair)):
+                trial.tidy()
+                self.laid = trial
+                return
+
+    def _pairs(self, node: int, lines: list[int]) -> list[tuple[int, int]]:
+        """The pairs whose far ends lie in the most similar directions."""
+        laid = self.laid
+        lines = [line for line in lines if len(laid.paths[line]) > 1]
+        if len(lines) < 2:
+            return []
+        ends = [laid.cell(laid.parent[node] if line == node else line) for line in lines]
+        centres = self.router.grid.window.centres(np.array([laid.cell(node), *ends]))
+        ways = dict(zip(lines, np.angle((centres[1:] - centres[0]) @ (1, 1j))))
+        pairs = sorted(combinations(lines, 2), key=lambda pair: -np.cos(ways[pair[0]] - ways[pair[1]]))
+        return pairs[: len(lines)]
+
+    def _move(self, laid: Laid, junction: int) -> bool:
+        *children, _ = lines = laid.lines_at(junction)
+        arms = [*(laid.paths[child] for child in children), laid.paths[junction].reversed()]
+        prices = [laid.price(line) for line in lines]
+        costs = [arm.cost(price) for arm, price in zip(arms, prices)]
+        key = (*sorted(int(arm.cells[0]) for arm in arms), float(f"{sum(costs):.6g}"))
+        if key in self._fruitless:
+            return False
+        arms = self.router.meeting(arms, prices)
+        cost = sum(arm.cost(price) for arm, price in zip(arms, prices))
+        self._fruitless.add((*key[:3], float(f"{cost:.6g}")))
+        if not cost < sum(costs) * (1 - _GAIN):
+            self._fruitless.add(key)
+            return False
+        for child, arm in zip(children, arms):
+            laid.tie(child, junction, arm)
+        laid.tie(junction, laid.parent[junction], arms[-1].reversed())
+        return True
+
+    def _exchange(self, cut: int, new_outlet: bool) -> None:
+        """Cut a line, and tie the loose part in again, well away from one end of the old line or the other."""
+        laid, grid = self.laid, self.router.grid
+        cells = self._cells = self._cells or _Cells(laid, self.router)
+        old, price = int(laid.parent[cut]), laid.price(cut)
+        cost = laid.paths[cut].cost(price)
+        if cost == 0:
+            return
+        of_nodes = laid.tolls(cut)
+        most = (1 + _LEEWAY) * cost + of_nodes[old]
+        tolls = of_nodes[cells.line] * (1 - cells.along) + of_nodes[cells.above] * cells.along
+        ends = cells.xy[np.searchsorted(cells.line, [cut, old])]
+        near = np.hypot(*(cells.xy - ends[0 if new_outlet else 1]).T) <= np.hypot(*(ends[0] - ends[1])) / 2
+        loose, kept = laid.wiring.loose[cells.line], (cells.line != cut) | (cells.at == 0)
+        sides = loose & kept & ~(near & new_outlet), ~loose & (~near | new_outlet)
+        starts, stops = cells.promising(sides, tolls, grid.usual_rate + price.per_length, most)
+        if len(starts) == 0 or len(stops) == 0:
+            return
+        key = (
+            laid.cell(cut),
+            laid.cell(old),
+            round(cost, 3),
+            cells.cell[starts].sum(),
+            cells.cell[stops].sum(),
+        )
+        if key in self._fruitless:
+            return
+        self._fruitless.add(key)
+        found = self.router.bridge(
+            cells.cell[starts], tolls[starts], cells.cell[stops], tolls[stops], price, most
+        )
+        if found is None:
+            return
+        self.laid = trial = laid.copy()
+        outlet, onto = (
+            trial.split(int(cells.line[at]), cells.at[at]) if cells.at[at] else int(cells.line[at])
+            for at in (starts[found[0]], stops[found[1]])
+        )
+        trial.turn(cut, outlet, onto, found[2])
+        for line in trial.tidy():
+            self.reroute(line)
+        for node in (outlet, onto):
+            self._relax(node)
+        if self.laid.cost < laid.cost - _GAIN * cost:
+            self._cells = None
+        else:
+            self.laid = laid
+
+
+class _Cells:
+    """The cells of all lines. Each node's is the first of its own line."""
+
+    def __init__(self, laid: Laid, router: Router) -> None:
+        nodes = sorted(laid.paths)
+        paths = [laid.paths[node] for node in nodes]
+        counts = [max(len(path) - 1, 1) for path in paths]
+        self.line = np.repeat(nodes, counts)
+        self.above = np.maximum(laid.parent[self.line], 0)
+        self.at = np.concatenate([np.arange(count) for count in counts])
+        self.cell = np.concatenate([path.cells[:count] for path, count in zip(paths, counts)])
+        lengths = np.concatenate([path.measures[:count, LENGTH] for path, count in zip(paths, counts)])
+        self.along = lengths / np.maximum(laid.wiring.length[self.line], 1e-9)
+        self.xy = router.grid.window.centres(self.cell) @ router.grid.plane
+        self._leads = self.at % _STRIDE == 0
+        self._leader = np.flatnonzero(self._leads)[np.cumsum(self._leads) - 1]
+
+    def promising(
+        self, sides: tuple[np.ndarray, np.ndarray], tolls: np.ndarray, rate: float, most: float
+    ) -> list[np.ndarray]:
+        """The cells of each side from which a straight line on cheap ground would cost under `most`."""
+        leaders = [np.flatnonzero(side & self._leads) for side in sides]
+        if not all(map(len, leaders)):
+            return leaders
+        reach = (most - sum(tolls[some].min() for some in leaders)) / max(rate, 1e-12)
+        kept = np.zeros(len(self.cell), dtype=bool)
+        for own, other in (leaders, leaders[::-1]):
+            low, high = self.xy[other].min(axis=0) - reach, self.xy[other].max(axis=0) + reach
+            own = own[((self.xy[own] > low) & (self.xy[own] < high)).all(axis=1)]
+            index = cKDTree(self.xy[other], balanced_tree=False, compact_nodes=False)
+            away, nearest = index.query(self.xy[own], distance_upper_bound=max(reach, 0.0))
+            own, nearest, away = own[away < reach], other[nearest[away < reach]], away[away < reach]
+            cheap = tolls[own] + rate * away + tolls[nearest] < most
+            kept[own[cheap]] = kept[nearest[cheap]] = True
+        return [np.flatnonzero(side & kept[self._leader]) for side in sides]

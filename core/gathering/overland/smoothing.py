@@ -1,0 +1,67 @@
+"""Frees a network from the grid: straightens its lines, and moves its junctions by the exact price."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...hydraulics.coefficients import GivenCoefficients
+from ...progress import Progress
+from ...routing import segment_price as column
+from ...routing.pricing import Pricer
+from ...routing.straighten.straightening import straighten_all
+from .paths import Price
+
+_STEPS = np.geomspace(6, 0.05, 14)  # cells
+_BAND = 1.3  # lines whose prices are within this ratio are straightened in one batch
+
+
+def straightened(
+    pricer: Pricer, lines: Sequence[np.ndarray], prices: Sequence[Price], effort: float, progress: Progress
+) -> list[np.ndarray]:
+    lines, table = list(lines), np.reshape(prices, (-1, 2))
+    rates = pricer.land.overlays.pipe_cost + table[:, 0] + 1e-9
+    bands = np.round(np.column_stack([np.log(rates) / np.log(_BAND), np.log1p(table[:, 1] / rates)]))
+    kinds = np.unique(bands, axis=0)
+    for number, kind in enumerate(kinds):
+        batch = np.flatnonzero((bands == kind).all(axis=1))
+        per_length, per_relief = table[batch].mean(axis=0)
+        # Between fixed ends, paying for the ups is the same as paying for the relief.
+        extra = GivenCoefficients(per_length=per_length, per_ups=per_relief)
+        own = pricer.with_terms(flow=extra, pressure_cost=1.0) if per_length or per_relief else pricer
+        part = progress.part(number / len(kinds), (number + 1) / len(kinds))
+        found = straighten_all(
+            own, [lines[at] for at in batch], part, effort=effort * len(batch) / len(lines)
+        )
+        for at, vertices in zip(batch, found):
+            lines[at] = vertices
+        part.advance(1)
+    return lines
+
+
+def shift_junctions(
+    pricer: Pricer, lines: Sequence[np.ndarray], prices: Sequence[Price], ends: np.ndarray, progress: Progress
+) -> None:
+    """Move the lines' ends in place. `ends` has the junction at either end of each line, or -1."""
+    table = np.reshape(prices, (-1, 2))
+    for number, step in enumerate(_STEPS):
+        ring = step * np.exp(1j * (np.arange(8) * np.pi / 4 + 0.3 * number))
+        offsets = np.vstack([[0.0, 0.0], np.column_stack([ring.real, ring.imag])])
+        for junction in np.unique(ends[ends >= 0]):
+            progress.check()
+            arms, sides = np.nonzero(ends == junction)
+            views = [lines[arm][::-1] if side else lines[arm] for arm, side in zip(arms, sides)]
+            onward = np.array([view[1] for view in views])
+            places = np.vstack([views[0][0] + offsets, onward])
+            segments = np.concatenate(np.broadcast_arrays(places[:, None], onward[None]), axis=2)
+            found = pricer.segments(segments, threads=False).reshape(len(places), len(arms), -1)
+            relief = found[..., column.UPS] - found[..., column.RISE] / 2
+            costs = (
+                found[..., column.COST] + table[arms, 0] * found[..., column.LENGTH] + table[arms, 1] * relief
+            )
+            costs = np.where(found[..., column.FAULTS] > 0, np.inf, costs).sum(axis=1)
+            costs[1 : len(offsets)] *= 1 + 1e-6  # of equals, stay or join the next vertex
+            best = places[costs.argmin()]
+            for view in views:
+                view[0] = best
