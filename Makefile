@@ -6,7 +6,7 @@ QGIS_PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 DEBIAN13 ?= /var/tmp/pipeplan-debian13
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup test test-install test-debian13 interface wheel lint format demo zip install reference translations
+.PHONY: setup test test-install test-debian13 interface wheel lint format demo zip install reference models translations
 
 setup:
 	@scripts/setup.sh $(VENV)
@@ -50,6 +50,9 @@ install: setup
 
 reference: setup
 	@$(PYTHON) scripts/reference.py docs/parameters.md
+
+models: setup
+	@QT_HASH_SEED=0 $(PYTHON) scripts/models.py resources/models
 
 translations: setup
 	@$(PYTHON) scripts/translations.py resources/i18n $(LOCALE)

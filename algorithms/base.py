@@ -121,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 with undone_on_failure(targets, call):
                     results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
                     relay.check()
-                style_on_loading(self.outputs, results, context)
+                style_on_loading(self.key, self.outputs, results, context)
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
             failure = str(error)

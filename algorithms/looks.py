@@ -13,6 +13,7 @@ from .outputs import Output, RasterOutput, Sink
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 RUN_PROPERTY = "pipeplan/run"  # shared by the layers of one run
+ORIGIN_PROPERTY = "pipeplan/origin"  # the algorithm and its output, as in routeastar:OUTPUT
 
 
 def icon_path(name: str) -> str:
@@ -20,20 +21,21 @@ def icon_path(name: str) -> str:
 
 
 def style_on_loading(
-    outputs: Sequence[Output], results: dict[str, Any], context: QgsProcessingContext
+    key: str, outputs: Sequence[Output], results: dict[str, Any], context: QgsProcessingContext
 ) -> None:
     run = uuid.uuid4().hex
     has_route = any(isinstance(output, Sink) and output.schema.style == "route" for output in outputs)
     for output in outputs:
         layer = results.get(output.name)
         if isinstance(output, (Sink, RasterOutput)) and layer and context.willLoadLayerOnCompletion(layer):
-            context.layerToLoadOnCompletionDetails(layer).setPostProcessor(_Styler(output, run, has_route))
+            styler = _Styler(key, output, run, has_route)
+            context.layerToLoadOnCompletionDetails(layer).setPostProcessor(styler)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, output: Sink | RasterOutput, run: str, has_route: bool) -> None:
+    def __init__(self, key: str, output: Sink | RasterOutput, run: str, has_route: bool) -> None:
         super().__init__()
-        self.output, self.run, self.has_route = output, run, has_route
+        self.key, self.output, self.run, self.has_route = key, output, run, has_route
         _waiting.add(self)
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
@@ -41,6 +43,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
         _waiting.discard(self)
         layer.setCustomProperty(RUN_PROPERTY, self.run)
+        layer.setCustomProperty(ORIGIN_PROPERTY, f"{self.key}:{self.output.name}")
         if isinstance(self.output, Sink):
             styles.style_result(layer, self.output.schema, self.has_route)
         else:

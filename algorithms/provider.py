@@ -6,12 +6,13 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
 from .looks import RESOURCES, icon_path
+from .models import ShippedModel
 
 
 def algorithm_classes() -> list[type[Algorithm]]:
@@ -48,6 +49,4 @@ class PipeplanProvider(QgsProcessingProvider):
     def add_models(self) -> None:
         """A model finds its steps in the registry, so this must wait until the provider is in it."""
         for path in sorted((RESOURCES / "models").glob("*.model3")):
-            model = QgsProcessingModelAlgorithm()
-            if model.fromFile(str(path)):
-                self.addAlgorithm(model)
+            self.addAlgorithm(ShippedModel(path))

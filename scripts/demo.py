@@ -48,7 +48,7 @@ class Demo:
     def analyse(self, title: str, key: str) -> Path:
         """Run the example's case of an algorithm, and return its report."""
         report = self.folder / f"{key}.html"
-        values = cases.with_files(cases.ROUTE, self.find)
+        values = cases.with_files(cases.CASES[key], self.find)
         self.run(title, key, {**values, "OUTPUT": self.folder / f"{key}.gpkg", "REPORT": report})
         return report
 

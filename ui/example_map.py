@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsBilinearRasterResampler,
@@ -14,20 +15,52 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QPainter
 
+from ..algorithms.looks import ORIGIN_PROPERTY
 from ..algorithms.text import tr
+from ..core.example import cases
 from ..core.report import palette
 from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker
 
 _SOILS = {"alluvium": "#d9e6b0", "marsh": "#7fc4c0", "loam": "#f0e3b8", "clay": "#e0b98f", "rock": "#b4adb5"}
+_TRUNK_LINE = "gas_line.geojson"
 _FILE_PROPERTY = "pipeplan/example"
 
 
-def load_example(folder: Path, project: QgsProject) -> dict[str, QgsMapLayer]:
-    """Add the layers that the project does not hold yet, and return all by their files' names."""
+class MissingResultError(Exception):
+    """A case builds on a result of the algorithm `key`, and the project holds none."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self.key = key
+
+
+def case_values(key: str, layers: dict[str, QgsMapLayer], project: QgsProject) -> dict[str, Any]:
+    """An algorithm's values for the example, with the project's layers in place of files."""
+
+    def find(name: str) -> str:
+        return str((layers[name] if name in layers else _topmost_result(Path(name).stem, project)).id())
+
+    return cases.with_files(cases.CASES[key], find)
+
+
+def main_file(key: str) -> str:
+    """The file whose extent shows the algorithm's case."""
+    return _TRUNK_LINE if _TRUNK_LINE in cases.CASES[key].values() else "dem.tif"
+
+
+def _topmost_result(key: str, project: QgsProject) -> QgsMapLayer:
+    for node in project.layerTreeRoot().findLayers():
+        if node.layer() is not None and node.layer().customProperty(ORIGIN_PROPERTY) == f"{key}:OUTPUT":
+            return node.layer()
+    raise MissingResultError(key)
+
+
+def load_example(folder: Path, project: QgsProject, key: str) -> dict[str, QgsMapLayer]:
+    """Add the layers of an algorithm's case that the project does not hold yet, and return all by their files' names."""
     layers = {layer.customProperty(_FILE_PROPERTY): layer for layer in project.mapLayers().values()}
     root = project.layerTreeRoot()
     group = root.findGroup(tr("Pipeplan example")) or root.insertGroup(0, tr("Pipeplan example"))
-    for name, (layer, visible) in _layers(folder).items():
+    for name, (layer, visible) in _layers(folder, main_file(key) == _TRUNK_LINE).items():
         if name not in layers:
             layer.setCustomProperty(_FILE_PROPERTY, name)
             layers[name] = project.addMapLayer(layer, False)
@@ -37,7 +70,7 @@ def load_example(folder: Path, project: QgsProject) -> dict[str, QgsMapLayer]:
     return {name: layer for name, layer in layers.items() if isinstance(name, str)}
 
 
-def _layers(folder: Path) -> dict[str, tuple[QgsMapLayer, bool]]:
+def _layers(folder: Path, with_trunk_line: bool) -> dict[str, tuple[QgsMapLayer, bool]]:
     """From the top down, each with whether it shows at first."""
     layers: dict[str, tuple[QgsMapLayer, bool]] = {}
 
@@ -68,6 +101,12 @@ def _layers(folder: Path) -> dict[str, tuple[QgsMapLayer, bool]]:
     draw_values(layers["dem.tif"][0], palette.HEIGHTS)
     vector("costs.csv", tr("Costs"))
     vector("pipes.csv", tr("Pipes"))
+    if with_trunk_line:  # fifty times as long as the field, so it comes only when asked for
+        draw_all(vector("gas_stations.geojson", tr("Built stations")), marker("square", palette.INK, 2))
+        draw_all(vector(_TRUNK_LINE, tr("Trunk line")), line(palette.INK, 0.5))
+        vector("gas_units.csv", tr("Compressor units"))
+        vector("gas_plan.csv", tr("Operator's plan"))
+        vector("gas_schedule.csv", tr("Demand"))
     return layers
 
 

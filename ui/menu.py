@@ -17,14 +17,17 @@ from qgis.core import (
     QgsProcessingProvider,
     QgsProject,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
 from .. import __version__
 from ..algorithms.base import FAMILIES
 from ..algorithms.looks import icon_path
+from ..algorithms.models import MODELS
 from ..algorithms.text import tr
+
+_DIALOG_SIZE = QSize(900, 800)
 
 
 class Menu:
@@ -37,9 +40,12 @@ class Menu:
         self.menu = QMenu("Pipeplan", bar)
         self.menu.setObjectName("PipeplanMenu")
         _add(self.menu, tr("Open the example"), self.open_example, "start")
+        trials = self.menu.addMenu(tr("Try on the example"))
         _add(self.menu, tr("Profile panel"), self.show_panel, "profile")
         self.menu.addSeparator()
-        self._add_algorithms()
+        self._add_algorithms(self.menu, self.open_dialog)
+        self._add_algorithms(trials, self.open_example)
+        self._add_list(self.menu.addMenu(tr("Open in the modeler")), self._members(MODELS), self.open_modeler)
         self.menu.addSeparator()
         _add(self.menu, tr("Manual"), self.open_manual, "pipeplan")
         last = iface.firstRightStandardMenu()
@@ -57,16 +63,17 @@ class Menu:
         self.iface.mainWindow().menuBar().removeAction(self.menu.menuAction())
         self.menu.deleteLater()
 
-    def open_example(self) -> None:
+    def open_example(self, key: str = "routeastar") -> None:
+        """Load the example field, and open an algorithm's dialog with values that suit it."""
         folder = Path(QgsApplication.qgisSettingsDirPath()) / "pipeplan" / f"example-{__version__}"
         if self._making:
             return None
         if (folder / "wells.geojson").exists():  # the last file to be written
-            return self._show_example(folder)
+            return self._show_example(folder, key)
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         algorithm = self.provider.algorithm("exampledata")
         task = QgsProcessingAlgRunnerTask(algorithm, {"FOLDER": str(folder)}, context, feedback)
-        task.executed.connect(partial(self._made, folder, feedback))
+        task.executed.connect(partial(self._made, folder, key, feedback))
         self._making = (task, context, feedback)
         QgsApplication.taskManager().addTask(task)
         return None
@@ -87,13 +94,16 @@ class Menu:
             from processing import createAlgorithmDialog
 
             self.dialog = createAlgorithmDialog(f"pipeplan:{key}", values or {})
+            room = self.iface.mainWindow().size() * 0.8  # QGIS's own size shows only five inputs
+            self.dialog.resize(self.dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(room)))
             self.dialog.show()
 
     def open_modeler(self, key: str) -> None:
         if self._has_processing():
             from processing.modeler.ModelerDialog import ModelerDialog
 
-            model = self.provider.algorithm(key).create()
+            model = QgsProcessingModelAlgorithm()
+            model.fromFile(str(self.provider.algorithm(key).path))
             model.setSourceFilePath("")  # so that Save asks for a place, and leaves the shipped file alone
             self.dialog = ModelerDialog.create(model)
             self.dialog.show()
@@ -104,20 +114,14 @@ class Menu:
         self.dialog = Manual(self.iface.mainWindow())
         self.dialog.show()
 
-    def _add_algorithms(self) -> None:
-        algorithms = sorted(self.provider.algorithms(), key=lambda algorithm: algorithm.displayName())
-        for family, title in FAMILIES.items():
-            members = [algorithm for algorithm in algorithms if algorithm.groupId() == family]
-            if members and family != "start":
-                self._add_list(
-                    self.menu.addMenu(QIcon(icon_path(family)), tr(title)), members, self.open_dialog
-                )
-        models = [model for model in algorithms if isinstance(model, QgsProcessingModelAlgorithm)]
-        if models:
-            submenu = self.menu.addMenu(models[0].icon(), tr("Models"))
-            self._add_list(submenu, models, self.open_dialog)
-            submenu.addSeparator()
-            self._add_list(submenu.addMenu(tr("Open in the modeler")), models, self.open_modeler)
+    def _members(self, family: str) -> list[QgsProcessingAlgorithm]:
+        members = [algorithm for algorithm in self.provider.algorithms() if algorithm.groupId() == family]
+        return sorted(members, key=lambda member: (member.name() != "routeastar", member.displayName()))
+
+    def _add_algorithms(self, menu: QMenu, open_: Callable[[str], None]) -> None:
+        for family, title in {**FAMILIES, MODELS: "Models"}.items():
+            if family != "start" and (members := self._members(family)):
+                self._add_list(menu.addMenu(members[0].icon(), tr(title)), members, open_)
 
     def _add_list(
         self, menu: QMenu, algorithms: list[QgsProcessingAlgorithm], open_: Callable[[str], None]
@@ -125,29 +129,32 @@ class Menu:
         for algorithm in algorithms:
             _add(menu, f"{algorithm.displayName()}…", partial(open_, algorithm.name()))
 
-    def _made(self, folder: Path, feedback: QgsProcessingFeedback, succeeded: bool, _: Any) -> None:
+    def _made(self, folder: Path, key: str, feedback: QgsProcessingFeedback, succeeded: bool, _: Any) -> None:
         self._making = None
         if succeeded:
-            self._show_example(folder)
+            self._show_example(folder, key)
         elif not feedback.isCanceled():
             self._complain(feedback.textLog())
 
-    def _show_example(self, folder: Path) -> None:
-        from ..core.example import cases
-        from .example_map import load_example
+    def _show_example(self, folder: Path, key: str) -> None:
+        from .example_map import MissingResultError, case_values, load_example, main_file
 
-        project, canvas = QgsProject.instance(), self.iface.mapCanvas()
+        project = QgsProject.instance()
         is_new = not project.mapLayers()
-        layers = load_example(folder, project)
-        dem = layers["dem.tif"]
+        layers = load_example(folder, project, key)
+        main, canvas = layers[main_file(key)], self.iface.mapCanvas()
         if is_new:
-            project.setCrs(dem.crs())
-        to_map = QgsCoordinateTransform(dem.crs(), canvas.mapSettings().destinationCrs(), project)
-        canvas.setExtent(to_map.transformBoundingBox(dem.extent()))
+            project.setCrs(main.crs())
+        to_map = QgsCoordinateTransform(main.crs(), canvas.mapSettings().destinationCrs(), project)
+        canvas.setExtent(to_map.transformBoundingBox(main.extent()))
         canvas.refresh()
         if view := self.iface.layerTreeView():
             view.setCurrentLayer(None)  # results then arrive above the example, not inside it
-        self.open_dialog("routeastar", cases.with_files(cases.ROUTE, lambda name: layers[name].id()))
+        try:
+            self.open_dialog(key, case_values(key, layers, project))
+        except MissingResultError as missing:
+            earlier = self.provider.algorithm(missing.key).displayName()
+            self._complain(tr("This builds on a result of '{}'. Try that first.").format(earlier))
 
     def _has_processing(self) -> bool:
         if QgsApplication.processingRegistry().providerById("model") is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +23,14 @@ from ..algorithms.looks import RUN_PROPERTY
 from ..algorithms.text import tr
 from ..core import units
 from ..core.outcome import Axis, Chart, Series
+from .profile_way import along_way, way_from
 
 # A layer is known by its fields, so that results opened from files work too. The first match counts.
 _ROLES = {"stations": {"km", "pd_kpa"}, "crossings": {"km", "theme"}, "profile": {"km", "p_kpa"}}
 _UNITS = {"km": units.KM, "z_m": units.M, "power_kw": units.KW} | dict.fromkeys(
     ("p_kpa", "pmin_kpa", "pmax_kpa", "pd_kpa"), units.KPA
 )
+_ON_LINE = 60.0  # metres; the nodes of a gas profile cut the corners of its route
 
 
 @dataclass(frozen=True)
@@ -96,17 +98,42 @@ def section_of(layer: QgsMapLayer | None, project: QgsProject) -> Section | None
     if layer is None or role is None:
         return None
     feature = next(layer.getSelectedFeatures() if layer.selectedFeatureCount() else layer.getFeatures(), None)
-    route = feature["route"] if feature is not None and "route" in layer.fields().names() else None
+    values = {} if feature is None else dict(zip(layer.fields().names(), feature.attributes()))
+    route = values.get("route")
     found = {name: _rows(_companion(layer, name, project), route) for name in _ROLES}
-    samples = found["profile"]
-    if role == "line" and not (feature is not None and _spans(samples, feature)):
-        samples, found = _vertices(layer, feature, project), {name: [] for name in _ROLES}
+    samples, stations, title = found["profile"], found["stations"], layer.name()
+    if len({row.get("branch") for row in samples}) > 1:
+        way = way_from(samples, values.get("branch") if layer.selectedFeatureCount() else None)
+        samples, stations = along_way(samples, way), along_way(stations, way)
+        title += f", {tr('from branch')} {next(iter(way))}"
+    is_section = bool(samples) and "from_km" in values  # a piece of the line that the profile follows
+    if role == "line" and not (is_section or (feature is not None and _spans(samples, feature))):
+        samples, stations, found["crossings"] = _vertices(layer, feature, project), [], []
     if len(samples) < 2:
         return None
+    if role == "line" and route and len(layer) > 1:
+        title += f", {tr('route')} {route}"
     along = {name: np.array([row[name] for row in samples]) for name in _UNITS if name in samples[0]}
-    title = layer.name() + (f", {tr('route')} {route}" if role == "line" and route and len(layer) > 1 else "")
     xy = np.array([row["xy"] for row in samples])
-    return Section(title, layer.crs(), xy, along, found["crossings"], found["stations"])
+    section = Section(title, layer.crs(), xy, along, found["crossings"], stations)
+    return section if section.crossings else replace(section, crossings=_crossings_on(section, project))
+
+
+def _crossings_on(section: Section, project: QgsProject) -> list[dict[str, Any]]:
+    """Those of the route on which the section was designed: from a layer that lies wholly on it."""
+    span = np.ptp(section.xy, axis=0).max()
+    reach = _ON_LINE * span / max(section.along["km"][-1], 1.0)  # in the units of the CRS
+    for layer in project.mapLayers().values():
+        if _role(layer) == "crossings" and layer.crs() == section.crs:
+            rows = _rows(layer, None)
+            for row in rows:
+                row["km"] = section.nearest(QgsPointXY(*row["xy"]))
+                if section.place(row["km"]).distance(*row["xy"]) > reach:
+                    break
+            else:
+                if rows:
+                    return rows
+    return []
 
 
 def _role(layer: QgsMapLayer | None) -> str | None:

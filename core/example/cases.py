@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Callable
 
+from . import gas_line
+
 GROUND = {
     "DEM": "dem.tif",
     "AVOID": ["protected.geojson"],
@@ -32,6 +34,72 @@ WET_GAS = {
     "LIQUID_RATE": "90",
 }
 ROUTE = {**GROUND, **ENDS, **WET_GAS}
+WELLS = {
+    "WELLS": "wells.geojson",
+    "PLANT": PLANT,
+    "RATE_FIELD": "rate",
+    "PIPES": "pipes.csv",
+    "FLOW_MODEL": 3,
+    "P_IN": "4200",
+    "P_OUT": "3500",
+}
+PRICES = {"ENERGY_PRICE": "0.09", "POWER_COST": "1400", "STATION_COST": "400000", "LINE_COST": "21000"}
+OIL = {
+    "LIQUID_RATE": "9000",
+    "LIQUID_DENSITY": "920",
+    "LIQUID_VISCOSITY": "150",
+    "P_MAX": "2000",
+    "PUMPS": "30; 60; 120",
+    **PRICES,
+}
+DRY_GAS = {
+    "GAS_RATE": "1800000",
+    "P_IN": "3500",
+    "P_OUT": "5200",
+    "P_MAX": "7000",
+    **PRICES,
+    "ENERGY_PRICE": "0.025",
+}
+
+
+def _without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name not in names}
+
+
+# By the algorithm's id. `ID.gpkg` stands for the main result of an earlier case.
+CASES: dict[str, dict[str, Any]] = {
+    "routeastar": ROUTE,
+    "routeshamir": ROUTE,
+    "routegenetic": ROUTE,
+    "evaluateroute": {**GROUND, **WET_GAS, "ROUTE": "sketch.geojson"},
+    "routealternatives": ROUTE,
+    "routecorridor": {**GROUND, **ENDS},
+    "routetradeoff": ROUTE,
+    "routediameter": {**_without(ROUTE, "PIPE_COST", "INNER_DIAMETER"), "PIPES": "pipes.csv"},
+    "routesensitivity": ROUTE,
+    "trunkline": WELLS,
+    "gatheringnetwork": {**_without(GROUND, "PIPE_COST"), **WELLS},
+    "pumpdesign": {"ROUTE": "routeastar.gpkg", **OIL},
+    "pumpoperation": {
+        "ROUTE": "routeastar.gpkg",
+        "STATIONS": "pumpdesign.gpkg",
+        "LIQUID_RATE": "6500",
+        **PRICES,
+    },
+    "compressordesign": {"ROUTE": "routeastar.gpkg", **DRY_GAS},
+    "compressoroperation": gas_line.OPERATION,
+    "gassimulation": {**gas_line.SIMULATION, "STATIONS": "compressoroperation.gpkg"},
+    "routeandpumps": {**GROUND, **ENDS, **OIL},
+    "routeandcompressors": {**GROUND, **ENDS, **DRY_GAS},
+    "wellstoterminal": {
+        **GROUND,
+        **_without(WELLS, "FLOW_MODEL"),
+        "END": TERMINAL,
+        "INNER_DIAMETER": WET_GAS["INNER_DIAMETER"],
+        "EXPORT_P_IN": WET_GAS["P_IN"],
+        "EXPORT_P_OUT": WET_GAS["P_OUT"],
+    },
+}
 
 
 def with_files(values: Mapping[str, Any], find: Callable[[str], Any]) -> dict[str, Any]:
@@ -40,6 +108,6 @@ def with_files(values: Mapping[str, Any], find: Callable[[str], Any]) -> dict[st
     def resolve(value: Any) -> Any:
         if isinstance(value, list):
             return [resolve(item) for item in value]
-        return find(value) if str(value).endswith((".tif", ".geojson", ".csv")) else value
+        return find(value) if str(value).endswith((".tif", ".geojson", ".csv", ".gpkg")) else value
 
     return {name: resolve(value) for name, value in values.items()}

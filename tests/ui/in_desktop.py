@@ -1,0 +1,214 @@
+"""What a user does in the QGIS desktop, step by step. QGIS itself runs this file; see test_desktop.py."""
+
+import json
+import os
+import sys
+import time
+import traceback
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+from qgis.gui import QgsVertexMarker
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPointF, Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtWidgets import QDockWidget, QMenu, QTextEdit
+
+iface, project = utils.iface, QgsProject.instance()
+window, canvas = iface.mainWindow(), iface.mapCanvas()
+
+
+def menu():
+    return utils.plugins["pipeplan"].menu
+
+
+def algorithms():
+    return [each for each in menu().provider.algorithms() if each.name() != "exampledata"]
+
+
+def pause(milliseconds=30):
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 500
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        pause(100)
+
+
+def choose(*path):
+    """Click through the menu bar. Returns the dialog that opened."""
+    if menu().dialog is not None:
+        menu().dialog.close()
+    menu().dialog, holder = None, window.menuBar()
+    for text in ("Pipeplan", *path):
+        action = next(action for action in holder.actions() if action.text().rstrip("…") == text)
+        holder = action.menu()
+    action.trigger()
+    return menu().dialog
+
+
+def trial(key):
+    algorithm = menu().provider.algorithm(key)
+    return choose("Try on the example", algorithm.group(), algorithm.displayName())
+
+
+def press_run(dialog):
+    """Returns the new layers by name, and the log."""
+    before = set(project.mapLayers())
+    dialog.runButton().click()
+    wait_for(dialog.runButton().isEnabled)
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    assert dialog.wasExecuted(), log
+    return {layer.name(): layer for key, layer in project.mapLayers().items() if key not in before}, log
+
+
+def show_in_panel(layer):
+    iface.setActiveLayer(layer)
+    pause(100)
+    return menu().panel.section
+
+
+def named(name):
+    (layer,) = project.mapLayersByName(name)
+    return layer
+
+
+def legend(layer):
+    return [item.label() for item in layer.renderer().legendSymbolItems()]
+
+
+def step_the_example_opens_as_a_map_with_its_dialog():
+    choose("Open the example")
+    wait_for(lambda: menu().dialog)
+    assert menu().dialog.algorithm().id() == "pipeplan:routeastar"
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+    assert named("Hillshade").renderer().type() == "hillshade"
+    assert legend(named("Rivers")) == ["river", "creek"]
+    assert canvas.extent().contains(named("Wells").extent())
+    count = project.count()
+    choose("Open the example")
+    assert project.count() == count
+
+
+def step_a_trial_names_the_result_that_it_lacks():
+    assert trial("pumpdesign") is None
+    assert "Route a pipeline (A*)" in iface.messageBar().currentItem().text()
+
+
+def step_the_route_arrives_named_styled_and_summarised():
+    layers, log = press_run(choose("Open the example"))
+    assert set(layers) == {"Route", "Profile", "Crossings"}
+    assert "Drop available: 800.0 kPa" in log
+    assert layers["Route"].attributeAlias(layers["Route"].fields().lookupField("length_m")) == "Length [m]"
+    assert layers["Route"].labelsEnabled()
+    assert legend(layers["Crossings"]) == ["Railway", "River", "Road"]
+    order = [node.name() for node in project.layerTreeRoot().findLayers()]
+    assert order.index("Crossings") < order.index("Route") < order.index("Hillshade")
+
+
+def step_the_panel_mirrors_its_cursor_on_the_map():
+    choose("Profile panel")
+    panel, route = menu().panel, next(named("Route").getFeatures())
+    section = show_in_panel(named("Route"))
+    assert len(section.crossings) == route["crossings"]
+    assert {"Ground", "Pressure", "Least allowed"} <= {each.label for each in section.chart(False).series}
+    panel.plot.draw()
+    x, y = panel.plot.axes.transData.transform((route["length_m"] / 2000, 5600))
+    at, no = QPointF(x, panel.plot.height() - y), Qt.MouseButton.NoButton
+    move = QMouseEvent(QEvent.Type.MouseMove, at, no, no, Qt.KeyboardModifier.NoModifier)
+    QCoreApplication.sendEvent(panel.plot, move)
+    middle = route.geometry().interpolate(route.geometry().length() / 2).asPoint()
+    assert panel.marker.isVisible()
+    assert panel.marker.center().distance(middle) < 100
+
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    to_map = QgsCoordinateTransform(named("Route").crs(), project.crs(), project)
+    canvas.xyCoordinates.emit(to_map.transform(next(named("Plant").getFeatures()).geometry().asPoint()))
+    assert "0.00 km" in panel.readout.text() and "pressure 6,000 kPa" in panel.readout.text()
+    panel.units.setCurrentIndex(1)
+    panel.point_at(0.0)
+    assert "pressure 870 psia" in panel.readout.text()
+    project.setCrs(named("Route").crs())
+    assert show_in_panel(named("Soil")) is None
+    assert not panel.marker.isVisible()
+
+
+def step_stations_show_their_power_and_the_crossings_of_their_route():
+    layers, _ = press_run(trial("pumpdesign"))
+    assert "power_kw" in layers["Stations"].labeling().settings().fieldName
+    assert all(label.endswith(" mm") for label in legend(layers["Sections of pipe"]))
+    for name in ("Stations", "Sections of pipe"):
+        section = show_in_panel(layers[name])
+        assert len(section.stations) == layers["Stations"].featureCount() > 1
+        assert len(section.crossings) == named("Crossings").featureCount()
+        assert section.has("pmax_kpa")
+
+
+def step_every_dialog_opens():
+    for algorithm in algorithms():
+        dialog = choose(algorithm.group(), algorithm.displayName())
+        assert dialog.isVisible() and dialog.algorithm().id() == algorithm.id()
+        assert not algorithm.icon().isNull() and algorithm.shortHelpString()
+        assert all(each.help() for each in algorithm.parameterDefinitions()), algorithm.id()
+
+
+def step_a_models_results_arrive_styled():
+    layers, _ = press_run(trial("routeandpumps"))
+    assert set(layers) == {"Route", "Crossings", "Stations", "Profile"}
+    assert layers["Route"].labelsEnabled() and layers["Stations"].labelsEnabled()
+    assert len(show_in_panel(layers["Stations"]).crossings) == layers["Crossings"].featureCount()
+
+
+def step_every_model_opens_in_the_modeler():
+    models = [each for each in algorithms() if each.groupId() == "models"]
+    assert len(models) >= 3
+    for shipped in models:
+        dialog = choose("Open in the modeler", shipped.displayName())
+        assert dialog.isVisible()
+        assert dialog.model().validate() == (True, [])
+        assert set(dialog.model().childAlgorithms()) == set(shipped.childAlgorithms())
+        assert not dialog.model().sourceFilePath()
+
+
+def step_the_manual_opens_and_follows_links():
+    pages = choose("Manual").pages
+    assert "concept design" in pages.toPlainText()
+    pages.setSource(QUrl("docs/tutorial.md"))
+    assert pages.toPlainText().startswith("Tutorial")
+
+
+def step_the_plugin_unloads_cleanly_and_loads_again():
+    menu().dialog.close()
+    assert utils.unloadPlugin("pipeplan")
+    pause()
+    assert window.findChild(QMenu, "PipeplanMenu") is None
+    assert window.findChild(QDockWidget, "PipeplanProfile") is None
+    assert not [item for item in canvas.scene().items() if isinstance(item, QgsVertexMarker)]
+    assert QgsApplication.processingRegistry().providerById("pipeplan") is None
+    project.clear()  # would reach a slot that was left connected
+    pause()
+    assert utils.loadPlugin("pipeplan") and utils.startPlugin("pipeplan")
+    assert menu().provider.algorithm("routeandpumps").canExecute()[0]
+
+
+def take_steps():
+    failures, raised = {}, []
+    sys.excepthook = lambda *error: raised.extend(traceback.format_exception(*error))
+    canvas.setRenderFlag(False)
+    for name, step in [item for item in globals().items() if item[0].startswith("step_")]:
+        try:
+            step()
+        except Exception:
+            raised.append(traceback.format_exc())
+        failures[name] = "".join(raised)
+        raised.clear()
+        with open("failures.json", "w") as file:
+            json.dump(failures, file)
+    os._exit(0)
+
+
+QTimer.singleShot(0, take_steps)
