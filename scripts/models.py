@@ -22,6 +22,7 @@ from pipeplan.core.example import cases
 
 GROUND = [name for name in cases.GROUND if name not in ("DEM", "PIPE_COST")]
 MONEY = [*cases.PRICES, "DISCOUNT_RATE", "LIFE_YEARS"]
+SITES = ["SITES", "SITE_SPACING"]
 PRESSURES = ["P_IN", "P_OUT", "P_MAX", "P_MIN"]
 LINE_COST_NOTE = (
     "The stations' yearly cost prices the line by km and inch. Do not add the route's cost to it."
@@ -74,6 +75,11 @@ class Model:
     def give(self, report, **layers):
         """Finish the step. `layers` maps each output that the model keeps to the name of its layer."""
         self.ask("REPORT_UNITS")
+        for definition in self.child.algorithm().parameterDefinitions():
+            is_open = definition.name() not in self.child.parameterSources()
+            # The modeler wants these spelled out, and otherwise paints the step red.
+            if is_open and not definition.isDestination() and not definition.checkValueIsAcceptable(None):
+                self.fix(definition.name(), definition.defaultValue())
         outputs = {}
         for row, (own, name) in enumerate({**layers, "REPORT": "Report"}.items()):
             outputs[name] = QgsProcessingModelOutput(name, report if own == "REPORT" else name)
@@ -107,7 +113,7 @@ def routeandpumps():
     model.step("pumps", "pumpdesign")
     model.link("ROUTE", "route")
     model.ask("LIQUID_RATE", required=True)
-    model.ask("LIQUID_DENSITY", "LIQUID_VISCOSITY", *PRESSURES, "INNER_DIAMETERS", "PUMPS", *MONEY)
+    model.ask("LIQUID_DENSITY", "LIQUID_VISCOSITY", *PRESSURES, "INNER_DIAMETERS", "PUMPS", *SITES, *MONEY)
     model.give("Report on the stations", OUTPUT="Stations", PROFILE="Profile")
     return model
 
@@ -122,7 +128,7 @@ def routeandcompressors():
     model.route_on_the_ground()
     model.step("compressors", "compressordesign")
     model.link("ROUTE", "route")
-    model.ask("GAS_RATE", "GAS_GRAVITY", *PRESSURES, "INNER_DIAMETERS", *MONEY)
+    model.ask("GAS_RATE", "GAS_GRAVITY", *PRESSURES, "INNER_DIAMETERS", *SITES, *MONEY)
     model.give("Report on the stations", OUTPUT="Stations", PROFILE="Profile")
     model.step("simulation", "gassimulation")
     model.link("ROUTE", "route")
@@ -166,7 +172,5 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
     for build in (routeandpumps, routeandcompressors, wellstoterminal):
-        if sys.argv[2:] and build.__name__ not in sys.argv[2:]:
-            continue
         build().save(folder / f"{build.__name__}.model3")
     plugin.unload()

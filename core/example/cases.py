@@ -46,10 +46,11 @@ WELLS = {
 PRICES = {"ENERGY_PRICE": "0.09", "POWER_COST": "1400", "STATION_COST": "400000", "LINE_COST": "21000"}
 OIL = {
     "LIQUID_RATE": "9000",
-    "LIQUID_DENSITY": "920",
-    "LIQUID_VISCOSITY": "150",
-    "P_MAX": "2000",
-    "PUMPS": "30; 60; 120",
+    "LIQUID_DENSITY": "880",
+    "LIQUID_VISCOSITY": "20",
+    "P_MAX": "2500",
+    "PUMPS": "40; 80; 80",
+    "SITE_SPACING": "0.5",
     **PRICES,
 }
 DRY_GAS = {
@@ -57,6 +58,8 @@ DRY_GAS = {
     "P_IN": "3500",
     "P_OUT": "5200",
     "P_MAX": "7000",
+    "INNER_DIAMETERS": "NPS 12 sch 40",
+    "SITE_SPACING": "2",
     **PRICES,
     "ENERGY_PRICE": "0.025",
 }
