@@ -24,8 +24,6 @@ class PipeplanPlugin:
         if self.provider is None:
             self.provider = PipeplanProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
-            self.provider.add_models()
-            self.provider.algorithmsLoaded.emit()
 
     def initGui(self) -> None:
         from .ui.menu import Menu

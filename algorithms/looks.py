@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import uuid
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ def icon_path(name: str) -> str:
 def style_on_loading(
     key: str, outputs: Sequence[Output], results: dict[str, Any], context: QgsProcessingContext
 ) -> None:
-    run = uuid.uuid4().hex
+    run = os.urandom(16).hex()
     has_route = any(isinstance(output, Sink) and output.schema.style == "route" for output in outputs)
     for output in outputs:
         layer = results.get(output.name)

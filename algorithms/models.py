@@ -1,29 +1,40 @@
-"""The models that ship with the plugin."""
+"""The models that ship with the plugin. `scripts/models.py` writes their files."""
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsProcessingModelAlgorithm
 
+from .looks import RESOURCES
 from .text import tr
 
 MODELS = "models"  # their group's id
+TITLES = {
+    "routeandpumps": "Route, then pump stations",
+    "routeandcompressors": "Route, then compressor stations, then simulation",
+    "wellstoterminal": "Gathering network, then export route",
+}
+
+
+def model_file(key: str) -> str:
+    return str(RESOURCES / "models" / f"{key}.model3")
 
 
 class ShippedModel(QgsProcessingModelAlgorithm):
-    """A model whose id is its file's name. QGIS would use its title, which scripts cannot rely on."""
+    """A model with a stable id; QGIS would use its title.
 
-    def __init__(self, path: Path) -> None:
+    Reading the files would add half to the plugin's start. So the toolbox's entry stays empty until its help is
+    asked for, which comes before any listing of its parameters. Dialogs and runs get a full copy.
+    """
+
+    def __init__(self, key: str) -> None:
         super().__init__()
-        self.path = path
-        self.fromFile(str(path))
+        self.key, self._is_read = key, False
 
     def name(self) -> str:
-        return self.path.stem
+        return self.key
 
     def displayName(self) -> str:
-        return tr(super().displayName())
+        return tr(TITLES[self.key])
 
     def groupId(self) -> str:
         return MODELS
@@ -31,5 +42,20 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def group(self) -> str:
         return tr("Models")
 
+    def shortDescription(self) -> str:
+        self._read()
+        return str(super().shortDescription())
+
+    def shortHelpString(self) -> str:
+        self._read()
+        return str(super().shortHelpString())
+
     def createInstance(self) -> ShippedModel:
-        return ShippedModel(self.path)
+        copy = ShippedModel(self.key)
+        copy._read()
+        return copy
+
+    def _read(self) -> None:
+        if not self._is_read:
+            self._is_read = True
+            self.fromFile(model_file(self.key))

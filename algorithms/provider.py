@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import __version__
 from .base import Algorithm
 from .looks import RESOURCES, icon_path
-from .models import ShippedModel
+from .models import TITLES, ShippedModel
 
 
 def algorithm_classes() -> list[type[Algorithm]]:
@@ -43,10 +43,5 @@ class PipeplanProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():
             self.addAlgorithm(algorithm())
-        if QgsApplication.processingRegistry().providerById(self.id()) is self:
-            self.add_models()
-
-    def add_models(self) -> None:
-        """A model finds its steps in the registry, so this must wait until the provider is in it."""
-        for path in sorted((RESOURCES / "models").glob("*.model3")):
-            self.addAlgorithm(ShippedModel(path))
+        for key in TITLES:
+            self.addAlgorithm(ShippedModel(key))

@@ -18,6 +18,7 @@ from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF, QSizeF
 
 import pipeplan
+from pipeplan.algorithms.models import TITLES
 from pipeplan.core.example import cases
 
 GROUND = [name for name in cases.GROUND if name not in ("DEM", "PIPE_COST")]
@@ -105,7 +106,7 @@ class Model:
 
 def routeandpumps():
     model = Model(
-        "Route, then pump stations",
+        TITLES["routeandpumps"],
         "Finds the cheapest route for a liquid line, then the bore and the pump stations that suit it.",
         LINE_COST_NOTE,
     )
@@ -120,7 +121,7 @@ def routeandpumps():
 
 def routeandcompressors():
     model = Model(
-        "Route, then compressor stations, then simulation",
+        TITLES["routeandcompressors"],
         "Finds the cheapest route for a gas line, then the bore and the compressor stations that suit it. "
         "Then it simulates that design: steady, or through a schedule of demand.",
         LINE_COST_NOTE,
@@ -140,7 +141,7 @@ def routeandcompressors():
 
 def wellstoterminal():
     model = Model(
-        "Gathering network, then export route",
+        TITLES["wellstoterminal"],
         "Joins gas wells to a plant by sized pipes that follow the terrain. Then it routes the export line from "
         "the plant to a terminal, for the sum of the wells' rates and within the pressure available.",
     )

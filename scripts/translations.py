@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
+from pipeplan.algorithms.models import TITLES
 from pipeplan.algorithms.outputs import Sink
 from pipeplan.algorithms.provider import algorithm_classes
 
@@ -51,7 +52,7 @@ def texts() -> list[str]:
         and getattr(node.func, "id", "") == "tr"
         and isinstance(node.args[0], ast.Constant)
     ]
-    return list(dict.fromkeys(listener.heard + literals))
+    return list(dict.fromkeys([*listener.heard, *literals, *TITLES.values()]))
 
 
 def update(path: Path, wanted: list[str]) -> None:

@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from .. import __version__
 from ..algorithms.base import FAMILIES
 from ..algorithms.looks import icon_path
-from ..algorithms.models import MODELS
+from ..algorithms.models import MODELS, model_file
 from ..algorithms.text import tr
 
 _DIALOG_SIZE = QSize(900, 800)
@@ -103,7 +103,7 @@ class Menu:
             from processing.modeler.ModelerDialog import ModelerDialog
 
             model = QgsProcessingModelAlgorithm()
-            model.fromFile(str(self.provider.algorithm(key).path))
+            model.fromFile(model_file(key))
             model.setSourceFilePath("")  # so that Save asks for a place, and leaves the shipped file alone
             self.dialog = ModelerDialog.create(model)
             self.dialog.show()

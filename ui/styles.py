@@ -27,6 +27,8 @@ from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker, 
 
 _CLOSE_UP = 25_000  # the scale from which small things show
 _PRESSURE_CLASSES = 7
+# The part of the range of colours and widths that each kind of pipe takes.
+_PIPE_SHARES = {"pipes": (0.0, 1.0), "trunks": (0.55, 1.0), "laterals": (0.0, 0.35)}
 
 
 def style_result(layer: QgsVectorLayer, schema: Schema, beside_route: bool = False) -> None:
@@ -171,12 +173,12 @@ def _stations(layer: QgsVectorLayer, schema: Schema) -> None:
 
 
 def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
-    field = schema.bore_field()
-    bores = _values(layer, field)
+    field, colours = schema.bore_field(), ramp(palette.BORES)
+    thinnest, thickest = _PIPE_SHARES[schema.style]
+    bores, middle = _values(layer, field), (thinnest + thickest) / 2
     if not bores or field is None:
-        return draw_all(layer, line(palette.BORES[2], 0.7, "white"))
-    colours = ramp(palette.BORES)
-    shares = np.linspace(0, 1, len(bores)).tolist() if len(bores) > 1 else [0.5]
+        return draw_all(layer, line(colours.color(middle).name(), 0.4 + middle))
+    shares = np.linspace(thinnest, thickest, len(bores)).tolist() if len(bores) > 1 else [middle]
     classes = [
         (
             round(bore * 10),
@@ -189,8 +191,13 @@ def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
     return label(layer, f"format_number(\"{field}\", 0) || ' mm'", 7, up_to=2 * _CLOSE_UP)
 
 
-def _plain(symbol: Callable[[], Any]) -> Callable[[QgsVectorLayer, Schema], None]:
-    return lambda layer, _: draw_all(layer, symbol())
+def _junctions(layer: QgsVectorLayer, schema: Schema) -> None:
+    symbols = {"well": marker("circle", palette.INK, 2.2), "plant": marker("pentagon", palette.INK, 5)}
+    classes = [
+        (kind, symbols.get(kind) or marker("circle", "white", 1.6, palette.INK), kind.capitalize())
+        for kind in _values(layer, "kind")
+    ]
+    draw_by(layer, "kind", classes)
 
 
 STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
@@ -200,8 +207,6 @@ STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
     "bends": _bends,
     "breaches": _breaches,
     "stations": _stations,
-    "pipes": _pipes,
-    "trunks": _plain(lambda: line(palette.BORES[3], 1.2, "white")),
-    "laterals": _plain(lambda: line(palette.BORES[1], 0.45)),
-    "junctions": _plain(lambda: marker("circle", "white", 1.8, palette.INK)),
+    **dict.fromkeys(_PIPE_SHARES, _pipes),
+    "junctions": _junctions,
 }

@@ -35,6 +35,7 @@ BACKDROPS: dict[str, tuple[Kind, dict[str, Any]]] = {
     "RAILWAYS": (Kind.LINE, {"color": palette.INK, "linewidth": 0.9, "linestyle": "--"}),
     "FOLLOW": (Kind.LINE, {"color": "#616161", "linewidth": 1.2, "linestyle": ":"}),
     "ROUTE": (Kind.LINE, {"color": palette.INK, "linewidth": 1.0}),
+    "STATIONS": (Kind.POINT, {"color": palette.STATION, "marker": "s", "mec": palette.INK, "zorder": 6}),
     "WELLS": (Kind.POINT, {"color": palette.INK, "marker": "o", "markersize": 2.5, "zorder": 6}),
 }
 

@@ -57,7 +57,7 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
         _name_bars(left, names)
     elif "ground" in looks or "points" not in looks:
         for axes in y_units:
-            axes.margins(x=0)
+            axes.margins(x=0.01)  # a station at the inlet stays clear of the axis
     for axes in y_units:
         axes.spines["top"].set_visible(False)
         axes.spines["right"].set_visible(right is not None)

@@ -39,6 +39,7 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
         (setting, basemap.backdrop_shapes(setting.name, layer, outcome.crs))
         for setting in record.settings
         for layer in (setting.layers if setting.name in BACKDROPS else ())
+        if any(layer.wkb)  # stations may be a table
     ]
     corners = [_vertices(shape) for _, rows in layers for shape in rows.shapes if shape is not None]
     corners += [shapes.xy for setting, shapes in backdrops if setting.name in ("ROUTE", "WELLS")]
@@ -53,13 +54,15 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
         basemap.draw_relief(sheet.axes, outcome.ground, frame)
     for surface in outcome.rasters.values():
         sheet.surface(surface)
-    has_route = any(schema.style == "route" for schema, _ in layers)
-    for schema, rows in layers:
-        hides_route = schema.style == "profile" or (schema.style == "bends" and len(rows) > 2 * _MOST_LABELS)
-        if not (has_route and hides_route):
-            sheet.layer(schema, rows)
+    shown = _not_hidden(layers)
+    sheet.sizes = sorted({bore for schema, rows in shown for bore in _bores(schema, rows) if bore})
+    for schema, rows in shown:
+        sheet.layer(schema, rows)
+    sheet.name_bores()
+    has_line = any(schema.style in ("route", "profile", "pipes") for schema, _ in shown)
     for setting, shapes in backdrops:
-        if not (has_route and setting.name == "ROUTE"):
+        has_stations = setting.name == "STATIONS" and any(schema.style == "stations" for schema, _ in shown)
+        if not (has_stations or (has_line and setting.name == "ROUTE")):
             sheet.name(setting.label, basemap.draw_backdrop(sheet.axes, setting.name, shapes, frame))
     basemap.draw_scale(sheet.axes, frame, us_units)
     frame.apply(sheet.axes)
@@ -71,10 +74,31 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     return True
 
 
+def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
+    """Of layers that follow the same line, the one that says most: routes, or several bores, or pressures."""
+    styles = {schema.style for schema, _ in layers}
+    bores = {bore for schema, rows in layers for bore in _bores(schema, rows)}
+    hidden = {"profile"} if "route" in styles or len(bores) > 1 else {"pipes"} if "profile" in styles else ()
+    return [
+        (schema, rows)
+        for schema, rows in layers
+        if schema.style not in hidden and not (schema.style == "bends" and len(rows) > 2 * _MOST_LABELS)
+    ]
+
+
+def _bores(schema: Schema, rows: Rows) -> list[float | None]:
+    """Of each pipe; None where it is not known."""
+    if schema.style not in ("pipes", *_STROKES):
+        return []
+    bores = rows.columns.get(schema.bore_field() or "", [None] * len(rows))
+    return [bore if bore == bore else None for bore in bores]
+
+
 class _Sheet:
     def __init__(self, axes: Any, us_units: bool) -> None:
         self.axes, self.us_units = axes, us_units
         self.legend: dict[str, Any] = {}
+        self.sizes: list[float] = []  # the bores of all layers, so that each has one look
 
     def name(self, label: str, handle: Any) -> None:
         if handle is not None:
@@ -116,20 +140,23 @@ class _Sheet:
                 self.label("Start", shape[0])
                 self.label("End", shape[-1])
 
+    def stroke(self, bore: float) -> dict[str, Any]:
+        share = self.sizes.index(bore) / (len(self.sizes) - 1) if len(self.sizes) > 1 else 0.5
+        return {"color": basemap.ramp(palette.BORES)(share), "linewidth": 1.2 + 2.2 * share}
+
+    def name_bores(self) -> None:
+        for bore in self.sizes:
+            self.name(f"Bore {self.unit(units.MM).show(bore)}", Line2D([], [], **self.stroke(bore)))
+
     def pipes(self, schema: Schema, rows: Rows) -> None:
-        bores = rows.columns.get(schema.bore_field() or "", [None] * len(rows))
-        sizes = sorted({bore for bore in bores if bore is not None and bore == bore})
-        strokes = {None: (schema.title, *_STROKES.get(schema.style, (palette.ROUTES[0], 1.6)))}
-        for size, share in zip(sizes, np.linspace(0, 1, len(sizes)) if len(sizes) > 1 else [0.5]):
-            label = f"Bore {self.unit(units.MM).show(size)}"
-            strokes[size] = (label, basemap.ramp(palette.BORES)(share), 1 + 2.4 * share)
-        for size, (label, colour, width) in strokes.items():
-            lines = [
-                _vertices(s) for i, s in _numbered(rows) if size == (bores[i] if bores[i] in sizes else None)
-            ]
-            if lines:
-                self.axes.add_collection(LineCollection(lines, color=colour, lw=width, capstyle="round"))
-                self.name(label, Line2D([], [], color=colour, linewidth=width))
+        bores = _bores(schema, rows) or [None] * len(rows)
+        colour, width = _STROKES.get(schema.style, (palette.ROUTES[0], 1.6))
+        for bore in dict.fromkeys(bores):
+            stroke = self.stroke(bore) if bore else {"color": colour, "linewidth": width}
+            lines = [_vertices(shape) for index, shape in _numbered(rows) if bores[index] == bore]
+            self.axes.add_collection(LineCollection(lines, capstyle="round", **stroke))
+            if not bore:
+                self.name(schema.title, Line2D([], [], **stroke))
 
     def zones(self, schema: Schema, rows: Rows) -> None:
         style = {"facecolor": palette.STATION + "44", "edgecolor": "#b07d00", "linewidth": 0.4}
@@ -146,6 +173,10 @@ class _Sheet:
         xy = np.array([shape[:2] for _, shape in _numbered(rows)])
         style = _MARKS.get(schema.style, _MARKS["junctions"])
         self.name(schema.title, self.axes.plot(*xy.T, linestyle="", **style)[0])
+        kinds = rows.columns.get("kind", ())
+        for shape in (shape for index, shape in _numbered(rows) if len(kinds) and kinds[index] == "plant"):
+            self.axes.plot(*shape[:2], "p", ms=10, color=palette.INK, mec="white", zorder=7)
+            self.label("Plant", shape)
 
     def stations(self, schema: Schema, rows: Rows) -> None:
         self.marks(schema, rows)
@@ -169,8 +200,11 @@ class _Sheet:
         if "p_kpa" not in rows.columns or len(xy) < 2:
             return self.marks(schema, rows)
         unit = self.unit(units.KPA)
-        line = LineCollection(np.stack([xy[:-1], xy[1:]], axis=1), linewidth=3.5, capstyle="round", zorder=3)
-        line.set(array=unit.from_si(np.asarray(rows.columns["p_kpa"], dtype=float)[1:]), rasterized=True)
+        branches = np.asarray(rows.columns.get("branch", np.zeros(len(xy))))
+        joined = branches[1:] == branches[:-1]
+        steps = np.stack([xy[:-1], xy[1:]], axis=1)[joined]
+        pressures = unit.from_si(np.asarray(rows.columns["p_kpa"], dtype=float)[1:][joined])
+        line = LineCollection(steps, array=pressures, lw=3.5, capstyle="round", zorder=3, rasterized=True)
         line.set_cmap(basemap.ramp(palette.PRESSURES))
         return self.colour_bar(self.axes.add_collection(line), unit.heading("Pressure"))
 

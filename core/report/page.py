@@ -54,7 +54,8 @@ def _summary(outcome: Outcome, us_units: bool) -> Html:
     cards = []
     for figure in outcome.summary:
         value = figure.show(us_units)
-        cards.append(tag("div", tag("dt", figure.label), tag("dd", value), class_="long" * (len(value) > 18)))
+        size = "long" if len(value) > 18 else "tight" if len(value) > 11 else ""
+        cards.append(tag("div", tag("dt", figure.label), tag("dd", value), class_=size))
     return tag("section", tag("dl", *cards), tag("p", outcome.quality, class_="quality"))
 
 

@@ -170,7 +170,7 @@ def step_every_model_opens_in_the_modeler():
         dialog = choose("Open in the modeler", shipped.displayName())
         assert dialog.isVisible()
         assert dialog.model().validate() == (True, [])
-        assert set(dialog.model().childAlgorithms()) == set(shipped.childAlgorithms())
+        assert set(dialog.model().childAlgorithms()) == set(shipped.create().childAlgorithms())
         assert not dialog.model().sourceFilePath()
 
 
@@ -193,7 +193,7 @@ def step_the_plugin_unloads_cleanly_and_loads_again():
     project.clear()  # would reach a slot that was left connected
     pause()
     assert utils.loadPlugin("pipeplan") and utils.startPlugin("pipeplan")
-    assert menu().provider.algorithm("routeandpumps").canExecute()[0]
+    assert menu().provider.algorithm("routeandpumps").create().canExecute()[0]
 
 
 def take_steps():
