@@ -6,12 +6,12 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
-from .looks import RESOURCES, icon_path
+from .looks import icon_path
 from .models import TITLES, ShippedModel
 
 

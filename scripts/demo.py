@@ -1,4 +1,4 @@
-"""Plans the example field through qgis_process, from the ground to a report: `demo.py FOLDER`."""
+"""Plans the example field through qgis_process, from the wells to a report: `demo.py FOLDER`."""
 
 import json
 import os
@@ -15,6 +15,7 @@ from pipeplan.core.example import cases
 class Demo:
     def __init__(self, folder: Path, profile: str) -> None:
         self.folder, self.field = folder, folder / "field"
+        self.reports: list[Path] = []
         # On Debian 12 the wrapper script fails on an option of its own.
         self.program = shutil.which("qgis_process.bin") or "qgis_process"
         self.environment = {
@@ -45,12 +46,12 @@ class Demo:
         for line in [*log.get("info", ()), *log.get("warning", ())] if shown else ():
             print(f"  {line}")
 
-    def analyse(self, title: str, key: str) -> Path:
-        """Run the example's case of an algorithm, and return its report."""
+    def analyse(self, title: str, key: str) -> None:
+        """Run the example's case of an algorithm."""
         report = self.folder / f"{key}.html"
         values = cases.with_files(cases.CASES[key], self.find)
         self.run(title, key, {**values, "OUTPUT": self.folder / f"{key}.gpkg", "REPORT": report})
-        return report
+        self.reports.append(report)
 
     def find(self, name: str) -> Path:
         return (self.folder if name.endswith(".gpkg") else self.field) / name
@@ -61,8 +62,11 @@ def main(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as profile:
         demo = Demo(folder, profile)
         demo.run("Making a field", "exampledata", {"FOLDER": demo.field}, shown=False)
-        report = demo.analyse("Routing the export line", "routeastar")
-    print(f"\nLayers and reports are in {folder}\nOpen {report}")
+        demo.analyse("1. Joining the wells to the plant", "gatheringnetwork")
+        demo.analyse("2. Routing the export line, within 800 kPa", "routeastar")
+        demo.analyse("3. Placing compressors on that route", "compressordesign")
+    print(f"\nThe layers are in {folder}. Open the reports in a browser:")
+    print(*(f"  {report}" for report in demo.reports), sep="\n")
 
 
 if __name__ == "__main__":

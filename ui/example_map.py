@@ -56,7 +56,7 @@ def _topmost_result(key: str, project: QgsProject) -> QgsMapLayer:
 
 
 def load_example(folder: Path, project: QgsProject, key: str) -> dict[str, QgsMapLayer]:
-    """Add the layers of an algorithm's case that the project does not hold yet, and return all by their files' names."""
+    """Add those layers of an algorithm's case that the project lacks, and return all by their files' names."""
     layers = {layer.customProperty(_FILE_PROPERTY): layer for layer in project.mapLayers().values()}
     root = project.layerTreeRoot()
     group = root.findGroup(tr("Pipeplan example")) or root.insertGroup(0, tr("Pipeplan example"))

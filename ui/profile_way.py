@@ -9,7 +9,8 @@ Row = dict[str, Any]
 
 def way_from(samples: list[Row], branch: Any = None) -> dict[Any, float]:
     """The distance at which each branch begins, on the longest way down from `branch`, or from any."""
-    first, last = {}, {}
+    first: dict[Any, Row] = {}
+    last: dict[Any, Row] = {}
     for row in samples:  # in the order of distance
         first.setdefault(row.get("branch"), row)
         last[row.get("branch")] = row

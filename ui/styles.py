@@ -192,7 +192,7 @@ def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
 
 
 def _junctions(layer: QgsVectorLayer, schema: Schema) -> None:
-    symbols = {"well": marker("circle", palette.INK, 2.2), "plant": marker("pentagon", palette.INK, 5)}
+    symbols = {"well": marker("circle", palette.INK, 2.2), "outlet": marker("pentagon", palette.INK, 5)}
     classes = [
         (kind, symbols.get(kind) or marker("circle", "white", 1.6, palette.INK), kind.capitalize())
         for kind in _values(layer, "kind")

@@ -174,9 +174,9 @@ class _Sheet:
         style = _MARKS.get(schema.style, _MARKS["junctions"])
         self.name(schema.title, self.axes.plot(*xy.T, linestyle="", **style)[0])
         kinds = rows.columns.get("kind", ())
-        for shape in (shape for index, shape in _numbered(rows) if len(kinds) and kinds[index] == "plant"):
+        for shape in (shape for index, shape in _numbered(rows) if len(kinds) and kinds[index] == "outlet"):
             self.axes.plot(*shape[:2], "p", ms=10, color=palette.INK, mec="white", zorder=7)
-            self.label("Plant", shape)
+            self.label("Outlet", shape)
 
     def stations(self, schema: Schema, rows: Rows) -> None:
         self.marks(schema, rows)
