@@ -99,7 +99,7 @@ def routes_outcome(
         summary=_summary(main, terms),
         costs={label: main.costs[item] for item, label in COST_LABELS.items() if main.costs[item]},
         charts=[
-            _profile_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
+            profile_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
             for number, route in numbered[:_MOST_CHARTED]
         ],
         ground=pricer.ground.surface(most_across=_MAP_CELLS),
@@ -170,7 +170,7 @@ def _summary(route: Route, terms: Terms) -> list[Figure]:
     return [*figures, Figure("Crossings", len(route.crossings)), Figure("Bends", len(route.bends))]
 
 
-def _profile_chart(route: Route, terms: Terms, title: str) -> Chart:
+def profile_chart(route: Route, terms: Terms, title: str) -> Chart:
     profile, chainage, pressures = route.profile, route.profile.chainage, _pressures(route, terms)
     series = [Series("Ground", chainage, profile.z, "ground")]
     for theme in dict.fromkeys(crossing.theme for crossing in route.crossings):

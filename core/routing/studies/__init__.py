@@ -1,0 +1,1 @@
+"""Studies that defend a route: many searches on terrain that is prepared once."""

@@ -1,0 +1,239 @@
+"""Routes that really differ: each next one is the cheapest gateway path that overlaps little with any before."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+from shapely.geometry import LineString
+
+from ...errors import InfeasibleError, InputError
+from ...progress import Progress
+from ...units import M
+from ..astar.engine import AStar
+from ..engine import Found
+from ..finishing import finish
+from ..marching import Searched
+from ..planning import Plan
+from ..problem import RouteProblem
+from ..route import Route
+from ..segment_price import DROP
+from .detours import Detours
+from .gateways import linear_limit, sweep, usual_weight
+from .nearness import evenly, overlap
+from .study import Study, conduct, dearer
+
+_WEIGHTS = (0.5, 1.0, 2.0, 4.0, 10.0, 40.0)  # times the usual one
+_USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much dearer
+_USUAL_SEPARATION = 0.05  # of the best route's length
+_MOST_TRIES = 8  # for each alternative
+
+
+@dataclass(frozen=True)
+class Wishes:
+    count: int = 3  # the best route included
+    separation: float | None = None
+    most_overlap: float = 0.5  # the share of a route that may lie within the separation of another
+    most_extra: float = 1.0  # as a share of the best route's objective
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    plan: Plan
+    routes: list[Route]  # the best first; straightening can put another before the plan's
+    wishes: Wishes  # with the separation that was used
+
+
+class _Draft(NamedTuple):
+    found: Found
+    gateways: tuple[int, ...]  # among its vertices
+    drop: float
+
+
+def find_alternatives(
+    problem: RouteProblem,
+    engine: AStar,
+    wishes: Wishes,
+    straighten: bool = True,
+    progress: Progress | None = None,
+) -> Alternatives:
+    def work(study: Study, progress: Progress) -> Alternatives:
+        plan = study.plan(progress.part(0, 0.15))
+        settled = replace(wishes, separation=_separation(wishes, plan.route, study.grid.ground.cell_size))
+        routes = [plan.route]
+        if wishes.count > 1 and plan.route.length > 0:
+            finder = _Finder(study, settled, plan.route, progress.part(0.15, 0.3))
+            while len(routes) < wishes.count and (route := finder.next_after(routes)):
+                routes.append(route)
+                progress.advance(0.3 + 0.7 * len(routes) / wishes.count)
+            study.claim(study.search, finder.dearest_used if len(routes) == wishes.count else finder.dearest)
+        return Alternatives(plan, sorted(routes, key=lambda route: route.objective), settled)
+
+    return conduct(
+        problem, engine, straighten, work, progress or Progress(), min(_USUAL_EXTRA, wishes.most_extra)
+    )
+
+
+def _separation(wishes: Wishes, best: Route, cell: float) -> float:
+    if wishes.separation is None:
+        return float(f"{max(_USUAL_SEPARATION * best.profile.plan.sum(), 2 * cell):.2g}")
+    if wishes.separation < cell / 2:
+        raise InputError(
+            f"A separation of {M.show(wishes.separation)} is finer than the DEM's cells of {M.show(cell, 1)} can "
+            "tell. Raise SEPARATION, or use a finer DEM."
+        )
+    return wishes.separation
+
+
+class _Finder:
+    def __init__(self, study: Study, wishes: Wishes, best: Route, progress: Progress) -> None:
+        self._study, self._wishes, self._progress = study, wishes, progress.quiet()
+        self._separation, self._limit = wishes.separation or 0.0, linear_limit(study)
+        found = study.searched.found
+        self.dearest, self.dearest_used = dearer(found.aim, wishes.most_extra), found.aim
+        self._most_objective = dearer(best.objective, wishes.most_extra)
+        cuts = [0, *found.via, len(found.vertices) - 1]
+        self._pieces = [found.vertices[first : last + 1] for first, last in zip(cuts, cuts[1:])]
+        lengths = np.array([LineString(piece @ study.grid.plane).length for piece in self._pieces])
+        self._shares = lengths / lengths.sum()
+        self._legs = [[detours] for detours in self._detours(0.0, progress)]
+        self._cells = np.unique(np.concatenate([leg[0].nodes for leg in self._legs]))
+        self._places = study.grid.window.centres(self._cells) @ study.grid.plane
+        self._noted: list[tuple[np.ndarray, float]] = []
+
+    def next_after(self, routes: list[Route]) -> Route | None:
+        """The line on the grid only stands in for the one that is written, so ask for more until that one passes."""
+        for route in routes[len(self._noted) :]:
+            self._note(route)
+        most_overlap, limit = self._wishes.most_overlap, self._limit
+        barred = np.zeros(self._study.grid.window.size, dtype=bool)
+        for _ in range(_MOST_TRIES):
+            if (draft := self._draft(most_overlap, limit, barred)) is None:
+                return None
+            written = self._finished(draft, routes)
+            overlaps = [self._overlap(route, routes) for route in written]
+            passing = [route for route, share in zip(written, overlaps) if share <= self._wishes.most_overlap]
+            if passing:
+                best = min(passing, key=lambda route: route.objective)
+                self.dearest_used = max(self.dearest_used, draft.found.aim)
+                return best if best.objective <= self._most_objective else None
+            if written:
+                most_overlap -= max(min(overlaps) - self._wishes.most_overlap, 0.01)
+            elif draft.drop > limit:  # it was the last hope
+                return None
+            else:
+                shortfall = self._study.pricer.route_through(draft.found.vertices).shortfall
+                limit = min(limit, draft.drop - shortfall) if shortfall > 0 else limit
+                barred |= self._near(draft.found.vertices[list(draft.gateways)], 2 * self._separation)
+        return None
+
+    def _detours(
+        self, weight: float, progress: Progress, alive: list[np.ndarray] | None = None
+    ) -> list[Detours]:
+        ceiling = self.dearest + weight * self._limit if weight else self.dearest
+        sweeps = sweep(self._study, (1.0, weight), ceiling, alive or [None] * len(self._pieces), progress)
+        return [Detours(leg, weight) for leg in sweeps]
+
+    def _weigh_pressure(self) -> None:
+        usual, size = usual_weight(self._study, self._limit, self._progress), self._study.grid.window.size
+        alive = [np.bincount(leg[0].nodes, minlength=size) > 0 for leg in self._legs]
+
+        def weigh(factor: float, progress: Progress) -> list[Detours]:
+            found = self._detours(usual * factor, progress, alive)
+            for detours, share in zip(found, self._shares):
+                for near, length in self._noted:
+                    detours.keep_from(near, share * length)
+            return found
+
+        for leg, more in zip(self._legs, zip(*self._study.each(weigh, _WEIGHTS, self._progress))):
+            leg += more
+
+    def _note(self, route: Route) -> None:
+        line = evenly(self._study.grid.ground.to_pixels(route.profile.xy), self._spacing)
+        near, length = self._near(line, self._separation), float(route.profile.plan.sum())
+        self._noted.append((near, length))
+        for leg, share in zip(self._legs, self._shares):
+            for detours in leg:
+                self._progress.check()
+                detours.keep_from(near, share * length)
+
+    @property
+    def _spacing(self) -> float:
+        """In pixels, of points that stand for a line when distances as large as the separation are taken."""
+        return self._separation / self._study.grid.ground.cell_size / 5
+
+    def _near(self, points: np.ndarray, distance: float) -> np.ndarray:
+        grid = self._study.grid
+        near, tree = np.zeros(grid.window.size, dtype=bool), cKDTree(points @ grid.plane)
+        for first in range(0, len(self._cells), 500_000):
+            self._progress.check()
+            some = slice(first, first + 500_000)
+            near[self._cells[some]] = (
+                tree.query(self._places[some], distance_upper_bound=distance)[0] < np.inf
+            )
+        return near
+
+    def _draft(self, most_overlap: float, limit: float, barred: np.ndarray) -> _Draft | None:
+        """A gateway on each leg that has one. The legs share the drop to spare by their lengths."""
+        draft = self._draft_within(most_overlap, np.full(len(self._legs), np.inf), barred)
+        if draft is None or draft.drop <= limit:
+            return draft
+        if len(self._legs[0]) == 1:
+            self._weigh_pressure()
+        least = np.array([min(each.drop.min(initial=np.inf) for each in leg) for leg in self._legs])
+        least[np.isinf(least)] = 0.0
+        return self._draft_within(most_overlap, least + (limit - least.sum()) * self._shares, barred)
+
+    def _draft_within(self, most_overlap: float, limits: np.ndarray, barred: np.ndarray) -> _Draft | None:
+        pieces, gateways = list(self._pieces), {}
+        for index, (leg, limit) in enumerate(zip(self._legs, limits)):
+            offers = []
+            for detours in leg:
+                usable = np.flatnonzero(
+                    detours.sound & (detours.overlap <= most_overlap) & ~barred[detours.nodes]
+                )
+                if len(usable):
+                    # Of paths that all miss the limit, straightening may yet bring the closest within it.
+                    excess = np.maximum(detours.drop[usable] - limit, 0)
+                    closest = usable[excess == excess.min()]
+                    at = int(closest[np.argmin(detours.aim[closest])])
+                    offers.append((excess.min(), detours.aim[at], len(offers), detours, at))
+            if offers:
+                *_, detours, at = min(offers)
+                path, gateways[index] = detours.path(at)
+                pieces[index] = path.vertices
+        if not gateways:
+            return None
+        vertices = np.vstack([pieces[0], *(piece[1:] for piece in pieces[1:])])
+        firsts = np.cumsum([0, *(len(piece) - 1 for piece in pieces[:-1])]).tolist()
+        pricer = self._study.pricer
+        prices = pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))
+        found = Found(vertices, tuple(firsts[1:]), float(pricer.aims(prices).sum()))
+        return _Draft(found, tuple(firsts[leg] + at for leg, at in gateways.items()), prices[:, DROP].sum())
+
+    def _finished(self, draft: _Draft, routes: list[Route]) -> list[Route]:
+        """Left free, a line may slide back onto a better route. So it is also held at its gateways, or near itself."""
+        study, found = self._study, draft.found
+        given = study.pricer.route_through(found.vertices)
+
+        def held(how: tuple[tuple[int, ...], float | None], progress: Progress) -> Route | None:
+            searched = Searched(replace(found, via=tuple(sorted({*found.via, *how[0]}))), given, None, False)
+            try:
+                route = finish(searched, study.setting, study.straighten, progress, within=how[1])
+            except InfeasibleError:
+                return None
+            return route if found.via or LineString(route.corners).is_simple else None
+
+        ways = [((), None), (draft.gateways, None)][: 1 + study.straighten]
+        written = list(filter(None, study.each(held, ways, self._progress)))
+        if study.straighten and all(
+            self._overlap(route, routes) > self._wishes.most_overlap for route in written
+        ):
+            written += filter(None, [held(((), self._separation / 5), self._progress)])
+        return written
+
+    def _overlap(self, route: Route, others: list[Route]) -> float:
+        pairs = [pair for other in others for pair in ((route, other), (other, route))]
+        return max(overlap(*pair, self._separation) for pair in pairs)

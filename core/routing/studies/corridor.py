@@ -1,0 +1,190 @@
+"""The extra cost of passing through each cell.
+
+Without a pressure limit it is exact on the grid. With one, a route through a cell that keeps the limit costs at
+least min(aim + weight · drop) - weight · limit for any weight, and the greatest such bound is written. Routes
+that join two of the trees in the cell, and keep the limit, show how close the bound is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from affine import Affine
+from rasterio import features
+from shapely.geometry import MultiPolygon, shape
+from shapely.ops import unary_union
+
+from ...errors import InputError
+from ...outcome import Surface
+from ...progress import Progress
+from ...terrain.ground import Ground
+from ..astar.engine import AStar
+from ..planning import Plan
+from ..problem import RouteProblem
+from .gateways import Sweep, linear_limit, sweep, usual_weight
+from .study import Study, conduct, dearer
+
+_WEIGHTS = (0.3, 0.65, 1.0, 1.6, 3.0, 8.0)  # times the usual one
+
+
+@dataclass(frozen=True)
+class Zone:
+    share: float  # of the best route's aim
+    extra: float
+    outline: Any  # a shapely multipolygon
+    area: float
+    confirmed: float | None  # the share of it through which a route within `extra` is known
+
+
+@dataclass(frozen=True)
+class Corridor:
+    plan: Plan
+    extra: Surface
+    zones: list[Zone]
+    areas: tuple[np.ndarray, np.ndarray]  # shares of the best aim, and the area within each
+    limited: bool  # whether the pressure limit changes any cell
+
+
+class _Halves(NamedTuple):
+    """For each node of a leg, the paths to it and on from it. The other legs count as part of the first."""
+
+    aim_to: np.ndarray
+    drop_to: np.ndarray
+    aim_on: np.ndarray
+    drop_on: np.ndarray
+
+
+def find_corridor(
+    problem: RouteProblem,
+    engine: AStar,
+    levels: Sequence[float] = (0.01, 0.02, 0.05),
+    most_extra: float = 0.5,
+    straighten: bool = True,
+    progress: Progress | None = None,
+) -> Corridor:
+    """`levels` and `most_extra`, at which the raster ends, are shares of the best route's objective."""
+    most_extra = max(most_extra, *levels)
+
+    def work(study: Study, progress: Progress) -> Corridor:
+        plan, best, ground = study.plan(progress.part(0, 0.3)), study.searched.found.aim, study.grid.ground
+        if best == 0:
+            raise InputError(
+                "The best route costs nothing, so no share of its cost can be mapped. Check the ends and costs."
+            )
+        least, known, limited = _through_each_cell(study, dearer(best, most_extra), progress.part(0.3, 0.95))
+        extra = np.maximum(least - best, 0)
+        surface, rounding = cropped(ground, extra), 1e-6 * abs(best)
+        cell = _cell_area(ground, study.searched.found.vertices.mean(axis=0))
+        zones = []
+        for share in sorted(set(levels)):
+            most = share * abs(best) + rounding
+            count = np.count_nonzero(extra <= most)
+            confirmed = None if known is None or not count else np.count_nonzero(known - best <= most) / count
+            zones.append(Zone(share, most - rounding, _outline(surface, most), count * cell, confirmed))
+        shares = np.linspace(0, min(2 * max(levels), most_extra), 101)
+        counts = np.searchsorted(np.sort(extra[np.isfinite(extra)]), shares * abs(best) + rounding, "right")
+        return Corridor(plan, surface, zones, (shares, counts * cell), limited)
+
+    return conduct(problem, engine, straighten, work, progress or Progress(), most_extra)
+
+
+def cropped(ground: Ground, values: np.ndarray) -> Surface:
+    """A raster on the DEM's grid, cut down to the cells that have a value."""
+    surface = ground.surface(values)
+    filled = np.isfinite(surface.values)
+    if not filled.any():
+        return surface
+    rows, columns = (np.flatnonzero(filled.any(axis=axis)) for axis in (1, 0))
+    return Surface(
+        surface.values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1],
+        surface.transform * Affine.translation(columns[0], rows[0]),
+    )
+
+
+def _through_each_cell(
+    study: Study, dearest: float, progress: Progress
+) -> tuple[np.ndarray, np.ndarray | None, bool]:
+    """The least aim that a route through each cell can have, and the aim of one that is known. NaN above `dearest`."""
+    limit, (_, summit), gauges = linear_limit(study), study.setting.limits(), study.pricer.gauges
+    size, legs = study.grid.window.size, len(study.search.legs)
+    least, known = np.full(size, np.nan), np.full(size, np.nan)
+    free = sweep(study, (1.0, 0.0), dearest, [None] * legs, progress.part(0, 0.2))
+    for leg in free:
+        least[leg.inside] = np.fmin(least[leg.inside], _worth(leg, leg.inside))
+    if limit == np.inf:
+        return least, least, False
+    has_summits = bool(gauges.per_height) and summit < np.inf
+    provable = study.pricer.gradients.exact and not has_summits and study.searched.route.shortfall <= 0
+    plain = (_halves(leg, leg.inside, 0.0) for leg in free)
+    if not has_summits and all((half.drop_to + half.drop_on <= limit).all() for half in plain):
+        return least, least if provable else None, False
+    alive = []
+    for leg in sweep(study, (0.0, 1.0), limit, [leg.inside for leg in free], progress.part(0.2, 0.35)):
+        so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
+        leg.inside[leg.inside] = so_far + gauges.per_height * study.grid.nodes.z[leg.inside] <= summit
+        alive.append(leg.inside)
+
+    def weigh(weight: float, progress: Progress) -> list[tuple[np.ndarray, _Halves]]:
+        return [
+            (
+                np.where(leg.inside[mask], _worth(leg, mask) - weight * limit, np.inf),
+                _halves(leg, mask, weight),
+            )
+            for leg, mask in zip(
+                sweep(study, (1.0, weight), dearest + weight * limit, alive, progress), alive
+            )
+        ]
+
+    del free
+    usual = usual_weight(study, limit, progress.part(0.35, 0.4))
+    weighed = study.each(weigh, [0.0, *(usual * factor for factor in _WEIGHTS)], progress.part(0.4, 1))
+    bound = np.full(size, np.nan)
+    for mask, results in zip(alive, zip(*weighed)):
+        bounds, halves = zip(*results)
+        bound[mask] = np.fmin(bound[mask], np.max(bounds, axis=0))
+        if provable:
+            known[mask] = np.fmin(known[mask], _best_join(halves, limit, progress))
+    bound[bound > dearest] = np.nan
+    limited = not np.allclose(bound, least, rtol=1e-6, equal_nan=True)
+    return bound, known if provable else None, limited
+
+
+def _worth(leg: Sweep, nodes: np.ndarray) -> np.ndarray:
+    return leg.worth_elsewhere + leg.meeting.forward.distance[nodes] + leg.meeting.backward.distance[nodes]
+
+
+def _halves(leg: Sweep, nodes: np.ndarray, weight: float) -> _Halves:
+    to, on = leg.meeting.trees
+    drop_to, drop_on = to.drop[nodes].astype(float) + leg.drop_elsewhere, on.drop[nodes].astype(float)
+    with np.errstate(invalid="ignore"):  # where another leg has no path at all
+        aim_to = to.distance[nodes] + leg.worth_elsewhere - weight * drop_to
+    return _Halves(aim_to, drop_to, on.distance[nodes] - weight * drop_on, drop_on)
+
+
+def _best_join(halves: Sequence[_Halves], limit: float, progress: Progress) -> np.ndarray:
+    best = np.full(len(halves[0].aim_to), np.inf)
+    for first in halves:
+        progress.check()
+        for second in halves:
+            np.fmin(
+                best, first.aim_to + second.aim_on, out=best, where=first.drop_to + second.drop_on <= limit
+            )
+    return best
+
+
+def _cell_area(ground: Ground, uv: np.ndarray) -> float:
+    return abs(float(np.linalg.det(ground.plane(uv))))
+
+
+def _outline(surface: Surface, most: float) -> MultiPolygon:
+    inside = surface.values <= most
+    found = features.shapes(inside.view(np.uint8), inside, transform=surface.transform)
+    parts = [shape(outline) for outline, _ in found]
+    whole = MultiPolygon(parts)
+    if whole.is_valid:
+        return whole
+    mended = unary_union([part.buffer(0) for part in parts])  # a ring may touch itself at a cell's corner
+    return MultiPolygon(list(getattr(mended, "geoms", [mended])))

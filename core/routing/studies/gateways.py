@@ -1,0 +1,78 @@
+"""The best path through each cell, its gateway: one tree from the start joined to one from the end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...progress import Progress
+from .. import segment_price as column
+from ..astar.meeting import Meeting
+from .study import Study
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One leg's trees for one weighting of aim and drop."""
+
+    meeting: Meeting
+    inside: np.ndarray  # whether a whole route under the ceiling passes each node; there both trees are final
+    worth_elsewhere: float  # of the best paths along the other legs
+    drop_elsewhere: float
+    drop_before: float  # of those before this one
+
+
+def sweep(
+    study: Study,
+    blend: tuple[float, float],
+    ceiling: float,
+    alive: Sequence[np.ndarray | None],
+    progress: Progress,
+) -> list[Sweep]:
+    """For each leg, the paths over `alive` nodes that leave the whole route worth no more than `ceiling`."""
+    with_drop = study.setting.limits()[0] < np.inf
+    meetings = [Meeting(leg, *blend, mask, with_drop) for leg, mask in zip(study.search.legs, alive)]
+    paths = [meeting.best(progress) for meeting in meetings]
+    worths, drops = np.array(
+        [(path.worth(*blend), path.drop) if path else (np.inf, np.inf) for path in paths]
+    ).T
+    sweeps = []
+    for at, meeting in enumerate(meetings):
+        elsewhere = float(np.delete(worths, at).sum())
+        own_ceiling = ceiling + _ROUNDING * abs(ceiling) - elsewhere
+        meeting.widen(own_ceiling, progress)
+        others_drop = float(np.delete(drops, at).sum())
+        sweeps.append(
+            Sweep(meeting, meeting.band(own_ceiling), elsewhere, others_drop, float(drops[:at].sum()))
+        )
+    return sweeps
+
+
+def linear_limit(study: Study) -> float:
+    """The most drop by the flow's gradients, set so that the best grid route has its true pressure to spare."""
+    limit, route = study.setting.limits()[0], study.searched.route
+    if limit == np.inf or route.drop is None:
+        return np.inf
+    vertices = study.searched.found.vertices
+    drop = study.pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))[:, column.DROP].sum()
+    # The grid's figures are single precision.
+    return float(drop + max(limit - route.drop, 1e-5 * abs(drop)))
+
+
+def usual_weight(study: Study, limit: float, progress: Progress) -> float:
+    """What a unit of drop is worth in aim near the limit. Only speed and sharpness hang on it."""
+    search = study.search
+    if len(search.known) == 1:
+        search.known.append(search.weighted(0.0, 1.0, progress))
+    aim, drop = np.array([(path.aim, path.drop) for path in search.known]).T
+    over = drop > limit
+    if over[0] and not over.all():
+        slopes = (aim[~over] - aim[over, None]) / (drop[over, None] - drop[~over])
+        weight = slopes.flat[np.argmin(aim[over, None] + slopes * (drop[over, None] - limit))]
+    else:
+        weight = (aim[1] - aim[0]) / max(drop[0] - drop[1], 1e-3 * abs(drop[0]), 1e-9) / 4
+    return float(weight if weight > 0 else abs(aim[0]) / max(abs(drop[0]), 1.0))

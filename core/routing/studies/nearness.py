@@ -1,0 +1,56 @@
+"""How far routes lie from each other, in plan and in metres on the ground."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...crs import local_crs, transform
+from ..route import Route
+
+_PIECES = 4000  # the fewest into which a route is cut; shares of its length are true to one of them
+
+
+def overlap(route: Route, other: Route, separation: float) -> float:
+    """The share of a route that lies closer than `separation` to the other."""
+    return float((distances(route, other) < separation).mean())
+
+
+def distances(route: Route, other: Route) -> np.ndarray:
+    """From each of a route's many equal pieces to the other route."""
+    profile = other.profile
+    plane = local_crs(profile.xy[[0, len(profile.xy) // 2, -1]], profile.crs)
+    own, line = (transform(each.profile.xy, profile.crs, plane) for each in (route, other))
+    count = max(_PIECES, 2 * len(own), 2 * len(line))
+    points, line = _at_shares(own, (np.arange(count) + 0.5) / count), _with_more_vertices(line, count)
+    _, nearest = cKDTree(line).query(points)
+    either = [
+        _to_segments(points, line[nearest], line[np.clip(nearest + side, 0, len(line) - 1)])
+        for side in (-1, 1)
+    ]
+    return np.minimum(*either)
+
+
+def evenly(line: np.ndarray, spacing: float) -> np.ndarray:
+    """Points along a line, its ends included, at most this far apart."""
+    return _at_shares(line, np.linspace(0, 1, int(_chainage(line)[-1] / spacing) + 2))
+
+
+def _chainage(line: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+
+
+def _at_shares(line: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    along = _chainage(line)
+    return np.column_stack([np.interp(shares * along[-1], along, axis) for axis in line.T])
+
+
+def _with_more_vertices(line: np.ndarray, count: int) -> np.ndarray:
+    along = _chainage(line)
+    return _at_shares(line, np.union1d(along / (along[-1] or 1.0), np.linspace(0, 1, count)))
+
+
+def _to_segments(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    steps, offsets = ends - starts, points - starts
+    shares = (offsets * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-18)
+    return np.hypot(*(offsets - np.clip(shares, 0, 1)[:, None] * steps).T)

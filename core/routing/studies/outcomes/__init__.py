@@ -1,0 +1,1 @@
+"""Each study as an `Outcome`: layers, figures and charts."""

@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ....hydraulics.pipes import Pipe
+from ....outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ....progress import Progress
+from ....units import KPA_DROP, MM
+from ...presenting import route_fields, routes_outcome
+from ..study import Case
+from .common import extra_fields, how_proven, objective_axis, signed, warn_of
+
+
+def diameter_outcome(cases: Mapping[Pipe, Case], progress: Progress) -> Outcome:
+    plans = {pipe: case.plan for pipe, case in cases.items() if case.plan}
+    ranked = sorted(plans, key=lambda pipe: (plans[pipe].route.objective, plans[pipe].route.cost))
+    winner = plans[ranked[0]]
+    pricer, routes = winner.setting.pricer, {pipe: plans[pipe].route for pipe in ranked}
+    records: dict[Pipe, dict[str, Any]] = {}
+    for pipe, case in cases.items():
+        records[pipe] = {"pipe": pipe.name, "diam_mm": pipe.bore, "pipe_cost": pipe.cost, "feasible": False}
+        if case.plan is None:
+            records[pipe]["reason"] = case.reason
+            progress.info(f"{pipe.name} fails. {case.reason}")
+            continue
+        records[pipe].update(
+            route_fields(case.plan.route, pricer.terms),
+            **extra_fields(case.plan.route.objective, winner.route.objective, pricer.terms),
+            route=ranked.index(pipe) + 1,
+            gap_pct=case.plan.gap,
+            engine=case.plan.engine,
+        )
+    warn_of(((pipe.name, route) for pipe, route in routes.items()), progress)
+    quality = f"Each pipe's route is {how_proven([plan.gap for plan in plans.values()])}."
+    if len(ranked) > 1:
+        lead = records[ranked[1]]["extra_pct"]
+        quality += f" The runner-up, {ranked[1].name}, is at {signed(lead, 2)}."
+    outcome = routes_outcome(list(routes.values()), pricer, quality, [records[pipe] for pipe in ranked])
+    outcome.layers["DIAMETERS"] = Rows.from_records(list(records.values()))
+    outcome.numbers.update(GAP=winner.gap, BEST_DIAMETER=ranked[0].bore)
+    outcome.summary[:0] = [
+        Figure("Best pipe", ranked[0].name),
+        Figure("Bore", ranked[0].bore, MM, 1),
+        Figure("Feasible pipes", f"{len(plans)} of {len(cases)}"),
+    ]
+    names = [pipe.name + ("" if pipe in plans else " (fails)") for pipe in cases]
+    notes = ["best" if pipe == ranked[0] else signed(records[pipe].get("extra_pct")) for pipe in cases]
+    objectives = [routes[pipe].objective if pipe in plans else 0.0 for pipe in cases]
+    bores = [pipe.bore for pipe in plans]
+    drops = [
+        Series(
+            "Best route",
+            bores,
+            [routes[pipe].drop or 0.0 for pipe in plans],
+            "points",
+            notes=[pipe.name for pipe in plans],
+        )
+    ]
+    if pricer.terms.flow and pricer.terms.flow.p_in is not None:
+        drops.append(
+            Series(
+                "Drop available",
+                [0.97 * bores[0], 1.03 * bores[-1]],
+                [pricer.terms.flow.available] * 2,
+                "limit",
+            )
+        )
+    outcome.charts = [
+        Chart(
+            "Each pipe on its best route",
+            Axis("Pipe"),
+            objective_axis(pricer.terms),
+            [Series("Pipes", names, objectives, "bars", notes=notes)],
+        ),
+        Chart("Pressure drop by bore", Axis("Bore", MM), Axis("Pressure drop", KPA_DROP), drops),
+        outcome.charts[0],
+    ]
+    return outcome

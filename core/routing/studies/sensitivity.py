@@ -1,0 +1,122 @@
+"""How the best route and its cost answer to other costs and another available pressure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...hydraulics.flow import Flow
+from ...outcome import Surface
+from ...progress import Progress
+from ..astar.engine import AStar
+from ..astar.grid import Grid
+from ..planning import Plan
+from ..problem import RouteProblem
+from ..route import Route
+from .corridor import cropped
+from .nearness import distances, evenly
+from .repricing import Ledger, items_of
+from .study import Study, conduct, require_cost_objective
+
+PRESSURE = "pressure"  # in place of an item of cost
+_TRACE_PIXELS = 0.05  # a route that clips less of a cell may not be counted there
+
+
+@dataclass(frozen=True)
+class Doubts:
+    cost_spread: float = 0.2  # each cost may be this share lower or higher
+    pressure_spread: float = 0.05  # likewise, the available drop
+    scenarios: int = 30
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.cost_spread < 1 and 0 <= self.pressure_spread < 1):
+            raise InputError("A spread must be at least 0 and below 100%.")
+
+
+@dataclass(frozen=True)
+class Variant:
+    factors: Mapping[str, float]
+    route: Route | None = None  # the best under these factors, and priced by them
+    unmoved: Route | None = None  # the given problem's route, priced and judged by them
+    gap: float | None = None
+    reason: str | None = None  # why there is no route
+    moves: np.ndarray = field(default_factory=lambda: np.zeros(1))  # from each piece of it to the unmoved one
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    plan: Plan
+    doubts: Doubts
+    singles: list[Variant]  # one factor at a time
+    scenarios: list[Variant]
+    usage: Surface  # the share of the scenarios' routes that pass each cell
+
+
+def find_sensitivity(
+    problem: RouteProblem,
+    engine: AStar,
+    doubts: Doubts,
+    straighten: bool = True,
+    progress: Progress | None = None,
+) -> Sensitivity:
+    require_cost_objective(problem, "The sensitivity study")
+    spread, flow = doubts.cost_spread, problem.terms.flow
+
+    def work(study: Study, progress: Progress) -> Sensitivity:
+        plan = study.plan(progress.part(0, 0.05))
+        items = items_of(study.pricer) if spread else []
+        ledger = Ledger(study.grid, items, progress)
+        singles = [{item: 1 + side * spread} for item in items for side in (-1, 1)]
+        if flow and flow.p_in is not None and doubts.pressure_spread:
+            singles += [{PRESSURE: 1 + side * doubts.pressure_spread} for side in (-1, 1)]
+        scenarios = random_factors(items, doubts)
+
+        def grid_for(factors: Mapping[str, float]) -> Grid:
+            if flow and PRESSURE in factors:
+                return study.grid.judged_by(study.pricer.with_terms(flow=_with_drop(flow, factors[PRESSURE])))
+            return ledger.grid(factors)
+
+        def vary(factors: Mapping[str, float], progress: Progress) -> Variant:
+            # The window's spare already holds the best route under any of the costs.
+            case = study.case(lambda: grid_for(factors), progress, claim=PRESSURE in factors)
+            if case.plan is None:
+                return Variant(factors, reason=case.reason)
+            route, unmoved = case.plan.route, case.plan.setting.pricer.route(plan.route.profile.xy)
+            if unmoved.feasible and unmoved.objective <= route.objective * (1 + 1e-9):
+                return Variant(factors, unmoved, unmoved, case.plan.gap)
+            return Variant(factors, route, unmoved, case.plan.gap, None, distances(route, unmoved))
+
+        variants = study.each(vary, singles + scenarios, progress.part(0.05, 1))
+        drawn = variants[len(singles) :]
+        usage = _usage(study.grid, [variant.route for variant in drawn if variant.route])
+        return Sensitivity(plan, doubts, variants[: len(singles)], drawn, usage)
+
+    return conduct(problem, engine, straighten, work, progress or Progress(), 2 * spread / (1 - spread))
+
+
+def random_factors(items: list[str], doubts: Doubts) -> list[dict[str, float]]:
+    """A Latin hypercube: each item's range is cut into as many slices as there are scenarios, and each is used once."""
+    count, rng = doubts.scenarios if items else 0, np.random.default_rng(doubts.seed)
+    shares = [(rng.permutation(count) + rng.random(count)) / max(count, 1) for _ in items]
+    return [dict(zip(items, row)) for row in (1 + doubts.cost_spread * (2 * np.array(shares).T - 1)).tolist()]
+
+
+def _with_drop(flow: Flow, factor: float) -> Flow:
+    """The outlet pressure gives way, unless the least pressure on the way holds it."""
+    assert flow.p_in is not None
+    more = abs(flow.available) * (factor - 1)
+    outlet = flow.p_in - flow.available - more
+    return replace(flow, p_out=outlet) if outlet >= flow.p_min else replace(flow, p_in=flow.p_in + more)
+
+
+def _usage(grid: Grid, routes: list[Route]) -> Surface:
+    counts = np.zeros(grid.window.size, np.float32)
+    for route in routes:
+        line = evenly(grid.ground.to_pixels(route.profile.xy), _TRACE_PIXELS)
+        cells = np.unique(grid.window.numbers(*np.floor(line + 0.5).T))
+        counts[cells[cells >= 0]] += 1
+    return cropped(grid.ground, np.where(counts > 0, counts / max(len(routes), 1), np.nan))
