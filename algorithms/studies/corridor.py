@@ -68,7 +68,7 @@ class RouteCorridor(Algorithm):
         from ...core.routing.studies.corridor import find_corridor
         from ...core.routing.studies.outcomes.corridor import corridor_outcome
 
-        problem, engine = problem_of(given, progress), astar_of(given)
+        problem, engine, levels = problem_of(given, progress), astar_of(given), given[LEVELS]
         return corridor_outcome(
-            find_corridor(problem, engine, given[LEVELS], given[MAX_EXTRA], given[STRAIGHTEN], progress)
+            find_corridor(problem, engine, levels, given[MAX_EXTRA], given[STRAIGHTEN], progress)
         )

@@ -189,7 +189,7 @@ class _Finder:
     def _draft_within(self, most_overlap: float, limits: np.ndarray, barred: np.ndarray) -> _Draft | None:
         pieces, gateways = list(self._pieces), {}
         for index, (leg, limit) in enumerate(zip(self._legs, limits)):
-            offers = []
+            offers: list[tuple[float, float, int, Detours, int]] = []
             for detours in leg:
                 usable = np.flatnonzero(
                     detours.sound & (detours.overlap <= most_overlap) & ~barred[detours.nodes]

@@ -102,14 +102,15 @@ class Front:
 
     def _split(self, gap: tuple[Point, Point], progress: Progress) -> tuple[Point | None, list[Point]]:
         """A point in the gap, and all that were found on the way."""
-        (high, low), found = gap, []
+        high, low = gap
+        found: list[Point] = []
 
         def offset(point: Point) -> float:
             return abs(self._width(high, point) - self._width(point, low)) / self._width(high, low) / 2
 
         def best(most_offset: float) -> Point | None:
             inside = [p for p in self._pool + found if _between(high, p, low) and offset(p) <= most_offset]
-            return min(inside, key=offset, default=None)
+            return min(inside, key=offset) if inside else None
 
         middle = (high.path.drop + low.path.drop) / 2
         for _ in range(_MOST_WEIGHTED):
