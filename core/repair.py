@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,82 +14,79 @@ from .progress import Progress
 if TYPE_CHECKING:
     from .geometry import Shapes
 
+_BATCH = 256  # polygons that GEOS judges in one call, as a call from shapely 1.8 costs more than the judging
+
 
 def repaired(shapes: Shapes, progress: Progress) -> tuple[Shapes, list[int]]:
     """The polygons made valid, and the features that were not. Each part is judged alone, so parts may overlap."""
-    firsts = np.flatnonzero(np.diff(shapes.part, prepend=-1, append=-1))  # of each part's rings, and the end
-    plain = (np.diff(firsts) == 1) & _star_shaped(shapes)[firsts[:-1]]
-    mended: dict[int, list[list[np.ndarray]]] = {}
-    bounds, starts = firsts.tolist(), shapes.starts.tolist()
-    for count, part in enumerate(np.flatnonzero(~plain).tolist()):
-        if count % 256 == 0:
-            progress.check()
-        rings = [shapes.xy[starts[ring] : starts[ring + 1]] for ring in range(bounds[part], bounds[part + 1])]
-        if (polygons := _mended(rings)) is not None:
-            mended[part] = polygons
-    if not mended:
+    firsts = np.flatnonzero(np.diff(shapes.part, prepend=-1, append=-1)).tolist()  # each part's first ring
+    starts = shapes.starts.tolist()
+    parts = [
+        [shapes.xy[starts[r] : starts[r + 1]] for r in range(*rings)] for rings in zip(firsts, firsts[1:])
+    ]
+    closed = (shapes.xy[shapes.starts[:-1]] == shapes.xy[shapes.starts[1:] - 1]).all(axis=1)
+    faulty = set(
+        shapes.part[~closed | (np.diff(shapes.starts) < 4)].tolist()
+    )  # GEOS would not even read these
+    readable = [part for part in range(len(parts)) if part not in faulty]
+    for first in range(0, len(readable), _BATCH):
+        progress.check()
+        faulty.update(_invalid({part: _wkb(parts[part]) for part in readable[first : first + _BATCH]}))
+    if not faulty:
         return shapes, []
-    faulty = sorted({int(shapes.feature[bounds[part]]) for part in mended})
-    chains, features, opens = [], [], []
-    for part, (first, last) in enumerate(zip(bounds, bounds[1:])):
-        for rings in mended.get(part) or [[shapes.xy[starts[r] : starts[r + 1]] for r in range(first, last)]]:
-            chains += rings
-            features += [first] * len(rings)
-            opens += [1] + [0] * (len(rings) - 1)
-    xy = np.concatenate(chains)
-    return replace(
+    chains, outer, opens = [], [], []
+    for part, rings in enumerate(parts):
+        progress.check()
+        for polygon in _mended(rings) if part in faulty else [rings]:
+            chains += polygon
+            outer += [firsts[part]] * len(polygon)
+            opens += [1] + [0] * (len(polygon) - 1)
+    xy = np.concatenate([np.empty((0, 2)), *chains])
+    whole = replace(
         shapes,
         xy=xy,
         z=np.full(len(xy), np.nan),
         starts=np.cumsum([0, *map(len, chains)]),
-        feature=shapes.feature[features],
-        part=np.cumsum(opens) - 1,
-    ), faulty
-
-
-def _star_shaped(shapes: Shapes) -> np.ndarray:
-    """Whether each ring goes once round its middle without turning back, which proves it valid at little cost."""
-    if len(shapes) == 0:
-        return np.zeros(0, dtype=bool)
-    first, last, counts = shapes.starts[:-1], shapes.starts[1:] - 1, np.diff(shapes.starts)
-    with np.errstate(invalid="ignore"):
-        middle = (np.add.reduceat(shapes.xy, first) - shapes.xy[last]) / (counts - 1)[:, None]
-        x, y = (shapes.xy - np.repeat(middle, counts, axis=0)).T
-        turn = np.append(np.sign(x[:-1] * y[1:] - y[:-1] * x[1:]), 0)
-    rises = np.append((y[:-1] < 0) & (y[1:] >= 0), False).astype(np.int64)
-    turn[last] = rises[last] = 0
-    closed = (shapes.xy[first] == shapes.xy[last]).all(axis=1)
-    return (
-        closed & (np.abs(np.add.reduceat(turn, first)) == counts - 1) & (np.add.reduceat(rises, first) == 1)
+        feature=shapes.feature[outer],
+        part=np.cumsum(opens, dtype=np.int64) - 1,
     )
+    return whole, sorted({int(shapes.feature[firsts[part]]) for part in faulty})
 
 
-def _mended(rings: list[np.ndarray]) -> list[list[np.ndarray]] | None:
-    """The polygons that stand for a faulty one, or None if it is sound."""
-    from shapely.validation import explain_validity, make_valid
+def _invalid(polygons: dict[int, bytes]) -> Iterator[int]:
+    """A collection is valid if each member is, so only one that is not needs splitting."""
+    from shapely import wkb
+    from shapely.validation import explain_validity  # is_valid would log each fault
 
-    polygon = _polygon(rings)
-    if polygon is not None and explain_validity(polygon) == "Valid Geometry":  # is_valid would log each fault
-        return None
-    rings = [ring[np.isfinite(ring).all(axis=1)] for ring in rings]
-    rings = [np.concatenate([ring, ring[[0, 0]]]) for ring in rings if len(ring) > 1]
-    if not rings:
-        return None
+    collection = wkb.loads(struct.pack("<BII", 1, 7, len(polygons)) + b"".join(polygons.values()))
+    if explain_validity(collection) == "Valid Geometry":
+        return
+    if len(polygons) == 1:
+        yield from polygons
+        return
+    members, size = list(polygons.items()), max(len(polygons) // 16, 1)
+    for first in range(0, len(members), size):
+        yield from _invalid(dict(members[first : first + size]))
+
+
+def _mended(rings: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
+    from shapely import wkb
+    from shapely.validation import make_valid
+
+    finite = (ring[np.isfinite(ring).all(axis=1)] for ring in rings)
+    closed = [np.concatenate([ring, ring[[0, 0]]]) for ring in finite if len(ring) > 1]
+    if not closed:
+        return []
     polygons = [
         [np.asarray(ring.coords) for ring in (piece.exterior, *piece.interiors)]
-        for piece in _pieces(make_valid(_polygon(rings)))
+        for piece in _pieces(make_valid(wkb.loads(_wkb(closed))))
     ]
-    return polygons or [rings]  # a strip without area must still bar the way
+    return polygons or [closed]  # a strip without area must still bar the way
 
 
-def _polygon(rings: list[np.ndarray]) -> Any:
-    """From WKB, which is quickest in shapely 1.8. None if a ring is open or too short."""
-    from shapely import wkb
-
-    if any(len(ring) < 4 or ring[0].tolist() != ring[-1].tolist() for ring in rings):
-        return None
-    body = b"".join(struct.pack("<I", len(ring)) + ring.astype("<f8", copy=False).tobytes() for ring in rings)
-    return wkb.loads(struct.pack("<BII", 1, 3, len(rings)) + body)
+def _wkb(rings: Sequence[np.ndarray]) -> bytes:
+    body = b"".join(struct.pack("<I", len(ring)) + ring.tobytes() for ring in rings)
+    return struct.pack("<BII", 1, 3, len(rings)) + body
 
 
 def _pieces(shape: Any) -> list[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -38,6 +39,7 @@ def read_text_table(path: Path, name: str, progress: Progress, encoding: str | N
         text = _decoded(path.read_bytes(), encoding, name, progress)
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+    text = re.sub("[\ufeff\0\x1a]", "", text)  # marks of a file's start and end, and padding
     declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
     delimiter = declared.group(1) if declared else _delimiter(text)
@@ -75,15 +77,17 @@ def _decoded(data: bytes, encoding: str | None, name: str, progress: Progress) -
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"'{name}' is a workbook with the name of a text file. Rename it to .xlsx or .xls.")
-    for codec in (marked,) if marked else ("utf-8", encoding, "cp1252"):
-        try:
-            text = data.decode(codec or "utf-8")
-        except (UnicodeError, LookupError):
-            continue
-        if codec == "cp1252":
-            progress.info(f"'{name}' is not UTF-8, so it is read as Windows-1252.")
-        return text.replace("\ufeff", "").rstrip("\x1a\0")
-    raise InputError(f"The encoding of '{name}' is unknown, or the file is damaged. Save it as CSV UTF-8.")
+    for codec in (marked,) if marked else ("utf-8", encoding or "utf-8"):
+        with contextlib.suppress(UnicodeError, LookupError):
+            return data.decode(codec)
+    if marked not in (None, "utf-8"):
+        raise InputError(f"'{name}' is damaged or cut short. Save it again as CSV UTF-8.")
+    progress.info(f"'{name}' is not all UTF-8. What is not is read as Windows-1252.")
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray.group()) - 0xDC00]).decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
 
 
 def _split(text: str, delimiter: str) -> Any:

@@ -151,7 +151,7 @@ def _bare(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).casefold()
+    return unicodedata.normalize("NFKC", _INVISIBLE.sub("", text)).casefold()
 
 
 def _key(name: str) -> str:

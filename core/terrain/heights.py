@@ -89,10 +89,10 @@ class DemFile(RasterFile):
         return block[box[1] - top : box[3] - top, box[0] - left : box[2] - left]
 
     def _in_metres(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
-        block = super()._block(dataset, box, progress)
+        block, (least, most) = self._stored(dataset, box, progress)
         if self.z_unit != 1:
             block *= np.float32(self.z_unit)
-        least, most = extremes(block)
+            least, most = extremes(block)
         if least < _DEEPEST or most > _HIGHEST:
             height = most if most > _HIGHEST else least
             cell = np.argwhere(block == height)[0][::-1] + box[:2] + 0.5

@@ -134,35 +134,47 @@ class RasterFile:
                 values[base + start : base + end] = row[start - left : end - left]
 
     def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+        return self._stored(dataset, box, progress)[0]
+
+    def _stored(self, dataset: Any, box: Box, progress: Progress) -> tuple[np.ndarray, tuple[float, float]]:
+        """A block of the file's own cells, and its extremes."""
         progress.check()
         left, top, right, bottom = box
         window = ((top, bottom), (left, right))
         try:
             block = dataset.read(1, window=window, out_dtype="float32")
             flags = dataset.mask_flag_enums[0]
-            if dataset.nodata is not None:  # GDAL's mask of this value would read the cells a second time
-                block[block == np.float32(np.clip(dataset.nodata, -1e38, 1e38))] = np.nan
+            # GDAL's mask of a NoData value would read the cells a second time.
             if MaskFlags.all_valid not in flags and flags != [MaskFlags.nodata]:
                 block[dataset.read_masks(1, window=window) == 0] = np.nan
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(
                 f"'{self.name}' is damaged and cannot be read ({error.__cause__ or error}). Fetch it again."
             ) from None
-        self._blank_marks(block)
-        if self.scale != 1 or self.offset != 0:
-            block = (block * np.float64(self.scale) + self.offset).astype(np.float32)
-        return block
+        span = self._blank_marks(block, dataset.nodata)
+        if self.scale == 1 and self.offset == 0:
+            return block, span
+        block = (block * np.float64(self.scale) + self.offset).astype(np.float32)
+        return block, extremes(block)
 
-    def _blank_marks(self, block: np.ndarray) -> None:
-        for low, high in self._no_data:
-            block[(block >= np.float32(low)) & (block <= np.float32(high))] = np.nan
+    def _blank_marks(self, block: np.ndarray, tag: float | None) -> tuple[float, float]:
+        """Returns the extremes of the rest. Most blocks have no mark between theirs, and need no second look."""
         least, most = extremes(block)
-        if least < -1e30 or most > 1e30:  # the tag often rounds such a NoData value differently
-            block[np.abs(block) > 1e30] = np.nan
-        for mark in self._marks:
-            if least <= mark <= most and (marked := block == mark).any():
+        declared = [
+            *self._no_data,
+            (-np.inf, -1e30),
+            (1e30, np.inf),
+        ]  # a tag often rounds a huge value wrongly
+        declared += [] if tag is None else [(tag, tag)]
+        for at, span in enumerate([*declared, *zip(self._marks, self._marks)]):
+            with np.errstate(over="ignore"):
+                low, high = np.array(span).astype(np.float32)
+            if low <= most and least <= high and (marked := (block >= low) & (block <= high)).any():
                 block[marked] = np.nan
-                self._marks_met.add(mark)
+                least, most = extremes(block)
+                if at >= len(declared):
+                    self._marks_met.add(span[0])
+        return least, most
 
     def _check_place(self) -> None:
         if self.transform.is_identity or self.transform.is_degenerate:

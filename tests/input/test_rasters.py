@@ -87,7 +87,7 @@ def test_other_formats_under_a_name_with_spaces_and_accents(tmp_path, driver, su
     assert_is_the_plane(profile(Raster(str(path))))
 
 
-def test_a_zipped_srtm_tile(tmp_path):
+def test_a_zipped_srtm_tile(run, tmp_path):
     cell = 1 / 1200
     tile = plane("EPSG:4326", Affine(cell, 0, 9 - cell / 2, 0, -cell, 45 + 30.5 * cell), (31, 40))
     stored = np.full((1201, 1201), -32768, dtype=">i2")
@@ -96,6 +96,9 @@ def test_a_zipped_srtm_tile(tmp_path):
         archive.writestr("N45E009.hgt", stored.tobytes())
     line = profile(Raster(str(tmp_path / "N45E009.hgt.zip")))
     assert_is_the_plane(line, within=0.5)
+    start, end = (f"{x},{y}" for x, y in moved(LINE, CRS, "EPSG:4326"))
+    route = run("routeastar", DEM=tmp_path / "N45E009.hgt.zip", START=start, END=end).rows()[0]
+    assert route["xyz"][-1][2] == pytest.approx(HEIGHTS[1], abs=0.5)
 
 
 def test_scale_and_offset(tmp_path):

@@ -23,6 +23,8 @@ FORMS = {
     "utf-16 with tabs": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "windows-1252": CLEAN.encode("cp1252"),
+    "one stray byte": CLEAN.encode().replace(b"creek", b"creek\xa0"),
+    "padded with nul": CLEAN.replace("creek", "creek\0\0").encode(),
     "old mac": CLEAN.replace("\n", "\r").encode(),
     "decomposed accent": CLEAN.replace("ö", "o\u0308").encode(),
     "semicolons": SEMICOLONS.encode(),
