@@ -23,14 +23,17 @@ class Line:
 
     @classmethod
     def through(cls, vertices: np.ndarray, via: Sequence[int] = ()) -> Line:
-        """Vertices that repeat are merged."""
+        """Without vertices that repeat, or that the line runs straight through."""
         uv = np.asarray(vertices, dtype=float)
         fixed = np.zeros(len(uv), dtype=bool)
         fixed[[0, *via, -1]] = True
         first = np.flatnonzero(np.append(True, np.abs(np.diff(uv, axis=0)).sum(axis=1) > 10 * TOUCH))
         merged = uv[first]
         merged[np.searchsorted(first, np.flatnonzero(fixed), side="right") - 1] = uv[fixed]
-        return cls(merged, np.logical_or.reduceat(fixed, first), np.zeros(len(first), dtype=int))
+        line = cls(merged, np.logical_or.reduceat(fixed, first), np.zeros(len(first), dtype=int))
+        steps, kept = np.diff(merged, axis=0) @ (1, 1j), line.fixed.copy()
+        kept[1:-1] |= np.abs(np.angle(steps[1:] / steps[:-1])) > 1e-9
+        return line[kept]
 
     @classmethod
     def joined(cls, lines: Sequence[Line]) -> Line:

@@ -4,25 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from .line import Corners
+from ...terrain.overlay import list_contacts
+from .. import segment_price as column
+from .judge import Judge
+from .line import Corners, Planes
 from .web import Weaver
 
 
-def shortcuts(weaver: Weaver, density: int) -> None:
-    """Straights between the line's own vertices: all the short ones, and ever fewer of the longer."""
-    vertices, fixed = weaver.vertices, weaver.line.fixed
-    stops = np.flatnonzero(fixed)
+def shortcuts(weaver: Weaver, longest: int) -> None:
+    """Straights that span up to so many legs, and those from each stop to the next."""
+    vertices, stops = weaver.vertices, np.flatnonzero(weaver.line.fixed)
     weaver.link(stops[:-1], stops[1:])
-    since_stop = vertices - stops[np.cumsum(fixed) - 1]
-    stride, nearest = 1, 2
-    while stride * nearest < np.diff(stops).max() + stride:
-        some = vertices[since_stop % stride == 0]
-        for span in range(nearest, 2 * density + 1):
-            weaver.link(some[:-span], some[span:])
-        ends = np.searchsorted(some, stops)
-        for span in range(2, nearest):  # a leg's last stride is a short one
-            weaver.link(some[np.maximum(ends - span, 0)], stops)
-        stride, nearest = 2 * stride, density + 1
+    for span in range(2, min(longest, len(vertices) - 1) + 1):
+        weaver.link(vertices[:-span], vertices[span:])
 
 
 def shifts(weaver: Weaver, corners: Corners, offsets: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -81,3 +75,45 @@ def chamfers(weaver: Weaver, corners: Corners, length: np.ndarray, free: np.ndar
     weaver.link_all(vertices[:-1], first[:, 1:])
     weaver.link_all(second[:, :-1], vertices[1:])
     weaver.link(second[:, :-1], first[:, 1:])
+
+
+def alignments(weaver: Weaver, corners: Corners, least: float) -> None:
+    """No bend at a via point: one of its legs runs on through it, for `least` metres or more."""
+    line, vertices = weaver.line, weaver.vertices
+    via = line.fixed & np.append(False, line.real) & np.append(line.real, False)
+    if not via.any():
+        return
+    for side, heading, leg in ((1, corners.entering, corners.after), (-1, -corners.leaving, corners.before)):
+        lengths = np.maximum(np.outer((0.0, 0.3, 1.0), np.abs(leg)), least)
+        added = weaver.add(line.uv + corners.planes.pixels(heading * lengths), vertices + 0.02 * side, via)
+        for span in (0, 1, 2):
+            other = np.clip(vertices + side * span, 0, len(line) - 1)
+            weaver.link(*(added, other)[:: side if span else -side])
+
+
+def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
+    """Where a leg crosses at too shallow an angle, a straight of this `length` crosses squarely, there or nearby."""
+    legs = np.flatnonzero(judge.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW)
+    if len(legs) == 0:
+        return
+    lines, segments = judge.pricer.land.overlays.lines, weaver.line.segments[legs]
+    found = np.empty((8 * len(legs) + 64, 4))
+    which, share, _, edge = found[: list_contacts(lines, segments, found)].T
+    leg, (start, end) = legs[which.astype(int)], np.hsplit(segments[which.astype(int)], 2)
+    met, edges = start + share[:, None] * (end - start), lines.edges[edge.astype(int)]
+    planes = Planes(judge.ground, met)
+    square = 1j * np.exp(1j * np.angle(planes.metres(edges[:, 2:] - edges[:, :2])))
+    square *= np.where((planes.metres(end - start) / square).real < 0, -length, length)
+    aside = 1j * np.array([0, 0, 0, -0.6, 0.6])[:, None]
+    before = np.array([0.5, 0.15, 0.85, 0.5, 0.5])[:, None]
+    stations = leg + 0.1 + 0.8 * share
+    first, second = (
+        weaver.add(met + planes.pixels(square * (aside + side - before)), stations + 1e-6 * side, np.array(True))
+        for side in (0, 1)
+    )
+    weaver.link(first, second)
+    for span in (0, 1):
+        weaver.link(np.maximum(leg - span, 0), first)
+        weaver.link(second, np.minimum(leg + 1 + span, len(weaver.line) - 1))
+    for span in (1, 2):
+        weaver.link_all(second[:, :-span], first[:, span:])

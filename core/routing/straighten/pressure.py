@@ -34,10 +34,12 @@ class _Way(NamedTuple):
 
 
 def way_within(
-    web: Web, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: Limits, own_weight: float
+    web: Web, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: Limits
 ) -> np.ndarray:
     """Lagrangian relaxation: the limit that is passed most gets the least price at which it holds, then the next."""
-    tried = [_Way(web.own, own_weight, limits.excesses(prices[web.own]).max())]
+    alone = np.full(len(weight), np.inf)
+    alone[web.own] = weight[web.own]
+    tried = [_Way(web.own, best_way(bending, alone)[1], limits.excesses(prices[web.own]).max())]
     surcharge = np.zeros(len(weight))
 
     def attempt(extra: np.ndarray) -> _Way:

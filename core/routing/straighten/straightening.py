@@ -6,16 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ... import jit
 from ...progress import Progress
-from .. import segment_price as column
 from ..pricing import Pricer
 from ..route import Route
 from .judge import Judge
 from .line import Line
-from .polish import Polisher
-
-_CELLS_TO_PRICE = 30_000 if jit.numba is None else 3_000_000
+from .schedule import Schedule
 
 
 def straighten(
@@ -38,15 +34,18 @@ def straighten(
     line = Line.through(vertices, via)
     if len(line) < 2:
         return given
-    judge = Judge(pricer, line, within, progress)
-    routes = [given]
-    for _ in range(3):
-        polisher = _polish(judge, line, effort)
-        routes.append(pricer.route_through(polisher.line.uv))
-        if not given.feasible or _rank(routes[-1]) <= _rank(given):
+    # Where the gradients misjudge the flow's own objective, only a line with more bends may be no dearer.
+    for toll in (1.0, 0.1):
+        judge = Judge(pricer, line, within, progress)
+        judge.toll *= toll
+        judge.limit_pressure()
+        for candidate in Schedule(judge, effort).run(lawful=not _broken(given)):
+            route = pricer.route_through(candidate.uv)
+            if _rank(route) <= _rank(given, 1e-9) and (route.feasible or not given.feasible):
+                return route
+        if not given.feasible:
             break
-        judge.toll = judge.toll / 6
-    return min(reversed(routes), key=_rank)
+    return given
 
 
 def straighten_all(
@@ -58,39 +57,20 @@ def straighten_all(
     if not each:
         return results
     pricer = pricer if pricer.aim_needs_flow else pricer.with_terms(flow=None)
-    line = Line.joined(list(each.values()))
-    judge = Judge(pricer, line, None, progress or Progress())
-    straight = _polish(judge, line, effort, limited=False).line
-    better = _totals(judge, straight) <= _totals(judge, line)
-    for at, vertices, is_better in zip(each, straight.split(), better):
-        results[at] = vertices if is_better else results[at]
+    judge = Judge(pricer, Line.joined(list(each.values())), None, progress or Progress())
+    before = judge.totals(judge.line, judge.prices) + 1e-10 * judge.worth
+    for line in reversed(Schedule(judge, effort).run(lawful=True)):
+        judge.take(line)
+        for at, vertices, better in zip(each, line.split(), judge.totals(line, judge.prices) <= before):
+            results[at] = vertices if better else results[at]
     return results
 
 
-def _totals(judge: Judge, line: Line) -> np.ndarray:
-    prices, part = judge.price(line.segments[line.real]), line.part[1:][line.real]
-    worth = judge.pricer.aims(prices) + judge.bend_cost + 1e9 * judge.worth * (prices[:, column.FAULTS] > 0)
-    return np.bincount(part, worth)
+def _broken(route: Route) -> bool:
+    return any(breach.rule not in ("P_IN", "P_OUT") for breach in route.breaches)
 
 
-def _rank(route: Route) -> tuple[int, float, float]:
-    broken = sum(breach.rule not in ("P_IN", "P_OUT") for breach in route.breaches)
-    return broken, max(route.shortfall, 0.0), route.objective - 1e-9 * abs(route.objective)
-
-
-def _polish(judge: Judge, line: Line, effort: float, limited: bool = True) -> Polisher:
-    lengths = effort * _CELLS_TO_PRICE / line.cells
-    breadth = 1 if lengths < 800 else 2 if lengths < 2000 else 4
-    polisher, cell = Polisher(judge, line, breadth), judge.cell
-    judge.careful = False
-    if limited:
-        judge.limit_pressure(line)
-    polisher.cut_corners()
-    for widest, finest, rounds in ((6, 0.5, 8), (4, 0.02, 12)):
-        if limited:
-            judge.limit_pressure(polisher.line)
-        polisher.sweep(widest * cell, finest * cell, rounds)
-    if limited:
-        judge.limit_pressure(polisher.line)
-    polisher.keep_clear()
-    return polisher
+def _rank(route: Route, slack: float = 0.0) -> tuple[float, ...]:
+    if _broken(route):
+        return (1.0,)
+    return 0.0, max(route.shortfall, 0.0), route.objective + slack * abs(route.objective)

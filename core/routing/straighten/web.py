@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_kernel
+from ...jit import lean_kernel, record
 from ..features_met import LEAST_BEND
 from .line import Line
 
@@ -26,7 +26,7 @@ class Web(NamedTuple):
 
     @property
     def segments(self) -> np.ndarray:
-        return np.hstack([self.points.uv[self.tail], self.points.uv[self.head]])
+        return np.concatenate([self.points.uv[self.tail], self.points.uv[self.head]], axis=1)
 
     def nodes(self, path: np.ndarray) -> np.ndarray:
         return np.append(0, self.head[path])
@@ -42,20 +42,19 @@ class Weaver:
 
     def add(self, uv: np.ndarray, stations: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         """The numbers of new points, in the shape that they came in; ABSENT for those not wanted."""
-        wanted = np.broadcast_to(wanted, uv.shape[:-1])
-        numbers = np.full(wanted.shape, ABSENT)
+        numbers = np.full(uv.shape[:-1], ABSENT)
+        wanted = wanted & (numbers == ABSENT)
         count = np.count_nonzero(wanted)
         numbers[wanted] = np.arange(self._count, self._count + count)
         self._uv.append(uv[wanted])
-        self._stations.append(np.broadcast_to(stations, wanted.shape)[wanted])
+        self._stations.append((stations + np.zeros(wanted.shape))[wanted])
         self._count += count
         return numbers
 
     def link(self, tails: np.ndarray, heads: np.ndarray) -> None:
-        tails, heads = np.broadcast_arrays(tails, heads)
-        present = (tails != ABSENT) & (heads != ABSENT)
-        self._tails.append(tails[present])
-        self._heads.append(heads[present])
+        zeros = 0 * (tails + heads)
+        self._tails.append((tails + zeros).ravel())
+        self._heads.append((heads + zeros).ravel())
 
     def link_all(self, tails: np.ndarray, heads: np.ndarray) -> None:
         """Column by column, each of the tails to each of the heads."""
@@ -66,7 +65,8 @@ class Weaver:
         line, count, stations = self.line, self._count, np.concatenate(self._stations)
         order = np.argsort(stations, kind="stable")
         rank, station = np.argsort(order), stations[order]
-        pairs = np.unique(rank[np.concatenate(self._heads)] * count + rank[np.concatenate(self._tails)])
+        tail, head = np.concatenate(self._tails), np.concatenate(self._heads)
+        pairs = np.unique((rank[head] * count + rank[tail])[(tail != ABSENT) & (head != ABSENT)])
         head, tail = np.divmod(pairs, count)
         fixed = np.append(line.fixed, np.zeros(count - len(line), dtype=bool))[order]
         passed = np.cumsum(fixed)
@@ -76,6 +76,7 @@ class Weaver:
         return Web(points, station, tail[kept], head[kept], own)
 
 
+@record
 class Bending(NamedTuple):
     """What the bends of a way through a web are charged."""
 

@@ -1,0 +1,85 @@
+"""The order of the work, and how much of it a line gets."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ... import jit
+from .judge import RULE_FINE, Judge
+from .line import Line
+from .polish import Polisher
+from .steering import steer
+
+_CELLS_TO_PRICE = 15_000 if jit.numba is None else 650_000
+_LENGTHS_IN_A_ROUND = 12  # how many times over a round of breadth 1 prices the line
+_FEWEST_ROUNDS, _MOST_ROUNDS, _ROUNDS_IN_A_SWEEP = 7, 48, 16
+_MOST_RESCUES = 8
+
+
+class Schedule:
+    def __init__(self, judge: Judge, effort: float) -> None:
+        self.judge = judge
+        rounds = _CELLS_TO_PRICE / _LENGTHS_IN_A_ROUND / judge.line.cells
+        # A short line's round takes longer to set up than to price, so it tries more in fewer.
+        self.polisher = Polisher(judge, 1 if rounds < 100 else 2 if rounds < 300 else 3)
+        self.rounds = int(max(effort * min(rounds, _MOST_ROUNDS / self.polisher.breadth**0.6), _FEWEST_ROUNDS))
+
+    def run(self, lawful: bool) -> list[Line]:
+        """The result, then the same before it backed away from what it grazes, if it did."""
+        judge = self.judge
+        self._polish(lawful)
+        if not lawful:
+            self._mend()
+            if judge.troubled().any() and (steered := steer(judge)):
+                judge.take(steered)
+                self._polish(lawful=True)
+            if judge.troubled().any():
+                return [judge.line]
+        self._regain_pressure()
+        close = judge.line
+        if not self.polisher.keep_clear():
+            return [close]
+        self._regain_pressure()
+        return [judge.line, close]
+
+    def _polish(self, lawful: bool) -> None:
+        """Fines for bends and tangents set in by degrees, so that the line finds the cheapest way to avoid them."""
+        judge, sweeps = self.judge, -(-self.rounds // _ROUNDS_IN_A_SWEEP)
+        mildest = 1.0 if lawful else judge.toll[0] / judge.worth / RULE_FINE
+        strictness = np.append(np.geomspace(mildest, min(3000 * mildest, 1), self.rounds // 2), 1.0)
+        judge.strictness = strictness[0]
+        self.polisher.cut_corners()
+        done = 0
+        for sweep, count in enumerate(map(len, np.array_split(range(self.rounds), sweeps))):
+            judge.limit_pressure()
+            finest = 0.03 if sweep == sweeps - 1 and count > 11 else 0.25
+            for step in np.geomspace(3 if sweep % 2 else 4, finest, count) * judge.cell:
+                judge.progress.advance(0.9 * done / self.rounds)
+                judge.strictness, done = strictness[min(done, len(strictness) - 1)], done + 1
+                self.polisher.round(step, reshape=step > 0.15 * judge.cell)
+
+    def _mend(self) -> None:
+        """Work hard on just the places that break a rule."""
+        judge, polisher = self.judge, Polisher(self.judge, 4)
+        reach = max(judge.shortest, 2 * judge.cell)
+        for step in np.tile(np.geomspace(reach, reach / 30, 6), 2):
+            troubled = judge.troubled()
+            if not troubled.any():
+                break
+            polisher.round(step, True, np.convolve(troubled, np.ones(4))[1:-1] > 0)
+
+    def _regain_pressure(self) -> None:
+        """Sweep again while the limit is missed and within reach. Each sweep starts from a full march."""
+        judge, missed = self.judge, np.inf
+        for done in range(_MOST_RESCUES):
+            judge.limit_pressure()
+            before, missed = missed, judge.shortfall
+            if missed <= 0 or (done > 1 and missed > 20 * (before - missed) + 0.003 * judge.friction):
+                return
+            if missed > 0.05 * judge.friction:
+                return
+            judge.limit_pressure(spare=0.0 if judge.pricer.gradients.exact else 2**done * 1e-5 * judge.friction)
+            for step in np.geomspace(2 + done % 3, 0.05, min(self.rounds, _ROUNDS_IN_A_SWEEP)) * judge.cell:
+                self.polisher.round(step, reshape=True)
+                if judge.shortfall <= 0 and missed < 1e-3 * judge.friction:
+                    break

@@ -1,0 +1,149 @@
+"""The last resort for a line that breaks a rule: a search over position and heading by moves that keep them all.
+
+It is a hybrid A*. It follows the line where that is lawful, and spreads out where it is not, so it finds the
+wide turns, switchbacks and other gaps that no small change leads to.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import jit
+from .. import segment_price as column
+from ..features_met import LEAST_BEND
+from .judge import Judge
+from .line import Line, Planes
+
+_MOST_STATES = 1_500 if jit.numba is None else 60_000
+_MOST_CELLS = 100_000 if jit.numba is None else 8_000_000
+_WIDEST_TURN, _TURN_SPACING = math.radians(170), math.radians(15)
+_GREED = 1.5  # how much dearer than on the line the rest of the way is taken to be
+_MARKS = 1500
+_AHEAD = np.arange(3)
+
+
+class _State(NamedTuple):
+    """The end of a lawful line from the start."""
+
+    estimate: float
+    spent: float
+    u: float
+    v: float
+    heading: float
+    run: float  # metres since the last bend
+    stop: int  # the last one passed
+    parent: int
+
+
+def steer(judge: Judge) -> Line | None:
+    """A lawful line through the stops of the judge's line, if one is found. It ignores the pressure limit."""
+    return _Steering(judge).search()
+
+
+class _Steering:
+    def __init__(self, judge: Judge) -> None:
+        from scipy.spatial import cKDTree  # slow to import, and seldom needed
+
+        self.judge, line = judge, judge.line
+        self.guide, self.stops = line.uv, np.flatnonzero(line.fixed)
+        self.stride = max(1.001 * judge.shortest, 1.5 * judge.cell)
+        widest = min(0.999 * judge.sharpest, _WIDEST_TURN) * (judge.sharpest > 2 * LEAST_BEND)
+        each_way = max(math.ceil(widest / _TURN_SPACING), 2)
+        self.turns = np.unique(np.arange(-each_way, each_way + 1) * widest / each_way)
+        self.sector = max(widest / each_way, math.radians(1))
+        self.plane = judge.ground.plane(line.uv.mean(axis=0))
+        # Marks along the line, with the worth of the rest of it.
+        along = np.append(0, np.cumsum(judge.prices[:, column.PLAN]))
+        spent = np.append(0, np.cumsum(self._worth(judge.prices)))
+        self.rate = max(spent[-1] / along[-1], judge.rate[0])
+        self.marks = []
+        for first, last in zip(self.stops, self.stops[1:]):
+            at = np.linspace(along[first], along[last], _MARKS)
+            uv = np.column_stack([np.interp(at, along, axis) for axis in line.uv.T])
+            rest = spent[-1] - np.interp(at, along, spent)
+            self.marks.append((cKDTree(uv @ self.plane), rest, np.searchsorted(along, at, side="right")))
+        self.done: list[_State] = []
+        self.seen: set[tuple[int, ...]] = set()
+        self.cells = 0.0
+
+    def search(self) -> Line | None:
+        u, v = self.guide[0]
+        queue = [_State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5))]
+        while queue and len(self.done) < _MOST_STATES and self.cells < _MOST_CELLS:
+            first = len(self.done)
+            while queue and len(self.done) < first + 48 + first // 40:
+                state = heapq.heappop(queue)
+                if state.stop == len(self.stops) - 1:
+                    return self._line(state)
+                if (key := self._key(state)) not in self.seen:
+                    self.seen.add(key)
+                    self.done.append(state)
+            for state in self._successors(first) if len(self.done) > first else ():
+                heapq.heappush(queue, state)
+        arrived = [state for state in queue if state.stop == len(self.stops) - 1]
+        return self._line(min(arrived)) if arrived else None
+
+    def _key(self, state: _State) -> tuple[int, ...]:
+        size = 0.6 * self.stride / self.judge.cell
+        sector, free = round(state.heading / self.sector), state.run >= self.judge.shortest
+        return int(state.u // size), int(state.v // size), sector, free, state.stop
+
+    def _successors(self, first: int) -> list[_State]:
+        judge, states = self.judge, _State(*np.array(self.done[first:]).T)
+        uv, stop = np.column_stack([states.u, states.v]), np.asarray(states.stop, dtype=int)
+        planes, ends = Planes(judge.ground, uv), self.stops[stop + 1]
+        # Each state steps ahead at every turn, and aims at the next vertices of the line and at the next stop.
+        strides = self.stride * np.exp(1j * (states.heading + self.turns[:, None]))
+        targets = np.vstack([np.minimum(self._rest(uv, stop)[1] + _AHEAD[:, None], ends), ends])
+        heads = np.concatenate([uv + planes.pixels(strides), self.guide[targets]])
+        steps = planes.metres(heads - uv)
+        turn = np.abs(np.angle(steps * np.exp(-1j * np.asarray(states.heading))))
+        bends, at_start = turn > 1e-4, np.asarray(states.parent) < 0
+        run = np.abs(steps) + np.where(bends, 0.0, states.run)
+        arrives = np.vstack([np.zeros(strides.shape, dtype=bool), targets == ends])
+        wanted = ~bends | ((turn <= judge.sharpest) & (states.run >= judge.shortest) & ~at_start)
+        wanted[len(strides) :, at_start] = True
+        wanted[len(strides) + 1 :] &= targets[1:] != targets[:-1]
+        wanted[-1] &= np.abs(steps[-1]) < 30 * self.stride / min(self.turns[-1] + 0.1, 1.0)
+        wanted &= (run >= judge.shortest) | ~(arrives & (ends == self.stops[-1]))
+        move, source = np.nonzero(wanted)
+        segments = np.hstack([uv[source], heads[move, source]])
+        usable, prices = judge.worth_pricing(segments), np.ones((len(segments), column.COLUMNS))
+        prices[usable] = judge.price(segments[usable])
+        self.cells += np.abs(segments[usable, 2:] - segments[usable, :2]).sum()
+        lawful = prices[:, column.FAULTS] == 0
+        at = move[lawful], source[lawful]
+        toll = max(judge.toll[0], judge.bend_cost)
+        spent = np.asarray(states.spent)[at[1]] + self._worth(prices[lawful]) + toll * bends[at]
+        passed = stop[at[1]] + arrives[at]
+        heading = np.angle(Planes(judge.ground, heads[at]).metres(heads[at] - uv[at[1]]))
+        estimate = np.where(passed == len(self.marks), -np.inf, spent + _GREED * self._rest(heads[at], passed)[0])
+        fields = (estimate, spent, *heads[at].T, heading, run[at], passed, first + at[1])
+        return list(map(_State, *(field.tolist() for field in fields)))
+
+    def _worth(self, prices: np.ndarray) -> np.ndarray:
+        """Never negative: what the height gives back is the same for every line."""
+        pricer = self.judge.pricer
+        by_height = pricer.aim_per_drop * pricer.gauges.per_height * prices[:, column.RISE]
+        return pricer.aims(prices) - by_height + 0.05 * self.judge.rate[0] * prices[:, column.PLAN]
+
+    def _rest(self, uv: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The worth of going to the nearest mark and on from there, and the line's vertex after that mark."""
+        rest, ahead = np.zeros(len(uv)), np.zeros(len(uv), dtype=int)
+        for leg in np.unique(stop[stop < len(self.marks)]):
+            tree, worth, vertex = self.marks[leg]
+            distance, mark = tree.query(uv[stop == leg] @ self.plane)
+            rest[stop == leg], ahead[stop == leg] = worth[mark] + self.rate * distance, vertex[mark]
+        return rest, ahead
+
+    def _line(self, state: _State) -> Line:
+        states = [state]
+        while states[-1].parent >= 0:
+            states.append(self.done[states[-1].parent])
+        states.reverse()
+        via = np.flatnonzero(np.diff([state.stop for state in states])) + 1
+        return Line.through(np.array([(state.u, state.v) for state in states]), via.tolist())
