@@ -2,13 +2,51 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+from typing import Callable
+
 from ..errors import InfeasibleError
+from ..hydraulics.flow import Flow
 from ..progress import Progress
-from ..units import KM, KPA, KPA_DROP
-from .engine import Setting
+from ..units import DEGREES, KM, KPA, KPA_DROP, M
+from .engine import Search, Setting
 from .marching import Searched
-from .route import Route
+from .pricing import Pricer
+from .problem import Objective, Rules
+from .route import Breach, Route
 from .straighten import straightening
+
+_MOST_SEARCHES = 2
+_SPARE_DROPS = (0.005, 0.02, 0.06)  # shares of the drop that a suggested outlet pressure leaves in hand
+_LEAST_OUTLET = 2000.0  # Pa
+
+
+class ShortOfPressureError(InfeasibleError):
+    """No route was found that keeps the pressure limit. `least` misses it least."""
+
+    def __init__(self, least: Route, pricer: Pricer, outlet: float | None) -> None:
+        super().__init__(_too_much_drop(least, pricer, outlet))
+        self.least, self.pricer = least, pricer
+
+    def with_working_outlet(self, plan: Callable[[Flow], object]) -> ShortOfPressureError:
+        """The same refusal, suggesting only an outlet pressure with which `plan` was seen to succeed."""
+        flow, least = self.pricer.terms.flow, self.least
+        assert flow is not None
+        for spare in _SPARE_DROPS:
+            outlet = _outlet_of(least, flow, spare)
+            if outlet is None:
+                break
+            try:
+                flow = replace(flow, p_out=outlet)
+                plan(flow)
+            except ShortOfPressureError as error:
+                least = error.least
+            except InfeasibleError:
+                continue
+            else:
+                return ShortOfPressureError(self.least, self.pricer, outlet)
+        return ShortOfPressureError(self.least, self.pricer, None)
 
 
 def finish(
@@ -19,43 +57,86 @@ def finish(
     *,
     within: float | None = None,
     effort: float = 1.0,
+    search: Search | None = None,
 ) -> Route:
-    """A route that keeps every limit, or an error that says which cannot be kept."""
+    """A route that keeps every limit, or an error that says which cannot be kept.
+
+    Where the rules take more pressure than the line had to spare, `search` is asked for one that drops less.
+    """
     route, found, pricer = searched.route, searched.found, setting.pricer
-    bent = any(breach.rule in ("MAX_BEND", "MIN_TANGENT") for breach in route.breaches)
-    if straighten or bent or route.costs["bends"]:
+    demanding = [breach.rule for breach in route.broken_rules]
+    if route.costs["bends"] and pricer.terms.objective == Objective.COST:
+        demanding.append("BEND_COST")
+    if demanding and not straighten:
+        progress.info(f"STRAIGHTEN is off, but {demanding[0]} needs bends that are free of the grid.")
+    if straighten or demanding:
         route = straightening.straighten(
             pricer, found.vertices, found.via, progress, within=within, effort=effort, given=route
         )
-    if route.shortfall > 0:
-        raise InfeasibleError(
-            too_much_drop(searched.route if searched.route.shortfall > 0 else route, setting)
-        )
-    if route.breaches:
-        breach = route.breaches[0]
-        raise InfeasibleError(
-            f"No route was found that keeps {breach.rule}. {breach.reason}, at {KM.show(breach.chainage, 2)}. "
-            "Relax that rule."
-        )
+    margin = 0.0
+    for _ in range(_MOST_SEARCHES if demanding else 0):
+        if not (search and found.within_limit and route.shortfall > 0) or route.broken_rules:
+            break
+        margin = 2 * (margin + route.shortfall)
+        found = search.run(margin, progress.quiet())
+        other = straightening.straighten(pricer, found.vertices, found.via, progress.quiet(), effort=effort)
+        route = other if other.shortfall < route.shortfall and not other.broken_rules else route
+    if broken := route.broken_rules:
+        raise InfeasibleError(_broken_rule(broken[0], pricer, bool(found.via)))
+    if pricer.terms.flow and route.shortfall > 0:
+        # A search finds its own line again, but not always what straightening made of it.
+        outlet = None if demanding else _outlet_of(searched.route, pricer.terms.flow, 0.0)
+        raise ShortOfPressureError(route, pricer, outlet)
     return route
 
 
-def too_much_drop(least: Route, setting: Setting) -> str:
+def _outlet_of(route: Route, flow: Flow, spare: float) -> float | None:
+    """An outlet pressure, in whole kPa, that the route delivers."""
+    highest = flow.highest_outlet(route.profile.lengths, route.profile.rises)
+    if highest is None:
+        return None
+    outlet = 1000.0 * math.floor((highest - 500 - spare * abs(route.drop or 0.0)) / 1000)
+    return outlet if outlet >= max(_LEAST_OUTLET, flow.p_min) else None
+
+
+def _in_force(rules: Rules) -> dict[str, str]:
+    shown = {}
+    for name in ("max_bend", "min_tangent", "min_crossing_angle", "max_slope", "max_side_slope"):
+        if (value := getattr(rules, name)) is not None:
+            shown[name.upper()] = f"{name.upper()} ({(M if name == 'min_tangent' else DEGREES).show(value)})"
+    return shown
+
+
+def _broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
+    others = _in_force(pricer.terms.rules)
+    rule = others.pop(breach.rule, breach.rule)
+    together = f" together with {' and '.join(others.values())}" if others else ""
+    place = pricer.ground.show(pricer.ground.to_pixels(breach.xy[None]))
+    return (
+        f"No route was found that keeps {rule}{together}. The closest fails at {KM.show(breach.chainage, 2)} "
+        f"({place}). {breach.reason}. Relax {'one of these rules' if others else 'the rule'}"
+        f"{', move a via point,' if has_via else ''} or leave more room there."
+    )
+
+
+def _too_much_drop(least: Route, pricer: Pricer, outlet: float | None) -> str:
     """Why the route that comes closest to the pressure limit misses it, and what would work."""
-    flow, march, profile = setting.pricer.terms.flow, least.march, least.profile
+    flow, march, profile = pricer.terms.flow, least.march, least.profile
     assert flow is not None and march is not None
-    outlet = flow.highest_outlet(profile.lengths, profile.rises)
-    if outlet is not None and outlet > 2000:
+    rules = " and ".join(_in_force(pricer.terms.rules).values())
+    relax = ", relax a rule," if rules else ""
+    if outlet is not None or (march.starved_at is None and flow.p_out):
+        route = f"was found that keeps {rules} and stays" if rules else "stays"
+        to = "" if outlet is None else f" to {KPA.suggest(outlet, up=False)}"
         return (
-            f"No route stays within a drop of {KPA_DROP.show(flow.available, 0)}. The least drop found is "
-            f"{KPA_DROP.show(march.drop, 0)}. Lower the outlet pressure to {KPA.suggest(outlet - 500, up=False)} "
-            "or choose a larger diameter."
+            f"No route {route} within a drop of {KPA_DROP.show(flow.available, 0)}. The least drop found is "
+            f"{KPA_DROP.show(march.drop, 0)}. Lower the outlet pressure{to}{relax} or choose a larger diameter."
         )
     at = -1 if march.starved_at is None else march.starved_at
-    place = setting.pricer.ground.show(setting.pricer.ground.to_pixels(profile.xy[[at]]))
+    place = pricer.ground.show(pricer.ground.to_pixels(profile.xy[[at]]))
     what = f"falls below {KPA.show(flow.p_min)}" if flow.p_min else "runs out"
     return (
         f"No route delivers the flow. On the one with the least drop, the pressure {what} at "
-        f"{KM.show(profile.chainage[at], 2)} ({place}). Raise the inlet pressure, choose a larger diameter, "
-        "or plan stations along the line."
+        f"{KM.show(profile.chainage[at], 2)} ({place}). Raise the inlet pressure, choose a larger diameter"
+        f"{relax or ','} or plan stations along the line."
     )

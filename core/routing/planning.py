@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
 
 from ..errors import InfeasibleError, TooLargeError
+from ..hydraulics.flow import Flow
 from ..memory import free_memory, show_memory
 from ..progress import Progress
 from ..terrain.land import Land, Survey
 from ..terrain.window import Window
 from ..units import KM, PERCENT, M
 from .engine import Engine, Search, Setting, WalledOffError
-from .finishing import finish
+from .finishing import ShortOfPressureError, finish
 from .marching import Searched, search_within_limit
 from .pricing import Pricer
 from .problem import RouteProblem
@@ -44,14 +45,25 @@ def plan_route(
     problem: RouteProblem, engine: Engine, progress: Progress | None = None, straighten: bool = True
 ) -> Plan:
     progress = progress or Progress()
-    setting, search, searched = explore(problem, engine, progress.part(0, 0.85))
-    return plan_of(setting, search, searched, engine, straighten, progress.part(0.85, 1))
+
+    def plan(flow: Flow | None, progress: Progress) -> Plan:
+        posed = replace(problem, terms=replace(problem.terms, flow=flow))
+        return plan_of(
+            *explore(posed, engine, progress.part(0, 0.85)), engine, straighten, progress.part(0.85, 1)
+        )
+
+    try:
+        return plan(problem.terms.flow, progress)
+    except ShortOfPressureError as error:
+        refusal = error.with_traceback(None)  # lets go of the search
+    progress.info("No route keeps the pressure limit. Looking for an outlet pressure that works.")
+    raise refusal.with_working_outlet(lambda flow: plan(flow, progress.quiet()))
 
 
 def plan_of(
     setting: Setting, search: Search, searched: Searched, engine: Engine, straighten: bool, progress: Progress
 ) -> Plan:
-    route = finish(searched, setting, straighten, progress)
+    route = finish(searched, setting, straighten, progress, search=search)
     for warning in route.warnings:
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
@@ -59,7 +71,12 @@ def plan_of(
         progress.warn(
             "The memory budget ran out before the gap was closed. Raise it to narrow the gap further."
         )
-    return Plan(route, engine.name, gap, _quality(gap, searched, setting), setting, search, searched)
+    quality, before = _quality(gap, searched, setting), searched.route.objective
+    if gap is not None and setting.pricer.terms.rules.bend_cost:
+        quality += " The search does not count the cost of bends; straightening does, without a proof."
+    elif gap is not None and route.objective > before + 1e-6 * abs(before) and before > 0:
+        quality += f" Keeping the rules then added {PERCENT.show(route.objective / before - 1, 2)}, perhaps more than needed."
+    return Plan(route, engine.name, gap, quality, setting, search, searched)
 
 
 def _own_claim(setting: Setting, search: Search, searched: Searched) -> Iterable[Claim]:

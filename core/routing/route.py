@@ -71,3 +71,8 @@ class Route:
     @property
     def feasible(self) -> bool:
         return not self.breaches
+
+    @property
+    def broken_rules(self) -> tuple[Breach, ...]:
+        """The breaches other than of the pressure limit."""
+        return tuple(breach for breach in self.breaches if breach.rule not in ("P_IN", "P_OUT"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,7 @@ def find_tolls(pricer: Pricer, stencil: Stencil, progress: Progress) -> tuple[np
     """`toll_row` and `tolls` of `Nodes`."""
     land, window = pricer.land, pricer.ground.window
     steps = np.ascontiguousarray(stencil.moves[: len(stencil.moves) // 2, :2], dtype=float)
+    pricer = _with_reachable_angle(pricer, steps)
     walls = [raster.walls for raster in (land.cover, land.raster) if raster]
     edges = np.concatenate([land.overlays.lines.edges, land.overlays.barriers.edges, *walls])
     check_all = pricer.terms.rules.max_side_slope is not None
@@ -47,6 +49,14 @@ def find_tolls(pricer: Pricer, stencil: Stencil, progress: Progress) -> tuple[np
 
     map_on_cores(price, range(0, len(marked), _NODES_IN_A_JOB))
     return marks, tolls
+
+
+def _with_reachable_angle(pricer: Pricer, steps: np.ndarray) -> Pricer:
+    """The grid's few directions cannot cross every line squarely. Straightening keeps the full rule."""
+    rules, reachable = pricer.terms.rules, math.radians(89) - math.atan(1 / steps.max()) / 2
+    if (rules.min_crossing_angle or 0.0) <= reachable:
+        return pricer
+    return pricer.with_terms(rules=replace(rules, min_crossing_angle=reachable))
 
 
 @lean_helper

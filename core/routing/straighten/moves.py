@@ -10,6 +10,9 @@ from .judge import Judge
 from .line import Corners, Planes
 from .web import Weaver
 
+GOLDEN = 0.6180339887498949  # its multiples spread evenly, so no round repeats another's trials
+_MOST_SCATTERED = 20_000
+
 
 def shortcuts(weaver: Weaver, longest: int) -> None:
     """Straights that span up to so many legs, and those from each stop to the next."""
@@ -108,7 +111,9 @@ def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
     before = np.array([0.5, 0.15, 0.85, 0.5, 0.5])[:, None]
     stations = leg + 0.1 + 0.8 * share
     first, second = (
-        weaver.add(met + planes.pixels(square * (aside + side - before)), stations + 1e-6 * side, np.array(True))
+        weaver.add(
+            met + planes.pixels(square * (aside + side - before)), stations + 1e-6 * side, np.array(True)
+        )
         for side in (0, 1)
     )
     weaver.link(first, second)
@@ -117,3 +122,31 @@ def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
         weaver.link(second, np.minimum(leg + 1 + span, len(weaver.line) - 1))
     for span in (1, 2):
         weaver.link_all(second[:, :-span], first[:, span:])
+
+
+def scatter(weaver: Weaver, judge: Judge, longest: float, width: float, cells: float, phase: float) -> None:
+    """Points all over a band round the line, with every straight between them that the rules could allow.
+
+    Straights are up to `longest` metres along the line, and as many as take `cells` to price.
+    """
+    line, shortest = weaver.line, max(0.95 * judge.shortest, longest / 5)
+    along = np.append(0, np.cumsum(judge.prices[:, column.PLAN]))
+    count = int(
+        min(np.sqrt(cells * judge.cell * along[-1] / (longest**2 - shortest**2) / 0.7), _MOST_SCATTERED)
+    )
+    at = (np.arange(count) + 0.5) / max(count, 1) * along[-1]
+    behind, here, ahead = (
+        np.column_stack([np.interp(at + shift * longest, along, axis) for axis in line.uv.T])
+        for shift in (-0.4, 0, 0.4)
+    )
+    planes = Planes(judge.ground, here)
+    across = 1j * np.exp(1j * np.angle(planes.metres(ahead - behind)))
+    aside = 2 * ((phase + GOLDEN * np.arange(count)) % 1) - 1
+    uv = (behind + 2 * here + ahead) / 4 + planes.pixels(across * width * aside)
+    added = weaver.add(uv, np.interp(at, along, weaver.vertices), np.array(True))
+    order = np.argsort(np.append(along, at), kind="stable")
+    points, at = np.append(weaver.vertices, added)[order], np.append(along, at)[order]
+    first, last = np.searchsorted(at, at + shortest), np.searchsorted(at, at + longest)
+    tails = np.repeat(np.arange(len(at)), last - first)
+    heads = np.arange(len(tails)) + (last - np.cumsum(last - first))[tails]
+    weaver.link(points[tails], points[heads])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import segment_price as column
 from . import moves
 from .judge import Judge
 from .line import Corners
 from .web import Weaver
 
-_GOLDEN = 0.6180339887498949  # its multiples spread evenly, so no round repeats another's trials
 _SHARE_OF_LEG = 0.1  # a first step between long legs
+_MOST_STRAIGHTS = 25_000
 
 
 class Polisher:
@@ -42,6 +43,14 @@ class Polisher:
         choices = moves.shifts(weaver, corners, self._offsets(corners, steps), free)
         if reshape:
             self._reshape(weaver, corners, choices, step, free, legs)
+        judge.choose(weaver.web())
+
+    def redraw(self, width: float, cells: float) -> None:
+        """Look for another line in a band round this one, `width` times as wide to each side as a leg is long."""
+        judge, weaver, self._rounds = self.judge, Weaver(self.judge.line), self._rounds + 1
+        leg = max(judge.prices[:, column.PLAN].mean(), judge.shortest, 2 * judge.cell)
+        cells = min(cells, _MOST_STRAIGHTS * leg / judge.cell, 1500 * judge.line.cells)
+        moves.scatter(weaver, judge, 2 * leg, width * leg, cells, self._spread())
         judge.choose(weaver.web())
 
     def keep_clear(self) -> bool:
@@ -100,4 +109,4 @@ class Polisher:
             moves.alignments(weaver, corners, max(tangent, min(step, judge.cell)))
 
     def _spread(self) -> float:
-        return self._rounds * _GOLDEN % 1
+        return self._rounds * moves.GOLDEN % 1

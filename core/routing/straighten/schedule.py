@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ... import jit
+from ..features_met import LEAST_BEND
 from .judge import RULE_FINE, Judge
 from .line import Line
 from .polish import Polisher
@@ -18,15 +19,20 @@ _MOST_RESCUES = 8
 
 class Schedule:
     def __init__(self, judge: Judge, effort: float) -> None:
-        self.judge = judge
+        self.judge, self.cells = judge, effort * _CELLS_TO_PRICE
         rounds = _CELLS_TO_PRICE / _LENGTHS_IN_A_ROUND / judge.line.cells
         # A short line's round takes longer to set up than to price, so it tries more in fewer.
         self.polisher = Polisher(judge, 1 if rounds < 100 else 2 if rounds < 300 else 3)
-        self.rounds = int(max(effort * min(rounds, _MOST_ROUNDS / self.polisher.breadth**0.6), _FEWEST_ROUNDS))
+        self.rounds = int(
+            max(effort * min(rounds, _MOST_ROUNDS / self.polisher.breadth**0.6), _FEWEST_ROUNDS)
+        )
 
     def run(self, lawful: bool) -> list[Line]:
         """The result, then the same before it backed away from what it grazes, if it did."""
         judge = self.judge
+        if judge.sharpest < LEAST_BEND:
+            self.polisher.cut_corners()
+            return [judge.line]
         self._polish(lawful)
         if not lawful:
             self._mend()
@@ -35,6 +41,8 @@ class Schedule:
                 self._polish(lawful=True)
             if judge.troubled().any():
                 return [judge.line]
+        if not lawful or judge.bend_cost > judge.toll.max():
+            self._redraw()
         self._regain_pressure()
         close = judge.line
         if not self.polisher.keep_clear():
@@ -58,6 +66,27 @@ class Schedule:
                 judge.strictness, done = strictness[min(done, len(strictness) - 1)], done + 1
                 self.polisher.round(step, reshape=step > 0.15 * judge.cell)
 
+    def _redraw(self) -> None:
+        """Rules and dear bends tie each vertex to its neighbours, so that small moves soon get stuck."""
+        judge = self.judge
+        if judge.line.part[-1] or judge.line.fixed.all():
+            return
+        idle = 0
+        for width in (0.5, 0.2, 1.0, 0.1, 0.4, 0.05):
+            before = judge.totals(judge.line, judge.prices)[0], judge.shortfall
+            self.polisher.redraw(width, self.cells)
+            saved = before[0] - judge.totals(judge.line, judge.prices)[0]
+            idle = 0 if saved > 1e-3 * judge.worth or before[1] > 0 else idle + 1
+            if idle == 2:
+                break
+            self._sweep(2.0, 0.2, 4)
+        self._sweep(1.5, 0.03, min(self.rounds, 12))
+
+    def _sweep(self, widest: float, finest: float, rounds: int) -> None:
+        self.judge.limit_pressure()
+        for step in np.geomspace(widest, finest, rounds):
+            self.polisher.round(step * self.judge.cell, reshape=step > 0.15)
+
     def _mend(self) -> None:
         """Work hard on just the places that break a rule."""
         judge, polisher = self.judge, Polisher(self.judge, 4)
@@ -78,7 +107,9 @@ class Schedule:
                 return
             if missed > 0.05 * judge.friction:
                 return
-            judge.limit_pressure(spare=0.0 if judge.pricer.gradients.exact else 2**done * 1e-5 * judge.friction)
+            judge.limit_pressure(
+                spare=0.0 if judge.pricer.gradients.exact else 2**done * 1e-5 * judge.friction
+            )
             for step in np.geomspace(2 + done % 3, 0.05, min(self.rounds, _ROUNDS_IN_A_SWEEP)) * judge.cell:
                 self.polisher.round(step, reshape=True)
                 if judge.shortfall <= 0 and missed < 1e-3 * judge.friction:

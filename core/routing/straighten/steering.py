@@ -72,7 +72,9 @@ class _Steering:
 
     def search(self) -> Line | None:
         u, v = self.guide[0]
-        queue = [_State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5))]
+        queue = [
+            _State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5))
+        ]
         while queue and len(self.done) < _MOST_STATES and self.cells < _MOST_CELLS:
             first = len(self.done)
             while queue and len(self.done) < first + 48 + first // 40:
@@ -121,7 +123,9 @@ class _Steering:
         spent = np.asarray(states.spent)[at[1]] + self._worth(prices[lawful]) + toll * bends[at]
         passed = stop[at[1]] + arrives[at]
         heading = np.angle(Planes(judge.ground, heads[at]).metres(heads[at] - uv[at[1]]))
-        estimate = np.where(passed == len(self.marks), -np.inf, spent + _GREED * self._rest(heads[at], passed)[0])
+        estimate = np.where(
+            passed == len(self.marks), -np.inf, spent + _GREED * self._rest(heads[at], passed)[0]
+        )
         fields = (estimate, spent, *heads[at].T, heading, run[at], passed, first + at[1])
         return list(map(_State, *(field.tolist() for field in fields)))
 

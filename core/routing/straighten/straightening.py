@@ -39,7 +39,7 @@ def straighten(
         judge = Judge(pricer, line, within, progress)
         judge.toll *= toll
         judge.limit_pressure()
-        for candidate in Schedule(judge, effort).run(lawful=not _broken(given)):
+        for candidate in Schedule(judge, effort).run(lawful=not given.broken_rules):
             route = pricer.route_through(candidate.uv)
             if _rank(route) <= _rank(given, 1e-9) and (route.feasible or not given.feasible):
                 return route
@@ -66,11 +66,7 @@ def straighten_all(
     return results
 
 
-def _broken(route: Route) -> bool:
-    return any(breach.rule not in ("P_IN", "P_OUT") for breach in route.breaches)
-
-
 def _rank(route: Route, slack: float = 0.0) -> tuple[float, ...]:
-    if _broken(route):
+    if route.broken_rules:
         return (1.0,)
     return 0.0, max(route.shortfall, 0.0), route.objective + slack * abs(route.objective)

@@ -18,8 +18,8 @@ class Tube:
         self._tree = cKDTree(self._points(line.segments[line.real], self._radius / 5)[0])
 
     def holds(self, segments: np.ndarray) -> np.ndarray:
-        points, owner = self._points(segments, 0.6 * self._radius)
-        distances, _ = self._tree.query(points, distance_upper_bound=0.95 * self._radius)
+        points, owner = self._points(segments, 0.4 * self._radius)
+        distances, _ = self._tree.query(points, distance_upper_bound=0.8 * self._radius)
         return np.bincount(owner, np.isinf(distances), len(segments)) == 0
 
     def _points(self, segments: np.ndarray, spacing: float) -> tuple[np.ndarray, np.ndarray]:
