@@ -13,7 +13,7 @@ from ..problem import Objective
 from .line import Corners, Line, Planes
 from .pressure import Limits, way_within
 from .tube import Tube
-from .web import Bending, Web, best_way
+from .web import Bending, Web, best_way, own_weight
 
 # A bend must save this share of the objective, or on a long line the worth of this much pipe.
 _BEND_SHARE = 4e-4
@@ -129,7 +129,9 @@ class Judge:
             toll = np.maximum(self.toll * self._toll_share, self.bend_cost)[points.part]
             bending = bending._replace(toll=toll)
             if self.limits is None:
-                path = best_way(bending, weight)[0]
+                path, total = best_way(bending, weight)
+                if self.shortest > 0 and own_weight(web, bending, weight) < total:
+                    path = web.own
             else:
                 path = way_within(web, bending, weight, prices, self.limits)
             line = points[web.nodes(path)]

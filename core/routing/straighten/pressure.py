@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import segment_price as column
-from .web import Bending, Web, best_way
+from .web import Bending, Web, best_way, own_weight
 
 _MOST_LIMITS = 3
 _MOST_TRIALS = 10
@@ -37,9 +37,7 @@ def way_within(
     web: Web, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: Limits
 ) -> np.ndarray:
     """Lagrangian relaxation: the limit that is passed most gets the least price at which it holds, then the next."""
-    alone = np.full(len(weight), np.inf)
-    alone[web.own] = weight[web.own]
-    tried = [_Way(web.own, best_way(bending, alone)[1], limits.excesses(prices[web.own]).max())]
+    tried = [_Way(web.own, own_weight(web, bending, weight), limits.excesses(prices[web.own]).max())]
     surcharge = np.zeros(len(weight))
 
     def attempt(extra: np.ndarray) -> _Way:

@@ -41,20 +41,27 @@ class _State(NamedTuple):
 
 def steer(judge: Judge) -> Line | None:
     """A lawful line through the stops of the judge's line, if one is found. It ignores the pressure limit."""
-    return _Steering(judge).search()
+    states, cells = _MOST_STATES, float(_MOST_CELLS)
+    for fineness in (1, 2, 4):
+        steering = _Steering(judge, fineness)
+        if line := steering.search(states, cells):
+            return line
+        states, cells = states - len(steering.done), cells - steering.cells
+    return None
 
 
 class _Steering:
-    def __init__(self, judge: Judge) -> None:
+    def __init__(self, judge: Judge, fineness: int) -> None:
         from scipy.spatial import cKDTree  # slow to import, and seldom needed
 
         self.judge, line = judge, judge.line
         self.guide, self.stops = line.uv, np.flatnonzero(line.fixed)
         self.stride = max(1.001 * judge.shortest, 1.5 * judge.cell)
         widest = min(0.999 * judge.sharpest, _WIDEST_TURN) * (judge.sharpest > 2 * LEAST_BEND)
-        each_way = max(math.ceil(widest / _TURN_SPACING), 2)
+        each_way = max(math.ceil(widest / _TURN_SPACING), 2) * fineness
         self.turns = np.unique(np.arange(-each_way, each_way + 1) * widest / each_way)
-        self.sector = max(widest / each_way, math.radians(1))
+        self.sector = max(widest / each_way, math.radians(1) / fineness)
+        self.fineness, self.square = fineness, 0.6 * self.stride / fineness  # states in one square are merged
         self.plane = judge.ground.plane(line.uv.mean(axis=0))
         # Marks along the line, with the worth of the rest of it.
         along = np.append(0, np.cumsum(judge.prices[:, column.PLAN]))
@@ -70,12 +77,12 @@ class _Steering:
         self.seen: set[tuple[int, ...]] = set()
         self.cells = 0.0
 
-    def search(self) -> Line | None:
+    def search(self, most_states: int, most_cells: float) -> Line | None:
         u, v = self.guide[0]
         queue = [
-            _State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5))
+            _State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5 / self.fineness))
         ]
-        while queue and len(self.done) < _MOST_STATES and self.cells < _MOST_CELLS:
+        while queue and len(self.done) < most_states and self.cells < most_cells:
             first = len(self.done)
             while queue and len(self.done) < first + 48 + first // 40:
                 state = heapq.heappop(queue)
@@ -90,7 +97,7 @@ class _Steering:
         return self._line(min(arrived)) if arrived else None
 
     def _key(self, state: _State) -> tuple[int, ...]:
-        size = 0.6 * self.stride / self.judge.cell
+        size = self.square / self.judge.cell
         sector, free = round(state.heading / self.sector), state.run >= self.judge.shortest
         return int(state.u // size), int(state.v // size), sector, free, state.stop
 
@@ -99,7 +106,8 @@ class _Steering:
         uv, stop = np.column_stack([states.u, states.v]), np.asarray(states.stop, dtype=int)
         planes, ends = Planes(judge.ground, uv), self.stops[stop + 1]
         # Each state steps ahead at every turn, and aims at the next vertices of the line and at the next stop.
-        strides = self.stride * np.exp(1j * (states.heading + self.turns[:, None]))
+        moves = np.append(self.stride * np.exp(1j * self.turns), 1.2 * self.square)
+        strides = moves[:, None] * np.exp(1j * np.asarray(states.heading))
         targets = np.vstack([np.minimum(self._rest(uv, stop)[1] + _AHEAD[:, None], ends), ends])
         heads = np.concatenate([uv + planes.pixels(strides), self.guide[targets]])
         steps = planes.metres(heads - uv)

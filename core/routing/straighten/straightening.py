@@ -39,12 +39,13 @@ def straighten(
         judge = Judge(pricer, line, within, progress)
         judge.toll *= toll
         judge.limit_pressure()
+        routes = []
         for candidate in Schedule(judge, effort).run(lawful=not given.broken_rules):
-            route = pricer.route_through(candidate.uv)
-            if _rank(route) <= _rank(given, 1e-9) and (route.feasible or not given.feasible):
-                return route
+            routes.append(pricer.route_through(candidate.uv))
+            if routes[-1].feasible and _rank(routes[-1]) <= _rank(given, 1e-9):
+                return routes[-1]
         if not given.feasible:
-            break
+            return min(*routes, given, key=_rank)
     return given
 
 

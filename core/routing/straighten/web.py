@@ -133,3 +133,10 @@ def best_way(bending: Bending, weight: np.ndarray) -> tuple[np.ndarray, float]:
     """The straights of the lightest way from the first point to the last, and its weight with the bends'."""
     work, path = np.empty((len(weight) + 1, 3)), np.empty(len(bending.toll), dtype=np.int64)
     return path[: find_way(bending, weight, work, path)][::-1], float(work[-1, 0])
+
+
+def own_weight(web: Web, bending: Bending, weight: np.ndarray) -> float:
+    """Of the line as it is. `best_way` can miss it, as it keeps one way to a straight that runs through a via point."""
+    alone = np.full(len(weight), np.inf)
+    alone[web.own] = weight[web.own]
+    return best_way(bending, alone)[1]
