@@ -75,7 +75,8 @@ def plan_of(
     if gap is not None and setting.pricer.terms.rules.bend_cost:
         quality += " The search does not count the cost of bends; straightening does, without a proof."
     elif gap is not None and route.objective > before + 1e-6 * abs(before) and before > 0:
-        quality += f" Keeping the rules then added {PERCENT.show(route.objective / before - 1, 2)}, perhaps more than needed."
+        added = PERCENT.show(route.objective / before - 1, 2)
+        quality += f" Keeping the rules then added {added}, which is not proven least."
     return Plan(route, engine.name, gap, quality, setting, search, searched)
 
 

@@ -23,7 +23,7 @@ _CELLS_BETWEEN_CHECKS = 5_000 if jit.numba is None else 1_000_000
 _DIRECTED_FAULTS = column.TOO_STEEP | column.SLOPE_CLOSED | column.SIDE_TOO_STEEP | column.CROSSING_SHALLOW
 
 # In multiples of the whole objective, so that each outweighs those before it.
-_PRESSURE_FINE, RULE_FINE, _GROUND_FINE = 300.0, 1e5, 1e7
+_PRESSURE_FINE, RULE_FINE, _GROUND_FINE = 300.0, 1e5, 1e9
 
 
 class Judge:

@@ -80,7 +80,8 @@ class _Steering:
     def search(self, most_states: int, most_cells: float) -> Line | None:
         u, v = self.guide[0]
         queue = [
-            _State(0.0, 0.0, u, v, heading, 0.0, 0, -1) for heading in np.radians(np.arange(0, 360, 7.5 / self.fineness))
+            _State(0.0, 0.0, u, v, heading, 0.0, 0, -1)
+            for heading in np.radians(np.arange(0, 360, 7.5 / self.fineness))
         ]
         while queue and len(self.done) < most_states and self.cells < most_cells:
             first = len(self.done)

@@ -112,7 +112,7 @@ def find_way(bending: Bending, weight: np.ndarray, work: np.ndarray, path: np.nd
                 if not (turn < _NO_BEND and bending.fixed[point]):
                     total += bending.toll[point]
                     if turn > bending.sharpest:
-                        excess = (turn - bending.sharpest) / (bending.sharpest + LEAST_BEND)
+                        excess = (turn - bending.sharpest) / (bending.sharpest + 0.2)
                         total += bending.fine * (0.01 + excess * (1 + excess))
                     if carried < bending.shortest:
                         total += bending.fine * (1.01 - carried / bending.shortest)
