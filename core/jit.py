@@ -21,6 +21,9 @@ except Exception as error:  # a broken numba raises more than ImportError
     numba = None
     _why_no_numba = f"{type(error).__name__}: {error}"
 
+# An index that is never negative: numba then leaves out its test for counting from the end.
+unsigned: Callable[[Any], Any] = int if numba is None or numba.config.DISABLE_JIT else np.uint64
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and run without the GIL."""

@@ -46,7 +46,7 @@ class Gauges(NamedTuple):
 @lean_helper
 def by_sine(table: np.ndarray, sine: float) -> float:
     position = (sine + 1.0) * 0.5 * (len(table) - 1)
-    below = min(int(position), len(table) - 2)
+    below = max(min(int(position), len(table) - 2), 0)
     return table[below] + (position - below) * (table[below + 1] - table[below])
 
 

@@ -28,7 +28,7 @@ class CostRaster:
     file: RasterFile
     window: Window
     cells: CostCells
-    walls: np.ndarray  # edges in the DEM's pixels between forbidden and other cells
+    walls: np.ndarray  # edges in the DEM's pixels between forbidden and other cells; none if `fineness` is 0
     least: float
     fineness: float  # its cells along one of the DEM's; 0 if both share one grid
 
@@ -65,10 +65,11 @@ def read_cost_raster(
             f"'{file.name}' covers only part of the DEM. The rest has no cost, and cannot be crossed."
         )
     place = tabulate(own_pixels, ground.window, max(1, ground.lattice_step // 2))
-    corners = file.to_world(_walls(window, costs).reshape(-1, 2))
+    fineness = _fineness(place)
+    corners = file.to_world(_walls(window, costs).reshape(-1, 2)) if fineness else np.empty((0, 2))
     walls = ground.to_pixels(transform(corners, file.crs, ground.crs)).reshape(-1, 4)
     least = float(np.fmin.reduce(costs, initial=np.inf))
-    return CostRaster(file, window, CostCells(window.holding(costs), place), walls, least, _fineness(place))
+    return CostRaster(file, window, CostCells(window.holding(costs), place), walls, least, fineness)
 
 
 def _priced(block: np.ndarray, table: CostTable, unlisted: set[float]) -> np.ndarray:
@@ -100,6 +101,6 @@ def _walls(window: Window, costs: np.ndarray) -> np.ndarray:
 def _fineness(place: Lattice) -> float:
     nodes = place.values[:, :, :2]
     steps = np.array([nodes[0, 1] - nodes[0, 0], nodes[1, 0] - nodes[0, 0]]) / place.step
-    if np.abs(nodes - np.round(nodes)).max() < 1e-4 and np.allclose(np.abs(steps), np.eye(2)):
+    if np.abs(nodes - np.round(nodes)).max() < 1e-4 and np.allclose([steps[0], np.abs(steps[1])], np.eye(2)):
         return 0.0
     return float(np.hypot(*steps.T).max())

@@ -38,7 +38,10 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
         if len(overlays.areas.edges):
             _add_areas(overlays.areas, overlays.gap_cost, rates, first, last, scans)
         for raster in filter(None, (land.cover, land.raster)):
-            _add_raster(raster.cells, rates, first, last, min(math.ceil(1.5 * raster.fineness), 4))
+            if raster.fineness:
+                _add_raster(raster.cells, rates, first, last, min(math.ceil(1.5 * raster.fineness), 4))
+            else:
+                _add_aligned(raster.cells, rates, first, last)
         return float(np.fmin.reduce(part, initial=np.inf))
 
     least = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
@@ -70,18 +73,32 @@ def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last
 
 
 @lean_kernel
+def _add_aligned(raster: CostCells, rates: Cells, first: int, last: int) -> None:
+    """For a raster whose cells are the DEM's own, though shifted or upside down."""
+    own = raster.cells
+    for row in range(first, last):
+        left, right, base = rates.left[row], rates.right[row], rates.base[row]
+        u, v, _ = interpolate(raster.place, float(left), float(rates.top + row))
+        shift, own_row = math.floor(u + 0.5) - left, math.floor(v + 0.5) - own.top
+        start = end = left
+        if 0 <= own_row < len(own.base):
+            start = min(max(own.left[own_row] - shift, left), right)
+            end = min(max(own.right[own_row] - shift, start), right)
+            shift += own.base[own_row]
+        target, source = rates.values[base + start : base + end], own.values[shift + start : shift + end]
+        for cell in range(len(target)):
+            target[cell] += source[cell]
+        for cell in range(base + left, base + start):
+            rates.values[cell] = np.nan
+        for cell in range(base + end, base + right):
+            rates.values[cell] = np.nan
+
+
+@lean_kernel
 def _add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: int) -> None:
-    """The mean of `across` by `across` points in each cell, forbidden ones aside; 0 for a raster on the same grid."""
+    """The mean of `across` by `across` points in each cell, forbidden ones aside."""
     for row in range(first, last):
         left, right, v = rates.left[row], rates.right[row], float(rates.top + row)
-        if across == 0:
-            u0, v0, _ = interpolate(raster.place, float(left), v)
-            onward = 1 if interpolate(raster.place, left + 1.0, v)[0] > u0 else -1
-            own_column, own_row = math.floor(u0 + 0.5), math.floor(v0 + 0.5)
-            for column in range(left, right):
-                cost = cell_value(raster.cells, own_column + onward * (column - left), own_row)
-                rates.values[rates.base[row] + column] += cost
-            continue
         for column in range(left, right):
             u0, v0, _ = interpolate(raster.place, column - 0.5, v - 0.5)
             u1, v1, _ = interpolate(raster.place, column + 0.5, v - 0.5)

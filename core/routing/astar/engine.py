@@ -45,9 +45,8 @@ class GridSearch(Search):
 
     def __init__(self, options: AStar, setting: Setting, grid: Grid) -> None:
         self.options, self.setting, self.grid = options, setting, grid
-        self.known: list[
-            GridPath
-        ] = []  # the first is the best that ignores the pressure, the second drops least
+        self.known: list[GridPath] = []  # the first is the best that ignores the pressure
+        self.least_drop: GridPath | None = None  # once it has been needed
 
     @cached_property
     def legs(self) -> list[Leg]:
@@ -55,35 +54,34 @@ class GridSearch(Search):
 
     def run(self, margin: float, progress: Progress) -> Found:
         limit, summit = self.setting.limits(margin)
-
-        def keeps_limits(path: GridPath) -> bool:
-            return path.drop <= limit and path.summit <= summit
-
         if not self.known:
-            self.known.append(self.weighted(1.0, 0.0, progress.part(0, 1 if limit == np.inf else 0.2)))
+            self.known.append(self.weighted(1.0, 0.0, progress.part(0, 1 if limit == np.inf else 0.1)))
         free = self.known[0]
-        if keeps_limits(free):
+        search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance)
+        if search.best is free:
             return Found(free.vertices, free.stops, free.aim, free.aim, free.aim)
-        if len(self.known) == 1:
-            self.known.append(self.weighted(0.0, 1.0, progress.part(0.2, 0.35)))
-        lowest = self.known[1]
-        alive: list[np.ndarray | None] = [None] * len(self.legs)
-        if (
-            max(free.summit, lowest.summit) > summit
-            and self.grid.pricer.gauges.per_height
-            and lowest.drop <= limit
-        ):
-            over_summits = self._below_summit(0.0, summit, alive, progress)
-            self.known += filter(
-                None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)]
-            )
-        if not any(map(keeps_limits, self.known)):
-            return Found(lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False)
-        search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance, alive)
-        search.run(self.options.memory, progress.part(0.35, 1))
-        best = search.best
+        by_height = bool(self.grid.pricer.gauges.per_height)
+        if len(self.known) == 1 and not by_height and not self.grid.pricer.aim_needs_flow:
+            search.guess(progress.part(0.1, 0.3))
+        if search.best is None or (by_height and free.summit > summit):
+            lowest = self.lowest(progress.part(0.3, 0.45))
+            if by_height and max(free.summit, lowest.summit) > summit and lowest.drop <= limit:
+                over_summits = self._below_summit(0.0, summit, search.alive, progress)
+                self.known += filter(
+                    None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)]
+                )
+            if search.best is None:
+                return Found(lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False)
+        best = search.run(self.options.memory, progress.part(0.45, 1))
         bound = min(search.bound, best.aim)
         return Found(best.vertices, best.stops, best.aim, bound, free.aim, out_of_memory=search.out_of_memory)
+
+    def lowest(self, progress: Progress) -> GridPath:
+        """The path that drops least. From then on it is the second that is `known`."""
+        if self.least_drop is None:
+            self.least_drop = self.weighted(0.0, 1.0, progress)
+            self.known.insert(1, self.least_drop)
+        return self.least_drop
 
     def weighted(self, on_aim: float, on_drop: float, progress: Progress) -> GridPath:
         """The path that minimises on_aim · aim + on_drop · drop."""
@@ -131,7 +129,7 @@ class GridSearch(Search):
                 summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)
             )  # drops are single precision
             tree.fence = OPEN_GROUND._replace(per_height=self.grid.pricer.gauges.per_height, summit=room)
-            path = self._one_way(leg, tree, on_aim, 1 - on_aim, progress.part(0.35, 0.35))
+            path = self._one_way(leg, tree, on_aim, 1 - on_aim, progress.part(0.45, 0.45))
             if path is None:
                 return None
             paths.append(path)

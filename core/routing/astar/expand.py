@@ -1,21 +1,22 @@
 """The inner loop: A* with a ring of buckets for its queue.
 
 Nodes in one bucket are taken in any order, and taken again if they improve, so the result is exact
-whatever the buckets' width.
+whatever the buckets' width. They are taken in batches, and each direction is tried for a whole batch:
+a cheap bound sifts the steps without a branch, and only those that may be an improvement are priced.
 """
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel, record
+from ...jit import lean_helper, lean_kernel, record, unsigned
 from .stencil import DU, DV
 from .step import Nodes, Weights, step
 
 RING = 4096
+BATCH = 256
 DONE = 128  # in `came_by`: the node has been expanded at its present distance
 NODE, ROW, NEXT = range(3)  # columns of the queue's entries
 # The queue's counters: the current bucket, entries in the ring, the list of free entries, how many entries
@@ -41,21 +42,25 @@ class Queue(NamedTuple):
     counters: np.ndarray
     origin: float  # the key at which bucket 0 starts
     width: float
+    batch: np.ndarray  # scratch: rows of node, row and column, and those that pass the sieve
+    figures: np.ndarray  # scratch: rows of distance, rate and height, and the worth and drop of steps
 
 
 @record
 class Lean(NamedTuple):
-    """A potential: `toward` · distance to one point - `away` · distance to another, on the plane x, y."""
+    """Lower bounds. The potential is `toward` · distance to one point - `away` · distance to another."""
 
-    x_by_column: float
-    x_by_row: float
-    y_by_row: float
-    toward_x: float
-    toward_y: float
+    facets: np.ndarray  # a distance is the greatest of facet · (|columns|, |rows|)
+    toward_column: float
+    toward_row: float
     toward: float
-    away_x: float
-    away_y: float
+    away_column: float
+    away_row: float
     away: float
+    # A step is worth at least sieve[k] · (its ends' rates added, 1), and this much for each metre of height.
+    sieve: np.ndarray
+    per_rise: float
+    per_fall: float
 
 
 @record
@@ -69,29 +74,116 @@ class Fence(NamedTuple):
 
 
 @lean_helper
-def potential(lean: Lean, row: float, column: float) -> float:
-    x, y = lean.x_by_column * column + lean.x_by_row * row, lean.y_by_row * row
-    ahead = math.sqrt((x - lean.toward_x) ** 2 + (y - lean.toward_y) ** 2)
-    return lean.toward * ahead - lean.away * math.sqrt((x - lean.away_x) ** 2 + (y - lean.away_y) ** 2)
+def _potential(lean: Lean, row: float, column: float) -> float:
+    ahead_u, ahead_v = abs(column - lean.toward_column), abs(row - lean.toward_row)
+    behind_u, behind_v = abs(column - lean.away_column), abs(row - lean.away_row)
+    ahead = behind = 0.0
+    for facet in range(len(lean.facets)):
+        by_u, by_v = lean.facets[facet, 0], lean.facets[facet, 1]
+        ahead = max(by_u * ahead_u + by_v * ahead_v, ahead)
+        behind = max(by_u * behind_u + by_v * behind_v, behind)
+    return lean.toward * ahead - lean.away * behind
 
 
 @lean_helper
-def _file(queue: Queue, entry: int, key: float, current: int) -> int:
-    """Put an entry in its bucket and return 1, or on the far list and return 0."""
-    bucket = max(int(min((key - queue.origin) * (1.0 / queue.width), NEVER / 2)), current)
-    if bucket - current >= RING:
-        queue.entries[entry, NEXT] = queue.counters[FAR]
-        queue.counters[FAR] = entry
-        queue.counters[FAR_BUCKET] = min(queue.counters[FAR_BUCKET], bucket)
-        return 0
+def _bucket(queue: Queue, key: float) -> int:
+    return max(int(min((key - queue.origin) * (1.0 / queue.width), NEVER / 2)), queue.counters[BUCKET])
+
+
+@lean_helper
+def _file(queue: Queue, entry: int, bucket: int) -> None:
+    entries, ends, counters = queue.entries, queue.ends, queue.counters
+    if bucket - counters[BUCKET] >= RING:
+        entries[unsigned(entry), NEXT] = counters[FAR]
+        counters[FAR], counters[FAR_BUCKET] = entry, min(counters[FAR_BUCKET], bucket)
+        return
     slot = bucket & (RING - 1)
-    queue.entries[entry, NEXT] = -1
-    if queue.ends[slot, 0] < 0:
-        queue.ends[slot, 0] = entry
+    entries[unsigned(entry), NEXT] = -1
+    if ends[slot, 0] < 0:
+        ends[slot, 0] = entry
     else:
-        queue.entries[queue.ends[slot, 1], NEXT] = entry
-    queue.ends[slot, 1] = entry
-    return 1
+        entries[unsigned(ends[slot, 1]), NEXT] = entry
+    ends[slot, 1] = entry
+    counters[IN_RING] += 1
+
+
+@lean_helper
+def _take_batch(nodes: Nodes, marks: Marks, queue: Queue, fence: Fence) -> int:
+    """Move nodes from the current bucket to the batch. Returns how many."""
+    entries, counters, batch, figures = queue.entries, queue.counters, queue.batch, queue.figures
+    slot = counters[BUCKET] & (RING - 1)
+    entry, free, count, taken = np.int64(queue.ends[slot, 0]), counters[FREE], 0, 0
+    while entry >= 0 and count < BATCH:
+        at, to = unsigned(entry), unsigned(count)
+        node, row = unsigned(entries[at, NODE]), entries[at, ROW]
+        following = np.int64(entries[at, NEXT])
+        entries[at, NEXT] = free
+        free, entry, taken = entry, following, taken + 1
+        so_far = marks.distance[node]
+        batch[0, to], batch[1, to], batch[2, to] = node, row, np.int64(node) - nodes.base[unsigned(row)]
+        # Gains no larger than rounding are not worth a second visit.
+        figures[0, to], figures[1, to] = so_far + 1e-14 * abs(so_far), nodes.rate[node]
+        figures[2, to] = nodes.z[node]
+        wanted = marks.came_by[node] < DONE
+        if len(fence.other):
+            wanted &= not so_far + fence.other[node] > fence.ceiling
+        marks.came_by[node] |= DONE
+        count += int(wanted)
+    queue.ends[slot, 0], counters[FREE] = entry, free
+    counters[IN_RING] -= taken
+    return count
+
+
+@lean_helper
+def _sift(nodes: Nodes, distance: np.ndarray, queue: Queue, lean: Lean, count: int, k: int) -> int:
+    """List the nodes of the batch whose step k may shorten a distance. Returns how many."""
+    batch, figures, hopeful = queue.batch, queue.figures, 0
+    du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
+    by_rate, fixed = lean.sieve[k, 0], lean.sieve[k, 1]
+    for at in range(count):
+        there = unsigned(nodes.base[unsigned(batch[1, at] + dv)] + batch[2, at] + du)
+        rise = nodes.z[there] - figures[2, at]
+        least = by_rate * (figures[1, at] + nodes.rate[there]) + fixed
+        least += max(lean.per_rise * rise, -lean.per_fall * rise)
+        batch[3, unsigned(hopeful)] = at
+        hopeful += int(figures[0, at] + least < distance[there])
+    return hopeful
+
+
+@lean_helper
+def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, hopeful: int, k: int) -> None:
+    """Take those of the priced steps that do shorten a distance."""
+    batch, entries, counters, distance = queue.batch, queue.entries, queue.counters, marks.distance
+    du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
+    for index in range(hopeful):
+        at = unsigned(batch[3, index])
+        here, row, column = unsigned(batch[0, at]), batch[1, at] + dv, batch[2, at] + du
+        there = unsigned(nodes.base[unsigned(row)] + column)
+        known, shorter = distance[there], distance[here] + queue.figures[3, index]
+        if not shorter < known:
+            continue
+        if len(marks.drop):
+            drop = marks.drop[here] + queue.figures[4, index]
+            if drop + fence.per_height * nodes.z[there] > fence.summit:
+                continue
+            marks.drop[there] = drop
+        if len(marks.touched) and known == np.inf:
+            marks.touched[counters[TOUCHED]] = there
+            counters[TOUCHED] += 1
+        waiting = marks.came_by[there] < DONE
+        distance[there], marks.came_by[there] = shorter, k + 1
+        potential = _potential(lean, row, column)
+        bucket = _bucket(queue, shorter + potential)
+        if waiting & (known < np.inf) & (bucket == _bucket(queue, known + potential)):
+            continue
+        entry = counters[FREE]
+        if entry >= 0:
+            counters[FREE] = entries[unsigned(entry), NEXT]
+        else:
+            entry = counters[USED]
+            counters[USED] += 1
+        entries[unsigned(entry), NODE], entries[unsigned(entry), ROW] = there, row
+        _file(queue, entry, bucket)
 
 
 @lean_kernel
@@ -105,67 +197,33 @@ def expand(
     quota: int,
     until: int,
 ) -> int:
-    """Expand up to `quota` nodes in buckets before `until`, or fewer if the entries run out. Returns how many."""
-    moves, base, distance = nodes.stencil.moves, nodes.base, marks.distance
-    entries, counters = queue.entries, queue.counters
-    current, in_ring, free, used = counters[BUCKET], counters[IN_RING], counters[FREE], counters[USED]
-    expanded = 0
-    while expanded < quota and used + len(moves) <= len(entries):
-        if in_ring == 0:
-            current = counters[FAR_BUCKET]
-        if current >= until:
+    """Expand about `quota` nodes in buckets before `until`, or fewer if the entries run out. Returns how many."""
+    entries, counters, batch, figures = queue.entries, queue.counters, queue.batch, queue.figures
+    directions, expanded = len(nodes.stencil.moves), 0
+    while expanded < quota and counters[USED] + BATCH * directions <= len(entries):
+        if counters[IN_RING] == 0:
+            counters[BUCKET] = counters[FAR_BUCKET]
+        if counters[BUCKET] >= until:
             break
-        if current >= counters[FAR_BUCKET]:
+        if counters[BUCKET] >= counters[FAR_BUCKET]:
             entry = counters[FAR]
             counters[FAR], counters[FAR_BUCKET] = -1, NEVER
             while entry >= 0:
                 node, row, following = entries[entry, NODE], entries[entry, ROW], entries[entry, NEXT]
-                in_ring += _file(
-                    queue, entry, distance[node] + potential(lean, row, node - base[row]), current
-                )
+                key = marks.distance[node] + _potential(lean, np.int64(row), node - nodes.base[row])
+                _file(queue, entry, _bucket(queue, key))
                 entry = following
-            continue
-        entry = queue.ends[current & (RING - 1), 0]
-        if entry < 0:
-            current += 1
-            continue
-        node, row = np.int64(entries[entry, NODE]), np.int64(entries[entry, ROW])
-        queue.ends[current & (RING - 1), 0] = entries[entry, NEXT]
-        entries[entry, NEXT] = free
-        free = entry
-        in_ring -= 1
-        so_far = distance[node]
-        if marks.came_by[node] & DONE or (len(fence.other) and so_far + fence.other[node] > fence.ceiling):
-            continue
-        marks.came_by[node] |= DONE
-        expanded += 1
-        column = node - base[row]
-        for k in range(len(moves)):
-            next_row, next_column = row + moves[k, DV], column + moves[k, DU]
-            neighbour = base[next_row] + next_column
-            known = distance[neighbour]
-            if known <= so_far:
-                continue
-            worth, drop = step(nodes, weights, row, column, k)
-            if not so_far + worth < known:
-                continue
-            if len(marks.drop):
-                drop += marks.drop[node]
-                if drop + fence.per_height * nodes.z[neighbour] > fence.summit:
-                    continue
-                marks.drop[neighbour] = drop
-            if len(marks.touched) and known == np.inf:
-                marks.touched[counters[TOUCHED]] = neighbour
-                counters[TOUCHED] += 1
-            distance[neighbour] = so_far + worth
-            marks.came_by[neighbour] = k + 1
-            if free >= 0:
-                entry, free = free, entries[free, NEXT]
-            else:
-                entry, used = used, used + 1
-            entries[entry, NODE], entries[entry, ROW] = neighbour, next_row
-            in_ring += _file(queue, entry, so_far + worth + potential(lean, next_row, next_column), current)
-    counters[BUCKET], counters[IN_RING], counters[FREE], counters[USED] = current, in_ring, free, used
+        elif queue.ends[counters[BUCKET] & (RING - 1), 0] < 0:
+            counters[BUCKET] += 1
+        else:
+            count = _take_batch(nodes, marks, queue, fence)
+            expanded += count
+            for k in range(directions if count else 0):
+                hopeful = _sift(nodes, marks.distance, queue, lean, count, k)
+                for index in range(hopeful):
+                    at = unsigned(batch[3, index])
+                    figures[3, index], figures[4, index] = step(nodes, weights, batch[1, at], batch[2, at], k)
+                _relax(nodes, marks, queue, lean, fence, hopeful, k)
     return expanded
 
 

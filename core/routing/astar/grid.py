@@ -14,7 +14,7 @@ from .. import segment_price as column
 from ..pricing import Pricer
 from ..problem import Objective
 from .burn import burn_rates
-from .stencil import Stencil, stencil_of
+from .stencil import Stencil, facets_of, stencil_of
 from .step import Nodes, Weights, price_steps
 from .tolls import find_tolls
 
@@ -50,12 +50,9 @@ class Grid:
             *find_tolls(pricer, stencil, progress.part(0.5, 1)),
             min(pricer.gauges.steepest, 2.0),
         )
-        left, top, right, bottom = self.window.bounds
-        plane = self.ground.plane(np.array([left + right, top + bottom]) / 2)
-        # A step in pixels times this is no longer than the step is on the ground, anywhere.
-        self.plane = plane * (plan / np.hypot(*(stencil.moves[:, :2] @ plane).T)).min()
-        some = rates[:: max(1, len(rates) // 4999)]
-        self.usual_rate = float(np.quantile(some[some > 0], 0.1)) if (some > 0).any() else 0.0
+        self.shortest = plan.min(axis=(0, 1))  # metres of each direction, anywhere
+        self.facets = facets_of(stencil, self.shortest)
+        self.usual_rate = _usual(rates)
 
     def judged_by(self, pricer: Pricer) -> Grid:
         """The same ground, costs and rules under another flow or objective."""
@@ -68,8 +65,7 @@ class Grid:
         grid = self.judged_by(pricer)
         grid.nodes = self.nodes._replace(rate=rates, tolls=tolls)
         grid.least_rate = float(np.fmin.reduce(rates, initial=np.inf))
-        some = rates[:: max(1, len(rates) // 4999)]
-        grid.usual_rate = float(np.quantile(some[some > 0], 0.1)) if (some > 0).any() else 0.0
+        grid.usual_rate = _usual(rates)
         return grid
 
     def weights(self, on_aim: float = 1.0, on_drop: float = 0.0, with_drop: bool = False) -> Weights:
@@ -118,6 +114,12 @@ class Grid:
                     break
             found.append((np.full(allowed.sum(), index), nodes[allowed], aim[allowed], drop[allowed]))
         return Links(*map(np.concatenate, zip(*found)))
+
+
+def _usual(rates: np.ndarray) -> float:
+    """A rate among the cheaper ones, where a search spends most of its time."""
+    some = rates[:: max(1, len(rates) // 4999)]
+    return float(np.quantile(some[some > 0], 0.1)) if (some > 0).any() else 0.0
 
 
 def _tile_lengths(ground: Ground, stencil: Stencil) -> tuple[np.ndarray, int, int]:

@@ -19,38 +19,52 @@ from .meeting import Meeting
 
 _MOST_WEIGHTS = 12
 _GAP_WORTH_PRUNING = 0.06  # with a wider gap nearly every node would stay
+_HOPELESS = 0.5  # a limit below this share of the free path's drop is rarely met at all
 _SMALL_BAND = 30_000  # nodes; labels then cost less than one more weighted search
 _OTHER_WEIGHTS = (1.6, 1 / 1.6, 1.2, 1 / 1.2, 3.0, 1 / 3.0)  # each may rule out a whole other valley
 
 
 class LimitedSearch:
     def __init__(
-        self,
-        legs: Sequence[Leg],
-        known: list[GridPath],
-        limit: float,
-        summit: float,
-        tolerance: float,
-        alive: Sequence[np.ndarray | None],
+        self, legs: Sequence[Leg], known: list[GridPath], limit: float, summit: float, tolerance: float
     ) -> None:
-        """`known` starts with the best path that ignores the limits, and holds one that keeps them. It is added to."""
-        self._legs, self._known, self._alive = legs, known, list(alive)
+        """`known` starts with the best path that ignores the limits. It is added to."""
+        self._legs, self._known = legs, known
         self._limit, self._summit, self._tolerance = limit, summit, tolerance
-        self.best = min(filter(self._keeps_limits, known), key=lambda path: path.aim)
+        self.alive: list[np.ndarray | None] = [None] * len(legs)  # the nodes that a better path may pass
         self.bound = known[0].aim
         self.out_of_memory = False
 
-    def run(self, memory: int, progress: Progress) -> None:
+    @property
+    def best(self) -> GridPath | None:
+        if self._keeps_limits(self._known[0]):
+            return self._known[0]
+        return min(filter(self._keeps_limits, self._known), key=lambda path: path.aim, default=None)
+
+    def guess(self, progress: Progress) -> None:
+        """Let drop and aim count alike. That mostly keeps the limit, and spares the search for the least drop."""
+        free = self._known[0]
+        if free.aim > 0 and free.drop > self._limit > _HOPELESS * free.drop:
+            self._weigh(free.aim / free.drop, False, progress)
+
+    def run(self, memory: int, progress: Progress) -> GridPath:
+        """Once a path that keeps the limits is known: the best one."""
         weight = self._best_weight(progress.part(0, 0.6))
         for done, factor in enumerate(_OTHER_WEIGHTS if weight else ()):
             if not self._proven and self._band_size > _SMALL_BAND:
                 self._weigh(weight * factor, True, progress.part(0.6 + done / 30, 0.6 + (done + 1) / 30))
         if not self._proven:
             self._set_labels(weight, memory, progress.part(0.8, 1))
+        assert self.best is not None
+        return self.best
+
+    @property
+    def _best_aim(self) -> float:
+        return np.inf if (best := self.best) is None else best.aim
 
     @property
     def _cutoff(self) -> float:
-        return cutoff_for(self.best.aim, self._tolerance)
+        return cutoff_for(self._best_aim, self._tolerance)
 
     @property
     def _proven(self) -> bool:
@@ -58,15 +72,10 @@ class LimitedSearch:
 
     @property
     def _band_size(self) -> float:
-        return sum(np.inf if mask is None else np.count_nonzero(mask) for mask in self._alive)
+        return sum(np.inf if mask is None else np.count_nonzero(mask) for mask in self.alive)
 
     def _keeps_limits(self, path: GridPath) -> bool:
         return path.drop <= self._limit and path.summit <= self._summit
-
-    def _consider(self, path: GridPath) -> None:
-        self._known.append(path)
-        if self._keeps_limits(path) and path.aim < self.best.aim:
-            self.best = path
 
     def _best_weight(self, progress: Progress) -> float:
         """Search at the weight at which the hull of the known paths crosses the limit, until it stops moving."""
@@ -76,7 +85,7 @@ class LimitedSearch:
                 break
             weight, hull = self._hull_at_limit()
             pruned = self._weigh(weight, False, progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1)))
-            if self.bound >= hull - 0.05 * (self.best.aim - hull) - 1e-9 * abs(hull):
+            if self.bound >= hull - 0.05 * (self._best_aim - hull) - 1e-9 * abs(hull):
                 break
         if not self._proven and not pruned:
             self._weigh(weight, True, progress.part(1, 1))
@@ -94,17 +103,17 @@ class LimitedSearch:
     def _weigh(self, weight: float, prune: bool, progress: Progress) -> bool:
         """One search for aim + weight · drop. Returns whether it also narrowed the band."""
         meetings = [
-            Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self._alive)
+            Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self.alive)
         ]
         paths = [path for meeting in meetings if (path := meeting.best(progress.part(0, 0.7)))]
         if len(paths) < len(meetings):  # nothing better is left
             self.bound = max(self.bound, self._cutoff)
             return True
         whole = chained(paths)
-        self._consider(whole)
+        self._known.append(whole)
         bound = whole.aim + weight * (whole.drop - self._limit)
         # Paths through discarded nodes are no better than the cutoff.
-        narrowed = any(mask is not None for mask in self._alive)
+        narrowed = any(mask is not None for mask in self.alive)
         self.bound = max(self.bound, min(bound, self._cutoff) if narrowed else bound)
         self._join_trees(meetings, paths)
         if self._proven or not (prune or self._cutoff - bound < _GAP_WORTH_PRUNING * abs(bound)):
@@ -112,7 +121,7 @@ class LimitedSearch:
         for meeting, path in zip(meetings, paths):
             meeting.widen(path.worth(1.0, weight) + self._cutoff - bound, progress.part(0.7, 1))
         self._join_trees(meetings, paths)
-        self._alive = [
+        self.alive = [
             meeting.band(path.worth(1.0, weight) + self._cutoff - bound)
             for meeting, path in zip(meetings, paths)
         ]
@@ -123,19 +132,19 @@ class LimitedSearch:
         spare = self._limit - sum(path.drop for path in paths)
         for at, meeting in enumerate(meetings):
             if other := meeting.best_within(paths[at].drop + spare):
-                self._consider(chained([*paths[:at], other, *paths[at + 1 :]]))
+                self._known.append(chained([*paths[:at], other, *paths[at + 1 :]]))
 
     def _set_labels(self, weight: float, memory: int, progress: Progress) -> None:
         for_graph = int(self._band_size) * len(self._legs[0].grid.nodes.stencil.moves) * BYTES_PER_EDGE
         if for_graph > memory:
             self.out_of_memory = True
             return
-        alive = [mask for mask in self._alive if mask is not None]
+        alive = [mask for mask in self.alive if mask is not None]
         band = Band(self._legs, alive, self._limit, self._summit, progress)
         weights = [weight * factor for factor in (1, 0.85, 1.2, 0.6, 1.7, 3)] if weight else []
         cutoff = self._cutoff
-        proof = prove(band.graph, weights, self.best.aim, self._tolerance, memory - for_graph // 2, progress)
+        proof = prove(band.graph, weights, self._best_aim, self._tolerance, memory - for_graph // 2, progress)
         if proof.edges:
-            self._consider(band.path(proof.edges))
+            self._known.append(band.path(proof.edges))
         self.bound = max(self.bound, min(proof.bound, cutoff))
         self.out_of_memory = not proof.complete

@@ -47,6 +47,19 @@ def stencil_of(neighbours: int) -> Stencil:
     return Stencil(moves, shares)
 
 
+def facets_of(stencil: Stencil, lengths: np.ndarray) -> np.ndarray:
+    """Rows such that no chain of steps of these lengths is shorter than row · (|du|, |dv|).
+
+    A chain is longer than the straight line unless it runs along a step, so this bound is the closer one.
+    """
+    steps = np.abs(stencil.moves[:, :2]).astype(float)
+    quadrant = np.flatnonzero((stencil.moves[:, :2] >= 0).all(axis=1))
+    quadrant = quadrant[np.argsort(np.arctan2(steps[quadrant, 1], steps[quadrant, 0]))]
+    pairs = np.column_stack([quadrant[:-1], quadrant[1:]])
+    facets = np.maximum(np.linalg.solve(steps[pairs], lengths[pairs][..., None])[..., 0], 0.0)
+    return facets / (facets @ steps.T / lengths).max(axis=1, keepdims=True)
+
+
 def _shares_of_cells(du: int, dv: int) -> dict[tuple[int, int], Fraction]:
     borders = {Fraction(2 * i + 1, 2 * abs(d)) for d in (du, dv) for i in range(abs(d))}
     cuts = sorted({Fraction(0), Fraction(1), *borders})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel, record
+from ...jit import lean_helper, lean_kernel, record, unsigned
 from ..segment_price import by_sine
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES, Stencil
 
@@ -55,16 +55,16 @@ def step(nodes: Nodes, weights: Weights, row: int, column: int, k: int) -> tuple
     """The worth and the drop of the step in direction k. The worth is NaN or infinite if it is barred."""
     z, rate, base, moves, shares = nodes.z, nodes.rate, nodes.base, nodes.stencil.moves, nodes.stencil.shares
     du, dv = moves[k, DU], moves[k, DV]
-    here, there = base[row] + column, base[row + dv] + column + du
+    here, there = unsigned(base[unsigned(row)] + column), unsigned(base[unsigned(row + dv)] + column + du)
     tile_column = (2 * (column - nodes.first_column) + du) >> nodes.column_shift
-    plan = nodes.plan[(2 * row + dv) >> nodes.row_shift, tile_column, k]
+    plan = nodes.plan[unsigned((2 * row + dv) >> nodes.row_shift), unsigned(tile_column), k]
     mean_rate = shares[k, AT_ENDS] * (np.float64(rate[here]) + np.float64(rate[there]))
     t, height = 0.0, np.float64(z[here])
     length = worth = drop = 0.0
     for sample in range(moves[k, BETWEEN]):
         cell, share = CELLS + 4 * sample, SAMPLES + 4 * sample
-        first = base[row + moves[k, cell + 1]] + column + moves[k, cell]
-        second = base[row + moves[k, cell + 3]] + column + moves[k, cell + 2]
+        first = unsigned(base[unsigned(row + moves[k, cell + 1])] + column + moves[k, cell])
+        second = unsigned(base[unsigned(row + moves[k, cell + 3])] + column + moves[k, cell + 2])
         mean_rate += shares[k, share + 2] * rate[first] + shares[k, share + 3] * rate[second]
         next_height = (1 - shares[k, share + 1]) * z[first] + shares[k, share + 1] * z[second]
         piece = _piece(nodes, weights, plan * (shares[k, share] - t), next_height - height)
@@ -73,10 +73,11 @@ def step(nodes: Nodes, weights: Weights, row: int, column: int, k: int) -> tuple
     piece = _piece(nodes, weights, plan * (1 - t), np.float64(z[there]) - height)
     money = (length + piece[0]) * mean_rate
     if moves[k, BETWEEN] == 0:
-        money += 0.0 * (z[here + du] + z[there - du])  # NaN if a diagonal touches the corner of NoData
+        # NaN if a diagonal touches the corner of a closed cell
+        money += 0.0 * (rate[unsigned(np.int64(here) + du)] + rate[unsigned(np.int64(there) - du)])
     if len(nodes.toll_row):
         half = len(moves) // 2
-        money += nodes.tolls[nodes.toll_row[here if k < half else there], k & (half - 1)]
+        money += nodes.tolls[unsigned(nodes.toll_row[here if k < half else there]), k & (half - 1)]
     return weights.money * money + worth + piece[1], drop + piece[2]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...progress import Progress
 from .expand import (
+    BATCH,
     BUCKET,
     DONE,
     FAR,
@@ -27,11 +28,12 @@ from .expand import (
     trace,
 )
 from .grid import Grid
+from .stencil import AT_ENDS
 from .step import Weights
 
 SLICE = 400_000  # nodes between two looks at Cancel
 OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf)
-_BUCKETS_IN_A_STEP = 8
+_BUCKETS_IN_A_STEP = 3
 
 
 class Tree:
@@ -55,9 +57,8 @@ class Tree:
         self._marks = Marks(
             self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32)
         )
-        self._queue = Queue(
-            np.empty((4096, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64), 0, 1
-        )
+        lists = np.empty((16_384, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64)
+        self._queue = Queue(*lists, 0.0, 1.0, np.empty((4, BATCH), np.int64), np.empty((5, BATCH)))
         self.weigh(weights)
 
     def weigh(self, weights: Weights) -> None:
@@ -95,7 +96,9 @@ class Tree:
         if len(self._marks.touched):
             self._marks.touched[:count], counters[TOUCHED] = seeds, count
         origin = float((self.distance[seeds] + self.potential(seeds)).min()) if count else 0.0
-        self._queue = Queue(entries, ends, counters.astype(np.int64), origin, self._bucket_width())
+        self._queue = self._queue._replace(
+            entries=entries, counters=counters.astype(np.int64), origin=origin, width=self._bucket_width()
+        )
         self.expanded = 0
 
     @property
@@ -117,7 +120,7 @@ class Tree:
         return self._queue.entries[: self._queue.counters[USED], NODE]
 
     def advance(self, quota: int, until: float = np.inf) -> None:
-        """Expand up to `quota` nodes, stopping once `top` passes `until`."""
+        """Expand about `quota` nodes, stopping once `top` passes `until`."""
         bucket = math.floor(min((until - self._queue.origin) / self._queue.width, NEVER / 2)) + 1
         bucket, goal = NEVER if until == np.inf else bucket, self.expanded + quota
         while True:
@@ -125,7 +128,7 @@ class Tree:
             self.expanded += expand(
                 nodes, self._weights, self._marks, queue, self._lean, self.fence, goal - self.expanded, bucket
             )
-            if queue.counters[USED] + len(nodes.stencil.moves) <= len(queue.entries):
+            if queue.counters[USED] + BATCH * len(nodes.stencil.moves) <= len(queue.entries):
                 return
             self._queue = queue._replace(entries=np.concatenate([queue.entries, queue.entries]))
 
@@ -164,21 +167,31 @@ class Tree:
         return path[:count] if self.backward else path[:count][::-1]
 
     def potential(self, nodes: np.ndarray) -> np.ndarray:
-        lean, xy = self._lean, self._on_plane(self.grid.window.centres(nodes))
-        ahead, behind = xy - (lean.toward_x, lean.toward_y), xy - (lean.away_x, lean.away_y)
-        return lean.toward * np.hypot(*ahead.T) - lean.away * np.hypot(*behind.T)
-
-    def _on_plane(self, uv: np.ndarray) -> np.ndarray:
-        return (uv - (0, self.grid.window.top)) @ self.grid.plane
+        lean, at = self._lean, self.grid.window.centres(nodes) - (0, self.grid.window.top)
+        ahead, behind = (
+            (np.abs(at - point)[:, None] * lean.facets).sum(axis=2).max(axis=1)
+            for point in ((lean.toward_column, lean.toward_row), (lean.away_column, lean.away_row))
+        )
+        return lean.toward * ahead - lean.away * behind
 
     def _leaning(self, toward: np.ndarray | None, away_from: np.ndarray | None) -> Lean:
         """No step is worth less than its length at the least rate, so the potential never misleads."""
-        least = max(self._weights.money * self.grid.least_rate + float(self._weights.by_slope.min()), 0.0)
-        least = 0.0 if toward is None or least == np.inf else least * (1 - 1e-6)
-        ahead, behind = (self._on_plane(np.zeros(2) if at is None else at) for at in (toward, away_from))
+        grid, (money, by_slope, _) = self.grid, self._weights
+        level = float(by_slope.min()) if by_slope.min() < np.inf else 0.0
+        least = 0.0 if toward is None else max(money * grid.least_rate + level, 0.0) * (1 - 1e-6)
         pulls = (least, 0.0) if away_from is None else (least / 2, least / 2)
-        plane = self.grid.plane
-        return Lean(*map(float, (plane[0, 0], plane[1, 0], plane[1, 1], *ahead, pulls[0], *behind, pulls[1])))
+        ahead, behind = ((0, 0) if at is None else at - (0, grid.window.top) for at in (toward, away_from))
+        at_ends = grid.nodes.stencil.shares[:, AT_ENDS]
+        sieve = np.column_stack([money * at_ends, money * (1 - 2 * at_ends) * grid.least_rate + level])
+        sines = np.linspace(-1, 1, len(by_slope))
+        per_height = (
+            min(((by_slope - level)[side] / np.abs(sines[side])).min(initial=np.inf), 1e30)
+            if len(sines) > 1
+            else 0.0
+            for side in (sines > 1e-9, sines < -1e-9)
+        )
+        ends = map(float, (*ahead, pulls[0], *behind, pulls[1]))
+        return Lean._make([grid.facets, *ends, sieve * grid.shortest[:, None], *map(float, per_height)])
 
     def _bucket_width(self) -> float:
         by_slope = self._weights.by_slope
