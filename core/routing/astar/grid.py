@@ -50,6 +50,10 @@ class Grid:
             *find_tolls(pricer, stencil, progress.part(0.5, 1)),
             min(pricer.gauges.steepest, 2.0),
         )
+        left, top, right, bottom = self.window.bounds
+        plane = self.ground.plane(np.array([left + right, top + bottom]) / 2)
+        # A step in pixels times this is no longer than the step is on the ground, anywhere.
+        self.plane = plane * (plan / np.hypot(*(stencil.moves[:, :2] @ plane).T)).min()
         self.shortest = plan.min(axis=(0, 1))  # metres of each direction, anywhere
         self.facets = facets_of(stencil, self.shortest)
         self.usual_rate = _usual(rates)

@@ -39,7 +39,8 @@ class LimitedSearch:
     def best(self) -> GridPath | None:
         if self._keeps_limits(self._known[0]):
             return self._known[0]
-        return min(filter(self._keeps_limits, self._known), key=lambda path: path.aim, default=None)
+        feasible = [path for path in self._known if self._keeps_limits(path)]
+        return min(feasible, key=lambda path: path.aim) if feasible else None
 
     def guess(self, progress: Progress) -> None:
         """Let drop and aim count alike. That mostly keeps the limit, and spares the search for the least drop."""
