@@ -53,7 +53,11 @@ class Front:
         self._study, self._flow = study, flow
         self._search = self.capped(np.inf)
         # With a price on the drop, the given problem's paths have another aim.
-        self._known = [] if study.pricer.terms.pressure_cost else list(study.search.known)
+        self._known: list[GridPath] = []
+        if not study.pricer.terms.pressure_cost:
+            if len(study.search.known) > 1:
+                study.search.lowest(progress)
+            self._known += study.search.known
         blends = [(1.0, 0.0), (0.0, 1.0)][len(self._known) :]
         self._known += study.each(lambda blend, quiet: self._search.weighted(*blend, quiet), blends, progress)
         self.cheapest, self.lowest = Point(self._known[0]), Point(self._known[1])
@@ -134,6 +138,7 @@ class Front:
     def _under(self, cap: float, found: list[Point], progress: Progress) -> Point:
         search = self.capped(cap)
         search.known = [*self._known, *(point.path for point in found)]
+        search.least_drop = self.lowest.path
         bound = search.run(0.0, progress).bound
         path = min((path for path in search.known if path.drop <= cap), key=lambda path: path.aim)
         return Point(path, max(path.aim / bound - 1, 0.0) if bound else 0.0, on_hull=False)

@@ -66,8 +66,7 @@ def linear_limit(study: Study) -> float:
 def usual_weight(study: Study, limit: float, progress: Progress) -> float:
     """What a unit of drop is worth in aim near the limit. Only speed and sharpness hang on it."""
     search = study.search
-    if len(search.known) == 1:
-        search.known.append(search.weighted(0.0, 1.0, progress))
+    search.lowest(progress)
     aim, drop = np.array([(path.aim, path.drop) for path in search.known]).T
     over = drop > limit
     if over[0] and not over.all():
