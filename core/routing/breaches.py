@@ -15,6 +15,7 @@ from .problem import Rules, Terms
 from .route import Breach, Route
 
 _ANGLE_ROUNDING = 1e-7
+_SINE_ROUNDING = 1e-8
 _LENGTH_ROUNDING = 1e-4
 
 
@@ -94,7 +95,8 @@ def _at_crossings(rules: Rules, route: Route) -> Iterator[Breach]:
                 crossing.chainage,
                 crossing.xy,
             )
-        if rules.min_crossing_angle and crossing.angle < rules.min_crossing_angle - _ANGLE_ROUNDING:
+        # By the sine, as segments are judged. Near a right angle the angle itself is much less certain.
+        if math.sin(crossing.angle) < math.sin(rules.min_crossing_angle or 0.0) - _SINE_ROUNDING:
             reason = _beyond(f"The angle with the {crossing.theme}", crossing.angle, rules.min_crossing_angle)
             yield Breach("MIN_CROSSING_ANGLE", reason, crossing.chainage, crossing.xy)
 

@@ -18,6 +18,7 @@ from .route import Breach, Route
 from .straighten import straightening
 
 _MOST_SEARCHES = 2
+_LONG_DETOUR = 1.5
 _SPARE_DROPS = (0.005, 0.02, 0.06)  # shares of the drop that a suggested outlet pressure leaves in hand
 _LEAST_OUTLET = 2000.0  # Pa
 
@@ -73,20 +74,32 @@ def finish(
         route = straightening.straighten(
             pricer, found.vertices, found.via, progress, within=within, effort=effort, given=route
         )
-    margin = 0.0
-    for _ in range(_MOST_SEARCHES if demanding else 0):
-        if not (search and found.within_limit and route.shortfall > 0) or route.broken_rules:
-            break
-        margin = 2 * (margin + route.shortfall)
-        found = search.run(margin, progress.quiet())
-        other = straightening.straighten(pricer, found.vertices, found.via, progress.quiet(), effort=effort)
-        route = other if other.shortfall < route.shortfall and not other.broken_rules else route
+    if search and demanding and found.within_limit and route.shortfall > 0 and not route.broken_rules:
+        route = _from_less_drop(route, search, pricer, progress.quiet(), effort)
     if broken := route.broken_rules:
         raise InfeasibleError(_broken_rule(broken[0], pricer, bool(found.via)))
     if pricer.terms.flow and route.shortfall > 0:
         # A search finds its own line again, but not always what straightening made of it.
         outlet = None if demanding else _outlet_of(searched.route, pricer.terms.flow, 0.0)
         raise ShortOfPressureError(route, pricer, outlet)
+    if demanding and route.length > _LONG_DETOUR * searched.route.length > 0:
+        progress.warn(
+            f"The rules make the route {M.show(route.length, 0)} long, where {M.show(searched.route.length, 0)} "
+            "would do without them. Check it on the map."
+        )
+    return route
+
+
+def _from_less_drop(route: Route, search: Search, pricer: Pricer, progress: Progress, effort: float) -> Route:
+    """Straighten lines that the search finds with more pressure in hand, while that brings the limit nearer."""
+    margin = 0.0
+    for _ in range(_MOST_SEARCHES):
+        missed, margin = route.shortfall, 2 * (margin + route.shortfall)
+        found = search.run(margin, progress)
+        other = straightening.straighten(pricer, found.vertices, found.via, progress, effort=effort)
+        route = other if other.shortfall < missed and not other.broken_rules else route
+        if not (found.within_limit and 0 < route.shortfall < 0.7 * missed):
+            break
     return route
 
 

@@ -45,7 +45,7 @@ class Schedule:
             self._redraw()
         self._regain_pressure()
         close = judge.line
-        if not self.polisher.keep_clear():
+        if judge.shortfall > 0 or not self.polisher.keep_clear():
             return [close]
         self._regain_pressure()
         return [judge.line, close]
@@ -103,9 +103,8 @@ class Schedule:
         for done in range(_MOST_RESCUES):
             judge.limit_pressure()
             before, missed = missed, judge.shortfall
-            if missed <= 0 or (done > 1 and missed > 20 * (before - missed) + 0.003 * judge.friction):
-                return
-            if missed > 0.05 * judge.friction:
+            stalled = done > 1 and missed > 20 * (before - missed) + 0.003 * judge.friction
+            if missed <= 0 or missed > 0.05 * judge.friction or stalled:
                 return
             judge.limit_pressure(
                 spare=0.0 if judge.pricer.gradients.exact else 2**done * 1e-5 * judge.friction
