@@ -96,6 +96,10 @@ def branches_of(given: Inputs, route: Route, rate: float | None, progress: Progr
     if len(branches) > 1:
         entering = M3_PER_DAY.show(network.inflow(branches))
         progress.info(f"The route is a tree of {len(branches)} branches, into which {entering} flows.")
+    if stubs := sum(branch.stub for branch in branches):
+        progress.info(
+            f"The last {stubs} are stubs of 1 m, for flow that joins or leaves right at a junction."
+        )
     return branches
 
 

@@ -138,19 +138,24 @@ def _problem(given: Inputs, progress: Progress) -> DesignProblem:
     from ...core.stations.pumps.design import DesignProblem
     from ...core.stations.pumps.sizing import likely_bores, likely_pumps
     from ...core.stations.pumps.task import Rules
+    from ...core.stations.sites import Site, kept_out
 
     branches = common.branches_of(given, stations.route_of(given), given.get(common.LIQUID_RATE), progress)
     lines = [branch.line for branch in branches]
     avoid = stations.avoid_of(given, lines[0].crs, progress)
     sites = stations.sites_of(given, lines, avoid, M3_PER_DAY, progress)
+    if given.is_set(stations.SITES):
+        own = [Site(0.0, line=index) for index, branch in enumerate(branches) if branch.stub]
+        sites = sorted([*sites, *kept_out(own, lines, avoid)], key=lambda site: (site.line, site.at))
     system = replace(common.system_of(branches, given.get), sites=tuple(sites))
     bores, pumps = given.get(INNER_DIAMETERS), given.get(common.PUMPS)
     if bores is None:
         bores = likely_bores(system)
         progress.info(f"Trying standard bores of {'; '.join(map(MM.show, bores))}.")
-    if pumps is None:
-        pumps = likely_pumps(system)
-        progress.info(f"Trying pumps of {'; '.join(map(KW.show, pumps))}.")
+    proposed = () if pumps else likely_pumps(system)
+    if proposed:
+        sizes = "; ".join(map(KW.show, max(proposed)))
+        progress.info(f"Trying pumps of {sizes}{', and smaller ones for smaller flows' * system.is_tree}.")
     least, greatest = given.get(MIN_SPACING), given.get(MAX_SPACING)
     if system.is_tree and (least or greatest):
         progress.warn(
@@ -159,10 +164,11 @@ def _problem(given: Inputs, progress: Progress) -> DesignProblem:
     return DesignProblem(
         system,
         bores,
-        pumps,
+        pumps or (),
         stations.money_of(given, progress),
         Rules(least or 0.0, greatest or math.inf, given.get(MAX_STATIONS), given[CHANGE_DIAMETER]),
         least_energy=given[common.OBJECTIVE] == 1,
         freedom=given.get(stations.SITE_FREEDOM) or 0.0,
         avoid=avoid,
+        branch_pumps=proposed,
     )

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pumps.cases import OIL, THESIS, northwards, thesis_line, thesis_sites, write_lines, write_table
 
-from pipeplan.core.example.cases import ENDS
+from pipeplan.core.example.cases import ENDS, PLANT
 from support.running import RefusedError
 
 TEMPORARY = "TEMPORARY_OUTPUT"
@@ -59,6 +59,24 @@ def test_more_than_the_stations_can_carry_goes_into_notes_and_none_may_be_lost(r
     geopandas.read_file(design["OUTPUT"])[:-1].to_file(tmp_path / "fewer.gpkg")
     with pytest.raises(RefusedError, match="Use every row of the design"):
         run("pumpoperation", **line, STATIONS=tmp_path / "fewer.gpkg")
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg"])
+def test_a_gathering_network_feeds_the_design_and_that_the_operation(run, example, tmp_path, suffix):
+    wells = geopandas.read_file(example / "wells.geojson")
+    wells["oil"] = np.random.default_rng(1).uniform(100, 900, len(wells))
+    wells.to_file(tmp_path / "wells.gpkg")
+    values = {
+        "WELLS": tmp_path / "wells.gpkg",
+        "PLANT": PLANT,
+        "LIQUID_RATE_FIELD": "oil",
+        "PIPE_COST": "100",
+    }
+    network = run("gatheringnetwork", **values, OUTPUT=tmp_path / f"network.{suffix}")["OUTPUT"]
+    line = {"ROUTE": network, "DEM": example / "dem.tif"}
+    design = design_and_run(run, tmp_path / f"stations.{suffix}", line, INNER_DIAMETERS="80; 150; 250")
+    assert max(ends(design, "flow_m3d").values()) == pytest.approx(wells["oil"].sum())
+    assert len(set(ends(design, "bore_mm").values())) > 1
 
 
 @pytest.mark.realdata

@@ -169,3 +169,16 @@ def test_contradictory_input_is_refused(design, values, words):
 def test_an_offtake_cannot_take_everything(design, tmp_path):
     with pytest.raises(RefusedError, match=r"offtake at km 80\.0 takes 20,000"):
         design(FLAT, SITES=write_table(tmp_path / "sites.csv", km=[0, 80], flow_add=[0, -20_000]))
+
+
+def test_a_well_right_on_a_junction_is_under_the_same_inlet_pressure_as_the_others(design):
+    trunk = northwards((0, 0), (10, 0), (20, 0), (60, 0))
+    lines = trunk[:2], [(9e3, 10e3, 0), trunk[1]], trunk[1:3], trunk[2:]
+    values = {"LIQUID_RATE": None, "PUMPS": None, "SITE_SPACING": "100", "P_IN": "500"}
+    result = design(*lines, flows=[6000, 6000, 12_000, 15_000], **values)
+    well = [row for row in result.rows("PROFILE") if row["branch"] == 5]
+    assert (well[0]["flow_m3d"], *well[0]["xyz"][0]) == pytest.approx((3000, *trunk[2]))
+    assert well[0]["p_kpa"] <= 500.001
+    assert "not in the cost" not in result.warnings
+    side_feed = design(trunk[:3], trunk[2:], flows=[12_000, 15_000], **values)
+    assert "pumps to inject it are not in the cost" in side_feed.warnings

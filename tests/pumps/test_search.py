@@ -5,7 +5,7 @@ import pytest
 from pumps.reference import TREES, integer_program, march, random_line, random_tree
 
 from pipeplan.core.progress import Progress
-from pipeplan.core.stations.pumps import search, sweep
+from pipeplan.core.stations.pumps import crowding, search
 from pipeplan.core.stations.pumps.design import attempt
 
 
@@ -84,12 +84,21 @@ def test_moving_sites_never_costs_more_and_keeps_every_limit():
     assert max(savings) > 1000
 
 
-def test_a_search_short_of_memory_rounds_costs_and_states_a_true_gap(monkeypatch):
-    problem = replace(random_line(101, 40), pumps=tuple(np.random.default_rng(1).uniform(5e4, 4e5, 6)))
-    exact = designed(problem)
-    for module in (sweep, search):
-        monkeypatch.setattr(module, "MOST_INTERVALS", 100)
-    rounded = designed(problem)
-    march(rounded.plan)
-    assert exact.gap == 0 < rounded.gap
-    assert exact.cost - 1e-6 <= rounded.cost <= exact.cost * (1 + rounded.gap)
+@pytest.mark.parametrize("shape", ["line", *TREES])
+def test_a_crowded_search_keeps_every_limit_and_states_a_true_gap(monkeypatch, shape):
+    problems = [random_line(seed, 30) if shape == "line" else random_tree(seed, shape) for seed in range(10)]
+    problems = [
+        replace(each, pumps=tuple(np.random.default_rng(1).uniform(2e4, 4e5, 6))) for each in problems
+    ]
+    exact = [designed(problem) for problem in problems]
+    for name in ("EXACT_UP_TO", "THEN_UP_TO", "_LEAST"):
+        monkeypatch.setattr(crowding, name, 8)
+    dearer = 0
+    for best, thinned in zip(exact, map(designed, problems)):
+        assert (best is None) == (thinned is None)
+        if best is not None:
+            march(thinned.plan)
+            assert best.gap == 0
+            assert best.cost - 0.01 <= thinned.cost <= best.cost * (1 + thinned.gap) + 0.01
+            dearer += thinned.cost > best.cost + 1
+    assert dearer

@@ -30,16 +30,20 @@ class DesignProblem:
     least_energy: bool = False
     freedom: float = 0.0  # m that a site may move either way
     avoid: Avoid | None = None  # for sites that move; those that stay are marked themselves
+    branch_pumps: tuple[tuple[float, ...], ...] = ()  # more pumps, on offer on one branch each
 
     def __post_init__(self) -> None:
         if not self.bores or min(self.bores) <= 0:
             raise InputError("Give at least one bore (INNER_DIAMETERS), each above zero.")
-        if not self.pumps or min(self.pumps) <= 0:
+        if not (self.pumps or self.branch_pumps) or min(self.pumps, default=1.0) <= 0:
             raise InputError("Give at least one pump (PUMPS), each of a power above zero.")
 
     @property
     def mixes_bores(self) -> bool:
         return len(set(self.bores)) > 1 and (self.system.is_tree or self.rules.bore_changes)
+
+    def pumps_on(self, branch: int) -> tuple[float, ...]:
+        return self.pumps + (self.branch_pumps[branch] if self.branch_pumps else ())
 
     def bore_sets(self) -> list[tuple[float, ...]]:
         """The bores of each search that is needed, the widest last."""
@@ -51,9 +55,8 @@ class DesignProblem:
 
     def task(self, courses: Sequence[Course], bores: Sequence[float]) -> Task:
         length = sum(branch.length for branch in self.system.branches)
-        weights = Weights.of(self.money).for_search(
-            sum(self.pumps), length * max(self.bores), self.least_energy
-        )
+        watts = sum(self.pumps) + max(map(sum, self.branch_pumps), default=0.0)
+        weights = Weights.of(self.money).for_search(watts, length * max(self.bores), self.least_energy)
         return Task(
             courses, [[course.uniform(bore) for bore in bores] for course in courses], weights, self.rules
         )

@@ -64,14 +64,14 @@ def _reach(problem: DesignProblem, index: int) -> tuple[float, float]:
 def _stops(problem: DesignProblem, moves: dict[int, np.ndarray]) -> list[Stop]:
     sites = problem.system.sites
     stops = [
-        Stop(index, site.at, problem.pumps if site.buildable else (), site.buildable)
+        Stop(index, site.at, problem.pumps_on(site.line) if site.buildable else (), site.buildable)
         for index, site in enumerate(sites)
     ]
     moved: dict[int, list[Stop]] = {}
     for index, places in moves.items():
         others = [at for at in np.unique(places).tolist() if at != sites[index].at]
         moved.setdefault(sites[index].line, []).extend(
-            Stop(index, at, problem.pumps, True, False) for at in others
+            Stop(index, at, problem.pumps_on(sites[index].line), True, False) for at in others
         )
     for branch, own in moved.items():
         xy = points_at(problem.system.branches[branch].line, [stop.at for stop in own])[:, :2]

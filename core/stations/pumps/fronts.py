@@ -12,7 +12,9 @@ import numpy as np
 from ...jit import helper, kernel
 
 # TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, 0 for a valve alone.
-LOW, HIGH, COST, TRAIL, FRESH, LAYER = range(6)
+# The plan works from BOTTOM to TOP, and is the cheapest from LOW to HIGH.
+LOW, HIGH, BOTTOM, TOP, COST, TRAIL, FRESH, LAYER = range(8)
+WIDTH = 8
 NOTHING = -1.0
 _SLIVER = 1e-6  # Pa; a narrower interval is rounding
 _TIE = 1e-12  # relative difference of two costs that is rounding
@@ -20,12 +22,12 @@ _TIE = 1e-12  # relative difference of two costs that is rounding
 
 def interval(low: float, high: float) -> np.ndarray:
     """The front of pressures that cost nothing."""
-    return np.array([[low, high, 0.0, NOTHING, NOTHING, NOTHING]])
+    return np.array([[low, high, low, high, 0.0, NOTHING, NOTHING, NOTHING]])
 
 
 def mirrored(front: np.ndarray) -> np.ndarray:
     """A front of one layer, over negated pressures."""
-    return np.column_stack([-front[::-1, HIGH], -front[::-1, LOW], front[::-1, COST:]])
+    return np.column_stack([-front[::-1, [HIGH, LOW, TOP, BOTTOM]], front[::-1, COST:]])
 
 
 @helper
@@ -44,7 +46,7 @@ def _put(out: np.ndarray, count: int, low: float, high: float, source: np.ndarra
         out[last, HIGH] = high
         return count
     out[count, LOW], out[count, HIGH] = low, high
-    for column in range(COST, 6):
+    for column in range(BOTTOM, WIDTH):
         out[count, column] = source[row, column]
     return count + 1
 
@@ -52,7 +54,7 @@ def _put(out: np.ndarray, count: int, low: float, high: float, source: np.ndarra
 @helper
 def _append(out: np.ndarray, count: int, rows: np.ndarray) -> int:
     for row in range(len(rows)):
-        for column in range(6):
+        for column in range(WIDTH):
             out[count + row, column] = rows[row, column]
     return count + len(rows)
 
@@ -68,12 +70,14 @@ def _layer_end(front: np.ndarray, first: int) -> int:
 @helper
 def _moved(front: np.ndarray, rise: float, cost: float, low: float, high: float) -> np.ndarray:
     """Raised by a pressure and a cost, and then cut to a range."""
-    out, count = np.empty((len(front), 6)), 0
+    out, count = np.empty((len(front), WIDTH)), 0
     for row in range(len(front)):
         start, end = max(front[row, LOW] + rise, low), min(front[row, HIGH] + rise, high)
         if end - start >= _SLIVER:
             out[count, LOW], out[count, HIGH], out[count, COST] = start, end, front[row, COST] + cost
-            for column in range(TRAIL, 6):
+            out[count, BOTTOM] = max(front[row, BOTTOM] + rise, low)
+            out[count, TOP] = min(front[row, TOP] + rise, high)
+            for column in range(TRAIL, WIDTH):
                 out[count, column] = front[row, column]
             count += 1
     return out[:count]
@@ -82,7 +86,7 @@ def _moved(front: np.ndarray, rise: float, cost: float, low: float, high: float)
 @helper
 def _lower(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     """The cheaper of two fronts at each pressure. A tie goes to the interval that reaches higher."""
-    out, count = np.empty((2 * (len(old) + len(new)), 6)), 0
+    out, count = np.empty((2 * (len(old) + len(new)), WIDTH)), 0
     i, j, at = 0, 0, -np.inf
     while i < len(old) or j < len(new):
         old_start = max(old[i, LOW], at) if i < len(old) else np.inf
@@ -105,18 +109,17 @@ def _lower(old: np.ndarray, new: np.ndarray) -> np.ndarray:
 
 
 @helper
-def _throttled(front: np.ndarray, cost: float, quantum: float) -> np.ndarray:
-    """Each pressure from the cheapest one above it. With a quantum, costs are rounded up to multiples of it."""
-    out, first = np.empty((len(front), 6)), len(front)
+def _throttled(front: np.ndarray, cost: float) -> np.ndarray:
+    """Each pressure from the cheapest one above it."""
+    out, first = np.empty((len(front), WIDTH)), len(front)
     for row in range(len(front) - 1, -1, -1):
         price = front[row, COST] + cost
-        if quantum > 0:
-            price = np.ceil(price / quantum) * quantum
         if first == len(front) or price < out[first, COST] * (1 - _TIE):
             if first < len(front):
                 out[first, LOW] = front[row, HIGH]
             first -= 1
             out[first, LOW], out[first, HIGH], out[first, COST] = -np.inf, front[row, HIGH], price
+            out[first, BOTTOM], out[first, TOP] = -np.inf, front[row, TOP]
             out[first, TRAIL], out[first, LAYER] = front[row, TRAIL], front[row, LAYER]
             out[first, FRESH] = max(front[row, FRESH], 0.0)
     return out[first:]
@@ -133,7 +136,7 @@ def folded(front: np.ndarray, new: np.ndarray, first: float, last: float) -> np.
         after = _layer_end(front, end)
         merged = _lower(front[end:after], merged)
         end = after
-    out = np.empty((start + len(merged) + len(front) - end, 6))
+    out = np.empty((start + len(merged) + len(front) - end, WIDTH))
     count = _append(out, _append(out, 0, front[:start]), merged)
     for row in range(start, count):
         out[row, LAYER] = first
@@ -153,7 +156,7 @@ def thinned(front: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray]:
         while start > 0 and front[start - 1, LAYER] == front[start, LAYER]:
             start -= 1
         best = _lower(best, front[start:end])
-        own, count = np.empty((len(best), 6)), 0
+        own, count = np.empty((len(best), WIDTH)), 0
         for row in range(len(best)):
             if best[row, LAYER] == front[start, LAYER]:
                 count = _put(own, count, best[row, LOW], best[row, HIGH], best, row)
@@ -162,7 +165,7 @@ def thinned(front: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray]:
     size = len(pending)
     for part in kept:
         size += len(part)
-    out, count = np.empty((size, 6)), 0
+    out, count = np.empty((size, WIDTH)), 0
     while len(kept) > 0:
         count = _append(out, count, kept.pop())
     _append(out, count, pending)
@@ -171,13 +174,13 @@ def thinned(front: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray]:
 
 @kernel
 def pumped(
-    front: np.ndarray, pumps: np.ndarray, fixed: float, low: float, high: float, against: bool, quantum: float
+    front: np.ndarray, pumps: np.ndarray, fixed: float, low: float, high: float, against: bool
 ) -> np.ndarray:
     """Past a station that runs at least one of `pumps` (rows of boost and cost) between `low` and `high`.
 
     Taking the pumps one at a time covers every combination in two merges for each.
     """
-    some_or_none = _moved(_throttled(front, 0.0, quantum) if against else front, 0.0, fixed, low, high)
+    some_or_none = _moved(_throttled(front, 0.0) if against else front, 0.0, fixed, low, high)
     for row in range(len(some_or_none)):
         some_or_none[row, FRESH] = 0.0
     some = front[:0]
@@ -188,16 +191,16 @@ def pumped(
         some = _lower(some, with_it)
         if pump + 1 < len(pumps):
             some_or_none = _lower(some_or_none, with_it)
-    return some if against else _throttled(some, 0.0, quantum)
+    return some if against else _throttled(some, 0.0)
 
 
 @kernel
 def reduced(front: np.ndarray, cost: float) -> np.ndarray:
     """Past a place where a valve may be had at this cost."""
-    out, count, start = np.empty((4 * len(front), 6)), 0, 0
+    out, count, start = np.empty((4 * len(front), WIDTH)), 0, 0
     while start < len(front):
         end = _layer_end(front, start)
-        count = _append(out, count, _lower(front[start:end], _throttled(front[start:end], cost, 0.0)))
+        count = _append(out, count, _lower(front[start:end], _throttled(front[start:end], cost)))
         start = end
     return out[:count]
 
@@ -226,16 +229,15 @@ def carried(
 @kernel
 def summed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Two fronts that meet at one pressure. FRESH holds the trail of the second."""
-    out, count, i, j = np.empty((len(first) + len(second), 6)), 0, 0, 0
+    out, count, i, j = np.empty((len(first) + len(second), WIDTH)), 0, 0, 0
     while i < len(first) and j < len(second):
         low, high = max(first[i, LOW], second[j, LOW]), min(first[i, HIGH], second[j, HIGH])
         if high - low >= _SLIVER:
             out[count, LOW], out[count, HIGH], out[count, COST] = low, high, first[i, COST] + second[j, COST]
-            out[count, TRAIL], out[count, FRESH], out[count, LAYER] = (
-                first[i, TRAIL],
-                second[j, TRAIL],
-                NOTHING,
-            )
+            out[count, BOTTOM] = max(first[i, BOTTOM], second[j, BOTTOM])
+            out[count, TOP] = min(first[i, TOP], second[j, TOP])
+            out[count, TRAIL], out[count, FRESH] = first[i, TRAIL], second[j, TRAIL]
+            out[count, LAYER] = NOTHING
             count += 1
         if first[i, HIGH] <= high:
             i += 1

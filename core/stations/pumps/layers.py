@@ -91,7 +91,7 @@ def section_rows(plan: Plan, samples: Sequence[Columns]) -> Rows:
     for branch, own in zip(plan.system.branches, samples):
         points = points_at(branch.line, own["km"])
         for part in np.split(np.arange(len(points)), np.flatnonzero(np.diff(own["section"])) + 1):
-            if len(part) > 1:
+            if len(part) > 1 and not branch.stub:
                 lines.append(points[part])
                 records.append(
                     {

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from ...errors import InputError
 from ...progress import Progress
@@ -16,6 +18,8 @@ from ..line import Route, in_order, joined, with_heights
 from ..pieces import Piece, connected_pieces, pieces_at_nodes, place_of
 
 FLOW_FIELD = "flow_m3d"
+_STUB_LENGTH = 1.0  # m
+_ROUNDING = 0.1  # share of the smallest flow by which those at a junction may fail to add up
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Branch:
     flow: float  # m³/s at its start
     start: int = 0  # node
     end: int = 1
+    stub: bool = False  # whether it was added for a well or a customer right on a junction
 
     @cached_property
     def length(self) -> float:
@@ -57,6 +62,7 @@ def read_network(
     branches = tuple(
         Branch(line, flow, chain[0].start, chain[-1].end) for line, (chain, flow) in zip(lines, chains)
     )
+    branches += _stubs(branches)
     return branches if rate is None else with_inflow(branches, rate)
 
 
@@ -75,7 +81,7 @@ def inflow(branches: Sequence[Branch]) -> float:
 
 def with_inflow(branches: Sequence[Branch], rate: float) -> tuple[Branch, ...]:
     scale = rate / inflow(branches)
-    return tuple(Branch(b.line, b.flow * scale, b.start, b.end) for b in branches)
+    return tuple(replace(branch, flow=branch.flow * scale) for branch in branches)
 
 
 def inlets(branches: Sequence[Branch]) -> set[int]:
@@ -102,6 +108,23 @@ def towards_outlet(branches: Sequence[Branch]) -> list[tuple[int, bool]]:
                 order.append((index, away))
                 waiting.append((branches[index].end if away else branches[index].start, index))
     return order[::-1]
+
+
+def _stubs(branches: Sequence[Branch]) -> tuple[Branch, ...]:
+    """Where there are several inlets, flow that joins at a junction is one more, under the same P_IN.
+
+    Likewise for outlets and P_OUT. Otherwise such flow is a side feed or an offtake.
+    """
+    sources, sinks, feeds = inlets(branches), outlets(branches), node_feeds(branches)
+    least = _ROUNDING * min(branch.flow for branch in branches if branch.flow > 0)
+    leaving = {branch.start: branch.line for branch in branches}
+    stubs: list[Branch] = []
+    for node, line in leaving.items():
+        feed, new = feeds[node], max(feeds) + 1 + len(stubs)
+        if node not in sources and abs(feed) > least and len(sources if feed > 0 else sinks) > 1:
+            spot = Profile(line.xy[[0, 0]], line.z[[0, 0]], np.array([_STUB_LENGTH]), line.crs)
+            stubs.append(Branch(spot, abs(feed), *((new, node) if feed > 0 else (node, new)), stub=True))
+    return tuple(stubs)
 
 
 def _flowing(

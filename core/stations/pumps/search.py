@@ -7,23 +7,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import TooLargeError
 from ...progress import Progress
 from . import fronts
+from .crowding import Crowding
 from .fronts import COST, HIGH, LOW, NOTHING, TRAIL
 from .network import inlets, towards_outlet
-from .sweep import MOST_INTERVALS, SLACK, BlockedError, ByCount, CrowdedError, Sweep
+from .sweep import SLACK, BlockedError, ByCount, Sweep
 from .task import Choice, Task
 from .trail import START, Trail
-
-_ROUNDINGS = 6  # tries, each with coarser costs
 
 
 @dataclass(frozen=True)
 class Found:
     choices: tuple[Choice, ...]  # for each branch
     value: float  # in the task's weights
-    gap: float  # share by which the value may exceed the optimum; 0 unless costs had to be rounded
+    gap: float  # share by which the value may exceed the optimum; 0 unless fronts had to be thinned
 
     @property
     def stations(self) -> int:
@@ -54,18 +52,8 @@ def best(task: Task, progress: Progress) -> Found:
 
 def by_count(task: Task, most: int | None, progress: Progress) -> dict[int, Found]:
     """The best plan for each number of pump stations up to `most`; or for None the best of all, under 0."""
-    quantum = 0.0
-    for _ in range(_ROUNDINGS):
-        try:
-            return _search(task, most, quantum, progress)
-        except CrowdedError as crowd:
-            quantum = max(4 * quantum, 8 * crowd.spread / MOST_INTERVALS)
-    raise TooLargeError("There are too many partial plans to hold in memory. Give fewer sites or pumps.")
-
-
-def _search(task: Task, most: int | None, quantum: float, progress: Progress) -> dict[int, Found]:
     system = task.courses[0].system
-    p_in, trail = system.limits.p_in, Trail()
+    p_in, trail, crowding = system.limits.p_in, Trail(), Crowding()
     supply = fronts.interval(-math.inf if system.choked else p_in - SLACK, p_in + SLACK)
     at_node: dict[int, ByCount] = {node: {0: supply} for node in inlets(system.branches)}
     stops, done = sum(len(course.stops) for course in task.courses), 0
@@ -80,7 +68,7 @@ def _search(task: Task, most: int | None, quantum: float, progress: Progress) ->
         branch = system.branches[index]
         origin, node = (branch.end, branch.start) if against else (branch.start, branch.end)
         start = at_node.pop(origin, None) or {0: fronts.interval(-math.inf, math.inf)}
-        arrived = Sweep(task, index, against, most, quantum).run(start, trail, tick)
+        arrived = Sweep(task, index, against, most, crowding).run(start, trail, tick)
         met = _meet(at_node[node], arrived, most, trail) if node in at_node else arrived
         if not met:
             raise MismatchError(index, against, _range(arrived), _range(at_node[node]))
@@ -89,7 +77,7 @@ def _search(task: Task, most: int | None, quantum: float, progress: Progress) ->
     for count, front in sorted(at_node[node].items()):
         winner = front[front[:, COST].argmin()]
         choices = _choices(task, dict(order), trail, int(winner[TRAIL]))
-        results[count] = Found(choices, float(winner[COST]), _gap(task, float(winner[COST]), quantum))
+        results[count] = Found(choices, float(winner[COST]), crowding.gap(float(winner[COST])))
     return results
 
 
@@ -120,18 +108,3 @@ def _choices(task: Task, against: dict[int, bool], trail: Trail, number: int) ->
             pumps = task.courses[branch].stops[stop].pumps
             choices[branch].running[stop] = tuple(power for bit, power in enumerate(pumps) if bits >> bit & 1)
     return tuple(choices)
-
-
-def _gap(task: Task, value: float, quantum: float) -> float:
-    """Each station of the optimum was rounded up by at most one quantum."""
-    if quantum == 0:
-        return 0.0
-    weights = task.weights
-    cheapest = [
-        weights.station + min(stop.pumps) * (weights.energy * site.cost_index + weights.power)
-        for course in task.courses
-        for stop, site in zip(course.stops, course.sites)
-        if stop.pumps
-    ]
-    excess = quantum * np.searchsorted(np.cumsum(sorted(cheapest)), value, side="right")
-    return float(excess / max(value - excess, quantum))

@@ -9,15 +9,14 @@ from typing import Callable
 import numpy as np
 
 from . import fronts
-from .fronts import COST, HIGH, LAYER, LOW, NOTHING
+from .crowding import Crowding
+from .fronts import HIGH, LAYER, LOW, NOTHING
 from .task import Task
 from .trail import START, Trail, Where
 
 SLACK = 1e-3  # Pa by which limits are widened, so that a pressure exactly on one is inside
-MOST_INTERVALS = 30_000  # in one front
-_MOST_DECISIONS = 40_000_000
 _NEAR = 1e-3  # m
-_EMPTY = np.empty((0, 6))
+_EMPTY = np.empty((0, fronts.WIDTH))
 
 ByCount = dict[int, np.ndarray]  # a front for each number of pump stations; all under 0 when not counted
 States = dict[tuple[int, int], np.ndarray]  # by count and bore option
@@ -34,17 +33,10 @@ class BlockedError(Exception):
     high: float
 
 
-@dataclass
-class CrowdedError(Exception):
-    """There are too many intervals to keep them all."""
-
-    spread: float  # of the costs in a front
-
-
 class Sweep:
-    def __init__(self, task: Task, branch: int, against: bool, most: int | None, quantum: float) -> None:
+    def __init__(self, task: Task, branch: int, against: bool, most: int | None, crowding: Crowding) -> None:
         """`most` is the greatest count of stations to follow, or None not to count."""
-        self.task, self.branch, self.against, self.most, self.quantum = task, branch, against, most, quantum
+        self.task, self.branch, self.against, self.most, self.crowding = task, branch, against, most, crowding
         self.course = course = task.courses[branch]
         self.order = list(range(len(course.stops)))[:: -1 if against else 1]
         self.runs = [self._runs(bores) for bores in task.options[branch]]
@@ -102,7 +94,7 @@ class Sweep:
         for (count, option), front in states.items():
             if station is not None and (self.most is None or count < self.most):
                 front, suction = self._ready(front, self.ready[step])
-                discharge = fronts.pumped(suction, *station, self.against, self.quantum)
+                discharge = fronts.pumped(suction, *station, self.against)
                 for onward in range(len(self.runs)) if self.task.rules.bore_changes else (option,):
                     key = (count + (self.most is not None), onward)
                     built[key] = (
@@ -141,13 +133,11 @@ class Sweep:
             front, decisions = fronts.carried(front, self.runs[option][step], self.oldest[step], trail.size)
             if len(decisions):
                 trail.add(Where(self.branch, self.order[step - 1], option), decisions)
-            if len(front) > MOST_INTERVALS or trail.size > _MOST_DECISIONS:
-                raise CrowdedError(float(np.ptp(front[:, COST])) if len(front) else 0.0)
             if len(front):
                 arrived[count, option] = front
         if not arrived:
             raise self._blocked(states, step)
-        return arrived
+        return self.crowding.eased(arrived, trail.size)
 
     def _blocked(self, states: States, step: int) -> BlockedError:
         option = max(option for (_, option), front in states.items() if len(front))
