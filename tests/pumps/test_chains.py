@@ -75,7 +75,7 @@ def test_a_gathering_network_feeds_the_design_and_that_the_operation(run, exampl
     network = run("gatheringnetwork", **values, OUTPUT=tmp_path / f"network.{suffix}")["OUTPUT"]
     line = {"ROUTE": network, "DEM": example / "dem.tif"}
     design = design_and_run(run, tmp_path / f"stations.{suffix}", line, INNER_DIAMETERS="80; 150; 250")
-    assert max(ends(design, "flow_m3d").values()) == pytest.approx(wells["oil"].sum())
+    assert design.rows()[0]["q_in_m3d"] == pytest.approx(wells["oil"].sum())
     assert len(set(ends(design, "bore_mm").values())) > 1
 
 

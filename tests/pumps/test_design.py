@@ -182,3 +182,10 @@ def test_a_well_right_on_a_junction_is_under_the_same_inlet_pressure_as_the_othe
     assert "not in the cost" not in result.warnings
     side_feed = design(trunk[:3], trunk[2:], flows=[12_000, 15_000], **values)
     assert "pumps to inject it are not in the cost" in side_feed.warnings
+
+
+def test_two_equal_flows_towards_a_plant_in_the_middle_are_not_one_line(design):
+    west, plant, east = northwards((0, 0), (30, 0), (60, 0))
+    result = design([west, plant], [east, plant], flows=[9000, 9000], LIQUID_RATE=None)
+    assert result.rows()[0]["q_in_m3d"] == pytest.approx(18_000)
+    assert "drawn against each other" in result.warnings

@@ -148,9 +148,12 @@ def _flowing(
         progress.warn(
             f"Left out {len(pieces) - len(kept)} of the lines of '{route.layer.name}': they carry no flow."
         )
-    if len({flow for _, flow in kept}) == 1 and max(degree.values()) <= 2:
-        # One flow throughout is one line, however its pieces were drawn.
-        return [(piece, kept[0][1]) for piece in in_order([piece for piece, _ in kept])]
+    head_to_tail = len({p.start for p, _ in kept}) == len({p.end for p, _ in kept}) == len(kept)
+    if len({flow for _, flow in kept}) == 1 and max(degree.values()) <= 2 and not head_to_tail:
+        progress.warn(
+            f"The lines of '{route.layer.name}' are drawn against each other, and each flows the way it is drawn. "
+            f"If they are one line, remove the field '{field}' and give LIQUID_RATE."
+        )
     return kept
 
 
