@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsField,
@@ -22,7 +23,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..core.errors import PipeplanError
 from ..core.outcome import Field, Geometry, Outcome, Rows, Schema
@@ -31,7 +32,13 @@ from .parameters import Call
 from .sources import LINES, POINTS, POLYGONS
 from .text import tr
 
-_FIELD_TYPES = {float: QVariant.Double, int: QVariant.Int, bool: QVariant.Bool, str: QVariant.String}
+_TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
+_FIELD_TYPES = {
+    float: _TYPES.Double,
+    int: _TYPES.Int,
+    bool: _TYPES.Bool,
+    str: QVariant.String if _TYPES is QVariant else _TYPES.QString,
+}
 _LAYER_TYPES = {
     Geometry.NONE: QgsProcessing.SourceType.TypeVector,
     Geometry.POINT: POINTS,

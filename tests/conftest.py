@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -25,7 +26,8 @@ def provider(qgis_app):
 
     plugin = pipeplan.classFactory(None)
     plugin.initProcessing()
-    return plugin.provider
+    yield plugin.provider
+    gc.collect()  # a layer that outlives QGIS crashes Python as it exits
 
 
 @pytest.fixture(scope="session")
