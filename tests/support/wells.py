@@ -1,16 +1,24 @@
 """Made-up fields of wells."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
+import pytest
 from shapely.geometry import Point
 
 from pipeplan.core.gathering import network, trunkline
+from pipeplan.core.gathering.duty import Duty, Hydraulics
 from pipeplan.core.gathering.wells import Wells
 from pipeplan.core.geometry import Place
+from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.hydraulics.pipes import Pipe
 from pipeplan.core.layer import Layer
 from pipeplan.core.progress import Progress
 from support.fields import CRS
+
+ORIGIN = np.array([680_000.0, 5_000_000.0])  # where the scale of UTM zone 32 N is 1
+CATALOGUE = tuple(Pipe(f"{mm} mm", mm / 1000, 10 + 0.6 * mm) for mm in (50, 80, 100, 150, 200, 300))
 
 
 def wells_at(xy, crs=CRS, **columns):
@@ -59,4 +67,27 @@ def typed(x, y):
     return f"{ORIGIN[0] + x},{ORIGIN[1] + y}"
 
 
-ORIGIN = np.array([680_000.0, 5_000_000.0])  # where that zone's scale is 1
+def oil(count, pressure):
+    rates = np.random.default_rng(0).uniform(1e-3, 5e-3, count)
+    return Duty(
+        None, rates, False, Hydraulics(Liquid(1e7, 1e5, 1e5, 1), CATALOGUE, np.full(count, pressure), 5e5)
+    )
+
+
+def assert_delivers(design):
+    """March each line from its stated inlet pressure, with the flow that is added up here."""
+    duty, tree, pressures = design.duty, design.layout.tree, design.pressures
+    hydraulics, way = duty.hydraulics, -1 if duty.injection else 1
+    served = np.zeros((len(tree), len(hydraulics.well_pressures)))
+    for well, limit in enumerate(hydraulics.well_pressures):
+        assert way * pressures[well] <= way * limit + 1
+        node = well
+        while node >= 0:
+            served[node, well], node = hydraulics.safety_factor, tree.parent[node]
+    assert pressures[tree.parent < 0] == pytest.approx(hydraulics.plant_pressure)
+    for line in np.flatnonzero(tree.has_line):
+        profile, (inlet, outlet) = design.layout.profiles[line], pressures[[line, tree.parent[line]][::way]]
+        rates = {name: served[line] @ rates for name, rates in duty.phases.items()}
+        bore = hydraulics.pipes[design.sizing.pipe[line]].bore
+        flow = replace(hydraulics.fluid, diameter=bore, p_in=inlet, p_out=outlet, **rates)
+        assert flow.march(profile.lengths[::way], way * profile.rises[::way]).shortfall < 10

@@ -15,7 +15,8 @@ from ...routing.astar.grid import Grid
 from ...routing.astar.tree import Tree
 
 GROUND, LENGTH, RELIEF = range(3)  # what a path measures; its relief is the mean of its ups and downs
-_MEETING_REACH = 0.35  # a junction is sought this share of the other two lines beyond the end of each
+_MEETING_REACH = 0.15  # how far a junction is sought in one move, as a share of the cost of its lines
+_SLICE = 10_000  # cells between two looks at whether a search can stop
 
 
 class Price(NamedTuple):
@@ -94,9 +95,15 @@ class Router:
         most: float,
     ) -> tuple[int, int, Path] | None:
         """The start, the end and the path for which toll, path and fee cost least, if that is under `most`."""
-        tree = self._planted(0, starts, tolls, price)
-        tree.grow(self.progress, most - fees.min())
-        totals = tree.distance[ends] + fees
+        tree = self._planted(0, starts, tolls, price, self.grid.window.centres(ends).mean(axis=0))
+        head_start = (tree.potential(ends) - fees).max()
+        while True:
+            self.progress.check()
+            totals = tree.distance[ends] + fees
+            until = min(totals.min(), most) + head_start
+            if tree.top > until:
+                break
+            tree.advance(_SLICE, until + 1e-9 * abs(until) + 1e-9)
         end = int(totals.argmin())
         if not totals[end] < most:
             return None
@@ -106,10 +113,11 @@ class Router:
     def meeting(self, arms: Sequence[Path], prices: Sequence[Price]) -> list[Path]:
         """Three paths that end in one cell, with that cell moved to where they cost least."""
         costs = [arm.cost(price) for arm, price in zip(arms, prices)]
+        junction = self.grid.window.centres(arms[0].cells[-1:])[0]
 
         def grown(arm: int) -> Tree:
-            tree = self._planted(arm, arms[arm].cells[:1], np.zeros(1), prices[arm])
-            tree.grow(self.progress, (1 + 1e-6) * costs[arm] + _MEETING_REACH * (sum(costs) - costs[arm]))
+            tree = self._planted(arm, arms[arm].cells[:1], np.zeros(1), prices[arm], junction)
+            tree.grow(self.progress, costs[arm] + _MEETING_REACH * sum(costs))
             return tree
 
         trees = map_on_cores(grown, range(3))

@@ -5,14 +5,13 @@ from __future__ import annotations
 from itertools import combinations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...progress import Progress
+from .cells import Cells
 from .laid import Laid
-from .paths import LENGTH, Router
+from .paths import Router
 
 _LEEWAY = 0.2  # an exchange may be this share of its line dearer, as moving the junctions may win that back
-_STRIDE = 4  # cells of a line that are looked at as one, to see whether a search can pay
 _GAIN = 1e-6
 
 
@@ -20,7 +19,7 @@ class Search:
     def __init__(self, router: Router, laid: Laid) -> None:
         self.router, self.laid = router, laid
         self._fruitless: set[tuple[float, ...]] = set()
-        self._cells: _Cells | None = None
+        self._cells: Cells | None = None
 
     def improve(self, passes: int, progress: Progress) -> Laid:
         """Until a pass gains little."""
@@ -101,8 +100,8 @@ class Search:
 
     def _exchange(self, cut: int, new_outlet: bool) -> None:
         """Cut a line, and tie the loose part in again, well away from one end of the old line or the other."""
-        laid, grid = self.laid, self.router.grid
-        cells = self._cells = self._cells or _Cells(laid, self.router)
+        laid = self.laid
+        cells = self._cells = self._cells or Cells(laid, self.router.grid)
         old, price = int(laid.parent[cut]), laid.price(cut)
         cost = laid.paths[cut].cost(price)
         if cost == 0:
@@ -114,30 +113,25 @@ class Search:
         near = np.hypot(*(cells.xy - ends[0 if new_outlet else 1]).T) <= np.hypot(*(ends[0] - ends[1])) / 2
         loose, kept = laid.wiring.loose[cells.line], (cells.line != cut) | (cells.at == 0)
         sides = loose & kept & ~(near & new_outlet), ~loose & (~near | new_outlet)
-        starts, stops = cells.promising(sides, tolls, grid.usual_rate + price.per_length, most)
-        if len(starts) == 0 or len(stops) == 0:
-            return
-        key = (
-            laid.cell(cut),
-            laid.cell(old),
-            round(cost, 3),
-            cells.cell[starts].sum(),
-            cells.cell[stops].sum(),
-        )
-        if key in self._fruitless:
-            return
-        self._fruitless.add(key)
-        found = self.router.bridge(
-            cells.cell[starts], tolls[starts], cells.cell[stops], tolls[stops], price, most
-        )
-        if found is None:
+        best = None
+        for starts, stops in cells.promising(sides, tolls, price, most):
+            key = (laid.cell(cut), laid.cell(old), *np.round(cells.xy[stops].mean(axis=0) / cells.block))
+            if key not in self._fruitless:
+                self._fruitless.add(key)
+                found = self.router.bridge(
+                    cells.cell[starts], tolls[starts], cells.cell[stops], tolls[stops], price, most
+                )
+                if found is not None:
+                    best = starts[found[0]], stops[found[1]], found[2]
+                    most = tolls[best[0]] + tolls[best[1]] + best[2].cost(price)
+        if best is None:
             return
         self.laid = trial = laid.copy()
         outlet, onto = (
             trial.split(int(cells.line[at]), cells.at[at]) if cells.at[at] else int(cells.line[at])
-            for at in (starts[found[0]], stops[found[1]])
+            for at in best[:2]
         )
-        trial.turn(cut, outlet, onto, found[2])
+        trial.turn(cut, outlet, onto, best[2])
         for line in trial.tidy():
             self.reroute(line)
         for node in (outlet, onto):
@@ -146,40 +140,3 @@ class Search:
             self._cells = None
         else:
             self.laid = laid
-
-
-class _Cells:
-    """The cells of all lines. Each node's is the first of its own line."""
-
-    def __init__(self, laid: Laid, router: Router) -> None:
-        nodes = sorted(laid.paths)
-        paths = [laid.paths[node] for node in nodes]
-        counts = [max(len(path) - 1, 1) for path in paths]
-        self.line = np.repeat(nodes, counts)
-        self.above = np.maximum(laid.parent[self.line], 0)
-        self.at = np.concatenate([np.arange(count) for count in counts])
-        self.cell = np.concatenate([path.cells[:count] for path, count in zip(paths, counts)])
-        lengths = np.concatenate([path.measures[:count, LENGTH] for path, count in zip(paths, counts)])
-        self.along = lengths / np.maximum(laid.wiring.length[self.line], 1e-9)
-        self.xy = router.grid.window.centres(self.cell) @ router.grid.plane
-        self._leads = self.at % _STRIDE == 0
-        self._leader = np.flatnonzero(self._leads)[np.cumsum(self._leads) - 1]
-
-    def promising(
-        self, sides: tuple[np.ndarray, np.ndarray], tolls: np.ndarray, rate: float, most: float
-    ) -> list[np.ndarray]:
-        """The cells of each side from which a straight line on cheap ground would cost under `most`."""
-        leaders = [np.flatnonzero(side & self._leads) for side in sides]
-        if not all(map(len, leaders)):
-            return leaders
-        reach = (most - sum(tolls[some].min() for some in leaders)) / max(rate, 1e-12)
-        kept = np.zeros(len(self.cell), dtype=bool)
-        for own, other in (leaders, leaders[::-1]):
-            low, high = self.xy[other].min(axis=0) - reach, self.xy[other].max(axis=0) + reach
-            own = own[((self.xy[own] > low) & (self.xy[own] < high)).all(axis=1)]
-            index = cKDTree(self.xy[other], balanced_tree=False, compact_nodes=False)
-            away, nearest = index.query(self.xy[own], distance_upper_bound=max(reach, 0.0))
-            own, nearest, away = own[away < reach], other[nearest[away < reach]], away[away < reach]
-            cheap = tolls[own] + rate * away + tolls[nearest] < most
-            kept[own[cheap]] = kept[nearest[cheap]] = True
-        return [np.flatnonzero(side & kept[self._leader]) for side in sides]

@@ -13,7 +13,8 @@ from ...routing.pricing import Pricer
 from ...routing.straighten.straightening import straighten_all
 from .paths import Price
 
-_STEPS = np.geomspace(6, 0.05, 14)  # cells
+_STEPS = np.geomspace(6, 0.05, 8)  # cells
+_MOST_SWEEPS = 6
 _BAND = 1.3  # lines whose prices are within this ratio are straightened in one batch
 
 
@@ -47,21 +48,28 @@ def shift_junctions(
     table = np.reshape(prices, (-1, 2))
     for number, step in enumerate(_STEPS):
         ring = step * np.exp(1j * (np.arange(8) * np.pi / 4 + 0.3 * number))
-        offsets = np.vstack([[0.0, 0.0], np.column_stack([ring.real, ring.imag])])
-        for junction in np.unique(ends[ends >= 0]):
-            progress.check()
-            arms, sides = np.nonzero(ends == junction)
-            views = [lines[arm][::-1] if side else lines[arm] for arm, side in zip(arms, sides)]
-            onward = np.array([view[1] for view in views])
-            places = np.vstack([views[0][0] + offsets, onward])
-            segments = np.concatenate(np.broadcast_arrays(places[:, None], onward[None]), axis=2)
-            found = pricer.segments(segments, threads=False).reshape(len(places), len(arms), -1)
-            relief = found[..., column.UPS] - found[..., column.RISE] / 2
-            costs = (
-                found[..., column.COST] + table[arms, 0] * found[..., column.LENGTH] + table[arms, 1] * relief
-            )
-            costs = np.where(found[..., column.FAULTS] > 0, np.inf, costs).sum(axis=1)
-            costs[1 : len(offsets)] *= 1 + 1e-6  # of equals, stay or join the next vertex
-            best = places[costs.argmin()]
-            for view in views:
-                view[0] = best
+        offsets, restless = np.column_stack([ring.real, ring.imag]), set(ends.ravel().tolist())
+        for _ in range(_MOST_SWEEPS):
+            waiting, restless = sorted(restless - {-1}), set()
+            for junction in waiting:
+                progress.check()
+                arms, sides = np.nonzero(ends == junction)
+                views = [lines[arm][::-1] if side else lines[arm] for arm, side in zip(arms, sides)]
+                if _shift(pricer, views, table[arms], offsets):
+                    restless.update(ends[arms].ravel().tolist())
+
+
+def _shift(pricer: Pricer, lines: list[np.ndarray], prices: np.ndarray, offsets: np.ndarray) -> bool:
+    """Move the lines' common start by an offset, or onto the next vertex of one, if that is cheaper."""
+    start, onward = lines[0][0], np.array([line[1] for line in lines])
+    places = np.vstack([start, onward, start + offsets])
+    segments = np.concatenate(np.broadcast_arrays(places[:, None], onward[None]), axis=2)
+    found = pricer.segments(segments, threads=False).reshape(len(places), len(lines), -1)
+    relief = found[..., column.UPS] - found[..., column.RISE] / 2
+    costs = found[..., column.COST] + prices[:, 0] * found[..., column.LENGTH] + prices[:, 1] * relief
+    costs = np.where(found[..., column.FAULTS] > 0, np.inf, costs).sum(axis=1)
+    costs[-len(offsets) :] *= 1 + 1e-6  # of equals, stay or join
+    best = int(costs.argmin())
+    for line in lines:
+        line[0] = places[best]
+    return best > 0
