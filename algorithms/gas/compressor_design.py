@@ -119,12 +119,12 @@ class CompressorDesign(Algorithm):
     yearly cost of pipe, stations and energy.
 
     The pressure stays within its limits all along the real profile. Fuel is drawn from the line, and the gas's
-    temperature is followed from station to station. The stations can go straight into 'Compressor operation'
-    and 'Gas simulation'.
+    temperature is followed from station to station. The stations can go straight into 'Run compressor
+    stations' and 'Simulate a gas line'.
     """
 
     key = "compressordesign"
-    title = "Compressor design"
+    title = "Design compressor stations"
     family = "gas"
     inputs = (
         *stations.LINE,

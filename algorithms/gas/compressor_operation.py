@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 STATIONS = Vector(
     "STATIONS",
     "Stations",
-    "The output of 'Compressor design', or your own points or table with km. Optional columns: name, p_min, "
+    "The output of 'Design compressor stations', or your own points or table with km. Optional columns: name, p_min, "
     "p_max, cost_index, flow_add, bore_mm (downstream) and t_cool.",
     required=True,
 )
@@ -37,7 +37,7 @@ UNITS = Vector(
     "Compressor units",
     "A table with station (its name; empty for all), count, flow (m³/h at suction) and head (kJ/kg) at the design "
     "point, and power (kW). Optional: efficiency, drive (gas or electric), drive_eff, speed_min, speed_max, surge, "
-    "choke (all in %) and t_max. Not needed for stations from 'Compressor design'.",
+    "choke (all in %) and t_max. Not needed for stations from 'Design compressor stations'.",
 )
 GASLIB = File(
     "GASLIB",
@@ -96,7 +96,7 @@ class CompressorOperation(Algorithm):
     """
 
     key = "compressoroperation"
-    title = "Compressor operation"
+    title = "Run compressor stations"
     family = "gas"
     inputs = (
         *stations.LINE,
@@ -137,7 +137,7 @@ class CompressorOperation(Algorithm):
         values, table = Values(given, layer), Table(layer)
         if len(layer) == 0:
             raise InputError(
-                f"'{layer.name}' holds no stations. Choose the output of 'Compressor design', or add some."
+                f"'{layer.name}' holds no stations. Choose the output of 'Design compressor stations', or add some."
             )
         line = gas_line_of(values, profile, values.need(INNER_DIAMETER))
         rows, bare = zip(*plans.read_stations(layer, values, profile, line.gas, progress))

@@ -46,7 +46,7 @@ DURATION = Amount(
 STATIONS = Vector(
     "STATIONS",
     "Compressor stations",
-    "The output of 'Compressor design' or 'Compressor operation', or points or a table with km and pd. Each "
+    "The output of 'Design compressor stations' or 'Run compressor stations', or points or a table with km and pd. Each "
     "running station holds its discharge pressure as far as its installed power allows.",
 )
 OFFTAKES = Vector(
@@ -104,7 +104,7 @@ class GasSimulation(Algorithm):
     """
 
     key = "gassimulation"
-    title = "Gas simulation"
+    title = "Simulate a gas line"
     family = "gas"
     inputs = (
         *stations.LINE,

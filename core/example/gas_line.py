@@ -18,7 +18,7 @@ _LINE = {
     "GAS_GRAVITY": "0.6",
     "ROUGHNESS": "0.01",
 }
-_DUTY = {**_LINE, "P_OUT": "6000", "P_MIN": "5000", "P_MAX": "9850", "ENERGY_PRICE": "0.025"}
+_DUTY = {**_LINE, "P_OUT": "5600", "P_MIN": "5000", "P_MAX": "9850", "ENERGY_PRICE": "0.025"}
 DESIGN = {**_DUTY, "LINE_COST": "80000", "POWER_COST": "1800", "STATION_COST": "25000000"}
 OPERATION = {
     **_DUTY,

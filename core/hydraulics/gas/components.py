@@ -63,7 +63,7 @@ def label(component: Component) -> str:
 def parse_composition(text: str) -> Composition:
     """From text such as `methane=90; C2H6=5; N2=5`, in mol %. A sum within 1 of 100 is scaled to 100."""
     shares: dict[Component, float] = {}
-    for item in filter(str.strip, re.split(r"[;\n]", text)):
+    for item in filter(str.strip, re.split(r"[;\n]|,(?=\s*[A-Za-z])", text)):
         name, *amount = re.split("[=:]", item, maxsplit=1)
         if not amount:
             raise InputError(f"'{item.strip()}' has no share. Write it as in 'methane=90; ethane=10'.")

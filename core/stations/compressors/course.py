@@ -28,7 +28,8 @@ class Course:
         line = replace(problem.line, joints=joints)
         self.marks = landmarks(line, HEIGHT_TOLERANCE, _MOST_LANDMARKS) if marks is None else marks
         self.grid = grid_of(line, min(_LONGEST_CELL, line.length / 100), self.marks)
-        self.legs = np.split(self.grid, joint_nodes(self.grid) + 1)
+        self._starts = [0, *(joint_nodes(self.grid) + 1).tolist(), len(self.grid)]
+        self.plain = [not (s.draw or s.p_min or s.p_max) for s in problem.stations]  # just pipe, if bypassed
         self._table, self._heating_value = line.gas.table, max(line.gas.heating_value, 1e-9)
         self._lowest = max(problem.p_min, LOWEST_PRESSURE) + problem.margin
 
@@ -43,9 +44,15 @@ class Course:
     def floor(self, station: Station) -> float:
         return (station.p_min or 0.0) + self.problem.margin * (station.at > 0)
 
-    def march(self, leg: int, states: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def nodes(self, leg: int, since: int | None = None) -> np.ndarray:
+        """The grid of the pipe before a station, or of all that from the leg `since` on."""
+        return self.grid[self._starts[leg if since is None else since] : self._starts[leg + 1]]
+
+    def march(
+        self, leg: int, states: np.ndarray, since: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The states at the leg's end, their fates, and the last one's path; see `stages.march`."""
-        grid, states = self.legs[leg], states.copy()
+        grid, states = self.nodes(leg, since), states.copy()
         fates, trace = np.empty((len(states), 2), np.int64), np.empty((len(grid), 3))
         ambient = self.problem.line.ambient
         stages.march(

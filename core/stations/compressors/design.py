@@ -16,11 +16,13 @@ from ...units import MM
 from .course import Course
 from .machines import DesignPoint
 from .problem import Problem, Setting, Sizing, Station
-from .search import Found, optimise
+from .search import Found, optimise, polish
 from .shortfall import explain
+from .sweep import sweep
 
 _GRIDS = (16, 32, 64, 128)
 _CONTENDER = 1.03  # a diameter that is dearer than this on the first grid is not searched further
+_FEW_STATIONS = 10
 _MARGIN = 1e-4  # of the greatest pressure; lets a design hold when it is recalculated on another grid
 _PLACES = np.linspace(-1.0, 1.0, 9)  # tried across a site's freedom
 _CLOSE_ENOUGH = 50.0  # m
@@ -67,19 +69,28 @@ def solve(
     for index, bore in enumerate(bores):
         course = Course(replace(problem, line=replace(problem.line, bore=bore), stations=spread), marks)
         marks = course.marks
-        part = progress.part(0.6 * index / len(bores), 0.6 * (index + 1) / len(bores))
-        options.append(Option(course, optimise(course, part, _GRIDS[:1], 1)))
+        options.append(Option(course, _screen(course, progress)))
+        progress.advance(0.4 * (index + 1) / len(bores))
     least = min(option.cost for option in options)
     if least == math.inf:
         reason = explain(options[-1].course, _GRIDS[0], progress)
         raise InfeasibleError(f"No bore works, not even the widest, {MM.show(bores[-1])}. {reason}")
     for index, option in enumerate(options):
         if option.found and option.cost <= _CONTENDER * least:
-            part = progress.part(0.6 + 0.4 * index / len(bores), 0.6 + 0.4 * (index + 1) / len(bores))
-            finer = optimise(option.course, part, _GRIDS, 3, option.found.plan.discharges)
+            part = progress.part(0.4 + 0.6 * index / len(bores), 0.4 + 0.6 * (index + 1) / len(bores))
+            finer = optimise(option.course, part, _GRIDS, 2, option.found.plan.discharges)
             option = min(Option(option.course, finer), option, key=lambda each: each.cost)
             options[index] = mover.settle(option, progress.quiet())
     return options
+
+
+def _screen(course: Course, progress: Progress) -> Found | None:
+    """A first design. The grid costs it about one step of pressure, which tells only if the stations are few."""
+    for plan in sweep(course, progress, _GRIDS[0]).plans:
+        if len(plan.running) <= _FEW_STATIONS:
+            plan = polish(course, plan, _GRIDS[0], progress)
+        return Found(plan, _GRIDS[0], 1.0)
+    return None
 
 
 class _Mover:

@@ -17,8 +17,8 @@ from .envelope import limit_names
 from .problem import Plan, Problem, Setting, Station
 from .search import Found, optimise
 from .shortfall import describe, explain
-from .stages import BYPASS, COST, SHAFT
-from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, setting_of
+from .stages import COST
+from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, bypassed, setting_of
 
 _GRIDS = (32, 64, 128, 256)
 
@@ -56,7 +56,7 @@ def price(problem: Problem, orders: Mapping[int, Order]) -> Plan:
             fate = DISCHARGE_HIGH
         if fate:
             raise InfeasibleError(
-                describe(course, Stop(fate, course.legs[index][fates[0, 1], AT], pressure, index))
+                describe(course, Stop(fate, course.nodes(index)[fates[0, 1], AT], pressure, index))
             )
         if station:
             leaving = _obey(course, station, state, orders.get(index))
@@ -76,7 +76,7 @@ def duties_of(course: Course, setting: Setting) -> np.ndarray:
 
 def _obey(course: Course, station: Station, state: np.ndarray, order: Order | None) -> np.ndarray:
     if order is None:
-        return np.array([[*state[0, :SHAFT], 0.0, 0.0, BYPASS]])
+        return bypassed(state)
     fleet, wanted = station.fleet, KPA.show(order.discharge)
     counts = [sum(map(len, stages)) for stages in fleet.configurations] if fleet else []
     only = [index for index, count in enumerate(counts) if order.units in (None, count)]

@@ -56,7 +56,7 @@ def optimise(
             choice = tuple(setting.configuration for setting in plan.settings)
             if best is None or plan.cost < best.cost * (1 if choice in polished else _NEAR_THE_BEST):
                 polished.add(choice)
-                plan = polish(course, plan, (course.problem.p_max - course.problem.p_min) / levels, progress)
+                plan = polish(course, plan, levels, progress)
                 best = plan if best is None or plan.cost < best.cost else best
         progress.advance(count / len(grids))
         if best is not None and before is not None:
@@ -66,8 +66,9 @@ def optimise(
     return None if best is None else Found(best, levels, gain)
 
 
-def polish(course: Course, plan: Plan, width: float, progress: Progress) -> Plan:
+def polish(course: Course, plan: Plan, levels: int, progress: Progress) -> Plan:
     """Search corridors round the plan's pressures, which narrow once the plan stays inside them."""
+    width = (course.problem.p_max - course.problem.p_min) / levels
     for _ in range(60):
         if width / 4 < _FINEST / 3 or not plan.running:
             break

@@ -209,3 +209,17 @@ def boost(
                         table, discharge, enthalpy + result[SHAFT] / flow, temperature + 30.0
                     )
                     result[T] = min(heated, terms[COOLED_TO])
+
+
+@lean_kernel
+def keep_falling_costs(states: np.ndarray, band: float, order: np.ndarray) -> int:
+    """Move to the front of `order` the states that are the cheapest so far in their band, and count them."""
+    count, current, least = 0, -1, math.inf
+    for position in range(len(order)):
+        row = order[position]
+        if int(states[row, P] / band) != current:
+            current, least = int(states[row, P] / band), math.inf
+        if states[row, COST] < least:
+            least, order[count] = states[row, COST], row
+            count += 1
+    return count

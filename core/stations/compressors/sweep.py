@@ -7,7 +7,7 @@ nothing is rounded, and every plan found can be run exactly as it was priced.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from ...hydraulics.gas.scheme import FLOW, P, T
 from ...progress import Progress
 from .course import Course
 from .problem import Plan, Setting, Station
-from .stages import BYPASS, COST, SETUP, SHAFT, TAKEN
+from .stages import BYPASS, COST, SETUP, SHAFT, TAKEN, keep_falling_costs
 
 SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of `stages.march`
 # Cooler gas is cheaper to move. Beside the cheapest way to each pressure, those are kept that would be the
@@ -36,6 +36,7 @@ class Stop(NamedTuple):
 
 
 class Step(NamedTuple):
+    station: int
     arriving: np.ndarray
     origins: np.ndarray  # of each arriving state, among those that left the station before
     leaving: np.ndarray
@@ -61,8 +62,12 @@ def sweep(
     problem, result = course.problem, Sweep()
     states, sites = course.start(inflow), np.array([-1])  # and the site that each state last built on
     for index, station in enumerate((*problem.stations, None)):
+        own = () if extra is None or station is None else extra[index]
+        if station and course.plain[index] and not levels and len(own) == 0:
+            continue
         progress.check()
-        arriving, fates, _ = course.march(index, states)
+        since = result.steps[-1].station + 1 if result.steps else 0
+        arriving, fates, _ = course.march(index, states, since)
         least = (
             problem.p_out + problem.margin
             if station is None
@@ -75,17 +80,17 @@ def sweep(
         alive = np.flatnonzero(fate == 0)
         if len(alive) == 0:
             best = np.lexsort((states[:, P], fates[:, 1]))[-1]
-            at = course.legs[index][fates[best, 1], AT]
+            at = course.nodes(index, since)[fates[best, 1], AT]
             result.stop = Stop(int(fate[best]), at, arriving[best, P], index)
             return result
         arriving = arriving[alive]
         if station is None:
             result.plans = _best_plans(course, result.steps, arriving, alive, variants)
             return result
-        targets = _targets(course, station, arriving, levels, () if extra is None else extra[index])
+        targets = _targets(course, station, arriving, levels, own)
         states, parents = _through(course, station, arriving, sites[alive], targets, levels)
         sites = np.where(states[:, SETUP] == BYPASS, sites[alive][parents], _site_of(station))
-        result.steps.append(Step(arriving, alive, states, parents))
+        result.steps.append(Step(index, arriving, alive, states, parents))
     raise AssertionError("the outlet ends the loop")
 
 
@@ -99,8 +104,12 @@ def _targets(
     if not (station.fleet or station.buildable) or not (levels or len(extra)):
         return np.empty(0)
     ceiling = course.ceiling(station)
-    even = np.linspace(ceiling, arriving[:, P].min(), levels, endpoint=False)
-    return np.unique(np.minimum(np.concatenate([even, extra]), ceiling))
+    even = ceiling - (ceiling - arriving[:, P].min()) / max(levels, 1) * np.arange(levels)[::-1]
+    return (
+        np.unique(np.minimum(np.concatenate([even, extra]), ceiling))
+        if len(extra)
+        else np.minimum(even, ceiling)
+    )
 
 
 def _through(
@@ -112,9 +121,7 @@ def _through(
     levels: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The states that leave a station, bypassing it or not, and the parent of each."""
-    passed = arriving.copy()
-    passed[:, SHAFT:] = 0.0, 0.0, BYPASS
-    kept = np.arange(len(arriving))
+    passed, kept = bypassed(arriving), np.arange(len(arriving))
     if len(targets) == 0:
         return passed, kept
     if len(kept) > 4 * len(targets):
@@ -157,9 +164,7 @@ def _raise(
 def _undominated(states: np.ndarray, band: float) -> np.ndarray:
     """The states that no other in their band of pressure beats in both pressure and cost."""
     order = np.lexsort((states[:, COST], -states[:, P]))
-    bands = np.cumsum(np.diff(states[order, P] // max(band, 1.0), prepend=0.0) != 0)
-    ranks = np.argsort(np.argsort(states[order, COST], kind="stable")) - len(order) * bands
-    return order[ranks == np.minimum.accumulate(ranks)]
+    return order[: keep_falling_costs(states, max(band, 1.0), order)]
 
 
 def _best_plans(
@@ -176,15 +181,25 @@ def _best_plans(
     )
     firsts = np.sort(np.unique(setups, axis=1, return_index=True)[1])[:variants] if variants > 1 else [0]
     return [
-        Plan(
-            tuple(
-                setting_of(station, step.arriving[step.parents[path[first]]], step.leaving[path[first]])
-                for station, step, path in zip(course.problem.stations, steps, paths)
-            ),
-            tuple(ends[order[first], :COST].tolist()),
-        )
+        _plan_of(course, {step.station: step.leaving[path[[first]]] for step, path in zip(steps, paths)})
         for first in firsts
     ]
+
+
+def _plan_of(course: Course, leaving: Mapping[int, np.ndarray]) -> Plan:
+    """From the state that leaves each station, by its index. The others are bypassed."""
+    state, settings = course.start(), []
+    for index, station in enumerate(course.problem.stations):
+        arriving = course.march(index, state)[0]
+        state = leaving[index] if index in leaving else bypassed(arriving)
+        settings.append(setting_of(station, arriving[0], state[0]))
+    return Plan(tuple(settings), tuple(course.march(len(settings), state)[0][0, :COST].tolist()))
+
+
+def bypassed(arriving: np.ndarray) -> np.ndarray:
+    leaving = arriving.copy()
+    leaving[:, SHAFT:] = 0.0, 0.0, BYPASS
+    return leaving
 
 
 def setting_of(station: Station, arriving: np.ndarray, leaving: np.ndarray) -> Setting:

@@ -1,0 +1,161 @@
+"""The dynamic program against brute force, a continuous optimiser and the simulator."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+
+from pipeplan.core.errors import InfeasibleError
+from pipeplan.core.hydraulics.gas import lookup, steady
+from pipeplan.core.hydraulics.gas.ends import Ends
+from pipeplan.core.hydraulics.gas.line import Booster, Joint
+from pipeplan.core.hydraulics.gas.soil import Soil
+from pipeplan.core.hydraulics.gas.wall import Wall
+from pipeplan.core.progress import Progress
+from pipeplan.core.stations.compressors import design, operation
+from pipeplan.core.stations.compressors.course import Course
+from pipeplan.core.stations.compressors.machines import DesignPoint, Fleet
+from pipeplan.core.stations.compressors.problem import Problem, Sizing, Station
+from pipeplan.core.stations.compressors.stages import COST
+from pipeplan.core.stations.compressors.sweep import sweep
+from pipeplan.core.stations.money import Money
+from support.gas import GAS, line
+
+MONEY = Money(0.03 / 3.6e6, 1.5, 8e6, 0.0, 2000.0, 0.08, 25)
+
+
+def seeded(seed):
+    """Three stations on hills, with unlike units, prices, coolers and side flows."""
+    random = np.random.RandomState(seed)
+    stations = []
+    for at in (0.0, random.uniform(70e3, 110e3), random.uniform(160e3, 210e3)):
+        points = [DesignPoint(random.uniform(1.2, 2.2), random.uniform(35e3, 55e3), 9e6) for _ in range(2)]
+        fleet = Fleet.in_parallel([points[kind].machine("") for kind in (0, 0, 1)[: random.randint(2, 4)]])
+        terms = random.uniform(0.7, 1.4), random.uniform(-10, 10), None, fleet, random.choice([315.0, 500.0])
+        stations.append(Station(at, "", None, None, *terms))
+    pipe = line(300e3, 0.8, heights=random.uniform(0, 500, 7), soil=Soil(283.0, random.uniform(0.5, 3)))
+    return Problem(pipe, tuple(stations), random.uniform(120, 160), 5.5e6, 5e6, 8.5e6, 3.5e6, MONEY)
+
+
+def brute_force(course, targets):
+    """The least cost over every combination of bypass, units and discharge pressure. Nothing is pruned."""
+    states = course.start()
+    for index, station in enumerate(course.problem.stations):
+        states, fates, _ = course.march(index, states)
+        states = states[fates[:, 0] == 0]
+        choices = range(len(station.fleet.configurations)) if station.fleet else [None]
+        raised = [course.boost(station, states, targets, None if c is None else [c])[0] for c in choices]
+        states = np.concatenate([states, *(each[np.isfinite(each[..., COST])] for each in raised)])
+    states, fates, _ = course.march(index + 1, states)
+    return states[(fates[:, 0] == 0) & (states[:, 0] >= course.problem.p_out), COST].min(initial=math.inf)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_plan_matches_brute_force_and_replays_in_the_simulator(seed):
+    problem, targets = seeded(seed), np.linspace(5e6, 8.5e6, 24)
+    course, plan = Course(problem), operation.solve(problem, Progress()).plan
+    least = brute_force(course, targets)
+    assert sweep(course, Progress(), extra=[targets] * 3).plans[0].cost == pytest.approx(least, rel=1e-9)
+    assert plan.cost <= least
+
+    joints = []
+    for s in plan.settings:
+        head = lookup.isentropic_head(GAS.table, s.pressures[0], s.temperatures[0], s.pressures[1])
+        terms = (s.flows[0] * head / s.power, s.station.cooled_to, s.fuel / s.power) if s.power else None
+        joints.append(Joint(s.station.at, s.station.draw, booster=terms and Booster(s.pressures[1], *terms)))
+    ends = Ends(problem.p_in, inflow=problem.inflow)
+    replay = steady.solve(replace(problem.line, joints=tuple(joints)), ends, Progress()).state
+    suctions = replay.pressure[replay.at.searchsorted([*(joint.at for joint in joints), 300e3])]
+        "replay",
+        np.abs(suctions / [*(s.pressures[0] for s in plan.settings), plan.outlet[0]] - 1).max(),
+        plan.cost / least,
+    )
+    assert suctions == pytest.approx([*(s.pressures[0] for s in plan.settings), plan.outlet[0]], rel=2e-3)
+    assert replay.power.sum() == pytest.approx(sum(s.power for s in plan.settings), rel=2e-3)
+    assert replay.flow[-1] == pytest.approx(plan.outlet[2], rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_running_units_stay_inside_their_envelopes_and_burn_their_fuel(seed):
+    problem = seeded(seed)
+    plan = operation.solve(problem, Progress()).plan
+    assert plan.running
+    for setting in plan.running:
+        machines = setting.station.fleet.running(setting.configuration)
+        duties = operation.duties_of(Course(problem), setting)[: len(machines)]
+        for machine, (flow, head, speed, efficiency, power, *_) in zip(machines, duties):
+            design_flow = math.sqrt(-0.4 / 1.05 * machine.head[2] / machine.head[6])
+            x = flow / (speed * design_flow)
+            assert min(x, speed) > 0.6499 and x < 1.3501 and speed < 1.0501 and power < 9.0001e6
+            assert head == pytest.approx(machine.head[2] / 1.05 * speed**2 * (1.05 + 0.35 * x - 0.4 * x * x))
+            assert efficiency == pytest.approx(0.82 * (1 - 0.7 * (x - 1) ** 2))
+        density = lookup.density_at(GAS.table, setting.pressures[0], setting.temperatures[0])
+        assert duties[:, 0].sum() * density == pytest.approx(setting.flows[0])
+        heat = (0.2 * 9e6 * len(machines) + 0.8 * setting.power) / 0.35
+        assert setting.fuel == pytest.approx(heat / 49.6e6, rel=5e-3)
+
+
+def test_a_discharge_temperature_limit_holds():
+    def hottest(limit):
+        fleet = Fleet.in_parallel([DesignPoint(1.7, 45e3, 12e6, hottest=limit).machine("")] * 2)
+        stations = (Station(0.0, fleet=fleet), Station(100e3, fleet=fleet, cost_index=3))
+        problem = Problem(line(200e3), stations, 140.0, 5.5e6, 5.8e6, 9e6)
+        return max(s.temperatures[1] for s in operation.solve(problem, Progress()).plan.running)
+
+    assert hottest(400.0) > 315 > hottest(314.0) - 0.999
+
+
+def test_pricing_the_best_plan_gives_its_cost():
+    problem = seeded(0)
+    plan = operation.solve(problem, Progress()).plan
+    orders = {i: operation.Order(s.pressures[1]) for i, s in enumerate(plan.settings) if s.power}
+    assert operation.price(problem, orders).cost == pytest.approx(plan.cost)
+
+
+def test_too_much_flow_is_refused_with_the_most_that_works():
+    problem = replace(seeded(1), inflow=300.0)
+    with pytest.raises(InfeasibleError, match="No plan carries") as refusal:
+        operation.solve(problem, Progress())
+    most = float(re.search(r"this rate, is (\d+)", str(refusal.value))[1]) / 86400 * GAS.standard_density
+    assert operation.solve(replace(problem, inflow=most), Progress()).plan.outlet[0] >= problem.p_out
+    assert brute_force(Course(replace(problem, inflow=1.01 * most)), np.linspace(5e6, 8.5e6, 30)) == math.inf
+
+
+def sites(*places):
+    return tuple(Station(at, buildable=True, cooled_to=323.0) for at in places)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_design_is_no_dearer_than_brute_force_over_bores_sites_and_pressures(seed):
+    problem, bores = replace(seeded(seed), stations=sites(0.0, 75e3, 150e3, 225e3)), (0.7, 0.8, 0.9)
+    best = min(design.solve(problem, bores, Progress()), key=lambda option: option.cost)
+    least, bore = min(
+        (
+            brute_force(
+                Course(replace(problem, line=replace(problem.line, bore=bore))), np.linspace(5.5e6, 8.5e6, 13)
+            )
+            + MONEY.yearly(2000.0 * 300e3 * bore),
+            bore,
+        )
+        for bore in bores
+    )
+    assert best.bore == bore and 0.98 * least < best.cost < least * (1 + 1e-4)
+
+
+def test_a_free_site_moves_to_where_the_closed_form_is_cheapest():
+    """One electric station on a flat isothermal line, where p² falls linearly."""
+    gas = replace(GAS, z=0.9)
+    pipe = line(200e3, 0.8, gas, soil=None, wall=Wall(friction_factor=0.01))
+    fall = 0.01 * (150 / (math.pi * 0.16)) ** 2 * 0.9 * 8.314462618 / gas.molar_mass * 288.15 / 0.8
+    problem = Problem(pipe, sites(110e3), 150.0, 7e6, 5e6, 7e6, money=MONEY, sizing=Sizing(burns_gas=False))
+    (setting,) = design.solve(problem, [0.8], Progress(), freedom=60e3)[0].found.plan.running
+
+    def ratio(at):
+        discharge = math.sqrt(5e6**2 + fall * (200e3 - at))
+        return discharge / math.sqrt(7e6**2 - fall * at) + max(discharge - 7e6, 0)
+
+    best = minimize_scalar(ratio, bounds=(5e3, 170e3), method="bounded")
+    assert setting.station.at == pytest.approx(max(best.x, 50e3), abs=300)

@@ -1,0 +1,49 @@
+"""Gas lines for tests."""
+
+import json
+
+import numpy as np
+
+from pipeplan.core.hydraulics.gas.components import parse_composition
+from pipeplan.core.hydraulics.gas.ends import Curve, Ends, Schedule
+from pipeplan.core.hydraulics.gas.line import GasLine
+from pipeplan.core.hydraulics.gas.properties import Gas
+
+HOUR = 3600.0
+GAS = Gas(0.6)
+IDEAL = Gas(0.6, z=1.0)
+IDEAL_R = 8.314462618 / (0.6 * 0.0289647)
+METHANE = Gas(composition=parse_composition("methane=100"))
+
+
+def line(length=100e3, bore=0.8, gas=GAS, heights=(0.0, 0.0), **more):
+    """`heights` are evenly spaced."""
+    return GasLine(np.linspace(0.0, length, len(heights)), np.array(heights, float), bore, gas, **more)
+
+
+def curve(*points):
+    """From pairs of an hour and a value."""
+    hours, values = np.array(points, float).T
+    return Curve(hours * HOUR, values)
+
+
+def demand(p_in, hours, *points):
+    return Schedule(Ends(p_in, delivery=points[0][1]), hours * HOUR, {"delivery": curve(*points)})
+
+
+def write_route(path, length, heights=(10.0, 10.0)):
+    """Due north on a UTM zone's meridian, where the grid's scale is 0.9996."""
+    north = 5e6 + 0.9996 * np.linspace(0.0, length, len(heights))
+    geometry = {"type": "LineString", "coordinates": [[5e5, y, z] for y, z in zip(north, heights)]}
+    collection = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32633"}},
+        "features": [{"type": "Feature", "properties": {}, "geometry": geometry}],
+    }
+    path.write_text(json.dumps(collection))
+    return path
+
+
+def write_csv(path, *rows):
+    path.write_text("\n".join(rows) + "\n", encoding="utf-8")
+    return path
