@@ -132,14 +132,19 @@ def avoid_of(given: Inputs, crs: str, progress: Progress) -> Avoid:
 
 
 def sites_of(
-    given: Inputs, lines: Sequence[Profile], avoid: Avoid, flow_unit: Unit, progress: Progress
+    given: Inputs,
+    lines: Sequence[Profile],
+    avoid: Avoid,
+    flow_unit: Unit,
+    progress: Progress,
+    most: int = 250,
 ) -> list[Site]:
-    """The sites in the order of flow. A bare `flow_add` is in `flow_unit`."""
+    """The sites in the order of flow. A bare `flow_add` is in `flow_unit`. `most` bounds the default spacing."""
     from ..core.stations.sites import kept_out, read_sites, spaced_sites
 
     layer = given.get(SITES)
     if layer is None:
-        spacing = given.get(SITE_SPACING) or _round_spacing(sum(line.chainage[-1] for line in lines))
+        spacing = given.get(SITE_SPACING) or _round_spacing(sum(line.chainage[-1] for line in lines), most)
         sites = spaced_sites(lines, spacing)
         progress.info(f"Trying {len(sites):,} sites, one every {KM.show(spacing)}.")
     else:
@@ -175,6 +180,6 @@ def money_of(
     )
 
 
-def _round_spacing(length: float) -> float:
+def _round_spacing(length: float, most: int) -> float:
     spacings = (step * 10.0**power for power in range(2, 7) for step in (1, 2, 5))
-    return next(spacing for spacing in spacings if length / spacing <= 250)
+    return next(spacing for spacing in spacings if length / spacing <= most)

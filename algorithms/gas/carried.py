@@ -40,6 +40,9 @@ if TYPE_CHECKING:
     from ...core.terrain.profile import Profile
 
 
+_LONGEST_TEXT = 254  # in a shapefile
+
+
 def _hidden(parameter: Parameter[Any], name: str, kind: type = float) -> tuple[str, Field]:
     return parameter.name, Field(
         name, parameter.label, getattr(parameter, "unit", units.PLAIN), kind, in_report=False
@@ -165,7 +168,7 @@ def gas_line_of(values: Values, profile: Profile, bore: float, heat_capacity: fl
 
 
 def _gas(values: Values) -> Gas:
-    from ...core.hydraulics.gas.components import parse_composition
+    from ...core.hydraulics.gas.components import parse_composition, shortest_text
     from ...core.hydraulics.gas.properties import Gas
 
     z, viscosity = values.get(Z_FACTOR), values.get(flow.GAS_VISCOSITY)
@@ -176,6 +179,8 @@ def _gas(values: Values) -> Gas:
         composition = parse_composition(text)
     except InputError as error:
         raise InputError(f"{COMPOSITION.label} ({COMPOSITION.name}): {error}") from None
+    if len(text.encode()) > _LONGEST_TEXT:
+        values.used[CARRIED[COMPOSITION.name].name] = shortest_text(composition)
     return Gas(None, composition, bool(values.get(STATE_EQUATION)), z, viscosity)
 
 

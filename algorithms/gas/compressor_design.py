@@ -29,6 +29,11 @@ P_MAX = replace(stations.P_MAX, default="10000")
 INNER_DIAMETERS = replace(
     stations.INNER_DIAMETERS, help=f"{stations.INNER_DIAMETERS.help} Empty: usual sizes that suit the rate."
 )
+SITE_SPACING = replace(
+    stations.SITE_SPACING,
+    help="Without a layer of sites, a station may stand at the inlet and at every such distance from it. "
+    "Empty: a round distance that gives up to 50 sites, or up to 250 on a line of over 250 km.",
+)
 DRIVE = Choice(
     "DRIVE", "Drive", "A gas turbine draws its fuel from the line.", options=("Gas turbine", "Electric motor")
 )
@@ -111,6 +116,7 @@ OPTIONS = Schema(
     ),
 )
 _USUAL_INCHES = (2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28, 30, 32, 36, 40, 42, 48, 52, 56)
+_LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 _USUAL_SPEED = 6.0  # m/s at the greatest pressure
 
 
@@ -135,7 +141,7 @@ class CompressorDesign(Algorithm):
         P_MAX,
         INNER_DIAMETERS,
         *GAS,
-        *stations.SITING,
+        *(SITE_SPACING if parameter is stations.SITE_SPACING else parameter for parameter in stations.SITING),
         DRIVE,
         *stations.MONEY,
         *PIPE,
@@ -162,9 +168,10 @@ class CompressorDesign(Algorithm):
         values, profile = Values(given), line_of(stations.route_of(given), progress)
         avoid = stations.avoid_of(given, profile.crs, progress)
         line = gas_line_of(values, profile, 1.0)
+        most = 250 if profile.chainage[-1] > _LONG_LINE else 50
         sites = tuple(
             plans.station_at(site, line.gas, buildable=site.buildable, cooled_to=given[COOLER_TEMPERATURE])
-            for site in stations.sites_of(given, [profile], avoid, units.SM3_PER_DAY, progress)
+            for site in stations.sites_of(given, [profile], avoid, units.SM3_PER_DAY, progress, most)
         )
         money = stations.money_of(given, progress)
         values.get(stations.ENERGY_PRICE)  # so that the stations carry it

@@ -46,8 +46,8 @@ DURATION = Amount(
 STATIONS = Vector(
     "STATIONS",
     "Compressor stations",
-    "The output of 'Design compressor stations' or 'Run compressor stations', or points or a table with km and pd. Each "
-    "running station holds its discharge pressure as far as its installed power allows.",
+    "The output of 'Design compressor stations' or 'Run compressor stations', or points or a table with "
+    "km and pd. Each running station holds its discharge pressure, as far as its installed power allows.",
 )
 OFFTAKES = Vector(
     "OFFTAKES",

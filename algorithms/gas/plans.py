@@ -162,7 +162,7 @@ def outcome_of(
     fuel = sum(setting.fuel for setting in plan.settings) / gas.standard_density
     return Outcome(
         profile.crs,
-        quality,
+        quality + gas.doubt,
         {"OUTPUT": Rows.from_records(records, places), "PROFILE": along.rows_of(profile, columns)},
         numbers={"STATION_COUNT": len(plan.running), "POWER": power, "FUEL": fuel},
         summary=[

@@ -158,7 +158,7 @@ def _outcome(
     ]
     return Outcome(
         profile.crs,
-        quality,
+        quality + gas.doubt,
         {"OUTPUT": along.rows_of(profile, columns)},
         numbers={name: float(figure.value) for name, figure in figures.items()},
         summary=summary,

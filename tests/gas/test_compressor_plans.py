@@ -69,10 +69,6 @@ def test_the_plan_matches_brute_force_and_replays_in_the_simulator(seed):
     ends = Ends(problem.p_in, inflow=problem.inflow)
     replay = steady.solve(replace(problem.line, joints=tuple(joints)), ends, Progress()).state
     suctions = replay.pressure[replay.at.searchsorted([*(joint.at for joint in joints), 300e3])]
-        "replay",
-        np.abs(suctions / [*(s.pressures[0] for s in plan.settings), plan.outlet[0]] - 1).max(),
-        plan.cost / least,
-    )
     assert suctions == pytest.approx([*(s.pressures[0] for s in plan.settings), plan.outlet[0]], rel=2e-3)
     assert replay.power.sum() == pytest.approx(sum(s.power for s in plan.settings), rel=2e-3)
     assert replay.flow[-1] == pytest.approx(plan.outlet[2], rel=1e-5)

@@ -24,10 +24,6 @@ def test_the_yamal_transient(data):
     pipe = line(122e3, 1.422, IDEAL, temperature=285.11, soil=None, wall=Wall(friction_factor=0.03))
     schedule = demand(8.4e6, 24, (6, 400), (7, 600), (15, 600), (16, 400))
     series, late = transient.solve(pipe, schedule, Progress()).history.series, time >= 4 * HOUR
-        "yamal",
-        np.abs(np.interp(time, series["time"], series["p_out"]) / p_out - 1)[late].max(),
-        np.abs(np.interp(time, series["time"], series["inflow"]) / inflow - 1)[late].max(),
-    )
     assert np.interp(time[late], series["time"], series["p_out"]) == pytest.approx(p_out[late], rel=0.01)
     assert np.interp(time[late], series["time"], series["inflow"]) == pytest.approx(inflow[late], rel=0.01)
 

@@ -83,6 +83,11 @@ def parse_composition(text: str) -> Composition:
     return tuple((component, share / total) for component, share in shares.items() if share > 0)
 
 
+def shortest_text(composition: Composition) -> str:
+    """For `parse_composition`, and brief enough for a shapefile's field of 254 characters."""
+    return ";".join(f"{min(part.aliases.split(), key=len)}={100 * share:.5g}" for part, share in composition)
+
+
 def _component(name: str) -> Component:
     if _key(name) in _BY_KEY:
         return _BY_KEY[_key(name)]

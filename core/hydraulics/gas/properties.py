@@ -80,6 +80,13 @@ class Gas:
         return "AGA8 DETAIL" if self.detail else "GERG-2008"
 
     @property
+    def doubt(self) -> str:
+        """A sentence, with a space before it, where the gas is less certain than any grid."""
+        if self.gravity is None or self.z is not None:
+            return ""
+        return " Z by gravity alone can be 4% off, or 12% in gas rich in nitrogen or CO₂; a composition avoids that."
+
+    @property
     def table(self) -> np.ndarray:
         """For the functions of `lookup`."""
         return _table(self)
