@@ -9,11 +9,12 @@ from pipeplan.core.progress import Progress
 from pipeplan.core.stations.money import Money
 from pipeplan.core.stations.pumps.design import DesignProblem, solve
 from pipeplan.core.stations.pumps.network import Branch
+from pipeplan.core.stations.pumps.sizing import likely_bores, likely_pumps
 from pipeplan.core.stations.pumps.system import Fluid, Limits, System
 from pipeplan.core.stations.pumps.task import Rules
-from pipeplan.core.stations.sites import Site
+from pipeplan.core.stations.sites import Site, spaced_sites
 from pipeplan.core.terrain.profile import Profile
-from pipeplan.core.units import HORSEPOWER, HOUR, INCH, YEAR
+from pipeplan.core.units import DAY, HORSEPOWER, HOUR, INCH, YEAR
 
 OIL, FLOW = Fluid(0.815 * 999, 2.2e-3), 1920 / HOUR
 MONEY = Money(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
@@ -54,6 +55,22 @@ def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3))
     return DesignProblem(system, bores, pumps, replace(MONEY, station_cost=300_000, reducer_cost=50_000))
 
 
+def gathering_tree(wells):
+    """A binary tree over hills, with a site every kilometre and the bores and pumps that are proposed."""
+    rng = np.random.default_rng(1)
+    z, flows = rng.uniform(0, 250, 2 * wells), np.zeros(2 * wells)
+    flows[wells:] = rng.uniform(50, 400, wells) / DAY
+    branches = []
+    for node in range(2 * wells - 1, 0, -1):
+        flows[node // 2] += flows[node]
+        x = np.linspace(0, rng.uniform(1e3, 4e3), 20)
+        line = branch(x, np.linspace(z[node], z[node // 2], 20) + 20 * np.sin(np.pi * x / x[-1])).line
+        branches.append(Branch(line, flows[node], node, node // 2))
+    sites = tuple(spaced_sites([each.line for each in branches], 1000.0))
+    system = System(tuple(branches), sites, OIL, Limits(15e5, 3e5, 2e5, 8e6))
+    return DesignProblem(system, likely_bores(system), (), MONEY, branch_pumps=likely_pumps(system))
+
+
 def row(name, problem, target=""):
     wall, cpu = time.perf_counter(), time.process_time()
     best = solve(problem, Progress()).best
@@ -78,6 +95,8 @@ def main():
     for spacing in (500, 200, 100):
         row(f"1,300 km, a site every {spacing} m", long_line(1300, float(spacing)))
     row("13,000 km, a site every km", long_line(13_000))
+    for wells in (10, 100):
+        row(f"A gathering tree of {wells} wells", gathering_tree(wells))
 
 
 if __name__ == "__main__":

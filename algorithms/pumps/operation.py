@@ -149,15 +149,28 @@ class PumpOperation(Algorithm):
         outcome = operation_outcome(problem, operation, current, money, reverse, progress)
         if table is not None:
             add_schedule(outcome, line, operation)
+            if not given.wants(outputs.BATCHES):
+                del outcome.layers["BATCHES"]  # on the report's map they would hide the pressures
         return outcome
 
 
 def _value(given: Inputs, parameter: Parameter[float]) -> float | None:
-    """As typed, or else as designed, or else the design's default."""
-    value = given.get(parameter)
+    """As typed, or else as the schedule begins, or else as designed, or else the design's default."""
+    value = _first_scheduled(given, parameter) if given.get(parameter) is None else given.get(parameter)
     if value is None:
         value = _carried(given, (_CARRIED | _PRICES)[parameter], getattr(parameter, "unit", PLAIN))
     return parameter.fallback() if value is None else value
+
+
+def _first_scheduled(given: Inputs, parameter: Parameter[float]) -> float | None:
+    """So that no default is assumed, and warned of, for what the schedule gives."""
+    from ...core.tables import Table
+
+    schedule = given.get(SCHEDULE)
+    if schedule is None or parameter not in (common.LIQUID_RATE, stations.ENERGY_PRICE):
+        return None
+    amounts = Table(schedule).amounts(parameter.name.lower(), getattr(parameter, "unit", PLAIN))
+    return next((amount for amount in amounts if (amount or 0) > 0), None) if amounts[:1] != [None] else None
 
 
 def _carried(given: Inputs, field: str, unit: Unit) -> float | None:

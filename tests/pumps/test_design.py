@@ -136,6 +136,7 @@ def test_a_line_of_a_network_may_pass_over_the_end_of_another(design):
         ),
         (FLAT, {"SITE_SPACING": "150"}, "P_MIN", ("INNER_DIAMETERS", r"work with a bore of (\d+)")),
         (northwards((0, 900), (9, 0)), {"SITE_SPACING": "10"}, r"exceed.*P_MAX\) at km 9\.0", None),
+        (FLAT, {"PUMPS": "2000"}, "smallest pump adds 8,000 kPa", ("PUMPS", r"another pump of (\d+)")),
         (FLAT, {"MAX_STATIONS": 1}, "at most 1 pump station:", ("MAX_STATIONS", r"MAX_STATIONS to (\d+)")),
         (FLAT, {"MIN_SPACING": "150"}, "spacing", ("MIN_SPACING", r"MIN_SPACING to ([\d.]+)")),
         (FLAT, {"MAX_SPACING": "4"}, "spacing", ("MAX_SPACING", r"MAX_SPACING to ([\d.]+)")),

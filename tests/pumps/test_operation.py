@@ -167,3 +167,10 @@ def test_limits_hold_at_any_moment_as_batches_cross_hills(seed):
 def test_bad_input_is_refused(operate, values, words):
     with pytest.raises(RefusedError, match=words):
         operate(**values)
+
+
+def test_what_the_schedule_gives_is_not_reported_as_assumed(operate):
+    table = {"hour": [0, 12], "liquid_rate": [0, 17_280], "energy_price": [0.1, ""]}
+    result = operate(table, LIQUID_RATE=None, ENERGY_PRICE=None)
+    assert result["ENERGY_COST"] == pytest.approx(438 * brute_force(0.2))
+    assert not re.search("LIQUID_RATE|ENERGY_PRICE", result.warnings)

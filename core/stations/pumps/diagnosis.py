@@ -114,7 +114,20 @@ def describe_run(course: Course, bores: np.ndarray, run: int, low: float, high: 
         fault = f"the line exceeds {ceiling} at {high_at} by {KPA_DROP.show(low - allowed[burst])}"
     else:
         fault = f"no choice of pumps keeps both {floor} at {low_at} and {ceiling} at {high_at}"
-    return f"With a bore of {MM.show(bores[run])}, {_stretch(course, run)}, {fault}."
+    return (
+        f"With a bore of {MM.show(bores[run])}, {_stretch(course, run)}, {fault}.{_too_strong(course, run)}"
+    )
+
+
+def _too_strong(course: Course, run: int) -> str:
+    """Pumps that cannot run at all look like a lack of power, though they are the opposite."""
+    stop = next((index for index in reversed(range(run)) if course.stops[index].pumps), None)
+    if stop is None or course.flows[stop + 1] <= 0:
+        return ""
+    boost = course.boost(stop, min(course.stops[stop].pumps))
+    if course.suction[stop] + boost <= course.discharge[stop]:
+        return ""
+    return f" At this flow even the smallest pump adds {KPA_DROP.show(boost, 0)}, more than the limits allow."
 
 
 def _stretch(course: Course, run: int) -> str:

@@ -169,5 +169,8 @@ def _quality(problem: OperationProblem, operation: Operation) -> str:
         f"Proven within {operation.gap:.2%} of the {aim}" if operation.gap else f"Proven optimal: the {aim}"
     )
     if operation.heads:
-        return f"{claim} at the start or end of each short step as batches move; limits are kept at both."
+        return (
+            f"The best found as batches move: the pumps of each short step give the {aim} at its start or its "
+            "end, and keep the limits at both."
+        )
     return f"{claim} with the pumps in service."
