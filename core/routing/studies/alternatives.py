@@ -96,11 +96,11 @@ class _Finder:
         self._most_objective = dearer(best.objective, wishes.most_extra)
         cuts = [0, *found.via, len(found.vertices) - 1]
         self._pieces = [found.vertices[first : last + 1] for first, last in zip(cuts, cuts[1:])]
-        lengths = np.array([LineString(piece @ study.grid.plane).length for piece in self._pieces])
+        lengths = np.array([LineString(piece @ study.plane).length for piece in self._pieces])
         self._shares = lengths / lengths.sum()
         self._legs = [[detours] for detours in self._detours(0.0, progress)]
         self._cells = np.unique(np.concatenate([leg[0].nodes for leg in self._legs]))
-        self._places = study.grid.window.centres(self._cells) @ study.grid.plane
+        self._places = study.grid.window.centres(self._cells) @ study.plane
         self._noted: list[tuple[np.ndarray, float]] = []
 
     def next_after(self, routes: list[Route]) -> Route | None:
@@ -134,7 +134,7 @@ class _Finder:
     ) -> list[Detours]:
         ceiling = self.dearest + weight * self._limit if weight else self.dearest
         sweeps = sweep(self._study, (1.0, weight), ceiling, alive or [None] * len(self._pieces), progress)
-        return [Detours(leg, weight) for leg in sweeps]
+        return [Detours(leg, weight, self._study.plane) for leg in sweeps]
 
     def _weigh_pressure(self) -> None:
         usual, size = usual_weight(self._study, self._limit, self._progress), self._study.grid.window.size
@@ -166,7 +166,7 @@ class _Finder:
 
     def _near(self, points: np.ndarray, distance: float) -> np.ndarray:
         grid = self._study.grid
-        near, tree = np.zeros(grid.window.size, dtype=bool), cKDTree(points @ grid.plane)
+        near, tree = np.zeros(grid.window.size, dtype=bool), cKDTree(points @ self._study.plane)
         for first in range(0, len(self._cells), 500_000):
             self._progress.check()
             some = slice(first, first + 500_000)

@@ -77,7 +77,7 @@ def find_corridor(
         least, known, limited = _through_each_cell(study, dearer(best, most_extra), progress.part(0.3, 0.95))
         extra = np.maximum(least - best, 0)
         surface, rounding = cropped(ground, extra), 1e-6 * abs(best)
-        cell = _cell_area(ground, study.searched.found.vertices.mean(axis=0))
+        cell = abs(float(np.linalg.det(study.plane)))
         zones = []
         for share in sorted(set(levels)):
             most = share * abs(best) + rounding
@@ -173,10 +173,6 @@ def _best_join(halves: Sequence[_Halves], limit: float, progress: Progress) -> n
                 best, first.aim_to + second.aim_on, out=best, where=first.drop_to + second.drop_on <= limit
             )
     return best
-
-
-def _cell_area(ground: Ground, uv: np.ndarray) -> float:
-    return abs(float(np.linalg.det(ground.plane(uv))))
 
 
 def _outline(surface: Surface, most: float) -> MultiPolygon:

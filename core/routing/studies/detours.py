@@ -12,14 +12,14 @@ from .gateways import Sweep
 class Detours:
     """Arrays have a value for each node of the sweep, and for each of its two trees."""
 
-    def __init__(self, sweep: Sweep, weight: float) -> None:
+    def __init__(self, sweep: Sweep, weight: float, plane: np.ndarray) -> None:
         self._leg, self._weight, trees = sweep.meeting.leg, weight, sweep.meeting.trees
         self.nodes = nodes = np.flatnonzero(sweep.inside)
         grid, number = self._leg.grid, np.full(len(sweep.inside), -1, np.int32)
         number[nodes] = own = np.arange(len(nodes), dtype=np.int32)
         parents = [number[tree.parents(nodes)] for tree in trees]
         self._parents = [np.where(parent < 0, own, parent) for parent in parents]
-        places = grid.window.centres(nodes) @ grid.plane
+        places = grid.window.centres(nodes) @ plane
         back, onward = (places[parent] - places for parent in self._parents)
         self._steps = [np.hypot(*step.T) for step in (back, onward)]
         self.drop = sum(

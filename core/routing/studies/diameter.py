@@ -13,6 +13,7 @@ from ...progress import Progress
 from ..astar.engine import AStar
 from ..astar.grid import Grid
 from ..problem import RouteProblem
+from ..route import Route
 from .repricing import Ledger
 from .study import Case, Study, conduct
 
@@ -59,9 +60,9 @@ def compare_pipes(
             grid = ledger.grid({"pipe": pipe.cost / widest.cost})
             return grid.judged_by(grid.pricer.with_terms(flow=flows[pipe]))
 
-        return study.each(
-            lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress
-        )
+        solved = study.each(lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress)
+        routes = [case.plan.route for case in solved if case.plan]
+        return study.each(lambda case, _: _with_best_of(case, routes), solved, progress.part(1, 1))
 
     site = replace(problem.site, costs=replace(problem.site.costs, pipe=widest.cost))
     problem = replace(problem, site=site, terms=replace(problem.terms, flow=flows[widest]))
@@ -69,3 +70,13 @@ def compare_pipes(
     if not any(case.plan for case in cases.values()):
         raise InfeasibleError(f"No pipe on offer works. With {widest.name}: {cases[widest].reason}")
     return {pipe: cases[pipe] for pipe in pipes}
+
+
+def _with_best_of(case: Case, routes: list[Route]) -> Case:
+    """Every pipe may take every route, so that luck in straightening does not choose the winner."""
+    if case.plan is None:
+        return case
+    own = case.plan.route
+    others = [case.plan.setting.pricer.route(route.profile.xy) for route in routes if route is not own]
+    best = min([own, *(route for route in others if route.feasible)], key=lambda route: route.objective)
+    return Case(replace(case.plan, route=best))

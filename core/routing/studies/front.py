@@ -19,6 +19,7 @@ from .study import Study
 
 _MIDDLE = 0.3  # a new point should be within this share of a gap from its middle
 _MOST_WEIGHTED = 3  # searches for one gap
+_COST_STRETCH = 0.3  # the steep end of a front is of little use, and straightening flattens it
 _SAME = 1e-6  # of a cost or a drop
 
 
@@ -53,13 +54,11 @@ class Front:
         self._study, self._flow = study, flow
         self._search = self.capped(np.inf)
         # With a price on the drop, the given problem's paths have another aim.
-        self._known: list[GridPath] = []
-        if not study.pricer.terms.pressure_cost:
-            if len(study.search.known) > 1:
-                study.search.lowest(progress)
-            self._known += study.search.known
-        blends = [(1.0, 0.0), (0.0, 1.0)][len(self._known) :]
-        self._known += study.each(lambda blend, quiet: self._search.weighted(*blend, quiet), blends, progress)
+        search = self._search if study.pricer.terms.pressure_cost else study.search
+        if not search.known:
+            search.run(0.0, progress.part(0, 0.5))
+        search.lowest(progress.part(0.5, 1))
+        self._known = list(search.known)
         self.cheapest, self.lowest = Point(self._known[0]), Point(self._known[1])
         self._pool = [self.cheapest, self.lowest]
         self._closed: set[tuple[Point, Point]] = set()
@@ -102,7 +101,7 @@ class Front:
         return new
 
     def _width(self, one: Point, other: Point) -> float:
-        return float(np.hypot(*((_figures(one) - _figures(other)) / self._spans)))
+        return float(np.hypot(*((_figures(one) - _figures(other)) / self._spans * (_COST_STRETCH, 1))))
 
     def _split(self, gap: tuple[Point, Point], progress: Progress) -> tuple[Point | None, list[Point]]:
         """A point in the gap, and all that were found on the way."""

@@ -65,9 +65,8 @@ def linear_limit(study: Study) -> float:
 
 def usual_weight(study: Study, limit: float, progress: Progress) -> float:
     """What a unit of drop is worth in aim near the limit. Only speed and sharpness hang on it."""
-    search = study.search
-    search.lowest(progress)
-    aim, drop = np.array([(path.aim, path.drop) for path in search.known]).T
+    study.search.lowest(progress)
+    aim, drop = np.array([(path.aim, path.drop) for path in study.search.known]).T
     over = drop > limit
     if over[0] and not over.all():
         slopes = (aim[~over] - aim[over, None]) / (drop[over, None] - drop[~over])

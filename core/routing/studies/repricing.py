@@ -18,6 +18,7 @@ from ..astar.burn import burn_rates
 from ..astar.grid import Grid
 from ..astar.tolls import find_tolls
 from ..pricing import Pricer, negative_cost
+from ..route import Route
 
 ITEMS = {
     "pipe": "Pipe",
@@ -51,6 +52,12 @@ def items_of(pricer: Pricer) -> list[str]:
     ]
     priced = {item for item, values in prices if (np.isfinite(values) & (values != 0)).any()}
     return [item for item in ITEMS if item in priced]
+
+
+def amounts_of(route: Route, pressure_cost: float) -> dict[str, float]:
+    """What each of ITEMS adds to a route's objective."""
+    tolls = {theme: sum(each.cost for each in route.crossings if each.theme == theme) for theme in LINE_THEMES}
+    return {**route.costs, **tolls, "drop": pressure_cost * (route.drop or 0.0)}
 
 
 def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:

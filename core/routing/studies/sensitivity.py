@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,17 @@ from ...progress import Progress
 from ..astar.engine import AStar
 from ..astar.grid import Grid
 from ..planning import Plan
+from ..pricing import Pricer
 from ..problem import RouteProblem
 from ..route import Route
 from .corridor import cropped
 from .nearness import distances, evenly
-from .repricing import Ledger, items_of
+from .repricing import Ledger, amounts_of, items_of, scaled
 from .study import Study, conduct, require_cost_objective
 
 PRESSURE = "pressure"  # in place of an item of cost
+_WORTH_ADOPTING = 1e-3  # of the objective; for less, the given case keeps the route of a single run
+_ROUNDING = 1e-7
 _TRACE_PIXELS = 0.05  # a route that clips less of a cell may not be counted there
 
 
@@ -50,10 +54,17 @@ class Variant:
 @dataclass(frozen=True)
 class Sensitivity:
     plan: Plan
-    doubts: Doubts
+    single_run: float  # the objective that a single run finds; a varied case may find the plan a better route
     singles: list[Variant]  # one factor at a time
     scenarios: list[Variant]
     usage: Surface  # the share of the scenarios' routes that pass each cell
+
+
+class _Solved(NamedTuple):
+    factors: Mapping[str, float]
+    route: Route | None  # priced and judged by the given terms
+    gap: float | None
+    reason: str | None
 
 
 def find_sensitivity(
@@ -75,25 +86,26 @@ def find_sensitivity(
             singles += [{PRESSURE: 1 + side * doubts.pressure_spread} for side in (-1, 1)]
         scenarios = random_factors(items, doubts)
 
-        def grid_for(factors: Mapping[str, float]) -> Grid:
-            if flow and PRESSURE in factors:
-                return study.grid.judged_by(study.pricer.with_terms(flow=_with_drop(flow, factors[PRESSURE])))
-            return ledger.grid(factors)
+        def solve(factors: Mapping[str, float], progress: Progress) -> _Solved:
+            def grid() -> Grid:
+                return study.grid.judged_by(_pricer(study, factors)) if PRESSURE in factors else ledger.grid(factors)
 
-        def vary(factors: Mapping[str, float], progress: Progress) -> Variant:
             # The window's spare already holds the best route under any of the costs.
-            case = study.case(lambda: grid_for(factors), progress, claim=PRESSURE in factors)
+            case = study.case(grid, progress, claim=PRESSURE in factors)
             if case.plan is None:
-                return Variant(factors, reason=case.reason)
-            route, unmoved = case.plan.route, case.plan.setting.pricer.route(plan.route.profile.xy)
-            if unmoved.feasible and unmoved.objective <= route.objective * (1 + 1e-9):
-                return Variant(factors, unmoved, unmoved, case.plan.gap)
-            return Variant(factors, route, unmoved, case.plan.gap, None, distances(route, unmoved))
+                return _Solved(factors, None, None, case.reason)
+            return _Solved(factors, study.pricer.route(case.plan.route.profile.xy), case.plan.gap, None)
 
-        variants = study.each(vary, singles + scenarios, progress.part(0.05, 1))
+        solved = study.each(solve, singles + scenarios, progress.part(0.05, 0.95))
+        pool = [plan.route, *(each.route for each in solved if each.route)]
+        best = min((route for route in pool if route.feasible), key=lambda route: route.objective)
+        searched = plan.route.objective
+        if best.objective < searched * (1 - _WORTH_ADOPTING):
+            plan = replace(plan, route=best)
+        variants = study.each(lambda each, _: _best_of(study, each, pool, plan.route), solved, progress.part(0.95, 1))
         drawn = variants[len(singles) :]
         usage = _usage(study.grid, [variant.route for variant in drawn if variant.route])
-        return Sensitivity(plan, doubts, variants[: len(singles)], drawn, usage)
+        return Sensitivity(plan, searched, variants[: len(singles)], drawn, usage)
 
     return conduct(problem, engine, straighten, work, progress or Progress(), 2 * spread / (1 - spread))
 
@@ -103,6 +115,38 @@ def random_factors(items: list[str], doubts: Doubts) -> list[dict[str, float]]:
     count, rng = doubts.scenarios if items else 0, np.random.default_rng(doubts.seed)
     shares = [(rng.permutation(count) + rng.random(count)) / max(count, 1) for _ in items]
     return [dict(zip(items, row)) for row in (1 + doubts.cost_spread * (2 * np.array(shares).T - 1)).tolist()]
+
+
+def _pricer(study: Study, factors: Mapping[str, float]) -> Pricer:
+    flow = study.pricer.terms.flow
+    if flow and PRESSURE in factors:
+        return study.pricer.with_terms(flow=_with_drop(flow, factors[PRESSURE]))
+    return scaled(study.pricer, factors)
+
+
+def _best_of(study: Study, solved: _Solved, pool: list[Route], given: Route) -> Variant:
+    """Every case may take every route found, so that luck in straightening does not pass for sensitivity."""
+    if solved.route is None:
+        return Variant(solved.factors, reason=solved.reason)
+    factors, pricer = solved.factors, _pricer(study, solved.factors)
+    flow = pricer.terms.flow
+
+    def objective(route: Route) -> float:
+        if flow and PRESSURE in factors:
+            march = flow.march(route.profile.lengths, route.profile.rises)
+            return route.cost + pricer.terms.pressure_cost * march.drop if march.shortfall <= 0 else np.inf
+        amounts = amounts_of(route, pricer.terms.pressure_cost)
+        change = sum((factor - 1) * amounts[item] for item, factor in factors.items())
+        return route.objective + change if route.feasible else np.inf
+
+    best = min([solved.route, *pool], key=objective)
+    try:
+        unmoved = pricer.route(given.profile.xy)
+        if objective(given) <= objective(best) * (1 + _ROUNDING):
+            return Variant(factors, unmoved, unmoved, solved.gap)
+        return Variant(factors, pricer.route(best.profile.xy), unmoved, solved.gap, None, distances(best, given))
+    except InputError as error:  # a saving outweighs the costs, on a strip too narrow for the grid to show
+        return Variant(factors, reason=str(error))
 
 
 def _with_drop(flow: Flow, factor: float) -> Flow:

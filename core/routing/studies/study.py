@@ -37,6 +37,8 @@ class Study:
     def __init__(self, search: GridSearch, searched: Searched, straighten: bool) -> None:
         self.search, self.searched, self.straighten = search, searched, straighten
         self.setting, self.grid, self.pricer = search.setting, search.grid, search.setting.pricer
+        # Pixels times this are metres: near enough to search by, but not to report.
+        self.plane = self.grid.ground.plane(searched.found.vertices.mean(axis=0))
         self.claims: list[Claim] = []
 
     def claim(self, search: GridSearch, aim: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from ....progress import Progress
-from ....units import PERCENT, M
+from ....units import PERCENT, PLAIN, M
 from ...presenting import plan_outcome, route_fields
 from ..repricing import ITEMS
 from ..sensitivity import PRESSURE, Sensitivity, Variant
@@ -49,6 +49,11 @@ def sensitivity_outcome(study: Sensitivity, with_scenarios: bool, progress: Prog
     if failed := [variant.reason for variant in study.scenarios if variant.reason]:
         progress.warn(f"{len(failed)} of the scenarios have no route, and are left out. {failed[0]}")
     outcome.quality = f"Each case's route is {how_proven([variant.gap for variant in solved + drawn])}."
+    if base.objective < study.single_run:
+        outcome.quality += (
+            f" A varied case found a route that is better as given, too, than a single run's "
+            f"{PLAIN.show(study.single_run, 0)}. All changes are measured from it."
+        )
     if drawn:
         _add_scenarios(outcome, study, drawn)
     return outcome

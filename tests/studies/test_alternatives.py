@@ -1,0 +1,92 @@
+"""Alternatives against closed forms, and their overlaps against shapely."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from shapely.geometry import LineString, Point, box
+
+from pipeplan.core.errors import InputError
+from pipeplan.core.hydraulics.coefficients import GivenCoefficients
+from pipeplan.core.progress import Progress
+from pipeplan.core.routing.astar.engine import AStar
+from pipeplan.core.routing.problem import Rules
+from pipeplan.core.routing.studies.alternatives import Wishes, find_alternatives
+from pipeplan.core.routing.studies.outcomes.alternatives import alternatives_outcome
+from support.fields import fractal, layer, problem, write_raster
+
+START, END = (25, 305), (775, 305)
+
+
+@pytest.fixture
+def flat(tmp_path):
+    return write_raster(tmp_path / "flat.tif", np.zeros((61, 80)))
+
+
+def shared(route, other, separation):
+    line = LineString(route.profile.xy)
+    return line.intersection(LineString(other.profile.xy).buffer(separation, 32)).length / line.length
+
+
+def two_passages(flat, **terms):
+    """Two lanes 40 m wide, round an island: one 100 m north of the direct line, one 200 m south."""
+    walls = box(100, 445, 700, 999), box(100, 105, 700, 405), box(100, -99, 700, 65)
+    return problem(flat, START, END, avoid=[layer("walls", *walls)], **terms)
+
+
+def test_two_passages_give_two_routes_and_say_so(flat):
+    progress = Progress()
+    found = find_alternatives(two_passages(flat), AStar(), Wishes(5, 60.0))
+    taut = [600 + 2 * math.hypot(75, aside) for aside in (100, 200)]
+    assert [route.cost for route in found.routes] == pytest.approx(taut, rel=0.003)
+    rows = alternatives_outcome(found, progress).layers["OUTPUT"].columns
+    assert rows["extra"] == pytest.approx([0, taut[1] - taut[0]], abs=3)
+    assert rows["overlap"] == pytest.approx([1, shared(found.routes[1], found.routes[0], 60)], abs=0.002)
+    assert rows["apart_m"] == pytest.approx([0, 300], abs=2)
+    assert "Only 2 of the 5 routes" in progress.warnings[0]
+
+
+def test_a_passage_beyond_the_pressure_or_the_budget_is_not_offered(flat):
+    flow = GivenCoefficients(p_in=2000.0, p_out=1050.0, per_length=1.0)  # 950 m; the passages take 850 and 1,027
+    assert len(find_alternatives(two_passages(flat, flow=flow), AStar(), Wishes(2, 60.0)).routes) == 1
+    assert len(find_alternatives(two_passages(flat), AStar(), Wishes(2, 60.0, most_extra=0.15)).routes) == 1
+
+
+def test_on_open_ground_the_alternatives_bow_out_to_either_side(flat):
+    best, *others = find_alternatives(problem(flat, START, END), AStar(), Wishes(3, 50.0)).routes
+    assert best.cost == pytest.approx(750)
+    assert sorted(np.sign(route.profile.xy[:, 1].mean() - 305) for route in others) == [-1, 1]
+    # With one bend, half of a line is 50 m off only if the bend is 100 m off.
+    assert [route.cost for route in others] == pytest.approx([2 * math.hypot(375, 100)] * 2, rel=0.02)
+
+
+@pytest.mark.parametrize(("seed", "straighten", "via"), [(1, True, ()), (2, False, ()), (3, True, (405, 255))])
+def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, via):
+    dem = write_raster(tmp_path / "hills.tif", fractal(np.random.default_rng(seed), (61, 80), 60.0))
+    flow = GivenCoefficients(p_in=5000.0, p_out=3500.0, per_length=1.0, per_ups=10.0)
+    rules = Rules(max_bend=math.radians(60) if straighten else None)
+    given = problem(dem, START, END, via=via, flow=flow, rules=rules)
+    routes = find_alternatives(given, AStar(), Wishes(3, 40.0), straighten).routes
+    assert len(routes) == 3
+    assert [route.cost for route in routes] == sorted(route.cost for route in routes)
+    for route, other in itertools.permutations(routes, 2):
+        assert shared(route, other, 40) <= 0.501
+    for route in routes:
+        steps = np.diff(route.profile.xyz, axis=0)
+        assert np.linalg.norm(steps, axis=1).sum() + 10 * steps[:, 2].clip(0).sum() <= 1500.001
+        assert route.feasible
+        assert not via or LineString(route.profile.xy).distance(Point(via)) < 1e-6
+
+
+def test_a_separation_finer_than_the_cells_is_refused(flat):
+    with pytest.raises(InputError, match="Raise SEPARATION"):
+        find_alternatives(problem(flat, START, END), AStar(), Wishes(2, 1.0))
+
+
+def test_a_passage_far_outside_the_first_window_is_found(tmp_path):
+    dem = write_raster(tmp_path / "wide.tif", np.zeros((200, 60)))
+    walls = box(-9, -9, 609, 180), box(200, 220, 400, 900), box(200, 940, 400, 2009)
+    given = problem(dem, (105, 205), (495, 205), avoid=[layer("walls", *walls)])
+    routes = find_alternatives(given, AStar(), Wishes(2, 200.0, 0.4, most_extra=4.0)).routes
+    assert [route.cost for route in routes] == pytest.approx([390, 200 + 2 * math.hypot(95, 695)], rel=0.003)
