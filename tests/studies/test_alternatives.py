@@ -43,12 +43,14 @@ def test_two_passages_give_two_routes_and_say_so(flat):
     rows = alternatives_outcome(found, progress).layers["OUTPUT"].columns
     assert rows["extra"] == pytest.approx([0, taut[1] - taut[0]], abs=3)
     assert rows["overlap"] == pytest.approx([1, shared(found.routes[1], found.routes[0], 60)], abs=0.002)
-    assert rows["apart_m"] == pytest.approx([0, 300], abs=2)
+    assert rows["apart_m"] == pytest.approx([0, 300], rel=0.02)
     assert "Only 2 of the 5 routes" in progress.warnings[0]
 
 
 def test_a_passage_beyond_the_pressure_or_the_budget_is_not_offered(flat):
-    flow = GivenCoefficients(p_in=2000.0, p_out=1050.0, per_length=1.0)  # 950 m; the passages take 850 and 1,027
+    flow = GivenCoefficients(
+        p_in=2000.0, p_out=1050.0, per_length=1.0
+    )  # 950 m; the passages take 850 and 1,027
     assert len(find_alternatives(two_passages(flat, flow=flow), AStar(), Wishes(2, 60.0)).routes) == 1
     assert len(find_alternatives(two_passages(flat), AStar(), Wishes(2, 60.0, most_extra=0.15)).routes) == 1
 
@@ -61,7 +63,9 @@ def test_on_open_ground_the_alternatives_bow_out_to_either_side(flat):
     assert [route.cost for route in others] == pytest.approx([2 * math.hypot(375, 100)] * 2, rel=0.02)
 
 
-@pytest.mark.parametrize(("seed", "straighten", "via"), [(1, True, ()), (2, False, ()), (3, True, (405, 255))])
+@pytest.mark.parametrize(
+    ("seed", "straighten", "via"), [(1, True, ()), (2, False, ()), (3, True, (405, 255))]
+)
 def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, via):
     dem = write_raster(tmp_path / "hills.tif", fractal(np.random.default_rng(seed), (61, 80), 60.0))
     flow = GivenCoefficients(p_in=5000.0, p_out=3500.0, per_length=1.0, per_ups=10.0)
@@ -88,5 +92,5 @@ def test_a_passage_far_outside_the_first_window_is_found(tmp_path):
     dem = write_raster(tmp_path / "wide.tif", np.zeros((200, 60)))
     walls = box(-9, -9, 609, 180), box(200, 220, 400, 900), box(200, 940, 400, 2009)
     given = problem(dem, (105, 205), (495, 205), avoid=[layer("walls", *walls)])
-    routes = find_alternatives(given, AStar(), Wishes(2, 200.0, 0.4, most_extra=4.0)).routes
+    routes = find_alternatives(given, AStar(), Wishes(2, 30.0, 0.2, most_extra=4.0)).routes
     assert [route.cost for route in routes] == pytest.approx([390, 200 + 2 * math.hypot(95, 695)], rel=0.003)

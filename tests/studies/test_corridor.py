@@ -31,7 +31,9 @@ def test_without_a_limit_every_cell_is_exact(tmp_path, via):
     legs = [grid.through(*ends) for ends in zip(stops, stops[1:])]
     extra, best = np.min([leg - leg.min() for leg in legs], axis=0), sum(leg.min() for leg in legs)
     found = find_corridor(grid.problem(via=via), EXACT, (0.05, 0.2), 0.4, straighten=False)
-    assert on_whole_grid(found.extra, grid) == pytest.approx(np.where(extra <= 0.4 * best, extra, np.inf), abs=0.01)
+    assert on_whole_grid(found.extra, grid) == pytest.approx(
+        np.where(extra <= 0.4 * best, extra, np.inf), abs=0.01
+    )
     for zone in found.zones:
         inside = extra <= zone.share * best
         assert zone.area == pytest.approx(100 * inside.sum())

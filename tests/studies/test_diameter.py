@@ -21,7 +21,12 @@ from support.fields import problem, write_raster
 from support.small_grid import SmallGrid
 
 WATER = Liquid(diameter=0.1, liquid_rate=0.02, liquid_density=1000.0, liquid_viscosity=1e-3, roughness=4.5e-5)
-PIPES = [Pipe("tiny", 0.01, 1.0), Pipe("small", 0.08, 10.0), Pipe("middle", 0.1, 14.0), Pipe("large", 0.15, 25.0)]
+PIPES = [
+    Pipe("tiny", 0.01, 1.0),
+    Pipe("small", 0.08, 10.0),
+    Pipe("middle", 0.1, 14.0),
+    Pipe("large", 0.15, 25.0),
+]
 
 
 def darcy(bore, length=500.0):
@@ -63,7 +68,9 @@ def test_each_case_equals_a_run_of_its_own(tmp_path):
     for pipe in pipes:
         costs, own_flow = Costs(pipe.cost, raster=grid.costs.raster), replace(flow, diameter=pipe.bore)
         own = problem(grid.dem, grid.xy(grid.start), grid.xy(grid.end), costs, flow=own_flow)
-        assert cases[pipe].plan.route.cost == pytest.approx(plan_route(own, engine, straighten=False).route.cost)
+        assert cases[pipe].plan.route.cost == pytest.approx(
+            plan_route(own, engine, straighten=False).route.cost
+        )
     assert not math.isclose(cases[pipes[0]].plan.route.length, cases[pipes[1]].plan.route.length)
 
 

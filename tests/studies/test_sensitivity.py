@@ -21,7 +21,11 @@ from support.fields import fractal, layer, problem, table, write_raster
 
 def with_every_cost(folder, by):
     rng, shape = np.random.default_rng(1), (20, 30)
-    rows = [("landcover", 1, 2 * by["cover"]), ("landcover", 2, 5 * by["cover"]), ("slope", 5, 3 * by["slope"])]
+    rows = [
+        ("landcover", 1, 2 * by["cover"]),
+        ("landcover", 2, 5 * by["cover"]),
+        ("slope", 5, 3 * by["slope"]),
+    ]
     costs = Costs(
         4 * by["pipe"],
         soil=Theme(layer("soil", box(0, 0, 133, 200)), cost=3 * by["soil"]),
@@ -82,7 +86,11 @@ def test_the_available_pressure_opens_and_closes_ways(tmp_path):
     assert found.plan.route.cost == pytest.approx(700)
     assert more.route.cost == pytest.approx(ROUND, rel=0.003)
     assert less.route is None
-    assert sensitivity_outcome(found, False, progress).layers["CASES"].columns["feasible"] == [True, False, True]
+    assert sensitivity_outcome(found, False, progress).layers["CASES"].columns["feasible"] == [
+        True,
+        False,
+        True,
+    ]
     assert progress.warnings[0].startswith("Available drop -20% leaves no route. No route stays within")
 
 
@@ -91,7 +99,9 @@ def test_cell_use_counts_the_scenarios_in_which_each_way_is_cheaper(tmp_path, mo
     pipe, rivers = np.array([list(variant.factors.values()) for variant in found.scenarios]).T
     assert sorted((pipe - 0.8) // 0.05) == list(range(8))
     crossing, going_round = 400 * pipe + 95 * rivers, ROUND * pipe
-    assert [each.route.cost for each in found.scenarios] == pytest.approx(np.minimum(crossing, going_round), rel=0.003)
+    assert [each.route.cost for each in found.scenarios] == pytest.approx(
+        np.minimum(crossing, going_round), rel=0.003
+    )
 
     def use(x, y):
         column, row = ~found.usage.transform * (x, y)

@@ -48,7 +48,9 @@ class SmallGrid:
                     rise = (self.z[other] - self.z[node]) * (-1 if backward else 1)
                     length = math.hypot(CELL * down, CELL * across, rise)
                     more = length * (self.rates[node] + self.rates[other]) / 2
-                    heapq.heappush(waiting, (cost + more, drop + PER_LENGTH * length + PER_UPS * max(rise, 0), other))
+                    heapq.heappush(
+                        waiting, (cost + more, drop + PER_LENGTH * length + PER_UPS * max(rise, 0), other)
+                    )
         return fronts
 
     def through(self, start, end, limit=np.inf):

@@ -28,6 +28,7 @@ from .study import Study, conduct, dearer
 _WEIGHTS = (0.5, 1.0, 2.0, 4.0, 10.0, 40.0)  # times the usual one
 _USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much dearer
 _USUAL_SEPARATION = 0.05  # of the best route's length
+_DOUBT = 1.01  # covers the spacing of a line's points, and cells at just the separation
 _MOST_TRIES = 8  # for each alternative
 
 
@@ -50,6 +51,7 @@ class _Draft(NamedTuple):
     found: Found
     gateways: tuple[int, ...]  # among its vertices
     drop: float
+    overlap: float  # the most of any leg, by the grid's reckoning
 
 
 def find_alternatives(
@@ -120,7 +122,7 @@ class _Finder:
                 self.dearest_used = max(self.dearest_used, draft.found.aim)
                 return best if best.objective <= self._most_objective else None
             if written:
-                most_overlap -= max(min(overlaps) - self._wishes.most_overlap, 0.01)
+                most_overlap = draft.overlap - max(min(overlaps) - self._wishes.most_overlap, 0.01)
             elif draft.drop > limit:  # it was the last hope
                 return None
             else:
@@ -152,7 +154,7 @@ class _Finder:
 
     def _note(self, route: Route) -> None:
         line = evenly(self._study.grid.ground.to_pixels(route.profile.xy), self._spacing)
-        near, length = self._near(line, self._separation), float(route.profile.plan.sum())
+        near, length = self._near(line, _DOUBT * self._separation), float(route.profile.plan.sum())
         self._noted.append((near, length))
         for leg, share in zip(self._legs, self._shares):
             for detours in leg:
@@ -187,7 +189,7 @@ class _Finder:
         return self._draft_within(most_overlap, least + (limit - least.sum()) * self._shares, barred)
 
     def _draft_within(self, most_overlap: float, limits: np.ndarray, barred: np.ndarray) -> _Draft | None:
-        pieces, gateways = list(self._pieces), {}
+        pieces, gateways, most = list(self._pieces), {}, 0.0
         for index, (leg, limit) in enumerate(zip(self._legs, limits)):
             offers: list[tuple[float, float, int, Detours, int]] = []
             for detours in leg:
@@ -203,7 +205,7 @@ class _Finder:
             if offers:
                 *_, detours, at = min(offers)
                 path, gateways[index] = detours.path(at)
-                pieces[index] = path.vertices
+                pieces[index], most = path.vertices, max(most, float(detours.overlap[at]))
         if not gateways:
             return None
         vertices = np.vstack([pieces[0], *(piece[1:] for piece in pieces[1:])])
@@ -211,7 +213,8 @@ class _Finder:
         pricer = self._study.pricer
         prices = pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))
         found = Found(vertices, tuple(firsts[1:]), float(pricer.aims(prices).sum()))
-        return _Draft(found, tuple(firsts[leg] + at for leg, at in gateways.items()), prices[:, DROP].sum())
+        vertex_numbers = tuple(firsts[leg] + at for leg, at in gateways.items())
+        return _Draft(found, vertex_numbers, prices[:, DROP].sum(), most)
 
     def _finished(self, draft: _Draft, routes: list[Route]) -> list[Route]:
         """Left free, a line may slide back onto a better route. So it is also held at its gateways, or near itself."""

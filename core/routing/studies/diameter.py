@@ -60,7 +60,9 @@ def compare_pipes(
             grid = ledger.grid({"pipe": pipe.cost / widest.cost})
             return grid.judged_by(grid.pricer.with_terms(flow=flows[pipe]))
 
-        solved = study.each(lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress)
+        solved = study.each(
+            lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress
+        )
         routes = [case.plan.route for case in solved if case.plan]
         return study.each(lambda case, _: _with_best_of(case, routes), solved, progress.part(1, 1))
 

@@ -56,7 +56,9 @@ def items_of(pricer: Pricer) -> list[str]:
 
 def amounts_of(route: Route, pressure_cost: float) -> dict[str, float]:
     """What each of ITEMS adds to a route's objective."""
-    tolls = {theme: sum(each.cost for each in route.crossings if each.theme == theme) for theme in LINE_THEMES}
+    tolls = {
+        theme: sum(each.cost for each in route.crossings if each.theme == theme) for theme in LINE_THEMES
+    }
     return {**route.costs, **tolls, "drop": pressure_cost * (route.drop or 0.0)}
 
 

@@ -88,7 +88,11 @@ def find_sensitivity(
 
         def solve(factors: Mapping[str, float], progress: Progress) -> _Solved:
             def grid() -> Grid:
-                return study.grid.judged_by(_pricer(study, factors)) if PRESSURE in factors else ledger.grid(factors)
+                return (
+                    study.grid.judged_by(_pricer(study, factors))
+                    if PRESSURE in factors
+                    else ledger.grid(factors)
+                )
 
             # The window's spare already holds the best route under any of the costs.
             case = study.case(grid, progress, claim=PRESSURE in factors)
@@ -102,7 +106,9 @@ def find_sensitivity(
         searched = plan.route.objective
         if best.objective < searched * (1 - _WORTH_ADOPTING):
             plan = replace(plan, route=best)
-        variants = study.each(lambda each, _: _best_of(study, each, pool, plan.route), solved, progress.part(0.95, 1))
+        variants = study.each(
+            lambda each, _: _best_of(study, each, pool, plan.route), solved, progress.part(0.95, 1)
+        )
         drawn = variants[len(singles) :]
         usage = _usage(study.grid, [variant.route for variant in drawn if variant.route])
         return Sensitivity(plan, searched, variants[: len(singles)], drawn, usage)
@@ -144,7 +150,9 @@ def _best_of(study: Study, solved: _Solved, pool: list[Route], given: Route) -> 
         unmoved = pricer.route(given.profile.xy)
         if objective(given) <= objective(best) * (1 + _ROUNDING):
             return Variant(factors, unmoved, unmoved, solved.gap)
-        return Variant(factors, pricer.route(best.profile.xy), unmoved, solved.gap, None, distances(best, given))
+        return Variant(
+            factors, pricer.route(best.profile.xy), unmoved, solved.gap, None, distances(best, given)
+        )
     except InputError as error:  # a saving outweighs the costs, on a strip too narrow for the grid to show
         return Variant(factors, reason=str(error))
 
