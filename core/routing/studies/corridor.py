@@ -61,7 +61,7 @@ def find_corridor(
     problem: RouteProblem,
     engine: AStar,
     levels: Sequence[float] = (0.01, 0.02, 0.05),
-    most_extra: float = 0.5,
+    most_extra: float = 0.25,
     straighten: bool = True,
     progress: Progress | None = None,
 ) -> Corridor:

@@ -20,6 +20,7 @@ from .study import Study, conduct, require_cost_objective
 
 _MOST_ROUNDS = 3  # straightening can leave a point beaten by its neighbour, and then another is sought
 _USUAL_EXTRA = 0.2  # of the route that drops least; the first window is made for it
+_EFFORT = 0.5  # of a single run's straightening, for routes that only outline the front
 _SAME = 1e-6
 
 
@@ -96,7 +97,10 @@ def _written(study: Study, front: Front, point: Point, progress: Progress) -> Ch
         setting = replace(setting, pricer=setting.pricer.with_terms(objective=Objective.PRESSURE_DROP))
     given = setting.pricer.route_through(path.vertices)
     searched = Searched(Found(path.vertices, path.stops, path.aim), given, None, False)
-    route = study.pricer.route(finish(searched, setting, study.straighten, progress).profile.xy)
+    effort = 1.0 if point is front.cheapest else _EFFORT
+    route = study.pricer.route(
+        finish(searched, setting, study.straighten, progress, effort=effort).profile.xy
+    )
     return Choice(route, point.gap if study.pricer.gradients.exact or point is front.cheapest else None)
 
 

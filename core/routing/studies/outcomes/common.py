@@ -11,6 +11,7 @@ from ....units import KPA_DROP, M3, PERCENT, PLAIN, M
 from ...problem import Objective, Terms
 from ...route import Route
 
+_GRID = "on the search grid, before straightening and the rules for bends"
 _AXES = {
     Objective.COST: Axis("cost", PLAIN),
     Objective.PRESSURE_DROP: Axis("pressure drop", KPA_DROP),
@@ -45,10 +46,8 @@ def how_proven(gaps: Sequence[float | None]) -> str:
     if len(proven) < len(gaps):
         return "the best found, and proven only where a gap is listed"
     if max(proven, default=0.0) < 1e-9:
-        return "proven optimal on the search grid"
-    return (
-        f"proven within {PERCENT.suggest(max(proven), up=True, digits=3)} of the optimum on the search grid"
-    )
+        return f"proven optimal {_GRID}"
+    return f"proven within {PERCENT.suggest(max(proven), up=True, digits=3)} of the optimum {_GRID}"
 
 
 def warn_of(routes: Iterable[tuple[str, Route]], progress: Progress) -> None:

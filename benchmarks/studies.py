@@ -1,0 +1,99 @@
+"""What each study costs, in single runs of routeastar on the same problem."""
+
+from __future__ import annotations
+
+import os
+import time
+from pathlib import Path
+from typing import Callable
+
+from pipeplan.core.geometry import Place
+from pipeplan.core.hydraulics.flanigan import Flanigan
+from pipeplan.core.hydraulics.pipes import Pipe, catalogue_bore
+from pipeplan.core.layer import Layer
+from pipeplan.core.parallel import core_count
+from pipeplan.core.routing.astar.engine import AStar
+from pipeplan.core.routing.planning import plan_route
+from pipeplan.core.routing.problem import RouteProblem, Terms
+from pipeplan.core.routing.studies.alternatives import Wishes, find_alternatives
+from pipeplan.core.routing.studies.corridor import find_corridor
+from pipeplan.core.routing.studies.diameter import compare_pipes
+from pipeplan.core.routing.studies.sensitivity import Doubts, find_sensitivity
+from pipeplan.core.routing.studies.tradeoff import find_tradeoff
+from pipeplan.core.terrain.raster import Dem, Raster
+from pipeplan.core.terrain.site import Costs, Site, Theme
+from pipeplan.core.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
+
+DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+MOST_RUNS_FOR_TRADEOFF = 5
+PIPES = [Pipe(f"NPS {size}", catalogue_bore(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18)]
+
+
+def wake(folder: Path) -> RouteProblem:
+    costs = Costs(
+        20.0,
+        soil=Theme(Layer.read(folder / "geology.shp"), class_field="GEO_NAME"),
+        trees=Theme(Layer.read(folder / "forest.gpkg"), cost=1.8),
+        rivers=Theme(Layer.read(folder / "streams.gpkg"), cost=3000.0),
+        table=Layer.read(folder / "costs.csv"),
+    )
+    flow = Flanigan(
+        p_in=880 * PSI,
+        p_out=760 * PSI,
+        diameter=12.17 * INCH,
+        gas_rate=73e6 * SCF / DAY,
+        liquid_rate=533 * BARREL / DAY,
+        gas_gravity=0.7,
+        liquid_density=51.2 * POUND / FOOT**3,
+        temperature=(90 + 459.67) * RANKINE,
+        z=0.867,
+    )
+    start, end = Place(630495, 215495, "EPSG:32119"), Place(644505, 228005, "EPSG:32119")
+    return RouteProblem(
+        Site(Dem(Raster(str(folder / "dem.tif"))), costs), (start,), (end,), terms=Terms(flow)
+    )
+
+
+def seconds(work: Callable[[], object], runs: int = 1) -> tuple[float, float]:
+    """On the clock and of the processor, in the quickest run."""
+    times = []
+    for _ in range(runs):
+        wall, cpu = time.perf_counter(), time.process_time()
+        work()
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    return min(times)
+
+
+def main() -> None:
+    if not (DATA / "wake").is_dir():
+        print("The studies' benchmark needs the Wake data at ../shared/data or $PIPEPLAN_DATA.")
+        return
+    problem, engine = wake(DATA / "wake"), AStar()
+    find_alternatives(problem, engine, Wishes(2), straighten=False)  # compiles
+    single = seconds(lambda: plan_route(problem, engine), 4)
+    print(f"The Wake case on {core_count()} cores, from layers in memory to priced routes.\n")
+    print("| Study | Seconds | CPU seconds | Single runs | The same in CPU time |\n|---|---:|---:|---:|---:|")
+
+    def show(name: str, times: tuple[float, float]) -> float:
+        wall, cpu = times
+        print(
+            f"| {name} | {wall:.2f} | {cpu:.2f} | {wall / single[0]:.1f} | {cpu / single[1]:.1f} |",
+            flush=True,
+        )
+        return wall / single[0]
+
+    show("A single run", single)
+    runs = show("Trade-off, 10 routes", seconds(lambda: find_tradeoff(problem, engine, 10), 2))
+    show("Alternatives, 3 routes", seconds(lambda: find_alternatives(problem, engine, Wishes(3))))
+    show("Corridor", seconds(lambda: find_corridor(problem, engine)))
+    show(f"Diameter, {len(PIPES)} pipes", seconds(lambda: compare_pipes(problem, engine, PIPES)))
+    show(
+        "Sensitivity, 10 changes and 10 scenarios",
+        seconds(lambda: find_sensitivity(problem, engine, Doubts(scenarios=10))),
+    )
+    verdict = "met" if runs <= MOST_RUNS_FOR_TRADEOFF else "**missed**"
+    print(f"\nA ten-point trade-off in at most {MOST_RUNS_FOR_TRADEOFF} single runs: {verdict}.")
+
+
+if __name__ == "__main__":
+    main()
