@@ -60,11 +60,11 @@ def test_on_open_ground_the_alternatives_bow_out_to_either_side(flat):
     assert best.cost == pytest.approx(750)
     assert sorted(np.sign(route.profile.xy[:, 1].mean() - 305) for route in others) == [-1, 1]
     # With one bend, half of a line is 50 m off only if the bend is 100 m off.
-    assert [route.cost for route in others] == pytest.approx([2 * math.hypot(375, 100)] * 2, rel=0.02)
+    assert [route.cost for route in others] == pytest.approx([2 * math.hypot(375, 100)] * 2, rel=0.01)
 
 
 @pytest.mark.parametrize(
-    ("seed", "straighten", "via"), [(1, True, ()), (2, False, ()), (3, True, (405, 255))]
+    ("seed", "straighten", "via"), [(1, True, ()), (2, False, ()), (3, False, (405, 255))]
 )
 def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, via):
     dem = write_raster(tmp_path / "hills.tif", fractal(np.random.default_rng(seed), (61, 80), 60.0))

@@ -30,6 +30,8 @@ _USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much
 _USUAL_SEPARATION = 0.05  # of the best route's length
 _DOUBT = 1.01  # covers the spacing of a line's points, and cells at just the separation
 _MOST_TRIES = 8  # for each alternative
+_EASINGS = ((1.0, 0.5), (0.3, 0.12))  # times the separation; each pair is tried at once
+_CLOSE = 0.01  # a route that overlaps this little less than it may is not eased
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,24 @@ class _Draft(NamedTuple):
     gateways: tuple[int, ...]  # among its vertices
     drop: float
     overlap: float  # the most of any leg, by the grid's reckoning
+
+
+class _Hold(NamedTuple):
+    """What keeps a line in place while it is straightened."""
+
+    at: tuple[int, ...] = ()  # vertices that stay
+    within: float | None = None
+
+
+class _Written(NamedTuple):
+    route: Route
+    overlap: float  # the most with any earlier route, either way round
+    hold: _Hold
+
+
+def _passing(written: list[_Written], most_overlap: float) -> _Written | None:
+    passing = [each for each in written if each.overlap <= most_overlap]
+    return min(passing, key=lambda each: each.route.objective) if passing else None
 
 
 def find_alternatives(
@@ -106,23 +126,25 @@ class _Finder:
         self._noted: list[tuple[np.ndarray, float]] = []
 
     def next_after(self, routes: list[Route]) -> Route | None:
-        """The line on the grid only stands in for the one that is written, so ask for more until that one passes."""
+        """The grid's line only stands in for the written one, so ask more of it until that one passes."""
         for route in routes[len(self._noted) :]:
             self._note(route)
-        most_overlap, limit = self._wishes.most_overlap, self._limit
-        barred = np.zeros(self._study.grid.window.size, dtype=bool)
+        allowed, limit = self._wishes.most_overlap, self._limit
+        asked, barred = allowed, np.zeros(self._study.grid.window.size, dtype=bool)
         for _ in range(_MOST_TRIES):
-            if (draft := self._draft(most_overlap, limit, barred)) is None:
+            if (draft := self._draft(asked, limit, barred)) is None:
                 return None
-            written = self._finished(draft, routes)
-            overlaps = [self._overlap(route, routes) for route in written]
-            passing = [route for route, share in zip(written, overlaps) if share <= self._wishes.most_overlap]
-            if passing:
-                best = min(passing, key=lambda route: route.objective)
+            # Left free, a line may slide back onto a better route. So it is also held at its gateways.
+            holds = [_Hold(), _Hold(draft.gateways)][: 1 + self._study.straighten]
+            written = self._finished(draft.found, holds, routes)
+            if self._study.straighten and not _passing(written, allowed):
+                written += self._finished(draft.found, [_Hold(within=self._separation / 5)], routes)
+            if best := _passing(written, allowed):
                 self.dearest_used = max(self.dearest_used, draft.found.aim)
-                return best if best.objective <= self._most_objective else None
+                route = best.route if best.hold == _Hold() else self._eased(best, routes)
+                return route if route.objective <= self._most_objective else None
             if written:
-                most_overlap = draft.overlap - max(min(overlaps) - self._wishes.most_overlap, 0.01)
+                asked = draft.overlap - max(min(each.overlap for each in written) - allowed, 0.01)
             elif draft.drop > limit:  # it was the last hope
                 return None
             else:
@@ -130,6 +152,19 @@ class _Finder:
                 limit = min(limit, draft.drop - shortfall) if shortfall > 0 else limit
                 barred |= self._near(draft.found.vertices[list(draft.gateways)], 2 * self._separation)
         return None
+
+    def _eased(self, best: _Written, routes: list[Route]) -> Route:
+        """Let a held line slide by ever smaller steps, for as long as it still differs."""
+        ground, allowed = self._study.grid.ground, self._wishes.most_overlap
+        for shares in _EASINGS:
+            if best.overlap > allowed - _CLOSE:
+                break
+            vertices = ground.to_pixels(best.route.profile.xy)
+            via = [int(np.argmin(np.hypot(*(vertices - piece[0]).T))) for piece in self._pieces[1:]]
+            holds = [_Hold(within=share * self._separation) for share in shares]
+            written = self._finished(Found(vertices, tuple(via), best.route.objective), holds, routes)
+            best = _passing([best, *written], allowed) or best
+        return best.route
 
     def _detours(
         self, weight: float, progress: Progress, alive: list[np.ndarray] | None = None
@@ -216,26 +251,22 @@ class _Finder:
         vertex_numbers = tuple(firsts[leg] + at for leg, at in gateways.items())
         return _Draft(found, vertex_numbers, prices[:, DROP].sum(), most)
 
-    def _finished(self, draft: _Draft, routes: list[Route]) -> list[Route]:
-        """Left free, a line may slide back onto a better route. So it is also held at its gateways, or near itself."""
-        study, found = self._study, draft.found
+    def _finished(self, found: Found, holds: list[_Hold], routes: list[Route]) -> list[_Written]:
+        """Those that keep every limit, and do not cross themselves to gain length away from the others."""
+        study = self._study
         given = study.pricer.route_through(found.vertices)
 
-        def held(how: tuple[tuple[int, ...], float | None], progress: Progress) -> Route | None:
-            searched = Searched(replace(found, via=tuple(sorted({*found.via, *how[0]}))), given, None, False)
+        def held(hold: _Hold, progress: Progress) -> _Written | None:
+            searched = Searched(replace(found, via=tuple(sorted({*found.via, *hold.at}))), given, None, False)
             try:
-                route = finish(searched, study.setting, study.straighten, progress, within=how[1])
+                route = finish(searched, study.setting, study.straighten, progress, within=hold.within)
             except InfeasibleError:
                 return None
-            return route if found.via or LineString(route.corners).is_simple else None
+            if found.via or LineString(route.corners).is_simple:
+                return _Written(route, self._overlap(route, routes), hold)
+            return None
 
-        ways = [((), None), (draft.gateways, None)][: 1 + study.straighten]
-        written = list(filter(None, study.each(held, ways, self._progress)))
-        if study.straighten and all(
-            self._overlap(route, routes) > self._wishes.most_overlap for route in written
-        ):
-            written += filter(None, [held(((), self._separation / 5), self._progress)])
-        return written
+        return list(filter(None, study.each(held, holds, self._progress)))
 
     def _overlap(self, route: Route, others: list[Route]) -> float:
         pairs = [pair for other in others for pair in ((route, other), (other, route))]
