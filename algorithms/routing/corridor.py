@@ -1,0 +1,36 @@
+"""The corridor of the engines that work on sections."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.units import M
+from ..inputs import Inputs
+from ..parameters import Amount
+from ..sources import LINES, Vector
+
+if TYPE_CHECKING:
+    from ...core.routing.sections.corridor import Corridor
+
+WIDTH = Amount(
+    "WIDTH",
+    "Width of the corridor",
+    "From edge to edge, round the guide or the straight line. Empty: that of CORRIDOR, or else a quarter of the "
+    "guide's length, or else as wide as the ends are apart.",
+    unit=M,
+    positive=True,
+)
+GUIDE = Vector("GUIDE", "Guide line", "The middle of the corridor. It may be curved.", holds=LINES)
+SECTIONS = Vector(
+    "SECTIONS",
+    "Sections",
+    "Lines drawn across the corridor, in place of a width or a guide. The route passes each. No two may cross.",
+    advanced=True,
+    holds=LINES,
+)
+
+
+def corridor_of(given: Inputs) -> Corridor:
+    from ...core.routing.sections.corridor import Corridor
+
+    return Corridor(given.get(WIDTH), given.get(GUIDE), given.get(SECTIONS))

@@ -1,0 +1,71 @@
+"""The genetic engine: breed routes from random ones, then polish the best."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ...errors import TooLargeError
+from ...memory import free_memory, show_memory
+from ...progress import Progress
+from ..engine import Setting
+from ..sections.engine import Part, SectionEngine
+from ..sections.layout import Surveyor
+from ..sections.mesh import Limits
+from ..sections.optimum import Optimum
+from ..sections.refining import EASINGS, Refiner, eased
+from .evolution import Breeding, Evolution
+from .genome import Genome
+
+_GENES = 32
+_GENES_IN_A_WIDTH = 3  # at least, so that a route can swing across a narrow corridor
+_MOST_GENES = 200
+_BYTES_PER_GENE = 1000
+
+
+@dataclass(frozen=True)
+class Genetic(SectionEngine):
+    breeding: Breeding = field(default_factory=Breeding)
+    polish: bool = True
+
+    name = "genetic"
+
+    def part(self, setting: Setting, surveyor: Surveyor) -> Population:
+        return Population(self, setting, surveyor)
+
+
+class Population(Part):
+    def __init__(self, options: Genetic, setting: Setting, surveyor: Surveyor) -> None:
+        self._options, self._setting, self._surveyor = options, setting, surveyor
+        self.evolution: Evolution | None = None
+
+    def best(self, limits: Limits, progress: Progress) -> Optimum:
+        breeding, pricer = self._options.breeding, self._setting.pricer
+        targets = [eased(limits, share) for share in EASINGS] if self._options.polish else [limits]
+        generations = breeding.generations
+        if self.evolution is None:
+            genome = Genome(pricer, self._surveyor.layout(self._setting.stops, self._spacing))
+            need = breeding.population * len(genome.low) * _BYTES_PER_GENE
+            if need > free_memory():
+                raise TooLargeError(
+                    f"This POPULATION needs {show_memory(need)}, more than is free. Lower it."
+                )
+            self.evolution, self._refiner = (
+                Evolution(genome, breeding, targets),
+                Refiner(pricer, genome.spacing),
+            )
+        else:  # the limit has moved, and the population need only follow it
+            generations = 0 if self._refiner.is_near(limits) else generations // 4 + 1
+            self.evolution.aim_for(targets)
+        for done in range(generations):
+            progress.advance(0.6 * done / generations)
+            self.evolution.breed()
+        seeds = self.evolution.best
+        return Optimum(
+            self._refiner.best(seeds, limits, progress.part(0.6, 1)).line
+            if self._options.polish
+            else seeds[0]
+        )
+
+    def _spacing(self, length: float, width: float) -> float:
+        chosen = min(length / _GENES, width / _GENES_IN_A_WIDTH)
+        return max(chosen, length / _MOST_GENES, self._setting.pricer.ground.cell_size)

@@ -1,0 +1,146 @@
+"""A population of routes, bred generation by generation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ..sections.mesh import Limits, Line
+from .genome import AIM, BREACH, DROP, Genome, Routes
+from .operators import Crossover, Mutation, Selection, arithmetic, best_of_both, mutate, select, single_point
+
+_BROODS = 3  # in a generation of the steady state
+_FIRST_SEVERITY, _LAST_SEVERITY = 2.0, 1000.0  # metres of line that a metre of breach weighs
+_ADAPTATION = 1.2  # of the price of pressure, in a generation
+_PENALTY = 1.5  # for each pascal over the limit, in prices of pressure
+
+
+@dataclass(frozen=True)
+class Breeding:
+    steady_state: bool = False
+    seed: int = 1
+    population: int = 80
+    generations: int = 60
+    crossover: float = 0.9  # the chance for each child
+    mutation: float = 0.05  # the chance for each gene
+    selection: Selection = Selection.TOURNAMENT
+    crossover_kind: Crossover = Crossover.BEST_OF_BOTH
+    mutation_kind: Mutation = Mutation.STRETCH
+
+    def __post_init__(self) -> None:
+        if self.population < 4 or self.generations < 1 or self.seed < 0:
+            raise InputError(
+                "Give a POPULATION of 4 or more, 1 or more GENERATIONS, and a SEED of 0 or more."
+            )
+        if not (0 <= self.crossover <= 1 and 0 <= self.mutation <= 1):
+            raise InputError("CROSSOVER and MUTATION are chances. Give values from 0 to 1.")
+
+
+class Generation(NamedTuple):
+    best: float  # the aim of the best route so far
+    drop: float  # and its drop
+    mean: float  # aim of the population
+    feasible: float  # its share within the limits that are bred for
+
+
+class Evolution:
+    """Routes that break a limit may live and breed, at a penalty that adapts. The best that keeps all is set aside.
+
+    All random numbers come from one generator on one thread, so the number of cores changes nothing.
+    """
+
+    def __init__(self, genome: Genome, breeding: Breeding, targets: Sequence[Limits]) -> None:
+        """The best route is kept for each of the targets, and the middle one is bred for."""
+        self._genome, self._breeding = genome, breeding
+        self._rng = np.random.default_rng(breeding.seed)
+        self._routes = genome.priced(genome.first_genes(breeding.population, self._rng))
+        aims, drops = self._routes.figures[:, :, [AIM, DROP]].sum(axis=1).T
+        self._per_metre = np.abs(aims).mean() / (genome.spacing * len(genome.low)) or 1.0
+        self._usual_price = (aims.std() or 1.0) / (drops.std() or 1.0)
+        self._price = self._usual_price if targets[0][0] < np.inf else 0.0
+        self._severity = _FIRST_SEVERITY
+        self.history: list[Generation] = []
+        self.best: list[Line] = [genome.line(self._routes, 0)] * len(targets)
+        self.aim_for(targets)
+        self._record()
+
+    def aim_for(self, targets: Sequence[Limits]) -> None:
+        self._targets, self._limits = targets, targets[len(targets) // 2]
+        self._note(self._routes)
+
+    def breed(self) -> None:
+        """One generation: as many children as there are routes."""
+        routes, size = self._routes, self._breeding.population
+        if self._breeding.steady_state:
+            for brood in np.diff(np.linspace(0, size, _BROODS + 1).astype(int)):
+                self._admit(self._children(brood))
+        else:
+            elite = routes[np.argmin(self._scores(routes))[None]]
+            self._routes = self._children(size)
+            self._routes[np.argmax(self._scores(self._routes))[None]] = elite
+        self._adapt()
+        self._record()
+
+    def _scores(self, routes: Routes) -> np.ndarray:
+        breach, over, aim = routes.totals(self._limits)
+        return aim + _PENALTY * self._price * over + self._severity * self._per_metre * breach
+
+    def _children(self, count: int) -> Routes:
+        breeding, genome, rng, scores = self._breeding, self._genome, self._rng, self._scores(self._routes)
+        mothers, fathers = (self._routes[select(breeding.selection, scores, count, rng)] for _ in range(2))
+        single = np.flatnonzero(rng.random(count) >= breeding.crossover)
+
+        def mutated(genes: np.ndarray) -> np.ndarray:
+            return mutate(breeding.mutation_kind, genome, genes, breeding.mutation, rng)
+
+        if breeding.crossover_kind == Crossover.BEST_OF_BOTH:
+            # Mutating first lets the crossover keep a change where it helps, and drop it where it does not.
+            fathers = genome.priced(mutated(fathers.genes), fathers)
+            mothers[single] = fathers[single]
+            weights = np.zeros((count, 4))
+            weights[:, AIM], weights[:, BREACH] = 1.0, self._severity * self._per_metre
+            weights[:, DROP] = self._price * np.exp(0.5 * rng.normal(size=count))
+            children = best_of_both(genome, mothers, fathers, weights)
+        else:
+            cross = single_point if breeding.crossover_kind == Crossover.SINGLE_POINT else arithmetic
+            genes = cross(mothers.genes, fathers.genes, rng)
+            genes[single] = mothers.genes[single]
+            children = genome.priced(mutated(genes), mothers, fathers)
+        self._note(children)
+        return children
+
+    def _admit(self, children: Routes) -> None:
+        """Each child challenges the route most like it, so that no one valley takes over early."""
+        routes = self._routes
+        scores, own = self._scores(routes), self._scores(children)
+        for child, genes in enumerate(children.genes):
+            rival = np.abs(routes.genes - genes).sum(axis=1).argmin()
+            if own[child] < scores[rival]:
+                routes[rival], scores[rival] = children[child], own[child]
+
+    def _note(self, routes: Routes) -> None:
+        for at, limits in enumerate(self._targets):
+            line = self._genome.line(routes, np.lexsort(routes.totals(limits)[::-1])[0])
+            if line.rank(limits) < self.best[at].rank(limits):
+                self.best[at] = line
+
+    def _adapt(self) -> None:
+        """Pressure gets dearer while most of the fitter routes are over the limit, and cheaper while they are not."""
+        fitter = self._routes[np.argsort(self._scores(self._routes), kind="stable")[: len(self._routes) // 4]]
+        dearer = np.mean(fitter.totals(self._limits)[1] > 0) > 0.5
+        if self._price:
+            price = self._price * _ADAPTATION if dearer else self._price / _ADAPTATION
+            self._price = float(np.clip(price, 1e-4 * self._usual_price, 1e4 * self._usual_price))
+        growth = (_LAST_SEVERITY / _FIRST_SEVERITY) ** (2 / self._breeding.generations)
+        self._severity = min(self._severity * growth, _LAST_SEVERITY)
+
+    def _record(self) -> None:
+        breach, over, aim = self._routes.totals(self._limits)
+        best = self.best[len(self.best) // 2]
+        self.history.append(
+            Generation(best.aim, best.drop, float(aim.mean()), float(np.mean(breach + over == 0)))
+        )

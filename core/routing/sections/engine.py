@@ -1,0 +1,127 @@
+"""What the dynamic program and the genetic algorithms share as engines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...errors import InfeasibleError
+from ...outcome import Axis
+from ...progress import Progress
+from ...terrain.land import Survey
+from ...terrain.window import Window
+from ...units import KPA_DROP, M3, M
+from .. import segment_price as column
+from ..breaches import closed_ground
+from ..engine import Engine, Found, Search, Setting
+from ..problem import RouteProblem, Terms
+from ..reach import Reach
+from ..stops import GROUND_FAULTS, Stops
+from .corridor import Corridor
+from .layout import Surveyor
+from .mesh import Limits, Line
+from .optimum import Optimum
+
+_RULES = {
+    column.TOO_STEEP: "is steeper than MAX_SLOPE",
+    column.SIDE_TOO_STEEP: "exceeds MAX_SIDE_SLOPE",
+    column.SLOPE_CLOSED: "climbs a slope whose class is avoided",
+    column.CROSSING_CLOSED: "crosses a line whose class is avoided",
+    column.CROSSING_SHALLOW: "crosses a line at less than MIN_CROSSING_ANGLE",
+}
+_AT_THE_EDGE = 0.45  # of the distance between two stops, where the corridor reaches to half
+
+
+def objective_axis(terms: Terms) -> Axis:
+    axes = Axis("Cost"), Axis("Pressure drop", KPA_DROP), Axis("Length", M), Axis("Liquid inventory", M3)
+    return axes[terms.objective]
+
+
+class Part:
+    """The search of one corridor. Candidates that lie far apart need one each."""
+
+    def best(self, limits: Limits, progress: Progress) -> Optimum:
+        """May be called again with other limits."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class SectionEngine(Engine):
+    corridor: Corridor = field(default_factory=Corridor)
+
+    def part(self, setting: Setting, surveyor: Surveyor) -> Part:
+        raise NotImplementedError
+
+    def confined(self, problem: RouteProblem, progress: Progress) -> RouteProblem:
+        return self.corridor.confined(problem, progress)
+
+    def window(self, survey: Survey, stops: Stops) -> Window:
+        return self.corridor.window(survey, stops)
+
+    def prepare(self, setting: Setting, progress: Progress) -> SectionSearch:
+        surveyor = Surveyor(self.corridor, setting.pricer, progress)
+        settings = [Setting(setting.pricer, stops) for stops in surveyor.parts(setting.stops)]
+        return SectionSearch(setting, [(own, self.part(own, surveyor)) for own in settings])
+
+
+class SectionSearch(Search):
+    def __init__(self, setting: Setting, parts: list[tuple[Setting, Part]]) -> None:
+        self.setting, survey = setting, setting.pricer.land.survey
+        self._parts = sorted(
+            ((Reach(survey, own.stops), own, part) for own, part in parts), key=lambda item: item[0].straight
+        )
+        self.searched: list[Part] = []  # by the last run, the winner first
+
+    def run(self, margin: float, progress: Progress) -> Found:
+        limits, count = self.setting.limits(margin), len(self._parts)
+        results: list[tuple[Optimum, Part]] = []
+        for done, (reach, own, part) in enumerate(self._parts):
+            known = results[0][0].line if results else None
+            if known is None or not known.keeps(limits) or reach.slack_needed(own, known.aim) > 0:
+                results.append((part.best(limits, progress.part(done / count, (done + 1) / count)), part))
+                results.sort(key=lambda result: result[0].line.rank(limits))
+        self.searched, line = [part for _, part in results], results[0][0].line
+        if line.breach:
+            raise InfeasibleError(self._blocked(line))
+        if self._at_the_edge(line):
+            progress.warn(
+                "The route comes close to the edge of the corridor that was searched, so a better one may lie "
+                "beyond. Give a greater WIDTH, or a GUIDE."
+            )
+        bound, free_bound = np.min([(result.bound, result.free_bound) for result, _ in results], axis=0)
+        return Found(
+            line.vertices,
+            line.stops[1:-1],
+            line.aim,
+            float(bound) if np.isfinite(bound) else None,
+            float(free_bound) if np.isfinite(free_bound) else None,
+            line.keeps(limits),
+            not all(result.complete for result, _ in results),
+        )
+
+    def _at_the_edge(self, line: Line) -> bool:
+        pricer = self.setting.pricer
+        if pricer.land.survey.site.corridor is not None:
+            return False
+        places = line.vertices * pricer.ground.dem.cell_size() @ [1, 1j]
+        for first, last in zip(line.stops, line.stops[1:]):
+            chord, leg = places[last] - places[first], places[first : last + 1] - places[first]
+            if abs(chord) > 40 * pricer.ground.cell_size and np.abs((leg / chord).imag).max() > _AT_THE_EDGE:
+                return True
+        return False
+
+    def _blocked(self, line: Line) -> str:
+        pricer = self.setting.pricer
+        samples = pricer.ground.sample(line.vertices)[:, :2]
+        pieces = np.hstack([samples[:-1], samples[1:]])
+        faults = pricer.segments(pieces)[:, column.FAULTS].astype(int)
+        at = int(np.argmax(faults > 0))
+        if faults[at] & GROUND_FAULTS:
+            what = f"runs {closed_ground(pricer.land, faults[at], pieces[at])[1]}"
+        else:
+            what = next((words for bit, words in _RULES.items() if faults[at] & bit), "touches a barrier")
+        return (
+            f"No route was found in this corridor. At {pricer.ground.show(pieces[at, :2])} the best line {what}. "
+            "Widen the corridor, draw a GUIDE round the obstacle, or use the A* engine, which tries every way."
+        )

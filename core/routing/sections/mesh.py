@@ -1,0 +1,125 @@
+"""Rows of points, and priced segments from each row to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...jit import lean_kernel
+from ...progress import Progress
+from .. import segment_price as column
+from ..pricing import Pricer
+
+Limits = tuple[float, float]  # the most drop at the end, and anywhere on the way
+
+_PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
+_KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A whole route, with its figures by the flow's gradients."""
+
+    vertices: np.ndarray  # pixels
+    stops: tuple[int, ...]  # which vertices are the start, the via points and the end
+    aim: float
+    drop: float
+    summit: float  # the greatest drop on the way
+    breach: float  # roughly the metres that break a rule or cross closed ground
+
+    def over(self, limits: Limits) -> float:
+        return max(self.drop - limits[0], self.summit - limits[1], 0.0)
+
+    def keeps(self, limits: Limits) -> bool:
+        return not self.breach and not self.over(limits)
+
+    def rank(self, limits: Limits) -> tuple[float, float, float]:
+        """The less the better."""
+        return self.breach, self.over(limits), self.aim
+
+
+def breaches(prices: np.ndarray) -> np.ndarray:
+    """Of each priced segment. Merely touching a barrier counts a metre, so that searches notice it."""
+    return prices[..., column.EXCESS] + (prices[..., column.FAULTS] > 0)
+
+
+class Mesh:
+    """Points are numbered row by row. Segments are in the order of their rows, so one pass follows every route."""
+
+    def __init__(
+        self,
+        pricer: Pricer,
+        rows: Sequence[np.ndarray],
+        stops: tuple[int, ...],
+        pairs: Sequence[np.ndarray],
+        progress: Progress,
+    ) -> None:
+        """`pairs[i]` (2, n) joins points of row i to points of row i + 1, each counted within its row."""
+        self.pricer, self.stops = pricer, stops
+        self.points = np.vstack(rows)
+        self.row_starts = np.cumsum([0, *map(len, rows)])
+        self.tail, self.head = np.hstack(
+            [joined + self.row_starts[row : row + 2, None] for row, joined in enumerate(pairs)]
+        ).astype(np.int32)
+        self.first, self.last = slice(0, len(rows[0])), slice(self.row_starts[-2], None)
+        figures = np.empty((2 + len(_KEPT), len(self.tail)))
+        pixels = np.cumsum(np.abs(self.points[self.head] - self.points[self.tail]).sum(axis=1) + 3)
+        cuts = [*np.searchsorted(pixels, np.arange(0, pixels[-1], _PIXELS_IN_A_BATCH)), len(pixels)]
+        for part in map(slice, cuts, cuts[1:]):
+            progress.advance(part.start / len(pixels))
+            prices = pricer.segments(np.hstack([self.points[self.tail[part]], self.points[self.head[part]]]))
+            figures[:, part] = [pricer.aims(prices), breaches(prices), *prices[:, _KEPT].T]
+        self.aim, self.breach, self.drop, self.peak, self.rise, self.length, self.ups, self.cost = figures
+        self.closed = np.where(self.breach > 0, np.inf, 0.0)  # to add to a weight
+
+    def least_from_start(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each point, the least sum of weights that reaches it, and the segment by which it arrives."""
+        return self._swept(self.first, self.tail, self.head, weights, 1)
+
+    def least_to_end(self, weights: np.ndarray) -> np.ndarray:
+        return self._swept(self.last, self.head, self.tail, weights, -1)[0]
+
+    def lightest(self, weights: np.ndarray) -> list[int] | None:
+        """The segments of the route with the least sum of weights, if that is finite."""
+        sums, arriving = self.least_from_start(weights)
+        point = self.last.start + np.argmin(sums[self.last])
+        if sums[point] == np.inf:
+            return None
+        segments = []
+        while arriving[point] >= 0:
+            segments.append(int(arriving[point]))
+            point = self.tail[segments[-1]]
+        return segments[::-1]
+
+    def line(self, segments: Sequence[int]) -> Line:
+        at = np.asarray(segments)
+        drops = np.cumsum(self.drop[at])
+        return Line(
+            self.points[[self.tail[at[0]], *self.head[at]]],
+            self.stops,
+            float(self.aim[at].sum()),
+            float(drops[-1]),
+            float((drops - self.drop[at] + self.peak[at]).max()),
+            float(self.breach[at].sum()),
+        )
+
+    def _swept(
+        self, origins: slice, tail: np.ndarray, head: np.ndarray, weights: np.ndarray, step: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        sums, arriving = np.full(len(self.points), np.inf), np.full(len(self.points), -1, np.int64)
+        sums[origins] = 0.0
+        _sweep(tail, head, weights, step, sums, arriving)
+        return sums, arriving
+
+
+@lean_kernel
+def _sweep(
+    tail: np.ndarray, head: np.ndarray, weights: np.ndarray, step: int, sums: np.ndarray, arriving: np.ndarray
+) -> None:
+    for count in range(len(tail)):
+        segment = count if step > 0 else len(tail) - 1 - count
+        total = sums[tail[segment]] + weights[segment]
+        if total < sums[head[segment]]:
+            sums[head[segment]], arriving[head[segment]] = total, segment

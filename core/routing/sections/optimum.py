@@ -1,0 +1,120 @@
+"""The best route of a mesh under the pressure limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...progress import Progress
+from ...terrain.surface import height_at
+from ..graph import SINK, SOURCE, Graph, graph_of, ways_onward
+from ..labels import prove
+from .mesh import Limits, Line, Mesh
+
+_MEMORY = 200 * 2**20  # for labels
+_MOST_WEIGHTS = 20
+_OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
+
+
+@dataclass(frozen=True)
+class Optimum:
+    line: Line  # if no route keeps every limit, the one that comes closest
+    bound: float = np.inf  # no route that keeps them has a lower aim
+    free_bound: float = np.inf  # nor any, whatever its drop
+    weight: float = 0.0  # what a pascal is worth at the limit
+    complete: bool = True  # False if the memory ran out
+
+
+def optimum(mesh: Mesh, limits: Limits, tolerance: float, progress: Progress) -> Optimum:
+    cheapest = mesh.lightest(mesh.aim + mesh.closed)
+    if cheapest is None:
+        return Optimum(despite_breaches(mesh, 0.0, 1000.0))
+    free = mesh.line(cheapest)
+    if free.keeps(limits):
+        return Optimum(free, free.aim, free.aim)
+    safe = _weighted(mesh, mesh.drop)
+    if not safe.keeps(limits) and limits[1] < np.inf and mesh.pricer.gradients.per_height:
+        safe = _roomiest(mesh, limits, progress)
+    if not safe.keeps(limits):
+        return Optimum(safe, free_bound=free.aim)
+    weight, best = _best_weight(mesh, limits, free, safe)
+    weights = mesh.aim + weight * mesh.drop + mesh.closed
+    through = mesh.least_from_start(weights)[0][mesh.tail] + weights + mesh.least_to_end(weights)[mesh.head]
+    ceiling = best.aim + weight * limits[0]
+    graph, segments = _graph(mesh, np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling)), limits)
+    others = [weight * factor for factor in _OTHER_WEIGHTS] if weight else []
+    proof = prove(graph, others, best.aim, tolerance, _MEMORY, progress)
+    if proof.edges:
+        found = mesh.line([segment for segment in segments[proof.edges] if segment >= 0])
+        best = found if found.keeps(limits) else best
+    return Optimum(best, min(proof.bound, best.aim), free.aim, weight, proof.complete)
+
+
+def despite_breaches(mesh: Mesh, weight: float, severity: float) -> Line:
+    """The best route if a metre of breach is as bad as `severity` metres of line. It may pass near a narrow gap."""
+    worth = mesh.aim + weight * mesh.drop
+    per_metre = np.abs(worth).sum() / (mesh.length.sum() or 1.0) or 1.0
+    return mesh.line(mesh.lightest(worth + severity * per_metre * mesh.breach) or [])
+
+
+def _weighted(mesh: Mesh, weights: np.ndarray) -> Line:
+    return mesh.line(mesh.lightest(weights + mesh.closed) or [])
+
+
+def _best_weight(mesh: Mesh, limits: Limits, over: Line, best: Line) -> tuple[float, Line]:
+    """The slope of the hull of aim against drop where it crosses the limit, and the best route met on the way."""
+    weight, under = 0.0, best
+    for _ in range(_MOST_WEIGHTS if over.drop > limits[0] else 0):
+        weight = max((under.aim - over.aim) / (over.drop - under.drop), 0.0)
+        line = _weighted(mesh, mesh.aim + weight * mesh.drop)
+        best = min(best, line, key=lambda line: line.rank(limits))
+        if line.aim + weight * (line.drop - over.drop) >= over.aim - 1e-9 * abs(over.aim):
+            break
+        over, under = (line, under) if line.drop > limits[0] else (over, line)
+    return weight, best
+
+
+def _roomiest(mesh: Mesh, limits: Limits, progress: Progress) -> Line:
+    """The route that stays furthest within both limits, or exceeds them least."""
+    graph, segments = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
+    onward, node, found = ways_onward(graph, [], progress).edge[:, -1], SOURCE, []
+    while node != SINK:
+        found.append(segments[onward[node]])
+        node = graph.head[onward[node]]
+    return mesh.line([segment for segment in found if segment >= 0])
+
+
+def _graph(mesh: Mesh, kept: np.ndarray, limits: Limits) -> tuple[Graph, np.ndarray]:
+    """These segments for the label search, and which segment each edge is, or -1.
+
+    Edges may not be negative, so height is charged only at the route's two ends. A summit within a segment
+    gets a node of its own, whose cap it sets.
+    """
+    pricer, count = mesh.pricer, len(mesh.points)
+    per_height, (limit, summit) = pricer.gradients.per_height, limits
+    starts, ends = np.arange(count)[mesh.first], np.arange(count)[mesh.last]
+    lift = np.zeros(count)  # Pa, of each point's height
+    if per_height:
+        lift[starts] = [per_height * height_at(pricer.ground.relief, *at) for at in mesh.points[starts]]
+        rises = np.where(mesh.breach > 0, np.inf, per_height * mesh.rise)
+        for start in starts:
+            rises[mesh.tail == start] += lift[start]
+        lift[len(starts) :] = np.nan_to_num(mesh.least_from_start(rises)[0][len(starts) :], posinf=0.0)
+    tail, head, regained = mesh.tail[kept], mesh.head[kept], per_height * mesh.rise[kept]
+    drop = np.maximum(mesh.drop[kept] - regained, 0.0)
+    aim = np.maximum(mesh.aim[kept] - pricer.aim_per_drop * regained, 0.0)
+    caps = summit - lift[tail] - mesh.peak[kept] + drop
+    humped = (mesh.peak[kept] > np.maximum(mesh.drop[kept], 0.0)) & (caps < limit - lift[ends].min())
+    humps = np.arange(np.count_nonzero(humped)) + count + 2
+    reached = head + 2
+    reached[humped] = humps
+    heights = np.concatenate([np.zeros(len(humps)), -lift[starts], lift[ends]])
+    graph, order = graph_of(
+        np.concatenate([tail + 2, humps, np.full(len(starts), SOURCE), ends + 2]),
+        np.concatenate([reached, head[humped] + 2, starts + 2, np.full(len(ends), SINK)]),
+        np.concatenate([aim, pricer.aim_per_drop * heights]),
+        np.concatenate([drop, heights]),
+        np.concatenate([[np.inf, limit], summit - lift, caps[humped]]),
+    )
+    return graph, np.concatenate([kept, np.full(len(heights), -1)])[order]
