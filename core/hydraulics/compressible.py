@@ -29,6 +29,7 @@ class Gas(Flow):
     z: float | None = None  # None: calculated at each pressure
     gas_viscosity: float | None = None  # likewise
     roughness: float = STEEL_ROUGHNESS
+    expected_drop: float | None = None  # only `gradients` uses it
 
     def __post_init__(self) -> None:
         if self.p_in is None:
@@ -40,6 +41,9 @@ class Gas(Flow):
     def stream(self) -> Stream:
         gas = (self.gas_rate, self.gas_gravity, self.temperature, self.z or 0, self.gas_viscosity or 0)
         return Stream(*map(float, (self.diameter, self.roughness, *gas, *self._liquid())))
+
+    def expecting(self, drop: float) -> Gas:
+        return replace(self, expected_drop=drop)
 
     def speed_at(self, pressure: float) -> float:
         return state_at(self.stream, pressure, 0.0)[3]
@@ -70,13 +74,15 @@ class Gas(Flow):
     def gradients(self) -> Gradients:
         """Linear about the mean of the inlet and outlet pressures, which suits a line that just meets them."""
         outlet = self._inlet if self.p_out is None else max(self.p_out, self.p_min)
+        if self.expected_drop is not None:
+            outlet = self._inlet - min(self.expected_drop, self.available)
         pressure = (self._inlet + outlet) / 2
         gradients, holdups = self._table(pressure)
         # Holdup is greater uphill and less downhill than on the level, so with the level pipe's weight taken
         # out, what is left is a loss at every slope.
         per_height = self._weight(pressure, float(holdups[_LEVEL]))
         drop = np.clip(gradients - per_height * SINES, 0.0, self._inlet)
-        return Gradients(drop, per_height, self._inventory(holdups), exact=False)
+        return Gradients(drop, per_height, self._inventory(holdups), exact=False, pressure=pressure)
 
     @property
     def _inlet(self) -> float:

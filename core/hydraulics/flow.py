@@ -20,6 +20,7 @@ class Gradients:
     per_height: float = 0.0  # Pa for each metre of rise, and given back downhill
     inventory: np.ndarray | None = None  # m³ of liquid in a metre of pipe, at each of SINES
     exact: bool = True  # whether the march gives just this, so that a bound on it is a proof
+    pressure: float | None = None  # about which a flow with gas is made linear
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Flow:
 
     def gradients(self) -> Gradients:
         raise NotImplementedError
+
+    def expecting(self, drop: float) -> Flow:
+        """The same flow, with gradients that suit a line of about this drop."""
+        return self
 
     def speed_at(self, pressure: float) -> float:
         """Of all that flows, taken together. 0 for a model that knows no rates."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .route import Route
 
 _MOST_ROUNDS = 7
 _CLOSE_ENOUGH = 0.002  # of the available drop
+_CUSHION = 0.0002  # likewise: each line has its own error, so aim a little within the limit
+_SLACK = 0.02  # likewise: a line so far within the limit was not held back by it
 
 
 @dataclass(frozen=True)
@@ -23,28 +25,55 @@ class Searched:
     binding: bool  # whether the pressure limit rules out the line that is best without it
 
 
+def linearised(setting: Setting) -> Setting:
+    """Where the objective holds the flow, make that linear about the pressures of the straight line.
+
+    The limit's own pressures would overstate the gradient of a gas whose limit is slack.
+    """
+    pricer, flow = setting.pricer, setting.pricer.terms.flow
+    if flow is None or pricer.gradients.exact or not pricer.aim_needs_flow:
+        return setting
+    samples = pricer.ground.sample(np.array([points[0] for points in setting.stops]))
+    rises = np.nan_to_num(np.diff(samples[:, 2]))
+    drop = flow.march(np.hypot(samples[1:, 3], rises), rises).drop
+    return replace(setting, pricer=pricer.with_terms(flow=flow.expecting(drop)))
+
+
 def search_within_limit(search: Search, setting: Setting, progress: Progress) -> Searched:
-    """The best line that keeps the pressure limit or, if none was found, the one that misses it least."""
-    pricer, margin = setting.pricer, 0.0
+    """The best line that keeps the pressure limit or, if none was found, the one that misses it least.
+
+    The search is run again with the error of its last line as a margin, until a line just keeps the limit.
+    """
+    pricer, margin, scale = setting.pricer, 0.0, max(abs(setting.limits()[0]), 1e3)
+    too_little, enough = -np.inf, np.inf  # margins
     tried: list[tuple[Found, Route]] = []
     for done in range(_MOST_ROUNDS):
         found = search.run(margin, progress.part(1 - 0.2**done, 1 - 0.2 ** (done + 1)))
         route = pricer.route_through(found.vertices)
         tried.append((found, route))
-        if route.shortfall <= 0 and (
-            found.aim == found.free_bound or pricer.gradients.exact or route.shortfall == -np.inf
-        ):
+        kept = route.shortfall <= 0
+        if kept and (found.aim == found.free_bound or pricer.gradients.exact or route.shortfall == -np.inf):
             break
-        error = route.shortfall - _linear_shortfall(setting, route)
-        if route.shortfall > 0:
-            if not found.within_limit:
+        linear = _linear_shortfall(setting, route)
+        error = _shortfall_as_linear(setting, route) - linear
+        if kept:
+            unpressed = found.free_bound is None and linear + margin < -_SLACK * scale
+            enough = margin
+            if found.within_limit and (unpressed or max(error, too_little) >= margin - _CLOSE_ENOUGH * scale):
                 break
-            margin = max(error, margin + route.shortfall) + 2**done
-        elif error < margin - _CLOSE_ENOUGH * abs(setting.limits()[0]) or not found.within_limit:
-            margin = error
-        else:
+        elif found.within_limit:
+            too_little = max(margin, -linear)  # a smaller margin would admit this line again
+        elif enough == np.inf:
             break
-    found, route = min(tried, key=lambda pair: (max(pair[1].shortfall, 0.0), pair[0].aim))
+        else:
+            enough = margin
+        cushion = 2.0**done if pricer.gradients.exact else _CUSHION * scale * 2**done
+        margin = max(error, too_little) + cushion
+        if margin >= enough:
+            if enough - max(error, too_little) < _CUSHION * scale:
+                break
+            margin = (max(error, too_little) + enough) / 2
+    found, route = min(tried, key=lambda pair: (max(pair[1].shortfall, 0.0), pair[1].objective))
     first = tried[0][0]
     # A bound on a linearised drop proves nothing of the true one. The bound that ignores the drop still holds.
     bound = first.bound if pricer.gradients.exact else None if pricer.aim_needs_flow else first.free_bound
@@ -60,10 +89,18 @@ def search_within_limit(search: Search, setting: Setting, progress: Progress) ->
     return Searched(found, route, gap, found.free_bound is not None and found.aim != found.free_bound)
 
 
+def _shortfall_as_linear(setting: Setting, route: Route) -> float:
+    """A gas loses p² evenly, so a pascal at the outlet is worth less than one at the pressure of the gradients."""
+    flow, about = setting.pricer.terms.flow, setting.pricer.gradients.pressure
+    if about is None or flow is None or flow.p_in is None:
+        return route.shortfall
+    required = flow.p_in - flow.available
+    reached = required - route.shortfall
+    return (required**2 - max(reached, 0.0) ** 2) / (2 * about) - min(reached, 0.0)
+
+
 def _linear_shortfall(setting: Setting, route: Route) -> float:
-    prices = setting.pricer.segments(np.hstack([route.corners[:-1], route.corners[1:]]))
-    drops = np.cumsum(prices[:, column.DROP])
+    samples = setting.pricer.ground.to_pixels(route.profile.xy)
+    drops = np.cumsum(setting.pricer.segments(np.hstack([samples[:-1], samples[1:]]))[:, column.DROP])
     limit, summit = setting.limits()
-    return float(
-        max(drops[-1] - limit, (drops - prices[:, column.DROP] + prices[:, column.PEAK]).max() - summit)
-    )
+    return float(max(drops[-1] - limit, drops.max() - summit))

@@ -18,7 +18,7 @@ from ..terrain.window import Window
 from ..units import KM, PERCENT, M
 from .engine import Engine, Search, Setting, WalledOffError
 from .finishing import ShortOfPressureError, finish
-from .marching import Searched, search_within_limit
+from .marching import Searched, linearised, search_within_limit
 from .pricing import Pricer
 from .problem import RouteProblem
 from .reach import Reach
@@ -146,7 +146,7 @@ def _setting(
     problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress
 ) -> Setting:
     pricer = Pricer(Land(survey, window, progress), problem.terms)
-    return Setting(pricer, open_stops(stops, pricer, progress))
+    return linearised(Setting(pricer, open_stops(stops, pricer, progress)))
 
 
 class _Budget:

@@ -1,0 +1,182 @@
+"""Compares the route engines. Name the tables that you want: compare, hills, scotland (the default three), sweep."""
+
+import os
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pipeplan.core.errors import InfeasibleError
+from pipeplan.core.geometry import Kind, Place, shapes_of
+from pipeplan.core.hydraulics.coefficients import GivenCoefficients
+from pipeplan.core.hydraulics.compressible import BeggsBrill
+from pipeplan.core.layer import Layer
+from pipeplan.core.progress import Progress
+from pipeplan.core.routing.astar.engine import AStar
+from pipeplan.core.routing.genetic.engine import Genetic
+from pipeplan.core.routing.genetic.evolution import Breeding
+from pipeplan.core.routing.genetic.operators import Crossover, Mutation, Selection
+from pipeplan.core.routing.planning import plan_route
+from pipeplan.core.routing.problem import Objective, RouteProblem, Terms
+from pipeplan.core.routing.shamir.engine import Shamir
+from pipeplan.core.terrain.raster import Dem, Raster
+from pipeplan.core.terrain.site import Costs, Site, Theme
+from pipeplan.core.units import DAY
+from pipeplan.tests.support.fields import fractal, problem, write_raster
+from pipeplan.tests.support.hills import eight_hills, length_on_the_formula
+
+DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+ENGINES = {
+    "A*": AStar(),
+    "Dynamic program": Shamir(),
+    "Generational GA": Genetic(),
+    "Steady-state GA": Genetic(breeding=Breeding(steady_state=True)),
+}
+VARIANTS = {"Generational": False, "Steady-state": True}
+ZHOU = {
+    "selection": Selection.ROULETTE,
+    "crossover_kind": Crossover.ARITHMETIC,
+    "mutation_kind": Mutation.UNIFORM,
+}
+
+
+def table(title, *heads):
+    print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def wet_gas(available=None):
+    """Flanigan's coefficients for Shamir's sample fluid."""
+    return GivenCoefficients(available and 6e6, available and 6e6 - available, 0.0, 27.45, 1274.1)
+
+
+def wake():
+    folder = DATA / "wake"
+    costs = Costs(
+        20.0,
+        Theme(Layer.read(folder / "geology.shp"), "GEO_NAME"),
+        Theme(Layer.read(folder / "forest.gpkg"), cost=1.8),
+        Theme(Layer.read(folder / "streams.gpkg"), cost=3000.0),
+        table=Layer.read(folder / "costs.csv"),
+    )
+    start, end = Place(630495, 215495, "EPSG:32119"), Place(644505, 228005, "EPSG:32119")
+    site = Site(Dem(Raster(str(folder / "dem.tif"), "dem")), costs)
+    return RouteProblem(site, (start,), (end,), terms=Terms(wet_gas(827.4e3)))
+
+
+def fractal_case(folder, seed, cells=600, share=0.35):
+    """Its limit lies this share of the way from the least drop to that of the cheapest route."""
+    rng, side = np.random.default_rng(seed), 30 * cells
+    dem = write_raster(folder / f"dem{seed}.tif", fractal(rng, (cells, cells), cells / 2), 30)
+    costs = Costs(
+        20.0, raster=write_raster(folder / f"cost{seed}.tif", fractal(rng, (cells, cells), 40, 1.5), 30)
+    )
+    task = problem(dem, (side / 12, side / 9), (side * 11 / 12, side * 5 / 6), costs)
+    most, least = (
+        plan_route(replace(task, terms=Terms(wet_gas(), objective)), AStar(), straighten=False).route.drop
+        for objective in (Objective.COST, Objective.PRESSURE_DROP)
+    )
+    return replace(task, terms=Terms(wet_gas(least + share * (most - least))))
+
+
+def alone(task, **breeding):
+    return plan_route(task, Genetic(breeding=Breeding(**breeding), polish=False), straighten=False).route
+
+
+def compare(folder):
+    small = fractal_case(folder, 9, 40)
+    for engine in ENGINES.values():  # loads or compiles every kernel
+        plan_route(small, engine)
+    table(
+        "Engines with default settings, under a binding limit",
+        "Case",
+        "Engine",
+        "Cost",
+        "Against A*",
+        "s",
+        "CPU s",
+    )
+    cases = {"Wake": wake()} if DATA.is_dir() else {}
+    cases |= {f"Fractal {seed}": fractal_case(folder, seed) for seed in range(3)}
+    for case, task in cases.items():
+        costs = []
+        for name, engine in ENGINES.items():
+            wall, cpu = time.perf_counter(), time.process_time()
+            costs.append(plan_route(task, engine).route.cost)
+            seconds = f"{time.perf_counter() - wall:.1f}", f"{time.process_time() - cpu:.1f}"
+            row(case, name, f"{costs[-1]:,.0f}", f"{costs[-1] / costs[0] - 1:+.1%}", *seconds)
+
+
+def hills(folder):
+    task = eight_hills(folder)
+    table(
+        "Eight hills: ten seeds, unpolished, measured on the formula", "Variant", "Operators", "Mean", "Best"
+    )
+    for variant, steady in VARIANTS.items():
+        rates = {"crossover": 1.0, "mutation": 0.1} if steady else {"crossover": 0.9, "mutation": 0.005}
+        for name, options in {"Default": {}, "Zhou's, at Zhou's best rates": ZHOU | rates}.items():
+            routes = [alone(task, steady_state=steady, seed=seed, **options) for seed in range(10)]
+            lengths = [length_on_the_formula(route.profile.xy) for route in routes]
+            row(variant, name, f"{np.mean(lengths):.2f}", f"{min(lengths):.2f}")
+
+
+def sweep(folder):
+    """On rough ground, since with the default operators nearly any rates solve the eight hills."""
+    tasks = [fractal_case(folder, seed, 80, 0.7) for seed in (10, 11, 12)]
+    costs = [plan_route(task, AStar(), straighten=False).route.cost for task in tasks]
+    mutations = (0.0005, 0.005, 0.02, 0.05, 0.1, 0.3)
+    for operators, options in {"default": {}, "Zhou's": ZHOU}.items():
+        title = f"Mean cost over A*'s on three fractals, unpolished, with {operators} operators"
+        table(title, "Variant", "Crossover", *(f"Mutation {rate}" for rate in mutations))
+        for variant, steady in VARIANTS.items():
+            for crossover in (0.4, 0.7, 0.9, 1.0):
+                breeding = {"steady_state": steady, "crossover": crossover, **options}
+                cells = [mean_excess(tasks, costs, mutation=rate, **breeding) for rate in mutations]
+                row(variant, crossover, *cells)
+
+
+def mean_excess(tasks, costs, **breeding):
+    try:
+        ratios = [
+            alone(task, seed=seed, **breeding).cost / cost
+            for seed, (task, cost) in enumerate(zip(tasks, costs))
+        ]
+    except InfeasibleError:
+        return "over the limit"
+    return f"{np.mean(ratios) - 1:+.1%}"
+
+
+def scotland(_):
+    """The fluid and the costs are assumed."""
+    if not DATA.is_dir():
+        return
+    built = shapes_of(Layer.read(DATA / "scotland/pipeline.gpkg"), Kind.LINE, Progress())
+    start, end = (Place(x, y, built.crs) for x, y in built.xy[[0, -1]])
+    flow = BeggsBrill(7e6, diameter=1.05, gas_rate=20e6 / DAY, liquid_rate=1000 / DAY, liquid_density=750.0)
+    dem = Dem(Raster(f"/vsizip/{DATA}/scotland/N55W003.hgt.zip/N55W003.hgt", "SRTM"))
+    task = RouteProblem(Site(dem), (start,), (end,), terms=Terms(flow, Objective.PRESSURE_DROP))
+    plans = {name: plan_route(task, engine) for name, engine in ENGINES.items()}
+    pricer = plans["A*"].setting.pricer
+    base = pricer.route(built.to_crs(pricer.ground.crs).xy)
+    table(
+        "Scotland: least drop for a wet gas", "Line", "Length km", "Ups m", "Drop kPa", "Liquid m³", "Bends"
+    )
+    for name, route in {"Built": base, **{name: plan.route for name, plan in plans.items()}}.items():
+        length = f"{route.length / 1e3:.2f} ({route.length / base.length - 1:+.1%})"
+        drop = f"{route.drop / 1e3:.0f} ({route.drop / base.drop - 1:+.1%})"
+        row(
+            name, length, f"{route.profile.ups:,.0f}", drop, f"{route.march.inventory:,.0f}", len(route.bends)
+        )
+
+
+if __name__ == "__main__":
+    tables = {function.__name__: function for function in (compare, hills, scotland, sweep)}
+    with tempfile.TemporaryDirectory() as scratch:
+        for wanted in sys.argv[1:] or ("compare", "hills", "scotland"):
+            tables[wanted](Path(scratch))

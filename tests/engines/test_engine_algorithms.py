@@ -1,0 +1,58 @@
+"""routeshamir and routegenetic as QGIS runs them."""
+
+import pytest
+
+from pipeplan.core.example.cases import ROUTE, with_files
+from support import wake
+from support.running import RefusedError
+
+SKIPPABLE = dict.fromkeys(("PROFILE", "CROSSINGS"), "TEMPORARY_OUTPUT")
+
+
+@pytest.fixture(scope="module")
+def given(example):
+    return with_files(ROUTE, lambda name: str(example / name)) | {"STRAIGHTEN": False}
+
+
+def assert_evaluates_the_same(run, given, done):
+    terms = {name: value for name, value in given.items() if name not in ("START", "END", "STRAIGHTEN")}
+    again = run("evaluateroute", **terms, ROUTE=done.layer())
+    assert again.rows()[0]["feasible"]
+    for name in ("COST", "LENGTH", "UPS", "PRESSURE_DROP"):
+        assert again[name] == pytest.approx(done[name], rel=1e-6)
+
+
+def test_the_dynamic_program_writes_its_grid_and_its_table(run, given):
+    tables = dict.fromkeys(("GRID", "RESOURCES"), "TEMPORARY_OUTPUT")
+    done = run("routeshamir", **given, **SKIPPABLE, **tables, POINT_SPACING="400 ft", REFINE=False)
+    assert_evaluates_the_same(run, given, done)
+    assert done.rows()[0]["engine"] == "shamir" and done["GAP"] < 1e-6
+    priced = [point for point in done.rows("GRID") if point["feasible"]]
+    assert min(point["objective"] for point in priced) == pytest.approx(done["COST"])
+    assert {point["section"] for point in priced if point["extra"] < 1e-3} == {
+        point["section"] for point in priced
+    }
+    routes = done.rows("RESOURCES")
+    assert min(row["cost"] for row in routes if row["feasible"]) == pytest.approx(done["COST"])
+    assert all(row["feasible"] == (row["dp_kpa"] <= 800) for row in routes) and not routes[0]["feasible"]
+
+
+def test_the_genetic_algorithm_reports_its_convergence(run, given):
+    done = run(
+        "routegenetic", **given, VARIANT=1, POPULATION=30, GENERATIONS=10, CONVERGENCE="TEMPORARY_OUTPUT"
+    )
+    assert_evaluates_the_same(run, given, done)
+    assert done.rows()[0]["gap_pct"] is None
+    history = done.rows("CONVERGENCE")
+    assert [row["generation"] for row in history] == list(range(11))
+    assert history[-1]["mean"] < history[0]["mean"]
+    with pytest.raises(RefusedError, match=r"MUTATION.*at most 1"):
+        run("routegenetic", **given, MUTATION=5)
+
+
+@pytest.mark.realdata
+@pytest.mark.parametrize(("key", "allowed"), [("routeshamir", 1.03), ("routegenetic", 1.05)])
+def test_wake_is_near_the_independent_optimum(run, data, key, allowed):
+    done = run(key, **wake.site(data), **wake.FLOW, **wake.ENDS, STRAIGHTEN=False)
+    assert done["COST"] <= allowed * 554_853
+    assert done["PRESSURE_DROP"] <= 827.4
