@@ -91,4 +91,4 @@ def test_a_binding_limit_is_kept_and_nearly_used_up(routed, engine, model):
         <= available
     )
     if model != "liquid" and engine.name != "genetic":  # only the bound that ignores the pressure is proven
-        assert plan.gap == pytest.approx(plan.route.cost / cheap.cost - 1, abs=0.01)
+        assert plan.gap == pytest.approx(plan.route.cost / routed(engine, None).route.cost - 1, abs=0.01)
