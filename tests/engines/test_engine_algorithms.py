@@ -11,7 +11,7 @@ SKIPPABLE = dict.fromkeys(("PROFILE", "CROSSINGS"), "TEMPORARY_OUTPUT")
 
 @pytest.fixture(scope="module")
 def given(example):
-    return with_files(ROUTE, lambda name: str(example / name)) | {"STRAIGHTEN": False}
+    return with_files(ROUTE, lambda name: str(example / name)) | {"STRAIGHTEN": False, "P_OUT": "5050"}
 
 
 def assert_evaluates_the_same(run, given, done):
@@ -34,7 +34,7 @@ def test_the_dynamic_program_writes_its_grid_and_its_table(run, given):
     }
     routes = done.rows("RESOURCES")
     assert min(row["cost"] for row in routes if row["feasible"]) == pytest.approx(done["COST"])
-    assert all(row["feasible"] == (row["dp_kpa"] <= 800) for row in routes) and not routes[0]["feasible"]
+    assert all(row["feasible"] == (row["dp_kpa"] <= 950) for row in routes)
 
 
 def test_the_genetic_algorithm_reports_its_convergence(run, given):

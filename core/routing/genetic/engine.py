@@ -12,7 +12,7 @@ from ..sections.engine import Part, SectionEngine
 from ..sections.layout import Surveyor
 from ..sections.mesh import Limits
 from ..sections.optimum import Optimum
-from ..sections.refining import EASINGS, Refiner, eased
+from ..sections.refining import Refiner
 from .evolution import Breeding, Evolution
 from .genome import Genome
 
@@ -40,7 +40,6 @@ class Population(Part):
 
     def best(self, limits: Limits, progress: Progress) -> Optimum:
         breeding, pricer = self._options.breeding, self._setting.pricer
-        targets = [eased(limits, share) for share in EASINGS] if self._options.polish else [limits]
         generations = breeding.generations
         if self.evolution is None:
             genome = Genome(pricer, self._surveyor.layout(self._setting.stops, self._spacing))
@@ -50,21 +49,18 @@ class Population(Part):
                     f"This POPULATION needs {show_memory(need)}, more than is free. Lower it."
                 )
             self.evolution, self._refiner = (
-                Evolution(genome, breeding, targets),
+                Evolution(genome, breeding, limits, self._options.polish),
                 Refiner(pricer, genome.spacing),
             )
         else:  # the limit has moved, and the population need only follow it
             generations = 0 if self._refiner.is_near(limits) else generations // 4 + 1
-            self.evolution.aim_for(targets)
+            self.evolution.aim_for(limits)
         for done in range(generations):
             progress.advance(0.6 * done / generations)
             self.evolution.breed()
-        seeds = self.evolution.best
-        return Optimum(
-            self._refiner.best(seeds, limits, progress.part(0.6, 1)).line
-            if self._options.polish
-            else seeds[0]
-        )
+        if not self._options.polish:
+            return Optimum(self.evolution.best[0])
+        return Optimum(self._refiner.best(self.evolution.seeds(), limits, progress.part(0.6, 1)).line)
 
     def _spacing(self, length: float, width: float) -> float:
         chosen = min(length / _GENES, width / _GENES_IN_A_WIDTH)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,9 +9,13 @@ import numpy as np
 
 from ...errors import InputError
 from ..sections.mesh import Limits, Line
+from ..sections.seeds import eased, other_valleys
 from .genome import AIM, BREACH, DROP, Genome, Routes
 from .operators import Crossover, Mutation, Selection, arithmetic, best_of_both, mutate, select, single_point
 
+_ISLANDS, _LEAST_ISLAND = 4, 10  # routes
+_APART = 0.6  # the share of the generations for which islands breed on their own
+_ROUGH = 6.0  # an island's champion may be this much further from its valley's best than a grid's route
 _BROODS = 3  # in a generation of the steady state
 _FIRST_SEVERITY, _LAST_SEVERITY = 2.0, 1000.0  # metres of line that a metre of breach weighs
 _ADAPTATION = 1.2  # of the price of pressure, in a generation
@@ -53,45 +56,75 @@ class Evolution:
     All random numbers come from one generator on one thread, so the number of cores changes nothing.
     """
 
-    def __init__(self, genome: Genome, breeding: Breeding, targets: Sequence[Limits]) -> None:
-        """The best route is kept for each of the targets, and the middle one is bred for."""
-        self._genome, self._breeding = genome, breeding
+    def __init__(self, genome: Genome, breeding: Breeding, limits: Limits, polished: bool) -> None:
+        """Routes that will be `polished` are bred for a wider pressure limit, since polishing wins that back."""
+        self._genome, self._breeding, self._polished = genome, breeding, polished
         self._rng = np.random.default_rng(breeding.seed)
-        self._routes = genome.priced(genome.first_genes(breeding.population, self._rng))
+        genes = genome.first_genes(breeding.population, self._rng)
+        self._routes = genome.priced(genes[np.argsort(genes.mean(axis=1), kind="stable")])
+        islands = np.clip(breeding.population // _LEAST_ISLAND, 1, _ISLANDS)
+        self._islands = np.array_split(np.arange(breeding.population), islands)  # from left to right
+        self._champions: Routes | None = None  # of the islands, when they merged
         aims, drops = self._routes.figures[:, :, [AIM, DROP]].sum(axis=1).T
         self._per_metre = np.abs(aims).mean() / (genome.spacing * len(genome.low)) or 1.0
         self._usual_price = (aims.std() or 1.0) / (drops.std() or 1.0)
-        self._price = self._usual_price if targets[0][0] < np.inf else 0.0
+        self._price = self._usual_price if limits[0] < np.inf else 0.0
         self._severity = _FIRST_SEVERITY
         self.history: list[Generation] = []
-        self.best: list[Line] = [genome.line(self._routes, 0)] * len(targets)
-        self.aim_for(targets)
+        self.best = [genome.line(self._routes, 0)] * (
+            3 if polished else 1
+        )  # for the true and the wider limits
+        self.aim_for(limits)
         self._record()
 
-    def aim_for(self, targets: Sequence[Limits]) -> None:
-        self._targets, self._limits = targets, targets[len(targets) // 2]
+    def aim_for(self, limits: Limits) -> None:
+        self._true_limits = limits
         self._note(self._routes)
+
+    def seeds(self) -> list[Line]:
+        """The routes to polish: the best, and those of islands that settled in other valleys."""
+        champions, genome = self._champions or self._elite(), self._genome
+        scores, per_pixel = self._scores(champions), genome.cell_size / genome.spacing
+        extra = (scores - scores.min()) / (abs(self.best[0].aim) or 1.0)
+        taken = np.array([line.vertices for line in self.best]) * per_pixel
+        others = other_valleys(genome.vertices(champions.genes) * per_pixel, extra / _ROUGH, taken)
+        return [*self.best, *(genome.line(champions, at) for at in others)]
 
     def breed(self) -> None:
         """One generation: as many children as there are routes."""
-        routes, size = self._routes, self._breeding.population
+        if len(self._islands) > 1 and len(self.history) > _APART * self._breeding.generations:
+            self._champions, self._islands = self._elite(), [np.concatenate(self._islands)]
+        sizes = np.array([len(island) for island in self._islands])
         if self._breeding.steady_state:
-            for brood in np.diff(np.linspace(0, size, _BROODS + 1).astype(int)):
-                self._admit(self._children(brood))
+            for brood in range(_BROODS):
+                counts = (sizes + brood) // _BROODS
+                self._admit(self._children(counts), np.repeat(np.arange(len(sizes)), counts))
         else:
-            elite = routes[np.argmin(self._scores(routes))[None]]
-            self._routes = self._children(size)
-            self._routes[np.argmax(self._scores(self._routes))[None]] = elite
+            elite, self._routes = self._elite(), self._children(sizes)
+            scores = self._scores(self._routes)
+            self._routes[np.array([island[np.argmax(scores[island])] for island in self._islands])] = elite
         self._adapt()
         self._record()
+
+    def _elite(self) -> Routes:
+        scores = self._scores(self._routes)
+        return self._routes[np.array([island[np.argmin(scores[island])] for island in self._islands])]
 
     def _scores(self, routes: Routes) -> np.ndarray:
         breach, over, aim = routes.totals(self._limits)
         return aim + _PENALTY * self._price * over + self._severity * self._per_metre * breach
 
-    def _children(self, count: int) -> Routes:
+    def _parents(self, scores: np.ndarray, counts: np.ndarray) -> Routes:
+        chosen = [
+            island[select(self._breeding.selection, scores[island], count, self._rng)]
+            for island, count in zip(self._islands, counts)
+        ]
+        return self._routes[np.concatenate(chosen)]
+
+    def _children(self, counts: np.ndarray) -> Routes:
+        """So many on each island."""
         breeding, genome, rng, scores = self._breeding, self._genome, self._rng, self._scores(self._routes)
-        mothers, fathers = (self._routes[select(breeding.selection, scores, count, rng)] for _ in range(2))
+        mothers, fathers, count = self._parents(scores, counts), self._parents(scores, counts), counts.sum()
         single = np.flatnonzero(rng.random(count) >= breeding.crossover)
 
         def mutated(genes: np.ndarray) -> np.ndarray:
@@ -113,20 +146,27 @@ class Evolution:
         self._note(children)
         return children
 
-    def _admit(self, children: Routes) -> None:
+    def _admit(self, children: Routes, homes: np.ndarray) -> None:
         """Each child challenges the route most like it, so that no one valley takes over early."""
         routes = self._routes
         scores, own = self._scores(routes), self._scores(children)
         for child, genes in enumerate(children.genes):
-            rival = np.abs(routes.genes - genes).sum(axis=1).argmin()
+            island = self._islands[homes[child]]
+            rival = island[np.abs(routes.genes[island] - genes).sum(axis=1).argmin()]
             if own[child] < scores[rival]:
                 routes[rival], scores[rival] = children[child], own[child]
 
     def _note(self, routes: Routes) -> None:
-        for at, limits in enumerate(self._targets):
-            line = self._genome.line(routes, np.lexsort(routes.totals(limits)[::-1])[0])
-            if line.rank(limits) < self.best[at].rank(limits):
-                self.best[at] = line
+        true = self._true_limits
+        self._keep_best(routes, 0, true)
+        wider = eased(true, self.best[0].over(true)) if self._polished else []
+        for at, limits in enumerate(wider, 1):
+            self._keep_best(routes, at, limits)
+        self._limits = wider[0] if wider else true
+
+    def _keep_best(self, routes: Routes, at: int, limits: Limits) -> None:
+        line = self._genome.line(routes, np.lexsort(routes.totals(limits)[::-1])[0])
+        self.best[at] = min(self.best[at], line, key=lambda line: line.rank(limits))
 
     def _adapt(self) -> None:
         """Pressure gets dearer while most of the fitter routes are over the limit, and cheaper while they are not."""

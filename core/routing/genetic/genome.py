@@ -45,6 +45,7 @@ class Genome:
         self._pricer, self._middles = pricer, layout.middles
         self.stops, self.spacing = layout.stops, layout.spacing
         scale, count = pricer.ground.dem.cell_size(), len(layout.rows)
+        self.cell_size = scale
         self._across, self._candidates = np.zeros((count, 2)), {}
         self.low, self.high = np.zeros(count), np.zeros(count)
         for at, row in enumerate(layout.rows):

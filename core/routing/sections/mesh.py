@@ -93,6 +93,20 @@ class Mesh:
             point = self.tail[segments[-1]]
         return segments[::-1]
 
+    def lightest_through(self, weights: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """For each of these points, the segments of the lightest route through it. Those without one are left out."""
+        sums, arriving = self.least_from_start(weights)
+        onward, leaving = self._swept(self.last, self.head, self.tail, weights, -1)
+        points = points[np.isfinite(sums + onward)[points]]
+        rows, count = np.searchsorted(self.row_starts, points, side="right") - 1, len(self.row_starts) - 2
+        segments = np.empty((len(points), count), np.int64)
+        ahead, behind = points.copy(), points.copy()
+        for row in range(count):
+            on, back = rows <= row, rows > count - 1 - row
+            segments[on, row], segments[back, count - 1 - row] = leaving[ahead[on]], arriving[behind[back]]
+            ahead[on], behind[back] = self.head[segments[on, row]], self.tail[segments[back, count - 1 - row]]
+        return segments
+
     def line(self, segments: Sequence[int]) -> Line:
         at = np.asarray(segments)
         drops = np.cumsum(self.drop[at])

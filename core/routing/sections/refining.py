@@ -7,13 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...parallel import map_on_cores
 from ...progress import Progress
 from ..pricing import Pricer
 from .mesh import Limits, Line, Mesh
 from .optimum import Optimum, optimum
-
-# Refining rough ground saves drop, so the best route may grow from one that is over the limit by such a share.
-EASINGS = (0.0, 0.06, 0.14)
 
 _SIDE_POINTS = 10  # on each side of the route
 _MOST_SHIFT = 6  # points, from one row to the next
@@ -27,11 +25,6 @@ _TOLERANCE = 1e-3  # of the rounds that are followed by another
 
 _OFFSETS = np.arange(-_SIDE_POINTS, _SIDE_POINTS + 1)
 _PAIRS = np.array(np.nonzero(np.abs(_OFFSETS[:, None] - _OFFSETS) <= _MOST_SHIFT))
-
-
-def eased(limits: Limits, share: float) -> Limits:
-    more = share * abs(limits[0]) if limits[0] < np.inf else 0.0
-    return limits[0] + more, limits[1] + more
 
 
 class Refiner:
@@ -54,18 +47,20 @@ class Refiner:
         length = np.hypot(*(np.diff(seeds[0].vertices, axis=0) * self._scale).T).sum()
         finest = max(_FINEST_CELLS * self._pricer.ground.cell_size, length / _MOST_VERTICES)
         spacings = self._spacing / 2.0 ** np.arange(max(int(np.log2(self._spacing / finest) + 0.5), 0) + 1)
-        quiet, lines = progress.quiet(), []
+        quiet = progress.quiet()
+
+        def drawn_in(number: int) -> Line:
+            line, over = seeds[number], seeds[number].over(limits)
+            progress.advance(number / len(seeds))
+            for level, apart in enumerate(spacings, 1):
+                more = over * (1 - level / len(spacings)) ** 2
+                line = self._improved(line, apart, (limits[0] + more, limits[1] + more), quiet)
+            return line
+
         if self.is_near(limits):
             lines = [self._improved(self._known[-1], spacings[-1], limits, quiet)]
         else:
-            self._limit = limits[0]
-            for number, line in enumerate(seeds):
-                over = line.over(limits)
-                for level, apart in enumerate(spacings, 1):
-                    progress.advance((number + level / (len(spacings) + 1)) / len(seeds))
-                    more = over * (1 - level / len(spacings)) ** 2
-                    line = self._improved(line, apart, (limits[0] + more, limits[1] + more), quiet)
-                lines.append(line)
+            self._limit, lines = limits[0], map_on_cores(drawn_in, range(len(seeds)))
         line = min(*lines, *seeds, *self._known, key=lambda line: line.rank(limits))
         step = spacings[-1] / _POINTS_IN_A_STEP**2
         found = optimum(_band(self._pricer, line, spacings[-1], step, self._scale, quiet), limits, 0.0, quiet)

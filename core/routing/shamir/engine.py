@@ -13,10 +13,11 @@ from ...units import M
 from ..engine import Setting
 from ..sections.engine import Part, SectionEngine
 from ..sections.layout import Layout, Surveyor, lengths_along, points_along
-from ..sections.mesh import Limits, Mesh
+from ..sections.mesh import Limits, Line, Mesh
 from ..sections.open_ground import is_open
 from ..sections.optimum import Optimum, despite_breaches, optimum
-from ..sections.refining import EASINGS, Refiner, eased
+from ..sections.refining import Refiner
+from ..sections.seeds import eased, other_valleys
 
 _SECTIONS = 48
 _SECTIONS_IN_A_WIDTH = 6  # at least, so that a route can swing across a narrow corridor
@@ -26,6 +27,7 @@ _POINTS_IN_A_STEP = 6  # sections are this many times as far apart as their poin
 _POINTS_ON_A_SECTION = 24, 400
 _STRETCH = 2.5  # a segment may be so many times as long as the shortest from its ends: 66° off square
 _FEW_PAIRS = 150_000  # up to so many, every point is joined to every point of the next section
+_TRIED = 1500  # points, in looking for other valleys
 _BYTES_PER_SEGMENT = 200
 _NEAR_A_GAP = 3.0  # how many metres of line a metre of breach weighs, in looking for gaps finer than the grid
 
@@ -65,28 +67,48 @@ class Grid(Part):
 
     def best(self, limits: Limits, progress: Progress) -> Optimum:
         if self._refiner is None:
-            self.mesh, spacing = self._laid(progress.part(0, 0.5))
-            self._refiner = Refiner(self._pricer, spacing)
+            self.mesh, self._spacing = self._laid(progress.part(0, 0.5))
+            self._refiner = Refiner(self._pricer, self._spacing)
         mesh = self.mesh
         found = self.optimum = optimum(mesh, limits, 0.0, progress.part(0.5, 0.6))
         self.limits = limits
         if not self._options.refine:
             return found
-        seeds, bold = [found.line], despite_breaches(mesh, found.weight, _NEAR_A_GAP)
-        worth = [line.aim + found.weight * line.drop for line in (bold, found.line)]
-        if bold.breach and (found.line.breach or worth[0] < worth[1] - 0.01 * abs(found.line.aim)):
-            seeds.append(bold)
-        if not found.line.breach and found.line.aim > found.free_bound:
-            seeds += [
-                optimum(mesh, eased(limits, share), 0.002, progress.quiet()).line for share in EASINGS[1:]
-            ]
-        fine = self._refiner.best(seeds, limits, progress.part(0.6, 1))
+        fine = self._refiner.best(self._seeds(found, progress.quiet()), limits, progress.part(0.6, 1))
         return replace(
             fine,
             bound=min(fine.bound, found.bound),
             free_bound=min(fine.free_bound, found.free_bound),
             complete=found.complete,
         )
+
+    def _seeds(self, found: Optimum, progress: Progress) -> list[Line]:
+        """The optimum, the best routes for wider limits and in other valleys, and one that may pass a narrow gap."""
+        mesh, best = self.mesh, found.line
+        seeds, weight = [best], found.weight
+        if not best.breach and (best.aim > found.free_bound or best.over(self.limits)):
+            wider = [
+                optimum(mesh, limits, 0.002, progress)
+                for limits in eased(self.limits, best.over(self.limits))
+            ]
+            seeds += [result.line for result in wider]
+            weight = wider[0].weight or wider[1].weight
+        weights = mesh.aim + weight * mesh.drop
+        routes = mesh.lightest_through(
+            weights + mesh.closed, np.arange(0, len(mesh.points), len(mesh.points) // _TRIED + 1)
+        )
+        worth, size = weights[routes].sum(axis=1), abs(best.aim) or 1.0
+        if len(routes):
+            per_pixel = self._pricer.ground.dem.cell_size() / self._spacing
+            taken = np.array([seed.vertices[1:] for seed in seeds]) * per_pixel
+            others = other_valleys(
+                mesh.points[mesh.head[routes]] * per_pixel, (worth - worth.min()) / size, taken
+            )
+            seeds += [mesh.line(routes[at]) for at in others]
+        bold = despite_breaches(mesh, weight, _NEAR_A_GAP)
+        if bold.breach and bold.aim + weight * bold.drop < worth.min(initial=np.inf) - 0.01 * size:
+            seeds.append(bold)
+        return seeds
 
     def _section_spacing(self, length: float, width: float) -> float:
         chosen = min(length / _SECTIONS, width / _SECTIONS_IN_A_WIDTH)
