@@ -62,7 +62,7 @@ def test_round_a_block_is_a_taut_string_that_keeps_clear(flat, seed, neighbours)
     route, written = routed(problem(flat, start, end, avoid=[layer("block", block)]), neighbours)
     assert taut < route.cost < 1.003 * taut
     assert len(written.bends) == 2
-    assert written.line.distance(block) > 0.45
+    assert written.line.distance(block) > 0.2
 
 
 @pytest.mark.parametrize("dear", [1.3, 2.0, 6.0])
@@ -79,7 +79,7 @@ def test_a_river_that_is_passed_is_not_grazed(flat):
     river = LineString([(600, 0), (605, 700)])
     costs = Costs(1.0, rivers=Theme(layer("rivers", river), cost=5000))
     _, written = routed(problem(flat, (100, 300), (1100, 350), costs))
-    assert 0.45 < written.line.distance(river) < 5
+    assert 0.2 < written.line.distance(river) < 5
 
 
 def test_via_points_stay(flat):

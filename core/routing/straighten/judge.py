@@ -18,7 +18,7 @@ from .web import Bending, Web, best_way, own_weight
 # A bend must save this share of the objective, or on a long line the worth of this much pipe.
 _BEND_SHARE = 4e-4
 _BEND_METRES = 10.0
-_CLEARANCE = 0.5  # m, or a tenth of a cell if that is less
+_CLEARANCE, _CLEARANCE_SHARE = 0.5, 2e-4  # m; but at most a tenth of a cell, and this share of the line
 _CELLS_BETWEEN_CHECKS = 5_000 if jit.numba is None else 1_000_000
 _DIRECTED_FAULTS = column.TOO_STEEP | column.SLOPE_CLOSED | column.SIDE_TOO_STEEP | column.CROSSING_SHALLOW
 
@@ -34,7 +34,6 @@ class Judge:
         self.rules, self.cell = pricer.terms.rules, pricer.ground.cell_size
         self.sharpest = np.inf if self.rules.max_bend is None else self.rules.max_bend + 1e-9
         self.shortest = (self.rules.min_tangent or 0.0) - 1e-6
-        self.clearance = min(_CLEARANCE, self.cell / 10)
         self.bend_cost = self.rules.bend_cost if pricer.terms.objective == Objective.COST else 0.0
         self.strictness = 1.0  # the share of the fine for bends and tangents that is charged
         self.careful = False  # whether to keep clear of what is not crossed
@@ -47,6 +46,8 @@ class Judge:
         worth = np.bincount(line.part[1:], np.abs(pricer.aims(self.prices) - by_height))
         lengths = np.bincount(line.part[1:], self.prices[:, column.PLAN])
         worth = np.where(worth > 0, worth, 1e-6 * lengths)
+        self.length = float(lengths.mean())
+        self.clearance = min(_CLEARANCE, self.cell / 10, _CLEARANCE_SHARE * self.length)
         self.rate = worth / lengths  # of each line, for a metre
         self.toll = np.minimum(_BEND_SHARE * worth, self.rate * max(_BEND_METRES, self.cell / 4))
         self.worth = float(worth.max()) + 10 * self.bend_cost
@@ -162,10 +163,8 @@ class Judge:
     def _weigh(self, segments: np.ndarray, prices: np.ndarray, part: np.ndarray) -> np.ndarray:
         plan, rate = prices[:, column.PLAN], self.rate[part]
         weight = self.pricer.aims(prices) + 1e-6 * rate * plan  # of equals, the shorter
-        huddle = 2 * (self.toll * self._toll_share)[part] * np.maximum(1 - plan / self.cell, 0)
-        weight += huddle + _GROUND_FINE * self.worth * (prices[:, column.FAULTS] > 0) * (
-            1 + prices[:, column.EXCESS]
-        )
+        weight += 2 * (self.toll * self._toll_share)[part] * np.maximum(1 - plan / self.cell, 0)  # no huddles
+        weight += _GROUND_FINE * self.worth * (prices[:, column.FAULTS] > 0) * (1 + prices[:, column.EXCESS])
         if self.careful:
             weight += 20 * self.clearance * rate * self.grazes(segments, prices)
         return weight

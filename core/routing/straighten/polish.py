@@ -37,9 +37,9 @@ class Polisher:
         weaver, corners = Weaver(line), Corners(judge.ground, line)
         legs = line.real if free is None else line.real & (free[:-1] | free[1:])
         free = ~line.fixed if free is None else free & ~line.fixed
-        steps = step * np.maximum(_SHARE_OF_LEG * corners.shorter / (3 * judge.cell), 1.0) ** min(
-            step / judge.cell / 3, 1.0
-        )
+        # Between long legs the wide steps are wider still, while the fine ones stay fine.
+        wide = 3 * judge.cell
+        steps = step * np.maximum(_SHARE_OF_LEG * corners.shorter / wide, 1.0) ** min(step / wide, 1.0)
         choices = moves.shifts(weaver, corners, self._offsets(corners, steps), free)
         if reshape:
             self._reshape(weaver, corners, choices, step, free, legs)

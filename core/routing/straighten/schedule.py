@@ -20,6 +20,7 @@ _MOST_RESCUES = 8
 class Schedule:
     def __init__(self, judge: Judge, effort: float) -> None:
         self.judge, self.cells = judge, effort * _CELLS_TO_PRICE
+        self.finest = min(0.03, 1e-4 * judge.length / judge.cell)  # step, in cells
         rounds = _CELLS_TO_PRICE / _LENGTHS_IN_A_ROUND / judge.line.cells
         # A short line's round takes longer to set up than to price, so it tries more in fewer.
         self.polisher = Polisher(judge, 1 if rounds < 100 else 2 if rounds < 300 else 3)
@@ -60,11 +61,11 @@ class Schedule:
         done = 0
         for sweep, count in enumerate(map(len, np.array_split(range(self.rounds), sweeps))):
             judge.limit_pressure()
-            finest = 0.03 if sweep == sweeps - 1 and count > 11 else 0.25
+            finest = self.finest if sweep == sweeps - 1 and count > 11 else 0.25
             for step in np.geomspace(3 if sweep % 2 else 4, finest, count) * judge.cell:
                 judge.progress.advance(0.9 * done / self.rounds)
                 judge.strictness, done = strictness[min(done, len(strictness) - 1)], done + 1
-                self.polisher.round(step, reshape=step > 0.15 * judge.cell)
+                self.polisher.round(step, reshape=step > 0.15 * judge.cell or self.polisher.breadth > 1)
 
     def _redraw(self) -> None:
         """Rules and dear bends tie each vertex to its neighbours, so that small moves soon get stuck."""
@@ -80,7 +81,7 @@ class Schedule:
             if idle == 2:
                 break
             self._sweep(2.0, 0.2, 4)
-        self._sweep(1.5, 0.03, min(self.rounds, 12))
+        self._sweep(1.5, self.finest, min(self.rounds, 12))
 
     def _sweep(self, widest: float, finest: float, rounds: int) -> None:
         self.judge.limit_pressure()
