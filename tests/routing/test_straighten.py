@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from affine import Affine
 from scipy.optimize import minimize_scalar
-from shapely.geometry import LineString, Point, box
+from shapely.geometry import LineString, Point, Polygon, box
 
 from pipeplan.core.geometry import Place
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
@@ -63,6 +63,14 @@ def test_round_a_block_is_a_taut_string_that_keeps_clear(flat, seed, neighbours)
     assert taut < route.cost < 1.003 * taut
     assert len(written.bends) == 2
     assert written.line.distance(block) > 0.2
+
+
+def test_the_shorter_side_wins_where_the_grid_prefers_the_longer(flat):
+    """Both of the longer side's legs lie along steps of the grid."""
+    kite = Polygon([(605, 854), (595, 605), (550, 368), (615, 605)])
+    plan = plan_route(problem(flat, (105, 605), (1105, 605), avoid=[layer("kite", kite)]), AStar(16))
+    assert plan.searched.route.profile.xy[:, 1].max() > 850
+    assert plan.route.cost == pytest.approx(math.hypot(445, 237) + math.hypot(555, 237), rel=0.001)
 
 
 @pytest.mark.parametrize("dear", [1.3, 2.0, 6.0])

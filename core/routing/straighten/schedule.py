@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ... import jit
+from .. import segment_price as column
 from ..features_met import LEAST_BEND
 from .judge import RULE_FINE, Judge
-from .line import Line
+from .line import Line, Planes
 from .polish import Polisher
 from .steering import steer
 
@@ -15,6 +16,7 @@ _CELLS_TO_PRICE = 15_000 if jit.numba is None else 650_000
 _LENGTHS_IN_A_ROUND = 12  # how many times over a round of breadth 1 prices the line
 _FEWEST_ROUNDS, _MOST_ROUNDS, _ROUNDS_IN_A_SWEEP = 7, 48, 16
 _MOST_RESCUES = 8
+_FEW_VERTICES = 8
 
 
 class Schedule:
@@ -44,6 +46,7 @@ class Schedule:
                 return [judge.line]
         if not lawful or judge.bend_cost > judge.toll.max():
             self._redraw()
+        self._try_other_side()
         self._regain_pressure()
         close = judge.line
         if judge.shortfall > 0 or not self.polisher.keep_clear():
@@ -83,10 +86,33 @@ class Schedule:
             self._sweep(2.0, 0.2, 4)
         self._sweep(1.5, self.finest, min(self.rounds, 12))
 
+    def _try_other_side(self) -> None:
+        """A grid overprices some bearings, so it may pass a lone obstacle on the side that is a little longer."""
+        judge, line = self.judge, self.judge.line
+        simple = 2 < len(line) <= _FEW_VERTICES and np.count_nonzero(line.fixed) == 2
+        if not simple or len(judge.pricer.land.overlays.barriers.edges) == 0:
+            return
+        planes = Planes(judge.ground, line.uv[:1])
+        points = planes.metres(line.uv - line.uv[0])
+        mirrored = line.uv[0] + planes.pixels(points.conj() * np.exp(2j * np.angle(points[-1])))
+        mirrored = Line(np.where(line.fixed[:, None], line.uv, mirrored), line.fixed, line.part)
+        if not judge.worth_pricing(mirrored.segments).all():
+            return
+        worth = judge.totals(line, judge.prices)[0]
+        judge.take(mirrored)
+        on_data = not (judge.prices[:, column.FAULTS].astype(int) & column.VOID).any()
+        if on_data and judge.totals(mirrored, judge.prices)[0] < worth + 0.03 * judge.worth:
+            self._mend()
+            if not judge.troubled().any():
+                self._sweep(3.0, self.finest, min(self.rounds, _ROUNDS_IN_A_SWEEP))
+                if judge.shortfall <= 0 and judge.totals(judge.line, judge.prices)[0] < worth - judge.toll[0]:
+                    return
+        judge.take(line)
+
     def _sweep(self, widest: float, finest: float, rounds: int) -> None:
         self.judge.limit_pressure()
         for step in np.geomspace(widest, finest, rounds):
-            self.polisher.round(step * self.judge.cell, reshape=step > 0.15)
+            self.polisher.round(step * self.judge.cell, reshape=step > 0.15 or self.polisher.breadth > 1)
 
     def _mend(self) -> None:
         """Work hard on just the places that break a rule."""
