@@ -47,7 +47,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         if isinstance(self.output, Sink):
             styles.style_result(layer, self.output.schema, self.has_route)
         else:
-            styles.style_surface(layer)
+            styles.style_surface(layer, self.output.name)
         styles.put_points_on_top(layer)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any, Callable
+
 from qgis.core import QgsProcessingModelAlgorithm
 
 from .looks import RESOURCES
@@ -19,11 +21,19 @@ def model_file(key: str) -> str:
     return str(RESOURCES / "models" / f"{key}.model3")
 
 
+def _after_reading(name: str) -> Callable[..., Any]:
+    def method(model: ShippedModel, *arguments: Any) -> Any:
+        model.read()
+        return getattr(QgsProcessingModelAlgorithm, name)(model, *arguments)
+
+    return method
+
+
 class ShippedModel(QgsProcessingModelAlgorithm):
     """A model with a stable id; QGIS would use its title.
 
-    Reading the files would add half to the plugin's start. So the toolbox's entry stays empty until its help is
-    asked for, which comes before any listing of its parameters. Dialogs and runs get a full copy.
+    Reading the files would add half to the plugin's start, so the toolbox's entry waits until its help or its
+    parameters are asked for. Dialogs and runs get a full copy.
     """
 
     def __init__(self, key: str) -> None:
@@ -42,20 +52,19 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def group(self) -> str:
         return tr("Models")
 
-    def shortDescription(self) -> str:
-        self._read()
-        return str(super().shortDescription())
-
-    def shortHelpString(self) -> str:
-        self._read()
-        return str(super().shortHelpString())
+    shortDescription = _after_reading("shortDescription")
+    shortHelpString = _after_reading("shortHelpString")
+    parameterDefinition = _after_reading("parameterDefinition")
+    parameterDefinitions = _after_reading("parameterDefinitions")
+    destinationParameterDefinitions = _after_reading("destinationParameterDefinitions")
+    outputDefinitions = _after_reading("outputDefinitions")
 
     def createInstance(self) -> ShippedModel:
         copy = ShippedModel(self.key)
-        copy._read()
+        copy.read()
         return copy
 
-    def _read(self) -> None:
+    def read(self) -> None:
         if not self._is_read:
             self._is_read = True
             self.fromFile(model_file(self.key))

@@ -27,24 +27,29 @@ from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker, 
 
 _CLOSE_UP = 25_000  # the scale from which small things show
 _PRESSURE_CLASSES = 7
+_MOST_LABELLED = 4  # routes
 # The part of the range of colours and widths that each kind of pipe takes.
 _PIPE_SHARES = {"pipes": (0.0, 1.0), "trunks": (0.55, 1.0), "laterals": (0.0, 0.35)}
 
 
 def style_result(layer: QgsVectorLayer, schema: Schema, beside_route: bool = False) -> None:
     _name_fields(layer, schema)
-    if schema.geometry is Geometry.POLYGONS:
-        draw_all(layer, fill(palette.STATION, 0.35, "#b07d00"))
-    elif schema.style == "profile" and beside_route:
+    if schema.style == "profile" and beside_route:
         draw_all(layer, marker("circle", palette.INK, 0.8, None))
         _only_close_up(layer, _CLOSE_UP / 5)
     elif schema.style in STYLES and layer.isSpatial():
         STYLES[schema.style](layer, schema)
+    elif schema.geometry in (Geometry.LINE, Geometry.LINE_Z):
+        draw_all(layer, line(palette.INK, 0.5))
+    elif schema.geometry is Geometry.POLYGONS:
+        draw_all(layer, fill(palette.STATION, 0.35, palette.INK))
+    elif layer.isSpatial():
+        draw_all(layer, marker("circle", "white", 2, palette.INK))
     layer.triggerRepaint()
 
 
-def style_surface(layer: QgsRasterLayer) -> None:
-    draw_values(layer, palette.EXTRA_COST, 0.6)
+def style_surface(layer: QgsRasterLayer, output: str) -> None:
+    draw_values(layer, palette.of_raster(output), 0.65)
     layer.triggerRepaint()
 
 
@@ -102,23 +107,44 @@ def _only_close_up(layer: QgsVectorLayer, scale: float) -> None:
 
 
 def _routes(layer: QgsVectorLayer, schema: Schema) -> None:
-    ranks = _values(layer, "route")
+    rows = [dict(zip(layer.fields().names(), feature.attributes())) for feature in layer.getFeatures()]
     texts = {"length_m": "format_number(length_m / 1000, 1) || ' km'", "cost": "format_number(cost, 0)"}
-    if len(ranks) < 2:
-        draw_all(layer, line(palette.ROUTES[0], 0.9, "white"))
-    else:
-        symbols = [
-            line(palette.nth(palette.ROUTES, i), 0.6 if i else 0.9, "white") for i in range(len(ranks))
-        ]
-        draw_by(
-            layer, "route", [(rank, symbol, f"{tr('Route')} {rank}") for rank, symbol in zip(ranks, symbols)]
+    if len(rows) < 2:
+        dashes = "dash" if rows and rows[0].get("feasible") is False else "solid"
+        draw_all(layer, line(palette.ROUTES[0], 0.9, "white", dashes))
+        return label(layer, _texts(layer, **texts), 9, bold=True)
+    classes = []
+    for index, row in enumerate(rows):
+        dashes = "dash" if row.get("feasible") is False else "solid"
+        symbol = line(palette.nth(palette.ROUTES, index), 0.6 if index else 0.9, "white", dashes)
+        title = row.get("pipe") or row.get("case") or f"{tr('Route')} {row['route']}"
+        classes.append(
+            (row["route"], symbol, title + (f" ({tr('not feasible')})" if dashes == "dash" else ""))
         )
-        layer.renderer().setOrderBy(
-            QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("route", False)])
+    draw_by(layer, "route", classes)
+    _first_on_top(layer, "route")
+    text = _texts(layer, route=f"{QgsExpression.quotedString(tr('Route') + ' ')} || route", **texts)
+    # More labels than this would hide the routes.
+    return label(layer, text if len(rows) <= _MOST_LABELLED else f"if(route = 1, {text}, '')", 9, bold=True)
+
+
+def _zones(layer: QgsVectorLayer, schema: Schema) -> None:
+    shares, colours = _values(layer, "within_pct"), ramp(palette.ZONES)
+    classes = [
+        (
+            share,
+            fill(colours.color(index / max(len(shares) - 1, 1)).name(), 0.5),
+            f"{tr('Within')} {share:g}%",
         )
-        layer.renderer().setOrderByEnabled(True)
-        texts = {"route": f"{QgsExpression.quotedString(tr('Route') + ' ')} || route", **texts}
-    label(layer, _texts(layer, **texts), 9, bold=True)
+        for index, share in enumerate(shares)
+    ]
+    draw_by(layer, "within_pct", classes)
+    _first_on_top(layer, "within_pct")
+
+
+def _first_on_top(layer: QgsVectorLayer, field: str) -> None:
+    layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(field, False)]))
+    layer.renderer().setOrderByEnabled(True)
 
 
 def _pressures(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -204,6 +230,7 @@ STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
     "route": _routes,
     "profile": _pressures,
     "crossings": _crossings,
+    "zones": _zones,
     "bends": _bends,
     "breaches": _breaches,
     "stations": _stations,

@@ -10,7 +10,7 @@ from . import gas_line
 GROUND = {
     "DEM": "dem.tif",
     "AVOID": ["protected.geojson"],
-    "PIPE_COST": "180",
+    "PIPE_COST": "220",
     "COSTS": "costs.csv",
     "SOIL": "soil.geojson",
     "SOIL_CLASS_FIELD": "soil",
@@ -43,7 +43,7 @@ WELLS = {
     "P_IN": "4200",
     "P_OUT": "3500",
 }
-PRICES = {"ENERGY_PRICE": "0.09", "POWER_COST": "1400", "STATION_COST": "400000", "LINE_COST": "21000"}
+PRICES = {"ENERGY_PRICE": "0.09", "POWER_COST": "1400", "STATION_COST": "400000", "LINE_COST": "24000"}
 OIL = {
     "LIQUID_RATE": "9000",
     "LIQUID_DENSITY": "880",
@@ -75,11 +75,11 @@ CASES: dict[str, dict[str, Any]] = {
     "routeshamir": ROUTE,
     "routegenetic": ROUTE,
     "evaluateroute": {**GROUND, **WET_GAS, "ROUTE": "sketch.geojson"},
-    "routealternatives": ROUTE,
+    "routealternatives": {**ROUTE, "SEPARATION": "400"},
     "routecorridor": {**GROUND, **ENDS},
     "routetradeoff": ROUTE,
     "routediameter": {**_without(ROUTE, "PIPE_COST", "INNER_DIAMETER"), "PIPES": "pipes.csv"},
-    "routesensitivity": ROUTE,
+    "routesensitivity": {**ROUTE, "SCENARIOS": 10},
     "trunkline": WELLS,
     "gatheringnetwork": {**_without(GROUND, "PIPE_COST"), **WELLS},
     "pumpdesign": {"ROUTE": "routeastar.gpkg", **OIL},

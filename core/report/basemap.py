@@ -85,7 +85,8 @@ def draw_cells(axes: Any, cells: np.ndarray, transform: Any, **style: Any) -> An
     return axes.imshow(cells, extent=(0, cells.shape[1], cells.shape[0], 0), transform=place, **style)
 
 
-def draw_relief(axes: Any, ground: Surface, frame: Frame) -> None:
+def draw_relief(axes: Any, ground: Surface, frame: Frame, grey: bool = False) -> None:
+    """In grey under a raster, whose colours it would falsify."""
     ground = thinned(ground)
     known, grid = np.isfinite(ground.values), ground.transform
     if min(known.shape) < 2 or not known.any():
@@ -93,7 +94,9 @@ def draw_relief(axes: Any, ground: Surface, frame: Frame) -> None:
     heights = np.where(known, ground.values, ground.values[known].mean())
     across, down = (np.hypot(*(frame.metres * step)) for step in ((grid.a, grid.d), (grid.b, grid.e)))
     light = LightSource(315, 45).hillshade(heights, dx=across, dy=math.copysign(down, -grid.e))
-    colours = ramp(palette.HEIGHTS)((heights - heights.min()) / max(np.ptp(heights), 1.0))
+    colours = ramp(("#eeeeee",) * 2 if grey else palette.HEIGHTS)(
+        (heights - heights.min()) / max(np.ptp(heights), 1.0)
+    )
     colours[..., :3] *= np.clip(0.92 + 0.4 * (light - np.median(light)), 0.5, 1.04)[..., None]
     colours[..., 3] = known
     draw_cells(axes, np.clip(colours, 0, 1), grid, interpolation="bilinear", zorder=0)

@@ -17,6 +17,8 @@ FONT_SIZE = 9
 _MOST_NOTES = 30
 _MOST_VERTICES = 4000
 _LEGEND_LETTERS = 112
+_LEAST_SPAN = 1e-3  # of an axis, as a share of its values
+_FEWEST_BARS = 6  # fewer are drawn as narrow as this many
 _MARKERS = "o^sDvP"
 
 
@@ -44,8 +46,9 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
         axes = right if series.on_right and right else left
         y = y_units[axes].from_si(np.asarray(series.y, dtype=float))
         if series.look == "bars":
-            width = 0.8 / len(bars)
-            shift = width * ([id(bar) for bar in bars].index(id(series)) + 0.5) - 0.4
+            group = 0.8 * min(len(names) / _FEWEST_BARS, 1)
+            width = group / len(bars)
+            shift = width * ([id(bar) for bar in bars].index(id(series)) + 0.5) - group / 2
             x = np.array([names.index(str(name)) for name in series.x]) + shift
             handles.append(axes.bar(x, y, width, color=_colour(chart, index), zorder=2))
         else:
@@ -59,6 +62,7 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
         for axes in y_units:
             axes.margins(x=0.01)  # a station at the inlet stays clear of the axis
     for axes in y_units:
+        _keep_in_proportion(axes)
         axes.spines["top"].set_visible(False)
         axes.spines["right"].set_visible(right is not None)
     left.grid(color=palette.FAINT, linewidth=0.6, axis="y" if names else "both")
@@ -88,6 +92,14 @@ def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> int:
         borderaxespad=0.1,
     )
     return len(widths[0])
+
+
+def _keep_in_proportion(axes: Any) -> None:
+    """Values that agree to four figures should not look far apart."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    if high - low < _LEAST_SPAN * abs(middle):
+        axes.set_ylim(middle - _LEAST_SPAN * abs(middle), middle + _LEAST_SPAN * abs(middle))
 
 
 def _dress(side: Any, axis: Axis, us_units: bool) -> Unit:
@@ -159,4 +171,5 @@ def _name_bars(axes: Any, names: list[str]) -> None:
     slanted = len(names) > 8
     labels = [name if slanted else textwrap.fill(name, 100 // len(names)) for name in names]
     axes.set_xticks(range(len(names)))
+    axes.set_xlim(-0.6, len(names) - 0.4)
     axes.set_xticklabels(map(literal, labels), rotation=40 * slanted, ha="right" if slanted else "center")

@@ -19,6 +19,7 @@ from .charts import FONT_SIZE, legend_above, literal
 from .record import Record
 
 _MOST_LABELS = 30
+_MOST_DETAILED = 3  # routes, beyond which their crossings and bends would bury them
 _MARKS: dict[str, dict[str, Any]] = {
     "bends": {"marker": "o", "ms": 2.5, "color": "white", "mec": palette.INK, "mew": 0.5, "zorder": 4},
     "breaches": {"marker": "X", "ms": 8, "color": palette.ALARM, "mec": "white", "zorder": 7},
@@ -51,9 +52,9 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     frame = Frame.around(xy, outcome.crs)
     sheet = _Sheet(figure.add_subplot(), us_units)
     if outcome.ground is not None:
-        basemap.draw_relief(sheet.axes, outcome.ground, frame)
-    for surface in outcome.rasters.values():
-        sheet.surface(surface)
+        basemap.draw_relief(sheet.axes, outcome.ground, frame, grey=bool(outcome.rasters))
+    for name, surface in outcome.rasters.items():
+        sheet.surface(name, surface)
     shown = _not_hidden(layers)
     sheet.sizes = sorted({bore for schema, rows in shown for bore in _bores(schema, rows) if bore})
     for schema, rows in shown:
@@ -78,12 +79,14 @@ def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
     """Of layers that follow the same line, the one that says most: routes, or several bores, or pressures."""
     styles = {schema.style for schema, _ in layers}
     bores = {bore for schema, rows in layers for bore in _bores(schema, rows)}
-    hidden = {"profile"} if "route" in styles or len(bores) > 1 else {"pipes"} if "profile" in styles else ()
-    return [
-        (schema, rows)
-        for schema, rows in layers
-        if schema.style not in hidden and not (schema.style == "bends" and len(rows) > 2 * _MOST_LABELS)
-    ]
+    hidden = (
+        {"profile"} if "route" in styles or len(bores) > 1 else {"pipes"} if "profile" in styles else set()
+    )
+    if any(schema.style == "route" and len(rows) > _MOST_DETAILED for schema, rows in layers):
+        hidden |= {"crossings", "bends"}
+    if any(schema.style == "bends" and len(rows) > 2 * _MOST_LABELS for schema, rows in layers):
+        hidden.add("bends")
+    return [(schema, rows) for schema, rows in layers if schema.style not in hidden]
 
 
 def _bores(schema: Schema, rows: Rows) -> list[float | None]:
@@ -116,9 +119,9 @@ class _Sheet:
             by_style = {"crossings": self.crossings, "profile": self.pressures, "stations": self.stations}
             by_style.get(schema.style, self.marks)(schema, rows)
 
-    def surface(self, surface: Surface) -> None:
+    def surface(self, name: str, surface: Surface) -> None:
         surface = basemap.thinned(surface)
-        colours = basemap.ramp(palette.EXTRA_COST)
+        colours = basemap.ramp(palette.of_raster(name))
         image = basemap.draw_cells(self.axes, surface.values, surface.transform, cmap=colours, alpha=0.6)
         self.colour_bar(image, surface.label)
 
@@ -128,15 +131,19 @@ class _Sheet:
         bar.ax.tick_params(labelsize=FONT_SIZE - 1)
 
     def routes(self, schema: Schema, rows: Rows) -> None:
-        for index, shape in reversed(list(_numbered(rows))):
-            xy, colour = _vertices(shape), palette.nth(palette.ROUTES, index)
-            self.axes.plot(*xy.T, color="white", linewidth=3.4 if index == 0 else 2.4, zorder=2.9)
-            self.axes.plot(*xy.T, color=colour, linewidth=2 if index == 0 else 1.3, zorder=3)
+        feasible = rows.columns.get("feasible", [True] * len(rows))
+        names = rows.columns.get("pipe") or rows.columns.get("case")
+        main = next((index for index, _ in _numbered(rows) if feasible[index]), 0)
+        for index, shape in _numbered(rows):
+            xy, width, level = _vertices(shape), 2.0 if index == main else 1.2, 3.2 if index == main else 3.0
+            self.axes.plot(*xy.T, color="white", linewidth=width + 1.2, zorder=level - 0.1)
+            look = {"color": palette.nth(palette.ROUTES, index), "ls": "-" if feasible[index] else "--"}
+            (stroke,) = self.axes.plot(*xy.T, linewidth=width, zorder=level, **look)
             self.axes.plot(*xy[[0, -1]].T, "o", ms=6, color="white", mec=palette.INK, mew=1.4, zorder=6)
-        for index, shape in list(_numbered(rows))[: len(palette.ROUTES)]:
-            stroke = Line2D([], [], color=palette.ROUTES[index % len(palette.ROUTES)], linewidth=2)
-            self.name(schema.title if len(rows) == 1 else f"Route {index + 1}", stroke)
-            if index == 0:
+            if index < len(palette.ROUTES):
+                name = names[index] if names else schema.title if len(rows) == 1 else f"Route {index + 1}"
+                self.name(name + ("" if feasible[index] else " (not feasible)"), stroke)
+            if index == main:
                 self.label("Start", shape[0])
                 self.label("End", shape[-1])
 
@@ -159,15 +166,18 @@ class _Sheet:
                 self.name(schema.title, Line2D([], [], **stroke))
 
     def zones(self, schema: Schema, rows: Rows) -> None:
-        style = {"facecolor": palette.STATION + "44", "edgecolor": "#b07d00", "linewidth": 0.4}
-        for _, shape in _numbered(rows):
+        shares = rows.columns.get("within_pct")
+        for index, shape in _numbered(rows):
+            colour = basemap.ramp(palette.ZONES)(index / max(len(rows) - 1, 1))
+            style = {"facecolor": "none", "edgecolor": colour, "linewidth": 0.8}
             rings = [
-                (np.asarray(ring.coords)[:, :2], index == 0)
+                (np.asarray(ring.coords)[:, :2], order == 0)
                 for polygon in getattr(shape, "geoms", [shape])
-                for index, ring in enumerate([polygon.exterior, *polygon.interiors])
+                for order, ring in enumerate([polygon.exterior, *polygon.interiors])
             ]
-            basemap.draw_rings(self.axes, rings, zorder=0.5, **style)
-        self.name(schema.title, Patch(**style))
+            basemap.draw_rings(self.axes, rings, zorder=0.7, **style)
+            name = schema.title if shares is None else f"Within {units.PERCENT.from_si(shares[index]):g}%"
+            self.name(name, Patch(**style))
 
     def marks(self, schema: Schema, rows: Rows) -> None:
         xy = np.array([shape[:2] for _, shape in _numbered(rows)])
