@@ -20,6 +20,7 @@ from pipeplan.ui.styles import STYLES
 from support.pages import Page
 
 KINDS = {kind.key: kind for kind in algorithm_classes() if kind.key != "exampledata"}
+NEAR_THE_PLANT = "484815,4807515 [EPSG:32613]"
 MARKUP = "<b>x</b>"
 # Inputs that QGIS cannot mark as required, because another may stand in their place.
 EITHER = {"START", "END"}
@@ -31,10 +32,13 @@ ALSO_NEEDED = {
 }
 
 
-def coarse(key):
-    """Cells of four times the size make a search sixteen times as quick."""
-    has_cells = any(parameter.name == "CELL_SIZE" for parameter in KINDS[key].inputs)
-    return {"CELL_SIZE": "120"} if has_cells and "DEM" in cases.CASES[key] else {}
+def quick(key):
+    """Coarser cells, and less of each study, where the algorithm has such a parameter."""
+    values = {"CELL_SIZE": "120", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1"}
+    if KINDS[key].family == "studies":
+        values["STRAIGHTEN"] = False
+    names = {each.name for each in KINDS[key].inputs} if "DEM" in cases.CASES[key] else ()
+    return {name: value for name, value in values.items() if name in names}
 
 
 def layer_outputs(key):
@@ -76,7 +80,7 @@ class Field:
             for output in layer_outputs(key)
         }
         values = cases.with_files(cases.CASES[key], self.layer)
-        return self.run(key, **values, **coarse(key), **outputs, REPORT="TEMPORARY_OUTPUT")
+        return self.run(key, **{**values, **quick(key)}, **outputs, REPORT="TEMPORARY_OUTPUT")
 
 
 @pytest.fixture(scope="module")
@@ -127,7 +131,9 @@ def test_a_class_named_in_markup_is_priced_and_listed_as_text(field):
 def test_it_runs_on_its_required_inputs_with_other_outputs_skipped(run, field, key):
     needed = {each.name for each in KINDS[key].inputs if each.required} | EITHER | ALSO_NEEDED.get(key, set())
     values = {name: value for name, value in cases.CASES[key].items() if name in needed}
-    done = run(key, **cases.with_files(values, field.layer), **(coarse(key) if "DEM" in values else {}))
+    if "END" in values:
+        values["END"] = NEAR_THE_PLANT
+    done = run(key, **cases.with_files(values, field.layer))
     written = {output.name for output in layer_outputs(key) if output.name in done.results}
     assert written == {"OUTPUT"} and "REPORT" not in done.results
     layer = done.layer()
