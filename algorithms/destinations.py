@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProperty, QgsProviderRegistry
+from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProperty, QgsProviderRegistry, QgsVectorFileWriter
 
 from ..core.errors import InputError, PipeplanError
 from .parameters import Call, File, Parameter
@@ -24,7 +24,6 @@ _SIBLINGS = {
     ".tab": (".dat", ".map", ".id", ".ind"),
     ".mif": (".mid",),
     ".gml": (".xsd", ".gfs"),
-    ".csv": (".csvt",),
 }
 _APPENDED = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 _PROVIDER = re.compile(r"(\w{3,}):(.*)", re.DOTALL)  # as in ogr:dbname='a.gpkg' table="b"; C: is no provider
@@ -88,18 +87,17 @@ def undone_on_failure(targets: Sequence[Dataset], call: Call) -> Iterator[None]:
         for target in files:
             if not ((target.table or target.appends) and os.path.exists(target.path)):
                 undo.enter_context(_set_aside(target))
-        yield
-        for target in files:
-            # Most of GDAL's writers do not say so.
-            space = shutil.disk_usage(Path(target.path).parent)
-            if space.total and space.free < 4096:
-                raise PipeplanError(f"Cannot write {target.path}: the disk is full. Choose another place.")
+        try:
+            yield
+        finally:
+            for target in files:
+                _check_space(target)
 
 
 @contextlib.contextmanager
 def _set_aside(target: Dataset) -> Iterator[None]:
     folder, existing = Path(target.path).parent, [file for file in target.files() if os.path.lexists(file)]
-    shelf, cleared = None, False
+    shelf, cleared, replaced = None, False, False
     try:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -112,17 +110,24 @@ def _set_aside(target: Dataset) -> Iterator[None]:
             ) from None
         cleared = True
         yield
+        replaced = os.path.exists(target.path)  # else the run had nothing for this output
     except BaseException:
         for file in target.files() if cleared else ():
             with contextlib.suppress(OSError):
                 file.unlink()
-        if shelf:
-            for file in shelf.iterdir():
-                file.replace(folder / file.name)
-            shelf.rmdir()
         raise
-    if shelf:
-        shutil.rmtree(shelf, ignore_errors=True)
+    finally:
+        if shelf:
+            for file in () if replaced else list(shelf.iterdir()):
+                file.replace(folder / file.name)
+            shutil.rmtree(shelf, ignore_errors=True)
+
+
+def _check_space(target: Dataset) -> None:
+    """Most of GDAL's writers pass over a full disk, or blame something else."""
+    space = shutil.disk_usage(Path(target.path).parent)
+    if space.total and space.free < 4096:
+        raise PipeplanError(f"Cannot write {target.path}: the disk is full. Choose another place.")
 
 
 def _targets(call: Call) -> Iterator[Dataset]:
@@ -146,10 +151,9 @@ def _targets(call: Call) -> Iterator[Dataset]:
             yield Dataset(role, uri.database(), uri.table() or None)
         else:
             path, _, options = rest.partition("|")
-            if not Path(path).suffix and not os.path.isdir(path):
-                path += f".{definition.defaultFileExtension()}"
-            table = re.search(r"layername=([^|]+)", options)
-            yield Dataset(role, path, table.group(1) if table else None, appends=appends)
+            if definition.type() == "sink" and not QgsVectorFileWriter.driverForExtension(Path(path).suffix):
+                path += f".{definition.defaultFileExtension()}"  # as QGIS will
+            yield Dataset(role, path, appends=appends or bool(options))
 
 
 def _sources(parameter: Parameter[Any], call: Call) -> Iterator[Dataset]:

@@ -19,7 +19,7 @@ from ..core.progress import Progress
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.4
+_GRACE_SECONDS = 0.25
 
 
 class Relay:

@@ -27,7 +27,7 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from ..core.layer import Layer
+from ..core.layer import Layer, missing_crs
 from ..core.sheets import TEXT_SUFFIXES, read_text_table, tidied
 from ..core.terrain.raster import Raster
 from .parameters import Call, Parameter
@@ -168,6 +168,8 @@ class Point(Parameter["Place"]):
             if crs is None and not call.is_empty(name):
                 layer = call.ask("RasterLayer", name) or call.ask("Source", name)
                 crs = crs_text(layer.crs() if hasattr(layer, "crs") else layer.sourceCrs())
+                if crs is None:
+                    raise missing_crs(layer.name() if hasattr(layer, "crs") else layer.sourceName())
         if crs is None:
             raise InputError(f"{self.label} ({self.name}) has no CRS. Write it as 'x,y [EPSG:code]'.")
         return Place(point.x(), point.y(), crs)

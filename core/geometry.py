@@ -11,7 +11,7 @@ import numpy as np
 
 from .crs import ground_distances, same_crs, transform
 from .errors import InputError
-from .layer import Layer
+from .layer import Layer, missing_crs
 from .progress import Progress
 from .repair import repaired
 
@@ -111,7 +111,7 @@ def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
 
 def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     if layer.crs is None and any(layer.wkb):
-        raise InputError(f"'{layer.name}' has no CRS. Assign one under Layer Properties > Source.")
+        raise missing_crs(layer.name)
     chunks, widths, has_z, features, parts = [], [], [], [], []
     part = -1
     for index, wkb in enumerate(layer.wkb):

@@ -73,3 +73,9 @@ class Layer:
         except (OSError, RuntimeError, ValueError) as error:  # the roots of fiona's and pyogrio's errors
             raise InputError(f"Cannot open {path} ({error}). Check the path.") from None
         return tidied(cls.from_frame(frame, path.stem), Progress())
+
+
+def missing_crs(name: str) -> InputError:
+    return InputError(
+        f"'{name}' has no CRS. Assign one under Layer Properties > Source, or with the toolbox's Assign projection."
+    )

@@ -61,7 +61,13 @@ class Features:
 
 def features_of(layer: Layer, theme: str, dem: RasterFile, progress: Progress) -> Features:
     """A layer's parts, all free of cost."""
-    shapes = shapes_of(layer, Kind.LINE if theme in LINE_THEMES else Kind.POLYGON, progress)
+    kind = Kind.LINE if theme in LINE_THEMES else Kind.POLYGON
+    shapes = shapes_of(layer, kind, progress)
+    if len(shapes) == 0 and any(layer.wkb):
+        cure = "Give centre lines" if kind == Kind.LINE else "Buffer its features first"
+        raise InputError(
+            f"'{layer.name}' has no {kind.name.lower()}s, so it cannot serve for {theme}. {cure}."
+        )
     return _on_dem(layer, theme, shapes, dem, progress)
 
 

@@ -12,6 +12,7 @@ from rasterio.enums import MaskFlags
 
 from ..crs import crs_name, ground_distances, show_place
 from ..errors import InputError
+from ..layer import missing_crs
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
 from .raster import Raster
@@ -46,10 +47,7 @@ class RasterFile:
             self.own_crs: str | None = dataset.crs.to_wkt() if dataset.crs else None
         crs = raster.crs or self.own_crs
         if crs is None:
-            raise InputError(
-                f"'{self.name}' has no CRS. Assign one under Layer Properties > Source, or with "
-                "Raster > Projections > Assign Projection."
-            )
+            raise missing_crs(self.name)
         self.crs: str = crs
         self._marks: tuple[float, ...] = _USUAL_MARKS
         self._marks_met: set[float] = set()

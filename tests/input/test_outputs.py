@@ -98,6 +98,7 @@ def test_an_output_never_replaces_an_input(echo, tmp_path):
         {"SOURCE": wells, "OUTPUT": QgsProcessingOutputLayerDefinition(str(tmp_path / "link.gpkg"))},
         {"SOURCE": wells, "OUTPUT": f"ogr:dbname='{wells}' table=\"PADS\" (geom)"},
         {"SOURCE": shapes.with_suffix(".dbf"), "OUTPUT": shapes},
+        {"SOURCE": save(tmp_path / "wells.v2.gpkg"), "OUTPUT": tmp_path / "wells.v2"},
         {"SOURCE": table, "OUTPUT": table},
         {"DEM": dem, "GRID": dem},
         {"DEM": tmp_path / "mosaic.vrt", "GRID": dem},
@@ -149,6 +150,13 @@ def test_so_does_cancel_while_writing(echo, tmp_path):
     with pytest.raises(RefusedError, match="Cancelled"):
         echo(log=LOGS[-1], STOP=True, OUTPUT=tmp_path / "route.gpkg", SECOND=tmp_path / "new.gpkg")
     assert contents(tmp_path) == {"route.gpkg": b"earlier"}
+
+
+def test_an_output_that_the_run_does_not_make_removes_nothing(echo, tmp_path, monkeypatch):
+    monkeypatch.setattr(RasterOutput, "write", lambda *_: None)
+    (tmp_path / "grid.tif").write_text("earlier")
+    echo(GRID=tmp_path / "grid.tif")
+    assert contents(tmp_path) == {"grid.tif": b"earlier"}
 
 
 def test_a_new_folder_with_spaces_and_accents(echo, tmp_path):

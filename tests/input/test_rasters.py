@@ -223,6 +223,8 @@ def test_what_is_set_on_the_layer_in_qgis_wins(run, tmp_path):
     values, transform = np.zeros((20, 20)), Affine(10, 0, 500_000, 0, -10, 200)
     ends = {"START": "500005,105", "END": "500195,105", "PIPE_COST": "1"}
     values[:, 10] = -1
+    with pytest.raises(RefusedError, match="'bare' has no CRS. Assign"):
+        run("routeastar", DEM=write_raster(tmp_path / "bare.tif", values, crs=None).path, **ends)
     for own_crs in (None, "EPSG:2264"):
         path = write_raster(tmp_path / f"{bool(own_crs)}.tif", values, crs=own_crs, transform=transform).path
         dem = QgsRasterLayer(path, "dem")

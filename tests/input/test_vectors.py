@@ -96,6 +96,11 @@ def test_what_cannot_count_is_named(price, wkts, crs, warning, cost):
     assert (done.rows()[0]["c_cross"] or 0) == cost
 
 
+def test_lines_to_avoid_are_refused_rather_than_ignored(price):
+    with pytest.raises(RefusedError, match=r"'mine' has no polygons.*Buffer"):
+        price(AVOID=[vector("LineString", "LineString (99 0, 99 300)")])
+
+
 def test_a_layer_without_a_crs_is_refused(price):
     with pytest.raises(RefusedError, match="'mine' has no CRS"):
         price(RIVERS=vector("LineString", "LineString (99 0, 99 300)", crs=""), RIVERS_COST="7")
