@@ -72,8 +72,10 @@ def test_a_gathering_network_feeds_the_design_and_that_the_operation(run, exampl
         "LIQUID_RATE_FIELD": "oil",
         "PIPE_COST": "100",
     }
-    network = run("gatheringnetwork", **values, OUTPUT=tmp_path / f"network.{suffix}")["OUTPUT"]
-    line = {"ROUTE": network, "DEM": example / "dem.tif"}
+    network = run(
+        "gatheringnetwork", **values, DEM=example / "dem.tif", OUTPUT=tmp_path / f"network.{suffix}"
+    )["OUTPUT"]
+    line = {"ROUTE": network}
     design = design_and_run(run, tmp_path / f"stations.{suffix}", line, INNER_DIAMETERS="80; 150; 250")
     assert design.rows()[0]["q_in_m3d"] == pytest.approx(wells["oil"].sum())
     assert len(set(ends(design, "bore_mm").values())) > 1
