@@ -200,7 +200,7 @@ def flow_of(given: Inputs, **known: float) -> Flow | None:
             values[name] = known[name]
         elif name in _NEEDED:
             values[name] = given.need(_NEEDED[name], who)
-        else:
+        elif name in _OPTIONAL:
             values[name] = given.get(_OPTIONAL[name])
     if values["p_min"] is None:
         ends = [values[name] or units.ATMOSPHERE for name in ("p_in", "p_out")]
