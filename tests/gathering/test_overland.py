@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import shortest_path
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError, InputError
@@ -32,6 +34,36 @@ def test_pipe_is_measured_along_the_slope(tmp_path):
     # Equilateral on the slope of 3 in 4.
     wells = wells_at([(500, 1000), (500, 3000), (500 + 0.8 * 1000 * 3**0.5, 2000)])
     assert joined(wells, site=Site(ramp)).design.cost == pytest.approx(2000 * 3**0.5, rel=1e-3)
+
+
+def best_tree_on_grid(costs, cell, terminals):
+    """Dreyfus and Wagner's exact method, on the cells' centres with eight neighbours."""
+    number = np.arange(costs.size).reshape(costs.shape)
+    pairs = [(number[:, :-1], number[:, 1:]), (number[:-1], number[1:])]
+    pairs += [(number[:-1, :-1], number[1:, 1:]), (number[:-1, 1:], number[1:, :-1])]
+    tails, heads = (np.concatenate([pair[side].ravel() for pair in pairs]) for side in (0, 1))
+    steps = np.hypot(*np.subtract(np.divmod(tails, len(costs)), np.divmod(heads, len(costs))))
+    weights = cell * steps * (costs.flat[tails] + costs.flat[heads]) / 2
+    apart = shortest_path(coo_matrix((weights, (tails, heads)), shape=(costs.size,) * 2), directed=False)
+    best = {1 << bit: apart[number[row, column]] for bit, (row, column) in enumerate(terminals)}
+    for subset in sorted(set(range(1, 2 ** len(terminals))) - set(best)):
+        met = np.min(
+            [best[part] + best[subset - part] for part in range(1, subset) if part & subset == part], 0
+        )
+        best[subset] = (apart + met).min(axis=1)
+    return best[2 ** len(terminals) - 1].min()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_patchy_ground_costs_no_more_than_the_exact_tree_on_a_coarse_stencil(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    costs, cells = 1 + 8.0 * (fractal(random, (24, 24), 1, 1.3) > 0.5), random.integers(24, size=(6, 2))
+    dem, raster = (
+        write_raster(tmp_path / f"{n}.tif", values, 100.0) for n, values in enumerate((0 * costs, costs))
+    )
+    wells = wells_at([(50 + 100 * column, 2350 - 100 * row) for row, column in cells])
+    found = joined(wells, site=Site(Dem(dem), Costs(0.0, raster=raster)), lateral_rate=0, trunk_rate=0)
+    assert 0.85 < found.design.cost / best_tree_on_grid(costs, 100, cells) < 1.002
 
 
 def test_a_dear_river_is_crossed_once(level):

@@ -25,8 +25,6 @@ from .territory import Territory
 if TYPE_CHECKING:
     from ..network import NetworkProblem
 
-_PASSES = 3
-
 
 class Overland:
     """The grid is priced for the cheapest pipe, and each line adds what its own costs more."""
@@ -37,7 +35,7 @@ class Overland:
         self._base = self._cheapest * min(problem.lateral_rate * wells.weights.min(), problem.trunk_rate)
         site = replace(site, costs=replace(site.costs, pipe=float(self._base)))
         self.land = land = Territory(site, wells, problem.plant, progress)
-        self.ground, self._passes = land.pricer.ground, max(1, round(_PASSES * problem.effort))
+        self.ground, self._effort = land.pricer.ground, problem.effort
         places = [self._terminal(number) for number in range(len(wells.terminals))]
         places += zip(land.points[len(wells) :], land.cells[len(wells) :])
         self._points, self._cells = np.array([point for point, _ in places]), [cell for _, cell in places]
@@ -69,8 +67,8 @@ class Overland:
 
     def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
         self._laid.reprice(own, self._extra(tariff))
-        self._laid = Search(self.land.router, self._laid).improve(self._passes, progress.part(0, 0.7))
-        self._passes = max(1, self._passes // 3)  # later prices differ little
+        self._laid = Search(self.land.router, self._laid).improve(self._effort, progress.part(0, 0.7))
+        self._effort = self.problem.effort / 8  # later prices differ little
         laid = self._laid
         nodes = sorted(laid.paths)
         parent = np.where(laid.parent[nodes] == ROOT, ROOT, np.searchsorted(nodes, laid.parent[nodes]))

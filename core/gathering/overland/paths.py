@@ -67,6 +67,12 @@ class Router:
             own._replace(money=0.0, by_slope=np.abs(SINES) / 2),
         )
         self._trees = [Tree(grid, own, reusable=True) for _ in range(3)]
+        self._work = [0, 0, 0]
+
+    @property
+    def work(self) -> int:
+        """The cells searched so far. Unlike time, it is the same in every run."""
+        return sum(self._work)
 
     def flood(self, cell: int, price: Price) -> np.ndarray:
         """Whether each cell can be reached from this one."""
@@ -137,6 +143,7 @@ class Router:
         if price.per_relief:
             by_slope = by_slope + price.per_relief * self._measures[RELIEF].by_slope
         tree = self._trees[number]
+        self._work[number] += len(tree.reached)
         tree.weigh(self._own._replace(by_slope=by_slope))
         tree.plant(seeds.astype(np.int64), tolls, toward=toward)
         return tree

@@ -11,7 +11,9 @@ from .cells import Cells
 from .laid import Laid
 from .paths import Router
 
-_LEEWAY = 0.2  # an exchange may be this share of its line dearer, as moving the junctions may win that back
+# In each pass an exchange may be this share of its line dearer, as moving the junctions may win that back.
+_LEEWAYS = (0.2, 0.6, 0.6, 0.6, 1.0, 1.0, 1.0)
+_WORK = 3e7  # cells
 _GAIN = 1e-6
 
 
@@ -21,19 +23,20 @@ class Search:
         self._fruitless: set[tuple[float, ...]] = set()
         self._cells: Cells | None = None
 
-    def improve(self, passes: int, progress: Progress) -> Laid:
-        """Until a pass gains little."""
+    def improve(self, effort: float, progress: Progress) -> Laid:
+        """One pass of exchanges is always made. Bolder ones follow while they gain and the effort lasts."""
+        last = self.router.work + effort * _WORK
         self._relax_all(progress.part(0, 0.25))
-        for number in range(passes):
+        for number, leeway in enumerate(_LEEWAYS[: 1 + round(3 * effort)]):
             part = progress.part(1 - 0.75 / 2**number, 1 - 0.375 / 2**number)
             before, lines = self.laid.cost, self.laid.lines
             for done, line in enumerate(lines):
                 part.advance(done / len(lines))
                 for new_outlet in (False, True):
-                    if self.laid.parent[line] >= 0:
-                        self._exchange(line, new_outlet)
+                    if self.laid.parent[line] >= 0 and (number == 0 or self.router.work < last):
+                        self._exchange(line, new_outlet, leeway)
             self._relax_all(part.part(1, 1))
-            if self.laid.cost > before * (1 - 5e-4):
+            if number and effort <= 1 and self.laid.cost > before * (1 - 5e-4):
                 break
         return self.laid
 
@@ -98,7 +101,7 @@ class Search:
         laid.tie(junction, laid.parent[junction], arms[-1].reversed())
         return True
 
-    def _exchange(self, cut: int, new_outlet: bool) -> None:
+    def _exchange(self, cut: int, new_outlet: bool, leeway: float) -> None:
         """Cut a line, and tie the loose part in again, well away from one end of the old line or the other."""
         laid = self.laid
         cells = self._cells = self._cells or Cells(laid, self.router.grid)
@@ -107,7 +110,7 @@ class Search:
         if cost == 0:
             return
         of_nodes = laid.tolls(cut)
-        most = (1 + _LEEWAY) * cost + of_nodes[old]
+        most = (1 + leeway) * cost + of_nodes[old]
         tolls = of_nodes[cells.line] * (1 - cells.along) + of_nodes[cells.above] * cells.along
         ends = cells.xy[np.searchsorted(cells.line, [cut, old])]
         near = np.hypot(*(cells.xy - ends[0 if new_outlet else 1]).T) <= np.hypot(*(ends[0] - ends[1])) / 2
@@ -115,7 +118,12 @@ class Search:
         sides = loose & kept & ~(near & new_outlet), ~loose & (~near | new_outlet)
         best = None
         for starts, stops in cells.promising(sides, tolls, price, most):
-            key = (laid.cell(cut), laid.cell(old), *np.round(cells.xy[stops].mean(axis=0) / cells.block))
+            key = (
+                leeway,
+                laid.cell(cut),
+                laid.cell(old),
+                *np.round(cells.xy[stops].mean(axis=0) / cells.block),
+            )
             if key not in self._fruitless:
                 self._fruitless.add(key)
                 found = self.router.bridge(

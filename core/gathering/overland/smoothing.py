@@ -36,9 +36,16 @@ def straightened(
             own, [lines[at] for at in batch], part, effort=effort * len(batch) / len(lines)
         )
         for at, vertices in zip(batch, found):
-            lines[at] = vertices
+            lines[at] = _corners(vertices)
         part.advance(1)
     return lines
+
+
+def _corners(line: np.ndarray) -> np.ndarray:
+    """Without repeated vertices and those on a straight, which would hold a junction back."""
+    points = line[np.append(True, np.abs(np.diff(line, axis=0)).sum(axis=1) > 1e-9)]
+    steps = np.diff(points @ (1, 1j))
+    return np.vstack([line[0], points[1:-1][np.abs(np.angle(steps[1:] / steps[:-1])) > 1e-7], line[-1]])
 
 
 def shift_junctions(
