@@ -9,17 +9,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..hydraulics.flow import Flow, March
 from ..progress import Progress
+from ..units import GRAVITY
 from .duty import Duty, Hydraulics
 from .tree import Layout
 from .wiring import ROOT
 
 _LEAST = 1000.0  # Pa; no model is asked to start below it
 _MOST = 1e9  # Pa; a line that needs more is hopeless
+_DENSEST_GAS = 300.0  # kg/m³
 
 
 class Pressures:
@@ -42,6 +45,15 @@ class Pressures:
         count = len(hydraulics.well_pressures)
         # A well that is shut in asks nothing of the line.
         self.limits = np.where(self.flows[:count], self.level(hydraulics.well_pressures), np.inf)
+
+    @cached_property
+    def greatest_gain(self) -> float:
+        """More level than the flow can gain by running downhill."""
+        heights = np.concatenate([profile.z for profile in self.layout.profiles if profile])
+        density = getattr(self.hydraulics.fluid, "liquid_density", _DENSEST_GAS)
+        head = density * GRAVITY * np.ptp(heights)
+        top = max(self.hydraulics.plant_pressure, self.hydraulics.well_pressures.max())
+        return float(self.potential(top + head) - self.potential(top))
 
     def potential(self, pressure: np.ndarray | float) -> np.ndarray:
         return pressure * np.abs(pressure) if self.squared else np.multiply(pressure, 1.0)

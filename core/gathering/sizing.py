@@ -14,7 +14,7 @@ from .tree import Layout, Role
 from .wiring import ROOT
 
 _MOST_ROUNDS = 8
-_NEGLIGIBLE = 1e-5  # of the level that there is to spend
+_SLACK = 0.05  # of a level, for the error of a first table
 
 
 @dataclass(frozen=True)
@@ -105,31 +105,19 @@ def _first_choices(pressures: Pressures, plant: float, progress: Progress) -> Ch
 
 
 def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, highest: float) -> None:
-    """A line's losses, leaving out the pipes that are far too narrow and those too wide to matter."""
+    """A line's losses, leaving out the pipes that are far too narrow."""
     bores = [pipe.bore for pipe in pressures.hydraulics.pipes]
     highest = max(highest, plant)
     widest = len(bores) - 1
     choices.loss[line] = np.inf
     _enter(pressures, choices, line, widest, plant, highest)
-    # Near enough for a first table: friction goes as the bore to the power -5.
-    friction = _level_friction(pressures, line, plant, highest) * (bores[-1] / np.array(bores)) ** 5
+    losses, room = choices.loss[line], highest - plant
     for pipe in range(widest - 1, -1, -1):
-        if pressures.squared and friction[pipe] > 10 * max(abs(plant), abs(highest)):
+        # Friction grows at least as the bore to the power -4. A line that chokes takes long to march.
+        least = losses[widest] + (losses[pipe + 1] - losses[widest]) * (bores[pipe + 1] / bores[pipe]) ** 4
+        if pressures.squared and least > room + _SLACK * abs(highest) + pressures.greatest_gain:
             break
-        if friction[pipe] < _NEGLIGIBLE * (highest - plant) and len(pressures.rates) == 1:
-            for table in (choices.loss, choices.least_far, choices.most_near):
-                table[line, pipe] = table[line, widest]
-        else:
-            _enter(pressures, choices, line, pipe, plant, highest)
-
-
-def _level_friction(pressures: Pressures, line: int, near: float, far: float) -> float:
-    """The loss along a line in the widest pipe, if it were level."""
-    inlet = float(max(pressures.pressure(near), pressures.pressure(far)))
-    drop = pressures.flow(line, -1, inlet, inlet).march(np.ones(1), np.zeros(1)).drop
-    return (
-        float(pressures.potential(inlet) - pressures.potential(inlet - drop)) * pressures.layout.lengths[line]
-    )
+        _enter(pressures, choices, line, pipe, plant, highest)
 
 
 def _enter(pressures: Pressures, choices: Choices, line: int, pipe: int, near: float, far: float) -> None:
