@@ -81,7 +81,7 @@ def solve(problem: NetworkProblem, progress: Progress) -> Network:
     spanning = Sketch.spanning(xy, root, progress)
     own, tariff = _loads(problem, len(xy)), _tariff(problem)
     flat, surface = _Flat(problem, spanning, root), None
-    rounds = int(np.clip(4000 * problem.effort / len(xy), 3, 14))
+    rounds = int(np.clip(problem.effort * min(4000 / len(xy), 10), 3, 40))
     if problem.site is None:
         tried = _negotiate(flat, problem, own, tariff, rounds, progress)
     else:

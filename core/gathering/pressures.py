@@ -10,11 +10,15 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
+from ..hydraulics.compressible import Gas
 from ..hydraulics.flow import Flow, March
+from ..hydraulics.marching import march_pieces
 from ..progress import Progress
+from ..terrain.profile import Profile
 from ..units import GRAVITY
 from .duty import Duty, Hydraulics
 from .tree import Layout
@@ -23,6 +27,8 @@ from .wiring import ROOT
 _LEAST = 1000.0  # Pa; no model is asked to start below it
 _MOST = 1e9  # Pa; a line that needs more is hopeless
 _DENSEST_GAS = 300.0  # kg/m³
+
+Values = TypeVar("Values", float, np.ndarray)
 
 
 class Pressures:
@@ -45,6 +51,10 @@ class Pressures:
         count = len(hydraulics.well_pressures)
         # A well that is shut in asks nothing of the line.
         self.limits = np.where(self.flows[:count], self.level(hydraulics.well_pressures), np.inf)
+        self._pieces = {
+            line: self._downstream(profile) for line, profile in enumerate(layout.profiles) if profile
+        }
+        self._stream = hydraulics.fluid.stream if isinstance(hydraulics.fluid, Gas) else None
 
     @cached_property
     def greatest_gain(self) -> float:
@@ -55,16 +65,14 @@ class Pressures:
         top = max(self.hydraulics.plant_pressure, self.hydraulics.well_pressures.max())
         return float(self.potential(top + head) - self.potential(top))
 
-    def potential(self, pressure: np.ndarray | float) -> np.ndarray:
-        return pressure * np.abs(pressure) if self.squared else np.multiply(pressure, 1.0)
+    def potential(self, pressure: Values) -> Values:
+        return pressure * abs(pressure) if self.squared else pressure
 
-    def level(self, pressure: np.ndarray | float) -> np.ndarray:
+    def level(self, pressure: Values) -> Values:
         return self.sign * self.potential(pressure)
 
-    def pressure(self, level: np.ndarray | float) -> np.ndarray:
-        return self.sign * (
-            np.sign(level) * np.sqrt(np.abs(level)) if self.squared else np.multiply(level, 1.0)
-        )
+    def pressure(self, level: Values) -> Values:
+        return self.sign * (np.copysign(abs(level) ** 0.5, level) if self.squared else level)
 
     def flow(self, line: int, pipe: int, inlet: float, outlet: float) -> Flow:
         values = {name: float(rates[line]) for name, rates in self.rates.items()}
@@ -75,20 +83,35 @@ class Pressures:
 
     def march(self, line: int, pipe: int, inlet: float, outlet: float) -> March:
         """`outlet` is an estimate, for the models that work at the mean pressure."""
-        profile = self.layout.profiles[line]
-        assert profile is not None
-        lengths, rises = profile.lengths, profile.rises
-        if self.injection:
-            lengths, rises = lengths[::-1], -rises[::-1]
+        lengths, rises, _ = self._pieces[line]
         return self.flow(line, pipe, inlet, outlet).march(lengths, rises)
+
+    def _drops(self, line: int, pipe: int, inlet: float, outlet: float) -> np.ndarray:
+        """Those of `march`. With gas, most of its time would go to warnings and patterns."""
+        if self._stream is not None:
+            lengths, _, sines = self._pieces[line]
+            rates = {name: float(rates[line]) for name, rates in self.rates.items()}
+            stream = self._stream._replace(diameter=float(self.hydraulics.pipes[pipe].bore), **rates)
+            at, holdups = np.full(len(sines) + 1, inlet), np.empty(len(sines))
+            if march_pieces(stream, lengths, sines, at, holdups, np.empty(len(sines), np.int64)) == len(
+                sines
+            ):
+                return inlet - at
+        return self.march(line, pipe, inlet, outlet).drops
+
+    def _downstream(self, profile: Profile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The lengths, rises and sines of a line's pieces."""
+        way = -1 if self.injection else 1
+        lengths, rises = profile.lengths[::way].copy(), way * profile.rises[::way]
+        return lengths, rises, rises / np.maximum(lengths, 1e-300)
 
     def loss(self, line: int, pipe: int, near: float, far: float) -> tuple[float, float]:
         """The loss of level along a line, and the greatest up to any point of it, at about these end levels."""
         ends = [max(float(self.pressure(level)), _LEAST) for level in (far, near)]
         inlet, outlet = ends[::-1] if self.injection else ends
-        drops = self.march(line, pipe, inlet, outlet).drops
-        whole, worst = self.potential(inlet) - self.potential(inlet - np.array([drops[-1], drops.max()]))
-        return float(whole), float(worst)
+        drops = self._drops(line, pipe, inlet, outlet)
+        start = self.potential(inlet)
+        return start - self.potential(inlet - drops[-1]), start - self.potential(inlet - drops.max())
 
     def levels(self, choice: np.ndarray, losses: np.ndarray, plant: float, progress: Progress) -> np.ndarray:
         """Each node's level with these pipes, from that of the plant outward. `losses` are first guesses."""

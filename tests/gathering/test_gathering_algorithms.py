@@ -1,9 +1,10 @@
 from collections import Counter
 
-import numpy as np
+import geopandas
 import pytest
+from shapely.geometry import LineString
 
-from pipeplan.core.example.cases import PLANT
+from pipeplan.core.example.cases import GROUND, PLANT, with_files
 from support.running import RefusedError
 from support.wells import scattered, typed, write_wells
 
@@ -70,6 +71,7 @@ def test_sized_lines_run_downstream(run, tmp_path, pipes, key, injection):
         FLOW_MODEL=4,
         P_IN=1500,
         P_OUT=500,
+        EFFORT=0.01,
         LATERALS=TEMPORARY,
     )
     rows = result.rows() + (result.rows("LATERALS") if key == "trunkline" else [])
@@ -100,6 +102,12 @@ def test_faulty_wells_are_counted_or_named(run, tmp_path, pipes, key):
     assert run(key, WELLS=wells, P_OUT=cure, **sized)["COST"] > 0
 
 
-def test_example_field_on_flat_ground(run, example):
-    result = run("gatheringnetwork", WELLS=example / "wells.geojson", PLANT=PLANT, PIPE_COST=90)
-    assert result["COST"] == pytest.approx(90 * np.sum([row["length_m"] for row in result.rows()]))
+def test_over_terrain_each_line_has_the_price_of_evaluateroute(run, example, tmp_path):
+    ground = with_files(GROUND, lambda name: str(example / name))
+    result = run("gatheringnetwork", **ground, WELLS=example / "wells.geojson", PLANT=PLANT, EFFORT=0.1)
+    dearest = max(result.rows(), key=lambda row: row["c_ground"])
+    geopandas.GeoSeries([LineString(dearest["xyz"])], crs=32613).to_file(tmp_path / "line.gpkg")
+    priced = run("evaluateroute", **ground, ROUTE=tmp_path / "line.gpkg")
+    assert priced["COST"] == pytest.approx(dearest["cost"], rel=1e-6)
+    assert priced["LENGTH"] == pytest.approx(dearest["length_m"], rel=1e-6)
+    assert result["COST"] == pytest.approx(sum(row["cost"] for row in result.rows()))

@@ -90,5 +90,5 @@ def test_a_well_that_needs_a_wide_lateral_draws_the_trunk():
 def test_an_injector_that_needs_too_much_is_named():
     hydraulics = Hydraulics(Liquid(diameter=1), CATALOGUE, np.array([1e6, 6e6, 1e6]), 5e6)
     wells = wells_at(scattered(0, 3), well=["A", "B", "C"])
-    with pytest.raises(InfeasibleError, match=r"Well B .* cannot be supplied.*Raise P_IN to 6,0\d\d kPa"):
+    with pytest.raises(InfeasibleError, match=r"Well B .* cannot be supplied.*Raise P_IN to 60\d\d kPa"):
         joined(wells, (0, 0), duty=Duty(None, np.full(3, 1e-3), True, hydraulics))
