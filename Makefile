@@ -6,7 +6,7 @@ QGIS_PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 DEBIAN13 ?= /var/tmp/pipeplan-debian13
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup test test-install test-debian13 interface wheel lint format demo zip install reference models translations
+.PHONY: setup test test-install test-debian13 interface wheel lint format bench demo zip install reference models translations
 
 setup:
 	@scripts/setup.sh $(VENV)
@@ -34,6 +34,11 @@ lint: setup
 format: setup
 	$(VENV)/bin/ruff check -q --fix --exit-zero --output-format concise --ignore E501 .
 	$(VENV)/bin/ruff format -q .
+
+# All benchmarks, or those named in BENCH. It installs the peers, and writes 4 GB of rasters under build/.
+bench:
+	@scripts/setup.sh $(VENV) grass-core
+	@$(PYTHON) -m pipeplan.benchmarks $(BENCH)
 
 demo: setup
 	@$(PYTHON) scripts/demo.py $(DEMO)

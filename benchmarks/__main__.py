@@ -1,0 +1,26 @@
+"""Runs the named benchmarks, or all, one after the other, and prints Markdown."""
+
+import platform
+import re
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from ..core.parallel import core_count
+
+
+def main(names):
+    scripts = (path for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef main()" in path.read_text())
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scikit-image"))
+    print(f"{core_count()} cores of {processor[1] if processor else platform.machine()}; {libraries}")
+    failed = []
+    for name in names or sorted(path.stem for path in scripts):
+        print(f"\n## {name}", flush=True)
+        if subprocess.run([sys.executable, "-m", f"{__package__}.{name}"]).returncode:
+            failed.append(name)
+    return f"Failed: {', '.join(failed)}" if failed else 0
+
+
+sys.exit(main(sys.argv[1:]))
