@@ -90,7 +90,11 @@ def priced_features(
                 f"'{table.name}' has no {name} cost for {_listed(unlisted)}, so {name.upper()}_COST is used."
             )
     elif len(theme.layer) and theme.cost_field:
-        costs = [cost_in(cells, theme.cost_field, row, name) for row in range(len(cells))]
+        by_value: dict[object, float | None] = {}
+        for row, value in enumerate(cells.texts(theme.cost_field)):
+            if value not in by_value:
+                by_value[value] = cost_in(cells, theme.cost_field, row, name)
+            costs[row] = by_value[value]
     cost = np.array([theme.cost if cost is None else cost for cost in costs], dtype=float)
     return replace(features, cost=cost[features.feature], classes=classes)
 
