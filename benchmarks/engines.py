@@ -119,37 +119,42 @@ def hills(folder):
         "Eight hills: ten seeds, unpolished, measured on the formula", "Variant", "Operators", "Mean", "Best"
     )
     for variant, steady in VARIANTS.items():
-        rates = {"crossover": 1.0, "mutation": 0.1} if steady else {"crossover": 0.9, "mutation": 0.005}
-        for name, options in {"Default": {}, "Zhou's, at Zhou's best rates": ZHOU | rates}.items():
+        best = {"crossover": 1.0, "mutation": 0.1} if steady else {"crossover": 0.9, "mutation": 0.005}
+        for name, options in {"Default": {}, "Zhou's, at Zhou's best rates": ZHOU | best}.items():
             routes = [alone(task, steady_state=steady, seed=seed, **options) for seed in range(10)]
             lengths = [length_on_the_formula(route.profile.xy) for route in routes]
             row(variant, name, f"{np.mean(lengths):.2f}", f"{min(lengths):.2f}")
 
 
 def sweep(folder):
-    """On rough ground, since with the default operators nearly any rates solve the eight hills."""
-    tasks = [fractal_case(folder, seed, 80, 0.7) for seed in (10, 11, 12)]
+    """Ours on rough ground, since nearly any rates let them solve the eight hills."""
+    tasks = [fractal_case(folder, seed, 80, 0.8) for seed in (10, 11, 12)]
     costs = [plan_route(task, AStar(), straighten=False).route.cost for task in tasks]
-    mutations = (0.0005, 0.005, 0.02, 0.05, 0.1, 0.3)
-    for operators, options in {"default": {}, "Zhou's": ZHOU}.items():
-        title = f"Mean cost over A*'s on three fractals, unpolished, with {operators} operators"
-        table(title, "Variant", "Crossover", *(f"Mutation {rate}" for rate in mutations))
-        for variant, steady in VARIANTS.items():
-            for crossover in (0.4, 0.7, 0.9, 1.0):
-                breeding = {"steady_state": steady, "crossover": crossover, **options}
-                cells = [mean_excess(tasks, costs, mutation=rate, **breeding) for rate in mutations]
-                row(variant, crossover, *cells)
+    smooth = eight_hills(folder)
+
+    def over_astar(**breeding):
+        found = [alone(task, seed=seed, **breeding).cost for seed, task in enumerate(tasks)]
+        return f"{np.mean(np.divide(found, costs)) - 1:+.1%}"
+
+    def length(**breeding):
+        return f"{np.mean([alone(smooth, seed=seed, **breeding, **ZHOU).length for seed in (0, 1)]):.1f}"
+
+    rates("Default operators, unpolished: mean cost over A*'s on three fractals", over_astar)
+    rates("Zhou's operators, unpolished: mean length on the eight hills", length)
 
 
-def mean_excess(tasks, costs, **breeding):
-    try:
-        ratios = [
-            alone(task, seed=seed, **breeding).cost / cost
-            for seed, (task, cost) in enumerate(zip(tasks, costs))
-        ]
-    except InfeasibleError:
-        return "over the limit"
-    return f"{np.mean(ratios) - 1:+.1%}"
+def rates(title, measure):
+    mutations = (0.005, 0.05, 0.15, 0.3)
+    table(title, "Variant", "Crossover", *(f"Mutation {rate}" for rate in mutations))
+    for variant, steady in VARIANTS.items():
+        for crossover in (0.4, 0.9, 1.0):
+            cells = []
+            for rate in mutations:
+                try:
+                    cells.append(measure(steady_state=steady, crossover=crossover, mutation=rate))
+                except InfeasibleError:
+                    cells.append("over the limit")
+            row(variant, crossover, *cells)
 
 
 def scotland(_):
@@ -175,8 +180,12 @@ def scotland(_):
         )
 
 
-if __name__ == "__main__":
+def main(wanted=()):
     tables = {function.__name__: function for function in (compare, hills, scotland, sweep)}
     with tempfile.TemporaryDirectory() as scratch:
-        for wanted in sys.argv[1:] or ("compare", "hills", "scotland"):
-            tables[wanted](Path(scratch))
+        for name in wanted or ("compare", "hills", "scotland"):
+            tables[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

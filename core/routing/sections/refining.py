@@ -14,6 +14,7 @@ from .mesh import Limits, Line, Mesh
 from .optimum import Optimum, optimum
 
 _SIDE_POINTS = 10  # on each side of the route
+_WIDE_SIDE_POINTS = 45  # once, for side valleys that a coarser grid cannot follow
 _MOST_SHIFT = 6  # points, from one row to the next
 _POINTS_IN_A_STEP = 5  # rows are this many times as far apart as their points
 _FINEST_CELLS = 2.5
@@ -22,9 +23,6 @@ _MOST_ROUNDS = 2  # at one spacing
 _WORTH_A_ROUND = 3e-3
 _NUDGE = 0.02  # of the limit
 _TOLERANCE = 1e-3  # of the rounds that are followed by another
-
-_OFFSETS = np.arange(-_SIDE_POINTS, _SIDE_POINTS + 1)
-_PAIRS = np.array(np.nonzero(np.abs(_OFFSETS[:, None] - _OFFSETS) <= _MOST_SHIFT))
 
 
 class Refiner:
@@ -54,7 +52,10 @@ class Refiner:
             progress.advance(number / len(seeds))
             for level, apart in enumerate(spacings, 1):
                 more = over * (1 - level / len(spacings)) ** 2
-                line = self._improved(line, apart, (limits[0] + more, limits[1] + more), quiet)
+                within = limits[0] + more, limits[1] + more
+                if number == 0 and level == max(len(spacings) - 1, 1):
+                    line = self._stepped(line, apart, _WIDE_SIDE_POINTS, within, quiet)
+                line = self._improved(line, apart, within, quiet)
             return line
 
         if self.is_near(limits):
@@ -63,7 +64,7 @@ class Refiner:
             self._limit, lines = limits[0], map_on_cores(drawn_in, range(len(seeds)))
         line = min(*lines, *seeds, *self._known, key=lambda line: line.rank(limits))
         step = spacings[-1] / _POINTS_IN_A_STEP**2
-        found = optimum(_band(self._pricer, line, spacings[-1], step, self._scale, quiet), limits, 0.0, quiet)
+        found = optimum(self._band(line, spacings[-1], step, _SIDE_POINTS, quiet), limits, 0.0, quiet)
         line = min(line, found.line, key=lambda line: line.rank(limits))
         self._known.append(line)
         return replace(
@@ -72,36 +73,38 @@ class Refiner:
 
     def _improved(self, line: Line, apart: float, limits: Limits, progress: Progress) -> Line:
         for _ in range(_MOST_ROUNDS if line.keeps(limits) else 2 * _MOST_ROUNDS):
-            band = _band(self._pricer, line, apart, apart / _POINTS_IN_A_STEP, self._scale, progress)
-            found = optimum(band, limits, _TOLERANCE, progress).line
-            before, line = line, min(line, found, key=lambda line: line.rank(limits))
+            before, line = line, self._stepped(line, apart, _SIDE_POINTS, limits, progress)
             if not _gained(before, line, limits):
                 break
         return line
+
+    def _stepped(self, line: Line, apart: float, side: int, limits: Limits, progress: Progress) -> Line:
+        band = self._band(line, apart, apart / _POINTS_IN_A_STEP, side, progress)
+        return min(line, optimum(band, limits, _TOLERANCE, progress).line, key=lambda line: line.rank(limits))
+
+    def _band(self, line: Line, apart: float, step: float, side: int, progress: Progress) -> Mesh:
+        """A row through each vertex, and more between those that are too far apart. The stops stay where they are."""
+        scale, offsets = self._scale, np.arange(-side, side + 1)
+        lengths = np.hypot(*(np.diff(line.vertices, axis=0) * scale).T)
+        numbers = np.concatenate([[0], np.cumsum(np.maximum(np.round(lengths / apart), 1))]).astype(int)
+        stops, every = tuple(numbers[list(line.stops)].tolist()), np.arange(numbers[-1] + 1)
+        centres = np.column_stack([np.interp(every, numbers, values) for values in line.vertices.T])
+        # A heading taken over more than the band's width keeps neighbouring rows from crossing at a bend.
+        span = side // 3
+        along = (centres[np.minimum(every + span, every[-1])] - centres[np.maximum(every - span, 0)]) * scale
+        across = along[:, ::-1] * [-1, 1] / np.maximum(np.hypot(*along.T), 1e-9)[:, None] / scale
+        rows = list(centres[:, None] + step * offsets[:, None] * across[:, None])
+        for stop in stops:
+            rows[stop] = centres[[stop]]
+        near = np.array(np.nonzero(np.abs(offsets[:, None] - offsets) <= _MOST_SHIFT))
+        pairs = [
+            near if len(a) == len(b) > 1 else np.indices((len(a), len(b))).reshape(2, -1)
+            for a, b in zip(rows, rows[1:])
+        ]
+        return Mesh(self._pricer, rows, stops, pairs, progress)
 
 
 def _gained(before: Line, after: Line, limits: Limits) -> bool:
     if before.keeps(limits):
         return before.aim - after.aim > _WORTH_A_ROUND * abs(before.aim)
     return after.breach < 0.99 * before.breach or after.over(limits) < 0.9 * before.over(limits)
-
-
-def _band(
-    pricer: Pricer, line: Line, apart: float, step: float, scale: np.ndarray, progress: Progress
-) -> Mesh:
-    """A row through each vertex, and more between those that are too far apart. The stops stay where they are."""
-    lengths = np.hypot(*(np.diff(line.vertices, axis=0) * scale).T)
-    numbers = np.concatenate([[0], np.cumsum(np.maximum(np.round(lengths / apart), 1))]).astype(int)
-    stops, every = tuple(numbers[list(line.stops)].tolist()), np.arange(numbers[-1] + 1)
-    centres = np.column_stack([np.interp(every, numbers, values) for values in line.vertices.T])
-    # A heading taken over several rows keeps neighbouring rows from crossing at a bend.
-    along = (centres[np.minimum(every + 3, every[-1])] - centres[np.maximum(every - 3, 0)]) * scale
-    across = along[:, ::-1] * [-1, 1] / np.maximum(np.hypot(*along.T), 1e-9)[:, None] / scale
-    rows = list(centres[:, None] + step * _OFFSETS[:, None] * across[:, None])
-    for stop in stops:
-        rows[stop] = centres[[stop]]
-    pairs = [
-        _PAIRS if len(a) == len(b) > 1 else np.indices((len(a), len(b))).reshape(2, -1)
-        for a, b in zip(rows, rows[1:])
-    ]
-    return Mesh(pricer, rows, stops, pairs, progress)
