@@ -25,7 +25,6 @@ ROUTES = routes(
     "The best route of each pipe that has one, the winner first.",
     *_PIPE,
     *EXTRA,
-    brief=False,
 )
 DIAMETERS = Sink(
     Schema(

@@ -30,7 +30,11 @@ PRESSURE_SPREAD = Amount(
     most=90,
 )
 SCENARIOS = Count(
-    "SCENARIOS", "Random scenarios", "In each, all costs are drawn from within their doubt.", 30, most=10_000
+    "SCENARIOS",
+    "Random scenarios",
+    "In each, all costs are drawn from within their doubt, each class of a layer on its own.",
+    30,
+    most=10_000,
 )
 SEED = Count("SEED", "Seed", "The same seed gives the same scenarios.", 1, advanced=True)
 

@@ -77,7 +77,9 @@ def thinned(surface: Surface) -> Surface:
     """No finer than the page can show."""
     step = math.ceil(max(surface.values.shape) / _MOST_PIXELS)
     scale = type(surface.transform).scale(step)
-    return Surface(np.asarray(surface.values[::step, ::step], dtype=float), surface.transform * scale)
+    return Surface(
+        np.asarray(surface.values[::step, ::step], dtype=float), surface.transform * scale, surface.label
+    )
 
 
 def draw_cells(axes: Any, cells: np.ndarray, transform: Any, **style: Any) -> Any:

@@ -45,8 +45,8 @@ def test_the_narrowest_pipe_that_delivers_wins_and_the_others_say_why(tmp_path):
     assert outcome.numbers["BEST_DIAMETER"] == 0.1
     assert table["feasible"] == [False, False, True, True]
     assert "would run at 255 m/s" in table["reason"][0]
-    least = float(table["reason"][1].split("found is ")[1].split(" kPa")[0].replace(",", ""))
-    assert least == pytest.approx(darcy(0.08) / 1000, rel=0.025)
+    assert "The least drop found is" in table["reason"][1]
+    assert table["dp_kpa"][1] == pytest.approx(darcy(0.08), rel=0.025)
     assert routes["cost"] == pytest.approx([14 * 500, 25 * 500])
     assert routes["dp_kpa"] == pytest.approx([darcy(0.1), darcy(0.15)], rel=1e-3)
 

@@ -56,8 +56,28 @@ def test_a_repriced_grid_equals_one_prepared_afresh(tmp_path):
     assert grid.nodes.tolls == pytest.approx(fresh.grid.nodes.tolls, abs=1e-3)
     line = expected.route.profile.xy
     assert grid.pricer.route(line).costs == pytest.approx(expected.route.costs)
-    amounts = amounts_of(setting.pricer.route(line), 0.5)
-    assert sum(factors[item] * amounts[item] for item in ITEMS) == pytest.approx(expected.route.objective)
+    (amounts,) = amounts_of([setting.pricer.route(line)], setting.pricer, list(ITEMS))
+    assert amounts @ list(factors.values()) == pytest.approx(expected.route.objective)
+
+
+def test_scenarios_draw_each_class_on_its_own(tmp_path):
+    """Two lanes of equal length, each through its own soil and over its own river."""
+    dem, lanes = write_raster(tmp_path / "flat.tif", np.zeros((21, 40))), ("north", "south")
+    soil = layer("soil", box(150, 105, 250, 210), box(150, 0, 250, 105), kind=lanes)
+    rivers = layer("rivers", *(LineString([(203, 105), (203, y)]) for y in (219, -9)), kind=lanes)
+    rows = [(theme, lane, cost) for theme, cost in (("soil", 2), ("rivers", 100)) for lane in lanes]
+    costs = Costs(1.0, Theme(soil, "kind"), rivers=Theme(rivers, "kind"), table=table(*rows))
+    given = problem(dem, (25, 105), (375, 105), costs, avoid=[layer("pond", box(100, 70, 300, 140))])
+    found = find_sensitivity(given, AStar(), Doubts(scenarios=4))
+    sides = set()
+    for each in found.scenarios:
+        by = each.factors
+        tolls = {lane: 200 * by[f"soil:{lane}"] + 100 * by[f"rivers:{lane}"] for lane in lanes}
+        sides.add(side := "north" if each.route.profile.xy[:, 1].mean() > 105 else "south")
+        pipe = by["pipe"] * (200 + 2 * math.hypot(75, 35))
+        assert each.route.cost == pytest.approx(pipe + tolls[side], rel=0.002)
+        assert tolls[side] < min(tolls.values()) + 1
+    assert sides == set(lanes)
 
 
 ROUND = 2 * math.hypot(200, 150)  # past the river's end, against 400 m and a crossing

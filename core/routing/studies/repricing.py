@@ -1,9 +1,12 @@
-"""The prepared terrain with some of its costs multiplied. Nothing is read or overlaid again."""
+"""The prepared terrain with some of its costs multiplied. Nothing is read or indexed again.
+
+An item is a key of ITEMS, or one class of a theme, as in `soil:granite`. `soil:` is the soil that has no class.
+"""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ...progress import Progress
 from ...terrain.edge_index import EdgeIndex
+from ...terrain.features import Features
 from ...terrain.land import PRICED_THEMES
 from ...terrain.overlay import CostCells
 from ...terrain.site import LINE_THEMES
@@ -19,6 +23,7 @@ from ..astar.grid import Grid
 from ..astar.tolls import find_tolls
 from ..pricing import Pricer, negative_cost
 from ..route import Route
+from ..segment_price import COST
 
 ITEMS = {
     "pipe": "Pipe",
@@ -35,6 +40,7 @@ ITEMS = {
     "drop": "Cost of pressure drop",
 }
 _BURNT = (*PRICED_THEMES, "cover", "raster")
+_MOST_CLASSES = 20  # of a theme that is split; each takes a value for every cell
 
 
 def items_of(pricer: Pricer) -> list[str]:
@@ -54,12 +60,42 @@ def items_of(pricer: Pricer) -> list[str]:
     return [item for item in ITEMS if item in priced]
 
 
-def amounts_of(route: Route, pressure_cost: float) -> dict[str, float]:
-    """What each of ITEMS adds to a route's objective."""
-    tolls = {
-        theme: sum(each.cost for each in route.crossings if each.theme == theme) for theme in LINE_THEMES
-    }
-    return {**route.costs, **tolls, "drop": pressure_cost * (route.drop or 0.0)}
+def by_class(pricer: Pricer, items: Iterable[str]) -> list[str]:
+    """The items, with each layer's classes in place of its theme."""
+    land = pricer.land
+    classes = {"soil": {"soil:"} if land.overlays.gap_cost else set()}
+    for layer in (*land.areas, *land.lines):
+        priced = np.isfinite(layer.cost) & (layer.cost != 0)
+        classes.setdefault(layer.theme, set()).update(_items_of_parts(layer)[priced].tolist())
+    split = {theme: sorted(own) for theme, own in classes.items() if 1 < len(own) <= _MOST_CLASSES}
+    return [part for item in items for part in split.get(item, [item])]
+
+
+def amounts_of(routes: Sequence[Route], pricer: Pricer, items: Sequence[str]) -> np.ndarray:
+    """What each item adds to each route's objective. The routes are priced by `pricer`."""
+    lines = [pricer.ground.to_pixels(route.profile.xy) for route in routes]
+    segments = np.vstack([np.hstack([line[:-1], line[1:]]) for line in lines])
+    firsts = np.cumsum([0, *(len(line) - 1 for line in lines[:-1])])
+    given = pricer.segments(segments)[:, COST]
+
+    def of(item: str) -> Sequence[float]:
+        if item == "drop":
+            return [pricer.terms.pressure_cost * (route.drop or 0.0) for route in routes]
+        if item in routes[0].costs:
+            return [route.costs[item] for route in routes]
+        return np.add.reduceat(scaled(pricer, {item: 2.0}).segments(segments)[:, COST] - given, firsts)
+
+    return np.array([of(item) for item in items]).reshape(len(items), len(routes)).T
+
+
+def _items_of_parts(layer: Features) -> np.ndarray:
+    if layer.classes is None:
+        return np.full(len(layer.cost), f"{layer.theme}:")
+    return np.array([f"{layer.theme}:{name or ''}" for name in layer.classes], dtype=str)[layer.feature]
+
+
+def _theme(item: str) -> str:
+    return item.partition(":")[0]
 
 
 def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:
@@ -68,8 +104,16 @@ def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:
     def by(item: str) -> float:
         return float(factors.get(item, 1.0))
 
-    def features(index: EdgeIndex, themes: tuple[str, ...]) -> EdgeIndex:
-        return index._replace(cost=index.cost * np.array([by(theme) for theme in themes])[index.theme])
+    def features(layer: Features) -> Features:
+        cost = layer.cost * by(layer.theme)
+        if classes := [item for item in factors if item.startswith(f"{layer.theme}:")]:
+            parts = _items_of_parts(layer)
+            for item in classes:
+                cost[parts == item] *= by(item)
+        return replace(layer, cost=cost)
+
+    def index(old: EdgeIndex, layers: list[Features]) -> EdgeIndex:
+        return old._replace(cost=np.concatenate([np.empty(0), *(layer.cost for layer in layers)]))
 
     def cells(raster: CostCells, item: str) -> CostCells:
         if by(item) == 1:
@@ -77,16 +121,16 @@ def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:
         return raster._replace(cells=raster.cells._replace(values=raster.cells.values * np.float32(by(item))))
 
     land, old, terms = copy.copy(pricer.land), pricer.land.overlays, pricer.terms
+    land.areas, land.lines = list(map(features, land.areas)), list(map(features, land.lines))
     land.overlays = old._replace(
-        areas=features(old.areas, PRICED_THEMES),
-        lines=features(old.lines, LINE_THEMES),
+        areas=index(old.areas, land.areas),
+        lines=index(old.lines, land.lines),
         cover=cells(old.cover, "cover"),
         raster=cells(old.raster, "raster"),
         slope_bands=old.slope_bands * (1.0, by("slope")),
         pipe_cost=old.pipe_cost * by("pipe"),
-        gap_cost=old.gap_cost * by("soil"),
+        gap_cost=old.gap_cost * by("soil") * by("soil:"),
     )
-    land.lines = [replace(layer, cost=layer.cost * by(layer.theme)) for layer in land.lines]
     land.cover = land.cover and replace(land.cover, cells=land.overlays.cover)
     land.raster = land.raster and replace(land.raster, cells=land.overlays.raster)
     rules = replace(terms.rules, bend_cost=terms.rules.bend_cost * by("bends"))
@@ -94,12 +138,15 @@ def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:
 
 
 class Ledger:
-    """Each item's own part of a grid's rates and tolls, in which both are linear."""
+    """Each item's own part of a grid's rates and tolls, in which both are linear.
+
+    Where classes overlap, the one that is dearest as given stays in force on the grid.
+    """
 
     def __init__(self, grid: Grid, items: Iterable[str], progress: Progress) -> None:
         self._grid, items = grid, list(items)
-        self._rates = {item: self._rates_of(item, progress) for item in items if item in _BURNT}
-        self._tolls = {item: self._tolls_of(item, progress) for item in items if item in LINE_THEMES}
+        self._rates = {item: self._rates_of(item, progress) for item in items if _theme(item) in _BURNT}
+        self._tolls = {item: self._tolls_of(item, progress) for item in items if _theme(item) in LINE_THEMES}
 
     def grid(self, factors: Mapping[str, float]) -> Grid:
         base, pricer = self._grid, scaled(self._grid.pricer, factors)

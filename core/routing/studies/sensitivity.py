@@ -20,12 +20,11 @@ from ..problem import RouteProblem
 from ..route import Route
 from .corridor import cropped
 from .nearness import distances, evenly
-from .repricing import Ledger, amounts_of, items_of, scaled
+from .repricing import Ledger, amounts_of, by_class, items_of, scaled
 from .study import Study, conduct, require_cost_objective
 
 PRESSURE = "pressure"  # in place of an item of cost
-_WORTH_ADOPTING = 1e-3  # of the objective; for less, the given case keeps the route of a single run
-_ROUNDING = 1e-7
+_ROUNDING = 1e-6
 _TRACE_PIXELS = 0.05  # a route that clips less of a cell may not be counted there
 
 
@@ -67,6 +66,11 @@ class _Solved(NamedTuple):
     reason: str | None
 
 
+class _Pool(NamedTuple):
+    routes: list[Route]
+    amounts: dict[str, np.ndarray]  # of each item, in each route's objective
+
+
 def find_sensitivity(
     problem: RouteProblem,
     engine: AStar,
@@ -80,11 +84,13 @@ def find_sensitivity(
     def work(study: Study, progress: Progress) -> Sensitivity:
         plan = study.plan(progress.part(0, 0.05))
         items = items_of(study.pricer) if spread else []
-        ledger = Ledger(study.grid, items, progress)
+        drawn_items = by_class(study.pricer, items) if doubts.scenarios else []
+        all_items = list(dict.fromkeys(items + drawn_items))
+        ledger = Ledger(study.grid, all_items, progress)
         singles = [{item: 1 + side * spread} for item in items for side in (-1, 1)]
         if flow and flow.p_in is not None and doubts.pressure_spread:
             singles += [{PRESSURE: 1 + side * doubts.pressure_spread} for side in (-1, 1)]
-        scenarios = random_factors(items, doubts)
+        scenarios = random_factors(drawn_items, doubts)
 
         def solve(factors: Mapping[str, float], progress: Progress) -> _Solved:
             def grid() -> Grid:
@@ -101,10 +107,11 @@ def find_sensitivity(
             return _Solved(factors, study.pricer.route(case.plan.route.profile.xy), case.plan.gap, None)
 
         solved = study.each(solve, singles + scenarios, progress.part(0.05, 0.95))
-        pool = [plan.route, *(each.route for each in solved if each.route)]
-        best = min((route for route in pool if route.feasible), key=lambda route: route.objective)
+        routes = [plan.route, *(each.route for each in solved if each.route)]
+        pool = _Pool(routes, dict(zip(all_items, amounts_of(routes, study.pricer, all_items).T)))
+        best = min((route for route in routes if route.feasible), key=lambda route: route.objective)
         searched = plan.route.objective
-        if best.objective < searched * (1 - _WORTH_ADOPTING):
+        if best.objective < searched * (1 - _ROUNDING):
             plan = replace(plan, route=best)
         variants = study.each(
             lambda each, _: _best_of(study, each, pool, plan.route), solved, progress.part(0.95, 1)
@@ -130,29 +137,29 @@ def _pricer(study: Study, factors: Mapping[str, float]) -> Pricer:
     return scaled(study.pricer, factors)
 
 
-def _best_of(study: Study, solved: _Solved, pool: list[Route], given: Route) -> Variant:
+def _best_of(study: Study, solved: _Solved, pool: _Pool, given: Route) -> Variant:
     """Every case may take every route found, so that luck in straightening does not pass for sensitivity."""
     if solved.route is None:
         return Variant(solved.factors, reason=solved.reason)
     factors, pricer = solved.factors, _pricer(study, solved.factors)
     flow = pricer.terms.flow
 
-    def objective(route: Route) -> float:
-        if flow and PRESSURE in factors:
-            march = flow.march(route.profile.lengths, route.profile.rises)
-            return route.cost + pricer.terms.pressure_cost * march.drop if march.shortfall <= 0 else np.inf
-        amounts = amounts_of(route, pricer.terms.pressure_cost)
-        change = sum((factor - 1) * amounts[item] for item, factor in factors.items())
-        return route.objective + change if route.feasible else np.inf
-
-    best = min([solved.route, *pool], key=objective)
+    if flow and PRESSURE in factors:
+        marches = [flow.march(route.profile.lengths, route.profile.rises) for route in pool.routes]
+        objectives = [
+            route.cost + pricer.terms.pressure_cost * march.drop if march.shortfall <= 0 else np.inf
+            for route, march in zip(pool.routes, marches)
+        ]
+    else:
+        objectives = np.array([route.objective if route.feasible else np.inf for route in pool.routes])
+        objectives += sum((factor - 1) * pool.amounts[item] for item, factor in factors.items())
     try:
-        unmoved = pricer.route(given.profile.xy)
-        if objective(given) <= objective(best) * (1 + _ROUNDING):
+        lines = given, solved.route, pool.routes[int(np.argmin(objectives))]
+        unmoved, *others = (pricer.route(route.profile.xy) for route in lines)
+        best = min(others, key=lambda route: (not route.feasible, route.objective))
+        if unmoved.feasible and unmoved.objective <= best.objective * (1 + _ROUNDING):
             return Variant(factors, unmoved, unmoved, solved.gap)
-        return Variant(
-            factors, pricer.route(best.profile.xy), unmoved, solved.gap, None, distances(best, given)
-        )
+        return Variant(factors, best, unmoved, solved.gap, None, distances(best, given))
     except InputError as error:  # a saving outweighs the costs, on a strip too narrow for the grid to show
         return Variant(factors, reason=str(error))
 

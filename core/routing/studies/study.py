@@ -15,6 +15,7 @@ from ...progress import Progress
 from ..astar.engine import AStar, GridSearch
 from ..astar.grid import Grid
 from ..engine import Search, Setting
+from ..finishing import ShortOfPressureError
 from ..marching import Searched, search_within_limit
 from ..planning import Claim, Plan, explore, plan_of
 from ..problem import Objective, RouteProblem
@@ -29,6 +30,7 @@ class Case:
 
     plan: Plan | None
     reason: str | None = None  # why there is no plan
+    least_drop: float | None = None  # if the flow arrives, but with too little pressure
 
 
 class Study:
@@ -65,6 +67,9 @@ class Study:
             if claim:
                 self.claim(search, aim_to_beat(searched))
             return Case(plan_of(search.setting, search, searched, search.options, self.straighten, progress))
+        except ShortOfPressureError as error:
+            march = error.least.march
+            return Case(None, str(error), march.drop if march and march.starved_at is None else None)
         except (InfeasibleError, InputError) as error:
             return Case(None, str(error))
 

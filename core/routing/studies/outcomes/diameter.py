@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ....hydraulics.flow import Flow
 from ....hydraulics.pipes import Pipe
 from ....outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from ....progress import Progress
@@ -21,7 +22,7 @@ def diameter_outcome(cases: Mapping[Pipe, Case], progress: Progress) -> Outcome:
     for pipe, case in cases.items():
         records[pipe] = {"pipe": pipe.name, "diam_mm": pipe.bore, "pipe_cost": pipe.cost, "feasible": False}
         if case.plan is None:
-            records[pipe]["reason"] = case.reason
+            records[pipe].update(reason=case.reason, dp_kpa=case.least_drop)
             progress.info(f"{pipe.name} fails. {case.reason}")
             continue
         records[pipe].update(
@@ -47,25 +48,6 @@ def diameter_outcome(cases: Mapping[Pipe, Case], progress: Progress) -> Outcome:
     names = [pipe.name + ("" if pipe in plans else " (fails)") for pipe in cases]
     notes = ["best" if pipe == ranked[0] else signed(records[pipe].get("extra_pct")) for pipe in cases]
     objectives = [routes[pipe].objective if pipe in plans else 0.0 for pipe in cases]
-    bores = [pipe.bore for pipe in plans]
-    drops = [
-        Series(
-            "Best route",
-            bores,
-            [routes[pipe].drop or 0.0 for pipe in plans],
-            "points",
-            notes=[pipe.name for pipe in plans],
-        )
-    ]
-    if pricer.terms.flow and pricer.terms.flow.p_in is not None:
-        drops.append(
-            Series(
-                "Drop available",
-                [0.97 * bores[0], 1.03 * bores[-1]],
-                [pricer.terms.flow.available] * 2,
-                "limit",
-            )
-        )
     outcome.charts = [
         Chart(
             "Each pipe on its best route",
@@ -73,7 +55,22 @@ def diameter_outcome(cases: Mapping[Pipe, Case], progress: Progress) -> Outcome:
             objective_axis(pricer.terms),
             [Series("Pipes", names, objectives, "bars", notes=notes)],
         ),
-        Chart("Pressure drop by bore", Axis("Bore", MM), Axis("Pressure drop", KPA_DROP), drops),
+        _drop_chart(records, pricer.terms.flow),
         outcome.charts[0],
     ]
     return outcome
+
+
+def _drop_chart(records: Mapping[Pipe, dict[str, Any]], flow: Flow | None) -> Chart:
+    drops = {pipe: record["dp_kpa"] for pipe, record in records.items() if record.get("dp_kpa") is not None}
+    series = []
+    for label, feasible in (("On its best route", True), ("Least found, and too much", False)):
+        if pipes := [pipe for pipe in drops if records[pipe]["feasible"] == feasible]:
+            bores, names = [pipe.bore for pipe in pipes], [pipe.name for pipe in pipes]
+            series.append(Series(label, bores, [drops[pipe] for pipe in pipes], "points", notes=names))
+    if flow and flow.p_in is not None:
+        bores = [pipe.bore for pipe in drops]
+        series.append(
+            Series("Drop available", [0.97 * bores[0], 1.03 * bores[-1]], [flow.available] * 2, "limit")
+        )
+    return Chart("Pressure drop by bore", Axis("Bore", MM), Axis("Pressure drop", KPA_DROP), series)

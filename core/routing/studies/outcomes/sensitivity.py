@@ -60,10 +60,13 @@ def sensitivity_outcome(study: Sensitivity, with_scenarios: bool, progress: Prog
 
 
 def _name(variant: Variant) -> str:
-    changes = (
-        f"{_NAMES[item]} {signed(factor - 1, 0 if round(100 * factor, 6) % 1 == 0 else 1)}"
-        for item, factor in variant.factors.items()
-    )
+    changes = []
+    for item, factor in variant.factors.items():
+        theme, is_class, name = item.partition(":")
+        which = f" ({name or 'no class'})" if is_class else ""
+        changes.append(
+            f"{_NAMES[theme]}{which} {signed(factor - 1, 0 if round(100 * factor, 6) % 1 == 0 else 1)}"
+        )
     return "; ".join(changes) or "As given"
 
 

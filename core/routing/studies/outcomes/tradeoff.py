@@ -51,7 +51,7 @@ def tradeoff_outcome(tradeoff: Tradeoff, count: int, progress: Progress) -> Outc
         price = (costs[headline] - costs[0]) / (drops[0] - drops[headline])
         outcome.summary.append(Figure("Paid for the drop saved", price, PER_KPA, 0 if price > 0.1 else None))
     series = [Series("Front", drops, costs)]
-    for label, feasible in (("Feasible", True), ("Misses the pressure limit", False)):
+    for label, feasible in (("Misses the pressure limit", False), ("Feasible", True)):
         if some := [at for at, route in enumerate(routes) if route.feasible == feasible]:
             x, y, notes = zip(*((drops[at], costs[at], str(at + 1)) for at in some))
             series.append(Series(label, x, y, "points", notes=notes))
