@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -39,3 +40,11 @@ class PipeplanPlugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
         QCoreApplication.removeTranslator(self.translator)
+        if self.iface is not None:
+            _forget_modules()
+
+
+def _forget_modules() -> None:
+    """QGIS forgets only some of a plugin's modules, so that a reload or an upgrade would mix old and new."""
+    for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+        del sys.modules[name]

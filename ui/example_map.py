@@ -80,7 +80,7 @@ def _layers(folder: Path, with_trunk_line: bool) -> dict[str, tuple[QgsMapLayer,
 
     for end in (vector("plant.geojson", tr("Plant")), vector("terminal.geojson", tr("Terminal"))):
         draw_all(end, marker("pentagon", palette.INK, 5))
-        label(end, "name", 10, bold=True)
+        label(end, "name", 10, bold=True, gap=3)
     wells = vector("wells.geojson", tr("Wells"))
     draw_all(wells, marker("circle", palette.INK, 2.2))
     label(wells, "name", 7)

@@ -26,7 +26,7 @@ from ..core.report import palette
 from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker, ramp
 
 _CLOSE_UP = 25_000  # the scale from which small things show
-_PRESSURE_CLASSES = 7
+_CLASSES = 7
 _MOST_LABELLED = 4  # routes
 # The part of the range of colours and widths that each kind of pipe takes.
 _PIPE_SHARES = {"pipes": (0.0, 1.0), "trunks": (0.55, 1.0), "laterals": (0.0, 0.35)}
@@ -75,8 +75,9 @@ def _depth(layer: QgsMapLayer) -> int:
     order = (kinds.PointGeometry, kinds.LineGeometry, kinds.PolygonGeometry)
     if not isinstance(layer, QgsVectorLayer) or layer.geometryType() not in order:
         return 2 * len(order)
-    is_dense = isinstance(layer.renderer(), QgsGraduatedSymbolRenderer)  # a profile's points read as a line
-    return 2 * order.index(layer.geometryType()) + is_dense
+    if isinstance(layer.renderer(), QgsGraduatedSymbolRenderer):  # dense points read as a line, or as an area
+        return 1 if layer.renderer().classAttribute() == "p_kpa" else 3
+    return 2 * order.index(layer.geometryType())
 
 
 def _name_fields(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -133,7 +134,7 @@ def _zones(layer: QgsVectorLayer, schema: Schema) -> None:
     classes = [
         (
             share,
-            fill(colours.color(index / max(len(shares) - 1, 1)).name(), 0.5),
+            fill(colours.color(index / max(len(shares) - 1, 1)).name(), 0.22),
             f"{tr('Within')} {share:g}%",
         )
         for index, share in enumerate(shares)
@@ -148,21 +149,30 @@ def _first_on_top(layer: QgsVectorLayer, field: str) -> None:
 
 
 def _pressures(layer: QgsVectorLayer, schema: Schema) -> None:
-    pressures = _values(layer, "p_kpa")
-    if len(pressures) < 2:
-        return draw_all(layer, marker("circle", palette.INK, 1.2, None))
-    edges = np.linspace(pressures[0], pressures[-1], _PRESSURE_CLASSES + 1).tolist()
-    colours = ramp(palette.PRESSURES)
+    _graduate(layer, "p_kpa", palette.PRESSURES, 1.6, " kPa")
+
+
+def _grid(layer: QgsVectorLayer, schema: Schema) -> None:
+    _graduate(layer, "extra", palette.EXTRA_COST, 0.9)  # points without a feasible route stay out of sight
+
+
+def _graduate(
+    layer: QgsVectorLayer, field: str, colours: tuple[str, ...], size: float, unit: str = ""
+) -> None:
+    values = _values(layer, field)
+    if len(values) < 2:
+        return draw_all(layer, marker("circle", palette.INK, 0.75 * size, None))
+    edges, shades = np.linspace(values[0], values[-1], _CLASSES + 1).tolist(), ramp(colours)
     classes = [
         QgsRendererRange(
             low,
             high,
-            marker("circle", colours.color(index / (_PRESSURE_CLASSES - 1)).name(), 1.6, None),
-            f"{low:,.0f} – {high:,.0f} kPa",
+            marker("circle", shades.color(index / (_CLASSES - 1)).name(), size, None),
+            f"{low:,.0f} – {high:,.0f}{unit}",
         )
         for index, (low, high) in enumerate(zip(edges, edges[1:]))
     ]
-    return layer.setRenderer(QgsGraduatedSymbolRenderer("p_kpa", classes))
+    return layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
 
 
 def _crossings(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -195,7 +205,7 @@ def _stations(layer: QgsVectorLayer, schema: Schema) -> None:
     classes = [(1, powered, tr("Running")), (0, idle, tr("No power used"))]
     draw_by(layer, "if(power_kw > 0, 1, 0)", classes if 0 in _values(layer, "power_kw") else classes[:1])
     texts = _texts(layer, km="'km ' || format_number(km, 1)", power_kw="format_number(power_kw, 0) || ' kW'")
-    label(layer, texts, 9, bold=True)
+    label(layer, texts, 9, bold=True, gap=3)
 
 
 def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -208,12 +218,13 @@ def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
     classes = [
         (
             round(bore * 10),
-            line(colours.color(share).name(), 0.5 + share),
+            line(colours.color(share).name(), 0.5 + share, "white"),
             units.MM.show(units.MM.to_si(bore)),
         )
         for bore, share in zip(bores, shares)
     ]
     draw_by(layer, f'round("{field}" * 10)', classes)  # whole numbers, since classes are matched as text
+    layer.renderer().setUsingSymbolLevels(True)  # so that one pipe's white edge does not cut the next
     return label(layer, f"format_number(\"{field}\", 0) || ' mm'", 7, up_to=2 * _CLOSE_UP)
 
 
@@ -231,6 +242,7 @@ STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
     "profile": _pressures,
     "crossings": _crossings,
     "zones": _zones,
+    "grid": _grid,
     "bends": _bends,
     "breaches": _breaches,
     "stations": _stations,

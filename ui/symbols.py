@@ -36,6 +36,7 @@ def line(colour: str, width: float, casing: str | None = None, dashes: str = "so
     if casing:
         under = line(casing, width + 0.5)
         symbol.insertSymbolLayer(0, under.symbolLayer(0).clone())
+        symbol.symbolLayer(1).setRenderingPass(1)
     return symbol
 
 
@@ -88,12 +89,17 @@ def draw_values(layer: QgsRasterLayer, colours: Sequence[str], opacity: float = 
 
 
 def label(
-    layer: QgsVectorLayer, expression: str, size: float = 8, bold: bool = False, up_to: float = 0
+    layer: QgsVectorLayer,
+    expression: str,
+    size: float = 8,
+    bold: bool = False,
+    up_to: float = 0,
+    gap: float = 1.8,
 ) -> None:
     """`up_to` is the denominator of the smallest scale at which the labels show; 0 is any."""
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression = expression, True
-    settings.dist = 1.8
+    settings.dist = gap
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
         settings.placement = QgsPalLayerSettings.Placement.Line
     settings.scaleVisibility, settings.minimumScale = bool(up_to), up_to

@@ -116,7 +116,12 @@ class _Sheet:
         elif schema.geometry in (Geometry.LINE, Geometry.LINE_Z):
             (self.routes if schema.style == "route" else self.pipes)(schema, rows)
         else:
-            by_style = {"crossings": self.crossings, "profile": self.pressures, "stations": self.stations}
+            by_style = {
+                "crossings": self.crossings,
+                "profile": self.pressures,
+                "stations": self.stations,
+                "grid": self.grid,
+            }
             by_style.get(schema.style, self.marks)(schema, rows)
 
     def surface(self, name: str, surface: Surface) -> None:
@@ -217,6 +222,13 @@ class _Sheet:
         line = LineCollection(steps, array=pressures, lw=3.5, capstyle="round", zorder=3, rasterized=True)
         line.set_cmap(basemap.ramp(palette.PRESSURES))
         return self.colour_bar(self.axes.add_collection(line), unit.heading("Pressure"))
+
+    def grid(self, schema: Schema, rows: Rows) -> None:
+        extra = np.array(rows.columns["extra"], dtype=float)
+        if np.isfinite(extra).any():
+            look = {"s": 3, "linewidth": 0, "cmap": basemap.ramp(palette.EXTRA_COST), "rasterized": True}
+            dots = self.axes.scatter(*np.asarray(rows.shapes)[:, :2].T, c=extra, zorder=1, **look)
+            self.colour_bar(dots, next(field.label for field in schema.fields if field.name == "extra"))
 
     def label(self, text: str, place: Any, below: bool = False) -> None:
         self.axes.annotate(

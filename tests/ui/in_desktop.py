@@ -61,7 +61,7 @@ def press_run(dialog):
     dialog.runButton().click()
     wait_for(dialog.runButton().isEnabled)
     log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    assert dialog.wasExecuted(), log
+    assert "Execution completed" in log, log
     return {layer.name(): layer for key, layer in project.mapLayers().items() if key not in before}, log
 
 
@@ -183,16 +183,18 @@ def step_the_manual_opens_and_follows_links():
 
 def step_the_plugin_unloads_cleanly_and_loads_again():
     menu().dialog.close()
-    cursor = menu().panel.marker
+    cursor, offered = menu().panel.marker, {each.id() for each in algorithms()}
     assert utils.unloadPlugin("pipeplan")
     pause()
     assert window.findChild(QMenu, "PipeplanMenu") is None
     assert window.findChild(QDockWidget, "PipeplanProfile") is None
     assert cursor.scene() is None
     assert QgsApplication.processingRegistry().providerById("pipeplan") is None
+    assert not [name for name in sys.modules if name.startswith("pipeplan.")]
     project.clear()  # would reach a slot that was left connected
     pause()
     assert utils.loadPlugin("pipeplan") and utils.startPlugin("pipeplan")
+    assert {each.id() for each in algorithms()} == offered
     assert menu().provider.algorithm("routeandpumps").create().canExecute()[0]
 
 
