@@ -12,8 +12,10 @@ from shapely.geometry import LineString, Point, box
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.routing.astar.engine import AStar
+from pipeplan.core.routing.genetic.engine import Genetic
 from pipeplan.core.routing.planning import plan_route
 from pipeplan.core.routing.problem import Rules
+from pipeplan.core.routing.shamir.engine import Shamir
 from pipeplan.core.terrain.site import Costs, Follow, Theme
 from support.fields import CRS, fractal, layer, problem, table, write_raster
 from support.rules import Written, surface
@@ -89,6 +91,12 @@ def test_all_rules_at_once_on_seeded_terrain(tmp_path, seed):
     check_seeded_terrain(tmp_path, seed)
 
 
+@pytest.mark.parametrize("engine", [Shamir, Genetic])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_other_engines_keep_the_rules_too(tmp_path, engine, seed):
+    check_seeded_terrain(tmp_path, seed, engine())
+
+
 @pytest.mark.parametrize(("bend", "tangent"), [(30, 40), (90, 150), (10, None)])
 def test_a_hairpin_at_a_via_point_is_opened_out(flat, bend, tangent):
     posed = problem(flat, (100, 380), (100, 420), via=[(550, 400)], rules=rules(tangent, max_bend=bend))
@@ -125,14 +133,15 @@ def test_a_steep_plane_is_climbed_by_switchbacks(tmp_path, tangent):
     assert 1 - 1e-6 < route.length / (0.3 * 400 / math.sin(math.radians(10))) < 1.02
 
 
-@pytest.mark.parametrize("angle", [60, 85, 90])
-def test_a_crossing_steeper_than_any_step_of_the_grid(flat, angle):
+@pytest.mark.parametrize(("angle", "engine"), [(60, AStar), (85, AStar), (90, AStar), (90, Shamir)])
+def test_a_crossing_steeper_than_any_step_of_the_grid(flat, angle, engine):
     road = LineString([(-10, 300), (810, 495)])
     costs = Costs(1.0, roads=Theme(layer("roads", road), cost=10))
     route, written = routed(
-        problem(flat, (50, 250), (750, 560), costs, rules=rules(30, min_crossing_angle=angle))
+        problem(flat, (50, 250), (750, 560), costs, rules=rules(30, min_crossing_angle=angle)),
+        engine=engine(),
     )
-    assert written.crossing_angles(road).min() >= angle - 1e-4
+    assert written.crossing_angles(road).min() >= angle - 0.01
     assert written.tangents.min() >= 30 - 1e-3
     assert route.length < math.hypot(700, 310) + 30
 

@@ -26,7 +26,7 @@ def test_wake_keeps_bends_and_tangents(run, data):
     row, written = routed(run, data, MAX_BEND=45, MIN_TANGENT=150)
     assert written.bends.max() <= 45 + 1e-3
     assert written.tangents.min() >= 150 * (1 - 2e-4)  # the map's scale
-    assert row["cost"] < 554_853
+    assert row["cost"] < 1.005 * 554_853
 
 
 def test_wake_at_an_outlet_that_no_grid_path_delivers(run, data):

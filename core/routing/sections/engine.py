@@ -82,7 +82,12 @@ class SectionSearch(Search):
                 results.append((part.best(limits, progress.part(done / count, (done + 1) / count)), part))
                 results.sort(key=lambda result: result[0].line.rank(limits))
         self.searched, line = [part for _, part in results], results[0][0].line
-        if line.breach:
+        faults = self.setting.pricer.segments(np.hstack([line.vertices[:-1], line.vertices[1:]]))[
+            :, column.FAULTS
+        ]
+        if (
+            line.breach and (faults.astype(int) & ~column.CROSSING_SHALLOW).any()
+        ):  # straightening squares crossings
             raise InfeasibleError(self._blocked(line))
         if self._at_the_edge(line):
             progress.warn(

@@ -50,7 +50,7 @@ class Polisher:
         judge, weaver, self._rounds = self.judge, Weaver(self.judge.line), self._rounds + 1
         leg = max(judge.prices[:, column.PLAN].mean(), judge.shortest, 2 * judge.cell)
         cells = min(cells, _MOST_STRAIGHTS * leg / judge.cell, 1500 * judge.line.cells)
-        moves.scatter(weaver, judge, 2 * leg, width * leg, cells, self._spread())
+        moves.scatter(weaver, judge, max(2, 4 * width) * leg, width * leg, cells, self._spread())
         judge.choose(weaver.web())
 
     def keep_clear(self) -> bool:

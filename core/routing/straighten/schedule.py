@@ -76,7 +76,7 @@ class Schedule:
         if judge.line.part[-1] or judge.line.fixed.all():
             return
         idle = 0
-        for width in (0.5, 0.2, 1.0, 0.1, 0.4, 0.05):
+        for width in (0.3, 1.0, 0.15, 0.5, 0.07, 0.3):
             before = judge.totals(judge.line, judge.prices)[0], judge.shortfall
             self.polisher.redraw(width, self.cells)
             saved = before[0] - judge.totals(judge.line, judge.prices)[0]
