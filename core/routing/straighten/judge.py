@@ -51,6 +51,7 @@ class Judge:
         self.rate = worth / lengths  # of each line, for a metre
         self.toll = np.minimum(_BEND_SHARE * worth, self.rate * max(_BEND_METRES, self.cell / 4))
         self.worth = float(worth.max()) + 10 * self.bend_cost
+        self._most_vertices = np.maximum(0.6 * np.bincount(line.part) + 4, lengths / self.cell / 8)
         self._at_first = self.totals(line, self.prices)
         self._ceiling, self._toll_share = self._at_first, np.full(len(worth), 0.25)
 
@@ -142,7 +143,12 @@ class Judge:
                 break
             self._toll_share = np.where(over, self._toll_share / 2.5, self._toll_share)
         self.line, self.prices = line, prices[path]
-        self._toll_share = np.clip(1.2 * self._toll_share, 0.01, 1.0)
+        # On rough ground a bend in every cell can pay, but it only fits the DEM's noise.
+        crowded = (np.bincount(line.part) > self._most_vertices) & (not forced)
+        share = np.maximum(self._toll_share, 0.01)
+        self._toll_share = np.where(
+            crowded, np.minimum(1.5 * share, 50), np.maximum(np.minimum(1.2 * share, 1), share)
+        )
         self._ceiling = np.minimum(self._ceiling, (self._at_first + totals) / 2)
 
     def grazes(self, segments: np.ndarray, prices: np.ndarray) -> np.ndarray:
