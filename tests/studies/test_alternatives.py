@@ -9,6 +9,7 @@ from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InputError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
+from pipeplan.core.hydraulics.liquid import Liquid
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.problem import Rules
@@ -81,6 +82,18 @@ def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, 
         assert np.linalg.norm(steps, axis=1).sum() + 10 * steps[:, 2].clip(0).sum() <= 1500.001
         assert route.feasible
         assert not via or LineString(route.profile.xy).distance(Point(via)) < 1e-6
+
+
+def test_a_liquid_goes_round_a_summit_on_either_side(tmp_path):
+    rows, columns = np.indices((41, 60))
+    dem = write_raster(tmp_path / "hill.tif", 30 * np.exp(-((rows - 22) ** 2 + (columns - 30) ** 2) / 150))
+    water = {"diameter": 0.3, "liquid_rate": 0.01, "liquid_density": 1000.0, "liquid_viscosity": 1e-3}
+    flow = Liquid(p_in=2e5, p_out=1e5, p_min=1e5, **water)
+    routes = find_alternatives(
+        problem(dem, (15, 205), (585, 205), flow=flow), AStar(), Wishes(2, 60.0), False
+    ).routes
+    assert [np.sign(route.profile.xy[:, 1].mean() - 205) for route in routes] == [1, -1]
+    assert max(route.profile.z.max() - route.profile.z[0] for route in routes) <= 1e5 / 9806.65
 
 
 def test_a_separation_finer_than_the_cells_is_refused(flat):

@@ -66,6 +66,11 @@ def test_corridor(run, line, tmp_path):
     assert "the values are estimates" in result.infos
 
 
+def test_a_route_shorter_than_a_cell_has_empty_zones(run, line):
+    result = run("routecorridor", **{**line, "END": "9.00105,45.002"}, ZONES=TEMPORARY)
+    assert [(zone["area_ha"], zone["xyz"]) for zone in result.rows("ZONES")] == [(0, [])] * 3
+
+
 def test_tradeoff(run, line, tmp_path):
     result = run("routetradeoff", **line, COUNT=3)
     first, second, _ = result.rows()

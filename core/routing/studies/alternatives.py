@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from ..problem import RouteProblem
 from ..route import Route
 from ..segment_price import DROP
 from .detours import Detours
-from .gateways import linear_limit, sweep, usual_weight
+from .gateways import deliverable, linear_limit, summits_matter, sweep, usual_weight
 from .nearness import evenly, overlap
 from .study import Study, conduct, dearer
 
@@ -120,7 +121,9 @@ class _Finder:
         self._pieces = [found.vertices[first : last + 1] for first, last in zip(cuts, cuts[1:])]
         lengths = np.array([LineString(piece @ study.plane).length for piece in self._pieces])
         self._shares = lengths / lengths.sum()
-        self._legs = [[detours] for detours in self._detours(0.0, progress)]
+        everywhere = [None] * len(self._pieces)
+        alive = deliverable(study, self._limit, everywhere, progress) if summits_matter(study) else everywhere
+        self._legs = [[detours] for detours in self._detours(0.0, alive, progress)]
         self._cells = np.unique(np.concatenate([leg[0].nodes for leg in self._legs]))
         self._places = study.grid.window.centres(self._cells) @ study.plane
         self._noted: list[tuple[np.ndarray, float]] = []
@@ -148,8 +151,9 @@ class _Finder:
             elif draft.drop > limit:  # it was the last hope
                 return None
             else:
-                shortfall = self._study.pricer.route_through(draft.found.vertices).shortfall
-                limit = min(limit, draft.drop - shortfall) if shortfall > 0 else limit
+                march = self._study.pricer.route_through(draft.found.vertices).march
+                if march and march.shortfall > 0 and march.starved_at is None:
+                    limit = min(limit, draft.drop - march.shortfall)
                 barred |= self._near(draft.found.vertices[list(draft.gateways)], 2 * self._separation)
         return None
 
@@ -167,10 +171,10 @@ class _Finder:
         return best.route
 
     def _detours(
-        self, weight: float, progress: Progress, alive: list[np.ndarray] | None = None
+        self, weight: float, alive: Sequence[np.ndarray | None], progress: Progress
     ) -> list[Detours]:
         ceiling = self.dearest + weight * self._limit if weight else self.dearest
-        sweeps = sweep(self._study, (1.0, weight), ceiling, alive or [None] * len(self._pieces), progress)
+        sweeps = sweep(self._study, (1.0, weight), ceiling, alive, progress)
         return [Detours(leg, weight, self._study.plane) for leg in sweeps]
 
     def _weigh_pressure(self) -> None:
@@ -178,7 +182,7 @@ class _Finder:
         alive = [np.bincount(leg[0].nodes, minlength=size) > 0 for leg in self._legs]
 
         def weigh(factor: float, progress: Progress) -> list[Detours]:
-            found = self._detours(usual * factor, progress, alive)
+            found = self._detours(usual * factor, alive, progress)
             for detours, share in zip(found, self._shares):
                 for near, length in self._noted:
                     detours.keep_from(near, share * length)

@@ -24,7 +24,7 @@ from ...terrain.ground import Ground
 from ..astar.engine import AStar
 from ..planning import Plan
 from ..problem import RouteProblem
-from .gateways import Sweep, linear_limit, sweep, usual_weight
+from .gateways import Sweep, deliverable, linear_limit, summits_matter, sweep, usual_weight
 from .study import Study, conduct, dearer
 
 _WEIGHTS = (0.3, 0.65, 1.0, 1.6, 3.0, 8.0)  # times the usual one
@@ -34,7 +34,7 @@ _WEIGHTS = (0.3, 0.65, 1.0, 1.6, 3.0, 8.0)  # times the usual one
 class Zone:
     share: float  # of the best route's aim
     extra: float
-    outline: Any  # a shapely multipolygon
+    outline: Any  # a shapely multipolygon, or None
     area: float
     confirmed: float | None  # the share of it through which a route within `extra` is known
 
@@ -108,7 +108,7 @@ def _through_each_cell(
     study: Study, dearest: float, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray | None, bool]:
     """The least aim that a route through each cell can have, and the aim of one that is known. NaN above `dearest`."""
-    limit, (_, summit), gauges = linear_limit(study), study.setting.limits(), study.pricer.gauges
+    limit, has_summits = linear_limit(study), summits_matter(study)
     size, legs = study.grid.window.size, len(study.search.legs)
     least, known = np.full(size, np.nan), np.full(size, np.nan)
     free = sweep(study, (1.0, 0.0), dearest, [None] * legs, progress.part(0, 0.2))
@@ -116,16 +116,11 @@ def _through_each_cell(
         least[leg.inside] = np.fmin(least[leg.inside], _worth(leg, leg.inside))
     if limit == np.inf:
         return least, least, False
-    has_summits = bool(gauges.per_height) and summit < np.inf
     provable = study.pricer.gradients.exact and not has_summits and study.searched.route.shortfall <= 0
     plain = (_halves(leg, leg.inside, 0.0) for leg in free)
     if not has_summits and all((half.drop_to + half.drop_on <= limit).all() for half in plain):
         return least, least if provable else None, False
-    alive = []
-    for leg in sweep(study, (0.0, 1.0), limit, [leg.inside for leg in free], progress.part(0.2, 0.35)):
-        so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
-        leg.inside[leg.inside] = so_far + gauges.per_height * study.grid.nodes.z[leg.inside] <= summit
-        alive.append(leg.inside)
+    alive = deliverable(study, limit, [leg.inside for leg in free], progress.part(0.2, 0.35))
 
     def weigh(weight: float, progress: Progress) -> list[tuple[np.ndarray, _Halves]]:
         return [
@@ -175,8 +170,10 @@ def _best_join(halves: Sequence[_Halves], limit: float, progress: Progress) -> n
     return best
 
 
-def _outline(surface: Surface, most: float) -> MultiPolygon:
+def _outline(surface: Surface, most: float) -> MultiPolygon | None:
     inside = surface.values <= most
+    if not inside.any():  # a route shorter than a cell passes no centre
+        return None
     found = features.shapes(inside.view(np.uint8), inside, transform=surface.transform)
     parts = [shape(outline) for outline, _ in found]
     whole = MultiPolygon(parts)

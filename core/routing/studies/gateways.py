@@ -52,6 +52,23 @@ def sweep(
     return sweeps
 
 
+def deliverable(
+    study: Study, limit: float, alive: Sequence[np.ndarray | None], progress: Progress
+) -> list[np.ndarray]:
+    """For each leg, the nodes at which the path of least drop keeps the limit, and is not starved."""
+    summit, per_height, masks = study.setting.limits()[1], study.pricer.gauges.per_height, []
+    for leg in sweep(study, (0.0, 1.0), limit, alive, progress):
+        so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
+        leg.inside[leg.inside] = so_far + per_height * study.grid.nodes.z[leg.inside] <= summit
+        masks.append(leg.inside)
+    return masks
+
+
+def summits_matter(study: Study) -> bool:
+    """Whether the pressure can be lower on the way than at the outlet, and has a limit there."""
+    return bool(study.pricer.gauges.per_height) and study.setting.limits()[1] < np.inf
+
+
 def linear_limit(study: Study) -> float:
     """The most drop by the flow's gradients, set so that the best grid route has its true pressure to spare."""
     limit, route = study.setting.limits()[0], study.searched.route

@@ -29,9 +29,9 @@ def alternatives_outcome(found: Alternatives, progress: Progress) -> Outcome:
     rule = f"at most {PERCENT.show(wishes.most_overlap)} of one lies within {M.show(separation)} of another"
     if len(routes) < wishes.count:
         progress.warn(
-            f"Only {len(routes)} of the {wishes.count} routes asked for {'were' if len(routes) > 1 else 'was'} "
-            f"found that keep every limit, are at most {PERCENT.show(wishes.most_extra)} worse than the best, and "
-            f"differ so that {rule}. Lower SEPARATION, or raise MAX_OVERLAP or MAX_EXTRA."
+            f"Only {len(routes)} of the {wishes.count} routes asked for could be found. Each must keep every limit, "
+            f"be at most {PERCENT.show(wishes.most_extra)} worse than the best, and differ so that {rule}. "
+            "Lower SEPARATION, or raise MAX_OVERLAP or MAX_EXTRA."
         )
     searched = next(number for number, route in zip(numbers, routes) if route is plan.route)
     quality = f"Route {searched}: {plan.quality}"
