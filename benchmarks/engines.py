@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.geometry import Kind, Place, shapes_of
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
@@ -43,12 +44,9 @@ ZHOU = {
 }
 
 
-def table(title, *heads):
-    print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
-
-
-def row(*cells):
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+def table(title, *columns):
+    print(f"\n### {title}")
+    heading(*columns)
 
 
 def wet_gas(available=None):

@@ -6,7 +6,6 @@ from pipeplan.core.example.cases import ROUTE, with_files
 from support import wake
 from support.running import RefusedError
 
-SKIPPABLE = dict.fromkeys(("PROFILE", "CROSSINGS"), "TEMPORARY_OUTPUT")
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +23,7 @@ def assert_evaluates_the_same(run, given, done):
 
 def test_the_dynamic_program_writes_its_grid_and_its_table(run, given):
     tables = dict.fromkeys(("GRID", "RESOURCES"), "TEMPORARY_OUTPUT")
-    done = run("routeshamir", **given, **SKIPPABLE, **tables, POINT_SPACING="400 ft", REFINE=False)
+    done = run("routeshamir", **given, **tables, POINT_SPACING="400 ft", REFINE=False)
     assert_evaluates_the_same(run, given, done)
     assert done.rows()[0]["engine"] == "shamir" and done["GAP"] < 1e-6
     priced = [point for point in done.rows("GRID") if point["feasible"]]
@@ -45,9 +44,17 @@ def test_the_genetic_algorithm_reports_its_convergence(run, given):
     assert done.rows()[0]["gap_pct"] is None
     history = done.rows("CONVERGENCE")
     assert [row["generation"] for row in history] == list(range(11))
-    assert history[-1]["mean"] < history[0]["mean"]
+    assert history[-1]["within_pct"] > history[0]["within_pct"]
     with pytest.raises(RefusedError, match=r"MUTATION.*at most 1"):
         run("routegenetic", **given, MUTATION=5)
+
+
+@pytest.mark.parametrize("model", [2, 3])
+def test_marched_flows_reach_the_engines_from_qgis(run, given, model):
+    fluid = {name: value for name, value in given.items() if model == 2 or name != "LIQUID_RATE"}
+    coarse = {"SECTION_SPACING": 1500, "REFINE": False, "PRESSURE_COST": 500, "P_OUT": 3000}
+    done = run("routeshamir", **fluid | coarse | {"FLOW_MODEL": model})
+    assert done.rows()[0]["objective"] == pytest.approx(done["COST"] + 500 * done["PRESSURE_DROP"])
 
 
 @pytest.mark.realdata
