@@ -54,6 +54,14 @@ class Duty:
         return self.gas is not None and bool(self.gas.any())
 
     @property
+    def needs_a_slope(self) -> bool:
+        """Whether a flowing well is on the wrong side of the plant's pressure, which no flat layout can cure."""
+        if self.hydraulics is None:
+            return False
+        spare = (self.hydraulics.well_pressures - self.hydraulics.plant_pressure)[self.shares > 0]
+        return bool(((-spare if self.injection else spare) < 0).any())
+
+    @property
     def shares(self) -> np.ndarray:
         """Each well's share of the flow, with each phase counting alike."""
         shares = [rates / rates.sum() for rates in self.phases.values() if rates.any()]

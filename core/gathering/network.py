@@ -83,7 +83,7 @@ def solve(problem: NetworkProblem, progress: Progress) -> Network:
     flat, surface = _Flat(problem, spanning, root), None
     rounds = int(np.clip(problem.effort * min(4000 / len(xy), 10), 3, 40))
     if problem.site is None:
-        tried = _negotiate(flat, problem, own, tariff, rounds, progress)
+        tried = _negotiate(flat, problem, own, tariff, 1 if problem.duty.needs_a_slope else rounds, progress)
     else:
         from .overland.ground import Overland
 

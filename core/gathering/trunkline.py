@@ -163,6 +163,7 @@ def _place_and_size(
     prices = [pipe.cost for pipe in hydraulics.pipes]
     rates = laterals * min(prices), trunks * np.median(prices)
     rounds = _SIZING_ROUNDS if len(laterals) <= 500 else _SIZING_ROUNDS // 2
+    rounds = 1 if placer.problem.duty.needs_a_slope else rounds
     designs: list[Design] = []
     for number in range(rounds):
         part, field = progress.part(number / rounds, (number + 1) / rounds), placer.field(*rates)
