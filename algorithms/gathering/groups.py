@@ -87,6 +87,15 @@ SAFETY_FACTOR = Amount(
     least=1,
     most=10,
 )
+MAX_SPEED = Amount(
+    "MAX_SPEED",
+    "Highest speed",
+    "A pipe is not used where the flow would pass this at the lowest pressure that the line can have. "
+    "Empty: no limit, but a warning above the erosional velocity.",
+    advanced=True,
+    unit=units.M_PER_S,
+    positive=True,
+)
 SEED = Count("SEED", "Seed", "The same seed and inputs give the same answer.", 0, advanced=True)
 EFFORT = Amount(
     "EFFORT", "Search effort", "Multiplies the number of trials.", "1", advanced=True, least=0.01, most=100
@@ -119,6 +128,7 @@ DUTY: tuple[Parameter[Any], ...] = (
     LIQUID_RATE_UNIT,
     MIN_DIAMETER,
     SAFETY_FACTOR,
+    MAX_SPEED,
 )
 SEARCH: tuple[Parameter[Any], ...] = (SEED, EFFORT)
 
@@ -157,7 +167,10 @@ def duty_of(given: Inputs, wells: Wells, progress: Progress) -> Duty:
         given, diameter=pipes[-1].bore, gas_rate=0.0, liquid_rate=0.0, p_in=2 * plant + 1e7, p_out=plant
     )
     assert fluid is not None
-    return Duty(gas, liquid, injection, Hydraulics(fluid, pipes, pressures, plant, given[SAFETY_FACTOR]))
+    hydraulics = Hydraulics(
+        fluid, pipes, pressures, plant, given[SAFETY_FACTOR], max_speed=given.get(MAX_SPEED)
+    )
+    return Duty(gas, liquid, injection, hydraulics)
 
 
 def _rates(

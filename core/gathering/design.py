@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..progress import Progress
-from ..units import KPA
+from ..units import KPA, M_PER_S
 from .duty import Duty
 from .sizing import Sizing, size
 from .tree import Layout
@@ -63,7 +63,20 @@ class Design:
         if self.sizing is not None:
             if not self.feasible:
                 raise InfeasibleError(_failure(self.sizing, wells, progress))
+            self._refuse_speeding(self.sizing)
             self._warn(self.sizing, progress)
+
+    def _refuse_speeding(self, sizing: Sizing) -> None:
+        """Only the widest pipe is ever chosen in spite of its speed."""
+        model, at, parent = sizing.pressures, self.pressures, self.layout.tree.parent
+        limit, widest = model.hydraulics.max_speed, len(model.hydraulics.pipes) - 1
+        ends = {line: min(at[line], at[parent[line]]) for line in model.lines if sizing.pipe[line] == widest}
+        speed = max((model.flow(line, widest, p, p).speed_at(p) for line, p in ends.items()), default=0.0)
+        if limit is not None and speed > limit:
+            raise InfeasibleError(
+                f"Even in the widest pipe the flow reaches {M_PER_S.show(speed, 2)}, above the "
+                f"{M_PER_S.show(limit)} allowed. Raise MAX_SPEED, or offer a wider pipe."
+            )
 
     def _warn(self, sizing: Sizing, progress: Progress) -> None:
         """The flow model's warnings, each kind once."""

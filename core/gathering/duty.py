@@ -19,6 +19,7 @@ class Hydraulics:
     plant_pressure: float  # at the plant, or at each trunk's outlet where there is none
     safety_factor: float = 1.0  # on every rate
     trunk_pressure: float | None = None  # for which laterals are sized, and which trunks keep within
+    max_speed: float | None = None
 
     def __post_init__(self) -> None:
         if not hasattr(self.fluid, "diameter"):

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _UNIFORM = Tariff(1.0, 1.0, np.ones(1), np.zeros(1))
 _SPREAD = 0.3
+_RESCUES = 3  # more rounds while no layout serves every well
 _USUAL_SPEED = 4.0  # m/s
 
 
@@ -82,18 +83,24 @@ def solve(problem: NetworkProblem, progress: Progress) -> Network:
     own, tariff = _loads(problem, len(xy)), _tariff(problem)
     flat, surface = _Flat(problem, spanning, root), None
     rounds = int(np.clip(problem.effort * min(4000 / len(xy), 10), 3, 40))
+    rounds = 1 if problem.duty.needs_a_slope else rounds
+    ground: Ground = flat
     if problem.site is None:
-        tried = _negotiate(flat, problem, own, tariff, 1 if problem.duty.needs_a_slope else rounds, progress)
+        tried = _negotiate(flat, problem, own, tariff, rounds, progress)
     else:
         from .overland.ground import Overland
 
-        land = Overland(problem, problem.site, progress.part(0, 0.15))
+        ground = land = Overland(problem, problem.site, progress.part(0, 0.15))
         flat.effort /= 2
         guide = tariff._replace(ground=land.usual_cost)
         guides = _negotiate(flat, problem, own, guide, rounds // 2 + 1, progress.part(0.15, 0.3))
         design, own = min(guides, key=_rank)
-        land.follow(design.layout.tree, own, tariff, progress.part(0.3, 0.45))
-        tried, surface = _negotiate(land, problem, own, tariff, 3, progress.part(0.45, 1)), land.surface()
+        land.follow(design.layout.tree, own, tariff, progress.part(0.3, 0.4))
+        tried, surface = _negotiate(land, problem, own, tariff, 3, progress.part(0.4, 1)), land.surface()
+    if not any(design.feasible for design, _ in tried):
+        # A well that fails even on a line of its own is the one to name.
+        star = Design.of(ground.star(own, progress.part(1, 1)), problem.duty, progress)
+        tried = [*tried, (star, own)] if star.feasible else [(star, own)]
     best = min(tried, key=_rank)[0]
     best.vouch(problem.wells, progress)
     for warning in best.layout.warnings:
@@ -128,23 +135,21 @@ def _negotiate(
     next layout answers to. This is Lagrangian relaxation of the wells' limits.
     """
     duty, tried = problem.duty, []
-    rounds, fine = rounds if duty.hydraulics else 1, 1.0
-    for number in range(rounds):
-        part = progress.part(number / rounds, (number + 1) / rounds)
+    rounds, fine, number = rounds if duty.hydraulics else 1, 1.0, 0
+    while True:
+        part = progress.part(min(number / rounds, 1), min((number + 1) / rounds, 1))
         design = Design.of(ground.lay(own, tariff, part), duty, part)
         tried.append((design, own))
-        if design.sizing is None or number == rounds - 1:
+        number += 1
+        served = duty.needs_a_slope or any(earlier.feasible for earlier, _ in tried)
+        if design.sizing is None or number >= rounds + (0 if served else _RESCUES):
             break
         fine *= 1.0 if design.feasible else 2.0
         worth = _worth(design.sizing, problem.wells, own, fine)
         if not worth.any() and not own[:, WORTH].any() and design.feasible:
             break
         own = own.copy()
-        own[:, WORTH] += (worth - own[:, WORTH]) * max(1 / (number + 2), 0.25)
-    if not any(design.feasible for design, _ in tried):
-        star = Design.of(ground.star(own, progress), duty, progress)
-        # A well that fails even on a line of its own is the one to name.
-        return [*tried, (star, own)] if star.feasible else [(star, own)]
+        own[:, WORTH] += (worth - own[:, WORTH]) * max(1 / (number + 1), 0.25)
     return tried
 
 

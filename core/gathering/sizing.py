@@ -111,11 +111,15 @@ def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, h
     widest = len(bores) - 1
     choices.loss[line] = np.inf
     _enter(pressures, choices, line, widest, plant, highest)
+    lowest = float(pressures.pressure(highest if pressures.injection else plant))
+    limit = pressures.hydraulics.max_speed
     losses, room = choices.loss[line], highest - plant
     for pipe in range(widest - 1, -1, -1):
         # Friction grows at least as the bore to the power -4. A line that chokes takes long to march.
         least = losses[widest] + (losses[pipe + 1] - losses[widest]) * (bores[pipe + 1] / bores[pipe]) ** 4
         if pressures.squared and least > room + _SLACK * abs(highest) + pressures.greatest_gain:
+            break
+        if limit is not None and pressures.flow(line, pipe, lowest, lowest).speed_at(lowest) > limit:
             break
         _enter(pressures, choices, line, pipe, plant, highest)
 

@@ -135,6 +135,14 @@ def test_oil_is_delivered_over_hills(tmp_path):
     assert_delivers(joined(wells, (2000, 100), duty=oil(8, 2e6), site=Site(hills), effort=0.3).design)
 
 
+def test_wells_above_the_plant_deliver_by_gravity(tmp_path):
+    ramp = Dem(write_raster(tmp_path / "ramp.tif", np.tile(np.arange(40) * 5.0, (40, 1)), 100.0))
+    wells = wells_at([(3500, 1500), (3600, 2500), (3000, 2000)])
+    found = joined(wells, (200, 2000), duty=oil(3, 4e5), site=Site(ramp), effort=0.1)
+    assert_delivers(found.design)
+    assert found.design.layout.lengths.sum() < 1.2 * found.spanning_length
+
+
 def test_wet_gas_goes_round_a_hill_that_it_cannot_climb(tmp_path):
     x, y = np.meshgrid(*[np.arange(60) * 70.0 - 2065] * 2)
     hill = Dem(write_raster(tmp_path / "hill.tif", 120 * np.exp(-(x**2 + y**2) / 600**2), 70.0))

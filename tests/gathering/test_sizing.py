@@ -87,6 +87,20 @@ def test_a_well_that_needs_a_wide_lateral_draws_the_trunk():
     assert lateral_of([1, 3, 5, 7, 9])[5] < 500 < 1500 < lateral_of([0, 2, 4, 6, 8])[5]
 
 
+def test_with_pressure_to_spare_the_speed_sets_the_sizes():
+    def sized(speed):
+        hydraulics = replace(duty.hydraulics, max_speed=speed)
+        return joined(wells_at(scattered(4, 8)), (0, 0), duty=replace(duty, hydraulics=hydraulics)).design
+
+    duty, areas = oil(8, 2e7), np.pi / 4 * np.array([pipe.bore for pipe in CATALOGUE]) ** 2
+    design = sized(1.0)
+    tree = design.layout.tree
+    narrowest = np.searchsorted(areas, tree.accumulate(duty.liquid))
+    assert design.sizing.pipe[tree.has_line].tolist() == narrowest[tree.has_line].tolist()
+    with pytest.raises(InfeasibleError, match="Raise MAX_SPEED"):
+        sized(0.01)
+
+
 def test_an_injector_that_needs_too_much_is_named():
     hydraulics = Hydraulics(Liquid(diameter=1), CATALOGUE, np.array([1e6, 6e6, 1e6]), 5e6)
     wells = wells_at(scattered(0, 3), well=["A", "B", "C"])

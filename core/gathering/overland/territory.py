@@ -74,6 +74,7 @@ class Territory:
         """Read a window, and return the points that cannot be reached in it."""
         self.pricer = Pricer(Land(survey, window, progress.part(0, 0.3)), Terms())
         for number, point in enumerate(self.points):
+            progress.check()
             refuse_closed(self.pricer, point, self._name(number))
         self.grid = Grid(self.pricer, 32 if window.size <= _FINE_CELLS else 16, progress.part(0.3, 0.7))
         self.router = Router(self.grid, progress)
