@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.progress import Progress
-from ..core.terrain.site import Costs, Follow, Site, Theme
 from ..core.units import PER_M, PLAIN, M
 from .inputs import Inputs
 from .parameters import Amount, Parameter
 from .sources import LINES, POLYGONS, FieldName, RasterInput, Vector
 from .terrain import AVOID, CORRIDOR, DEM, dem_of
+
+if TYPE_CHECKING:
+    from ..core.terrain.site import Site, Theme
 
 _USUAL_PIPE_COST = 100.0
 
@@ -23,6 +25,8 @@ class ThemeParameters(NamedTuple):
     cost: Amount
 
     def read(self, given: Inputs) -> Theme | None:
+        from ..core.terrain.site import Theme
+
         layer = given.get(self.layer)
         if layer is None:
             return None
@@ -138,6 +142,8 @@ def pipe_cost_of(given: Inputs, progress: Progress) -> float:
 
 def site_of(given: Inputs, progress: Progress, pipe_cost: float | None = None) -> Site:
     """`pipe_cost` is for an algorithm that decides it itself."""
+    from ..core.terrain.site import Costs, Follow, Site
+
     themes = {name: parameters.read(given) for name, parameters in THEMES.items()}
     follow = given.get(FOLLOW)
     costs = Costs(

@@ -88,7 +88,6 @@ class Parameter(Generic[T]):
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
 class Typed(Parameter[T]):
     """Text that `parse` turns into a value. The default is text too."""
 
@@ -114,7 +113,6 @@ class Typed(Parameter[T]):
             raise InputError(f"{self.label} ({self.name}): {error}") from None
 
 
-@dataclass(frozen=True)
 class Text(Typed[str]):
     def parse(self, text: str) -> str:
         return text
@@ -144,7 +142,6 @@ class Measured(Typed[T]):
         raise InputError(f"{self.unit.show(value)} is out of range. Check the unit, and give {bound}.")
 
 
-@dataclass(frozen=True)
 class Amount(Measured[float]):
     """A physical quantity or a sum of money."""
 
@@ -152,7 +149,6 @@ class Amount(Measured[float]):
         return self.amount(text)
 
 
-@dataclass(frozen=True)
 class Amounts(Measured[tuple[float, ...]]):
     """Quantities separated by semicolons."""
 

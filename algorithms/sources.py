@@ -120,7 +120,6 @@ class FieldName(Parameter[str]):
         return str(call.ask("String", self.name))
 
 
-@dataclass(frozen=True)
 class RasterInput(Parameter[Raster]):
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterRasterLayer(self.name, caption)

@@ -65,7 +65,7 @@ class Frame:
 
     def apply(self, axes: Any) -> None:
         axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), xticks=[], yticks=[])
-        axes.set_aspect(self.metres[1] / self.metres[0])
+        axes.set_aspect(self.metres[1] / self.metres[0], anchor="S")  # spare room goes to the legend
         axes.set_facecolor("#f6f5f1")
 
 
