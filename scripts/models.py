@@ -28,6 +28,10 @@ PRESSURES = ["P_IN", "P_OUT", "P_MAX", "P_MIN"]
 LINE_COST_NOTE = (
     "The stations' yearly cost prices the line by km and inch. Do not add the route's cost to it."
 )
+HELP = {
+    "Pressure at the wells [kPa]": "What every well delivers. Absolute, unless a gauge unit is written.",
+    "Pressure that the plant needs [kPa]": "At its inlet. Absolute, unless a gauge unit is written.",
+}
 ROW, COLUMN, BOX = 40, 560, QSizeF(250, 30)  # on the modeler's canvas
 
 
@@ -36,7 +40,7 @@ class Model:
 
     def __init__(self, title, *paragraphs):
         self.model = QgsProcessingModelAlgorithm(title, "Pipeplan")
-        self.model.setHelpContent({"ALG_DESC": "\n".join(paragraphs)})
+        self.help = {"ALG_DESC": "\n".join(paragraphs)}
         self.order, self.steps = [], 0
 
     def step(self, name, key):
@@ -59,6 +63,7 @@ class Model:
             definition.setDescription(label or definition.description())
             if required:
                 definition.setFlags(definition.flags() & ~QgsProcessingParameterDefinition.Flag.FlagOptional)
+            self.help[name] = HELP.get(label, definition.help())
             box = QgsProcessingModelParameter(name)
             box.setPosition(QPointF(self.left, 40 + 230 * (self.steps - 1) + ROW * self.rows))
             box.setSize(BOX)
@@ -78,8 +83,8 @@ class Model:
         self.ask("REPORT_UNITS")
         for definition in self.child.algorithm().parameterDefinitions():
             is_open = definition.name() not in self.child.parameterSources()
-            # The modeler wants these spelled out, and otherwise paints the step red.
-            if is_open and not definition.isDestination() and not definition.checkValueIsAcceptable(None):
+            # The modeler wants choices, switches and counts spelled out, and otherwise paints the step red.
+            if is_open and isinstance(definition.defaultValue(), (int, float)):
                 self.fix(definition.name(), definition.defaultValue())
         outputs = {}
         for row, (own, name) in enumerate({**layers, "REPORT": "Report"}.items()):
@@ -98,6 +103,7 @@ class Model:
 
     def save(self, path):
         self.order.sort(key=lambda name: name in GROUND)  # the many optional layers come last
+        self.model.setHelpContent(self.help)
         self.model.setParameterOrder(self.order)
         self.model.updateDestinationParameters()
         if not self.model.toFile(str(path)):
