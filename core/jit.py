@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
+import threading
 from collections.abc import Iterator
 from typing import Any, Callable, TypeVar
 
@@ -82,9 +84,30 @@ def _as_kernel(function: Function, **more: bool) -> Function:
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache is writable
-        return numba.njit(**options)(function)
+        compiled = numba.njit(**options)(function)
     _watch_callees(compiled, function)
+    if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
+        compiled.__class__ = _guarding(type(compiled))
     return compiled
+
+
+@functools.cache
+def _guarding(dispatcher: type) -> type:
+    """For a kernel's first call. Debian 13's numba aborts if two threads show it a new type of argument at once."""
+    lock, probe = threading.Lock(), numba.njit(lambda value: None)
+    probe._can_compile = False  # so a call only notes the type, and fails
+
+    def first_call(self: Any, *values: Any, **named: Any) -> Any:
+        with lock:
+            for value in (*values, *named.values()):
+                with contextlib.suppress(TypeError):
+                    probe(value)
+            self.__class__ = dispatcher
+        return self(*values, **named)
+
+    return type(
+        dispatcher.__name__, (dispatcher,), {"__call__": first_call, "_reduce_class": lambda _: dispatcher}
+    )
 
 
 def _as_helper(function: Function, **more: bool) -> Function:

@@ -54,5 +54,5 @@ if [ -d "$data" ]; then
 fi
 
 exec chroot "$root" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin \
-  NUMBA_CACHE_DIR=/src/numba PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels ${OPENBLAS_CORETYPE:+OPENBLAS_CORETYPE="$OPENBLAS_CORETYPE"} \
+  NUMBA_CACHE_DIR=/src/numba OPENBLAS_NUM_THREADS=1 PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels ${OPENBLAS_CORETYPE:+OPENBLAS_CORETYPE="$OPENBLAS_CORETYPE"} \
   make -C /src/pipeplan VENV=/src/venv "$@"
