@@ -37,6 +37,8 @@ def style_result(layer: QgsVectorLayer, schema: Schema, beside_route: bool = Fal
     if schema.style == "profile" and beside_route:
         draw_all(layer, marker("circle", palette.INK, 0.8, None))
         _only_close_up(layer, _CLOSE_UP / 5)
+    elif schema.style == "laterals" and beside_route:
+        draw_all(layer, line(palette.RIVAL, 0.2))
     elif schema.style in STYLES and layer.isSpatial():
         STYLES[schema.style](layer, schema)
     elif schema.geometry in (Geometry.LINE, Geometry.LINE_Z):

@@ -15,6 +15,7 @@ from .record import Setting
 _MOST_ROWS = 1000
 _MOST_UPRIGHT_COLUMNS = 9
 _MOST_TURNED_ROWS = 6
+_LONGEST_UNBROKEN = 14
 _SHORTEST_PIECE = 6
 
 
@@ -46,7 +47,8 @@ def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
         texts = _texts(field, unit, rows.columns.get(field.name, ())[:_MOST_ROWS])
         only_route = field.name == "route" and set(texts) == {"1"}
         if field.in_report and any(texts) and not only_route:
-            columns.append((unit.heading(field.label), "" if field.kind in (str, bool) else "n", texts))
+            words = "short" if max(map(len, texts)) <= _LONGEST_UNBROKEN else ""
+            columns.append((unit.heading(field.label), words if field.kind in (str, bool) else "n", texts))
     numbers = [str(number + 1) for number in range(min(len(rows), _MOST_ROWS))]
     if len(rows) == 1 or (len(columns) > _MOST_UPRIGHT_COLUMNS and len(rows) <= _MOST_TURNED_ROWS):
         head = [

@@ -56,6 +56,7 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     for name, surface in outcome.rasters.items():
         sheet.surface(name, surface)
     shown = _not_hidden(layers)
+    sheet.has_route = any(schema.style == "route" for schema, _ in shown)
     sheet.sizes = sorted({bore for schema, rows in shown for bore in _bores(schema, rows) if bore})
     for schema, rows in shown:
         sheet.layer(schema, rows)
@@ -101,6 +102,7 @@ class _Sheet:
     def __init__(self, axes: Any, us_units: bool) -> None:
         self.axes, self.us_units = axes, us_units
         self.legend: dict[str, Any] = {}
+        self.has_route = False
         self.sizes: list[float] = []  # the bores of all layers, so that each has one look
 
     def name(self, label: str, handle: Any) -> None:
@@ -163,6 +165,8 @@ class _Sheet:
     def pipes(self, schema: Schema, rows: Rows) -> None:
         bores = _bores(schema, rows) or [None] * len(rows)
         colour, width = _STROKES.get(schema.style, (palette.ROUTES[0], 1.6))
+        if self.has_route:  # these are its rivals, and stay in the background
+            colour, width = palette.RIVAL, 0.5
         for bore in dict.fromkeys(bores):
             stroke = self.stroke(bore) if bore else {"color": colour, "linewidth": width}
             lines = [_vertices(shape) for index, shape in _numbered(rows) if bores[index] == bore]

@@ -2,6 +2,7 @@
 
 INK = "#22303c"
 FAINT = "#d9dee3"
+RIVAL = "#5b6975"  # the many routes that were weighed against the best
 ALARM = "#d7191c"
 STATION = "#ffc20a"
 GROUND = "#8a7250"

@@ -7,7 +7,6 @@ from support import wake
 from support.running import RefusedError
 
 
-
 @pytest.fixture(scope="module")
 def given(example):
     return with_files(ROUTE, lambda name: str(example / name)) | {"STRAIGHTEN": False, "P_OUT": "5050"}
