@@ -12,6 +12,7 @@ from affine import Affine
 from scipy.ndimage import zoom
 from shapely.geometry import LineString, Point
 
+from pipeplan.benchmarks.tables import heading, row, within
 from pipeplan.core.gathering import network, presenting, trunkline
 from pipeplan.core.gathering.duty import Duty, Hydraulics
 from pipeplan.core.gathering.wells import Wells
@@ -83,11 +84,11 @@ def tree(wells, **more):
     return presenting.network_outcome(problem, network.solve(problem, Progress()))
 
 
-def row(name, work, target=""):
+def timed(name, work, target=None):
     wall, cpu = time.perf_counter(), time.process_time()
     cost = work().numbers["COST"]
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"| {name} | {cost:,.0f} | {wall:.2f} | {cpu:.2f} | {target} |", flush=True)
+    row(name, f"{cost:,.0f}", within(wall, target, " s") if target else f"{wall:.1f} s", f"{cpu:.1f} s")
 
 
 def main():
@@ -95,13 +96,15 @@ def main():
         trunks(scattered(5), 2, effort=0.01)
         tree(scattered(5), plant=PLANT, duty=gas(5), site=terrain(Path(folder), 200), effort=0.01)
         name, wells = large_field()
-        print("| Case | Cost | Seconds | CPU seconds | Target |\n|---|--:|--:|--:|--:|")
-        row(f"One trunk, 1,949 {name} wells", lambda: trunks(wells, 1), 2)
-        row("Three trunks, the same wells", lambda: trunks(wells, 3), 20)
-        row("Flat network, the same wells", lambda: tree(wells), 10)
-        row("Flat network sized for gas, 100 wells", lambda: tree(scattered(100), plant=PLANT, duty=gas(100)))
+        heading("Case", "Cost", "Time", "CPU time")
+        timed(f"One trunk, 1,949 {name} wells", lambda: trunks(wells, 1), 2)
+        timed("Three trunks, the same wells", lambda: trunks(wells, 3), 20)
+        timed("Flat network, the same wells", lambda: tree(wells), 10)
+        timed(
+            "Flat network sized for gas, 100 wells", lambda: tree(scattered(100), plant=PLANT, duty=gas(100))
+        )
         given = {"plant": PLANT, "site": terrain(Path(folder), 2000), "lateral_rate": 100, "trunk_rate": 100}
-        row("Network over 2000 x 2000 cells, 200 wells", lambda: tree(scattered(200), **given), 60)
+        timed("Network over 2000 x 2000 cells, 200 wells", lambda: tree(scattered(200), **given), 60)
 
 
 if __name__ == "__main__":

@@ -95,7 +95,8 @@ def search(
 ) -> tuple[np.ndarray, int]:
     """The best trunks found, never worse than `start`, and how many of the searches ended within 0.1%."""
     coarse = _clustered(field)
-    trials = max(1, round(effort * 100 * len(start)))
+    linked = len(field.plant) > 0 and len(start) > 1  # links make many more dips in the cost
+    trials = max(1, round(effort * (200 if linked else 100) * len(start)))
     done = [0]
 
     def shake(

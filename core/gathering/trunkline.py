@@ -162,7 +162,7 @@ def _place_and_size(
     assert hydraulics is not None
     prices = [pipe.cost for pipe in hydraulics.pipes]
     rates = laterals * min(prices), trunks * np.median(prices)
-    rounds = _SIZING_ROUNDS if len(laterals) <= 500 else _SIZING_ROUNDS // 2
+    rounds = int(np.clip(placer.problem.effort * _SIZING_ROUNDS / (1 + (len(laterals) > 500)), 3, 20))
     rounds = 1 if placer.problem.duty.needs_a_slope else rounds
     designs: list[Design] = []
     for number in range(rounds):

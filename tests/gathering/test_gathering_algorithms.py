@@ -94,12 +94,34 @@ def test_faulty_wells_are_counted_or_named(run, tmp_path, pipes, key):
         "PIPES": pipes,
         "FLOW_MODEL": 4,
         "LIQUID_RATE": 200,
+        "EFFORT": 0.01,
         "PRESSURE_FIELD": "p",
     }
     with pytest.raises(RefusedError, match=r"Well D .* cannot deliver: it has 450 kPa") as refusal:
         run(key, WELLS=wells, P_OUT=500, **sized)
     cure = str(refusal.value).split("Lower P_OUT to ")[1].split(", ")[0]
     assert run(key, WELLS=wells, P_OUT=cure, **sized)["COST"] > 0
+
+
+def test_areas_to_avoid_need_a_dem(run, example):
+    with pytest.raises(RefusedError, match="AVOID would not be kept"):
+        run("gatheringnetwork", WELLS=example / "wells.geojson", AVOID=[str(example / "protected.geojson")])
+
+
+def test_rates_are_converted_from_their_units(run, tmp_path):
+    wells = write_wells(tmp_path, [(0, 0), (900, 0)], gas=[1, 2], oil=[100, 300])
+    units = {"RATE_UNIT": "MMscf/d", "LIQUID_RATE_UNIT": "bbl/d"}
+    result = run(
+        "gatheringnetwork",
+        WELLS=wells,
+        PLANT=typed(2000, 0),
+        RATE_FIELD="gas",
+        LIQUID_RATE_FIELD="oil",
+        **units,
+    )
+    last = max(result.rows(), key=lambda row: row["wells"])
+    assert last["gas_sm3d"] == result["TOTAL_GAS"] == pytest.approx(3 * 28_262, rel=1e-4)
+    assert last["flow_m3d"] == result["TOTAL_LIQUID"] == pytest.approx(400 * 0.158987, rel=1e-5)
 
 
 def test_over_terrain_each_line_has_the_price_of_evaluateroute(run, example, tmp_path):

@@ -64,7 +64,7 @@ def test_the_layout_answers_to_the_sizes():
 def test_laterals_are_the_narrowest_that_reach_the_trunk_pressure():
     duty = oil(10, 1.5e6)
     duty = replace(duty, hydraulics=replace(duty.hydraulics, trunk_pressure=1.2e6, safety_factor=1.5))
-    design = trunks(wells_at(scattered(3, 10)), rates=(1.0,), plant=(0, 2500), duty=duty).design
+    design = trunks(wells_at(scattered(3, 10)), rates=(1.0,), plant=(0, 2500), duty=duty, effort=0.1).design
     tree = design.layout.tree
     for well, line in enumerate(np.flatnonzero(tree.role == Role.LATERAL)):
         rate, length = 1.5 * duty.liquid[well], design.layout.lengths[line]
@@ -81,7 +81,7 @@ def test_a_well_that_needs_a_wide_lateral_draws_the_trunk():
         duty = oil(len(xy), 1.5e6)
         duty.liquid[:] = 5e-4
         duty.liquid[strong] = 0.04
-        design = trunks(wells_at(xy), rates=(1.0,), duty=duty).design
+        design = trunks(wells_at(xy), rates=(1.0,), duty=duty, effort=0.1).design
         return design.layout.lengths[design.layout.tree.role == Role.LATERAL]
 
     assert lateral_of([1, 3, 5, 7, 9])[5] < 500 < 1500 < lateral_of([0, 2, 4, 6, 8])[5]

@@ -89,7 +89,7 @@ def test_the_cheaper_trunk_goes_to_the_longer_row():
 
 def test_links_to_the_plant_are_paid_for():
     xy = [(x, y) for x in range(-2000, 2001, 100) for y in (-1500, 1500)]
-    design = trunks(wells_at(xy), rates=(0.5, 0.5), plant=(0, 0), effort=0.3).design
+    design = trunks(wells_at(xy), rates=(0.5, 0.5), plant=(0, 0), effort=0.15).design
     assert design.cost == pytest.approx(0.5 * (2 * 4000 + 2 * 1500), rel=1e-3)
     assert (design.layout.tree.parent < 0).sum() == 1
 
