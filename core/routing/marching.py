@@ -77,16 +77,14 @@ def search_within_limit(search: Search, setting: Setting, progress: Progress) ->
     first = tried[0][0]
     # A bound on a linearised drop proves nothing of the true one. The bound that ignores the drop still holds.
     bound = first.bound if pricer.gradients.exact else None if pricer.aim_needs_flow else first.free_bound
-    gap = (
-        None
-        if bound is None
-        else 0.0
-        if found.aim <= bound
-        else (found.aim - bound) / abs(bound)
-        if bound
-        else None
-    )
-    return Searched(found, route, gap, found.free_bound is not None and found.aim != found.free_bound)
+    binding = found.free_bound is not None and found.aim != found.free_bound
+    return Searched(found, route, _gap(found.aim, bound), binding)
+
+
+def _gap(aim: float, bound: float | None) -> float | None:
+    if bound is not None and aim <= bound + 1e-9 * abs(bound):
+        return 0.0
+    return (aim - bound) / abs(bound) if bound else None
 
 
 def _shortfall_as_linear(setting: Setting, route: Route) -> float:

@@ -102,7 +102,6 @@ class SectionSearch(Search):
             float(bound) if np.isfinite(bound) else None,
             float(free_bound) if np.isfinite(free_bound) else None,
             line.keeps(limits),
-            not all(result.complete for result, _ in results),
         )
 
     def _at_the_edge(self, line: Line) -> bool:

@@ -12,7 +12,7 @@ from ..graph import SINK, SOURCE, Graph, graph_of, ways_onward
 from ..labels import prove
 from .mesh import Limits, Line, Mesh
 
-_MEMORY = 200 * 2**20  # for labels
+_MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the aim
 _MOST_WEIGHTS = 20
 _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
 
@@ -23,7 +23,6 @@ class Optimum:
     bound: float = np.inf  # no route that keeps them has a lower aim
     free_bound: float = np.inf  # nor any, whatever its drop
     weight: float = 0.0  # what a pascal is worth at the limit
-    complete: bool = True  # False if the memory ran out
 
 
 def optimum(mesh: Mesh, limits: Limits, tolerance: float, progress: Progress) -> Optimum:
@@ -48,7 +47,7 @@ def optimum(mesh: Mesh, limits: Limits, tolerance: float, progress: Progress) ->
     if proof.edges:
         found = mesh.line([segment for segment in segments[proof.edges] if segment >= 0])
         best = found if found.keeps(limits) else best
-    return Optimum(best, min(proof.bound, best.aim), free.aim, weight, proof.complete)
+    return Optimum(best, min(proof.bound, best.aim), free.aim, weight)
 
 
 def despite_breaches(mesh: Mesh, weight: float, severity: float) -> Line:

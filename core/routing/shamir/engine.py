@@ -79,7 +79,6 @@ class Grid(Part):
             fine,
             bound=min(fine.bound, found.bound),
             free_bound=min(fine.free_bound, found.free_bound),
-            complete=found.complete,
         )
 
     def _seeds(self, found: Optimum, progress: Progress) -> list[Line]:
