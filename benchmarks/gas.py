@@ -171,7 +171,11 @@ def beside_pandapipes():
         row(name, *pressures, *temperatures, f"{1e3 * cpu:.1f}", f"{1e3 * seconds:.1f}")
 
 
-if __name__ == "__main__":
+def main():
     transients()
     compressors()
     beside_pandapipes()
+
+
+if __name__ == "__main__":
+    main()
