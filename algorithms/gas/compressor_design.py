@@ -116,6 +116,7 @@ OPTIONS = Schema(
     ),
 )
 _USUAL_INCHES = (2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28, 30, 32, 36, 40, 42, 48, 52, 56)
+_USUAL_BORES = tuple(inches * units.INCH for inches in _USUAL_INCHES)
 _LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 _USUAL_SPEED = 6.0  # m/s at the greatest pressure
 
@@ -185,6 +186,7 @@ class CompressorDesign(Algorithm):
             progress,
             given.get(stations.SITE_FREEDOM) or 0.0,
             lambda at: avoid.covers(points_at(profile, at)[:, :2]),
+            () if bores else _USUAL_BORES,
         )
         best = min(options, key=lambda option: option.cost)
         assert best.found is not None
@@ -213,13 +215,12 @@ def _sizing(given: Inputs) -> Sizing:
 
 
 def _usual_bores(problem: Problem) -> list[float]:
-    """The seven usual sizes nearest to the one in which the gas has a usual speed."""
+    """The five usual sizes nearest to the one in which the gas has a usual speed."""
     from ...core.hydraulics.gas.lookup import density_at
 
     flow = problem.inflow + sum(max(-station.draw, 0.0) for station in problem.stations)
     area = flow / density_at(problem.line.gas.table, problem.p_max, problem.line.temperature) / _USUAL_SPEED
-    bores = [inches * units.INCH for inches in _USUAL_INCHES]
-    return sorted(bores, key=lambda bore: abs(math.log(math.pi * bore**2 / 4 / area)))[:7]
+    return sorted(_USUAL_BORES, key=lambda bore: abs(math.log(math.pi * bore**2 / 4 / area)))[:5]
 
 
 def _listed(plan: Plan, problem: Problem) -> dict[int, dict[str, Any]]:

@@ -142,6 +142,7 @@ class GasSimulation(Algorithm):
             ends = Ends(**_typed_ends(values, line.gas, ()))
             values.tell(progress)
             result = steady.solve(line, ends, progress, given.get(CELL_LENGTH))
+            _warn_of_delivery(values, result.state.pressure[-1], progress)
             return simulated.steady_outcome(line, result, profile, limits, progress)
         rows = reading.ScheduleTable(table, line.gas, taps)
         joints, draws = rows.joints(line.joints)
@@ -151,7 +152,17 @@ class GasSimulation(Algorithm):
         line = replace(line, joints=joints)
         values.tell(progress)
         run = transient.solve(line, schedule, progress, given.get(CELL_LENGTH), given.get(TIME_STEP))
+        _warn_of_delivery(values, min(run.history.series["p_out"]), progress)
         return simulated.transient_outcome(line, run, profile, limits, progress)
+
+
+def _warn_of_delivery(values: Values, lowest: float, progress: Progress) -> None:
+    planned = values.carried(P_OUT)
+    if planned and lowest < 0.998 * planned and not values.given.is_set(P_OUT):
+        progress.warn(
+            f"The outlet pressure falls to {units.KPA.show(lowest)}, below the {units.KPA.show(planned)} that "
+            "the stations were planned to deliver."
+        )
 
 
 def _typed_ends(values: Values, gas: Gas, scheduled: Collection[str]) -> dict[str, float]:

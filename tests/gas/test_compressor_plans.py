@@ -141,6 +141,14 @@ def test_a_design_is_no_dearer_than_brute_force_over_bores_sites_and_pressures(s
     assert best.bore == bore and 0.98 * least < best.cost < least * (1 + 1e-4)
 
 
+def test_spare_bores_are_tried_until_the_best_has_a_neighbour_on_each_side():
+    problem, spare = replace(seeded(0), stations=sites(0.0, 150e3)), (0.3, 0.5, 0.7, 0.9, 1.1, 1.3, 1.5)
+    everything = min(design.solve(problem, spare, Progress()), key=lambda option: option.cost)
+    for start in (0.3, 1.5):
+        options = design.solve(problem, [start], Progress(), spare=spare)
+        assert everything.bore in [option.bore for option in options[1:-1]] and len(options) < len(spare)
+
+
 def test_a_free_site_moves_to_where_the_closed_form_is_cheapest():
     """One electric station on a flat isothermal line, where p² falls linearly."""
     gas = replace(GAS, z=0.9)

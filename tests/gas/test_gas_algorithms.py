@@ -157,6 +157,8 @@ def test_the_examples_best_plan_saves_on_the_operators_and_replays(run, trunk, t
     assert "Saving on your plan" in (tmp_path / "report.html").read_text() and not best.warnings
     replay = run("gassimulation", ROUTE=trunk["ROUTE"], STATIONS=best["OUTPUT"])
     assert_replayed(best, replay)
+    more = run("gassimulation", ROUTE=trunk["ROUTE"], STATIONS=best["OUTPUT"], GAS_RATE="73 MSm3/d")
+    assert "below the 5,600 kPa" in more.warnings and not replay.warnings
     assert replay.rows()[-1]["m_kgs"] == pytest.approx(
         stations[0]["m_kgs"] - column(stations, "fuel_kgs").sum()
     )

@@ -103,6 +103,15 @@ def test_flow_starts_from_rest_reverses_and_ends_in_the_steady_state():
     assert last.temperature[0] == pytest.approx(expected.temperature[0], abs=0.05)
 
 
+def test_gas_forced_in_against_the_flow_within_a_second_is_followed():
+    """Two brisk streams meet next to the outlet, where a node's own temperature must still count."""
+    schedule = demand(7e6, 0.02, (0, 200), (1 / 3600, -150))
+    last = simulate(line(10e3, temperature=310.0), schedule, 100.0).snapshots[-1]
+    assert (
+        last.flow[-1] == pytest.approx(-150) and 295 < last.temperature.min() < last.temperature.max() < 325
+    )
+
+
 def test_a_closing_valve_sends_joukowskys_wave_at_the_speed_of_sound():
     pipe = line(4000.0, 1.0, IDEAL, soil=None, wall=Wall(friction_factor=1e-6))
     schedule = Schedule(

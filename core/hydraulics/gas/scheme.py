@@ -155,18 +155,21 @@ def _energy(
     rate, weight, area = settings[RATE], settings[WEIGHT], bore_area(grid[i, BORE])
     density, conductance = now[i, DENSITY], grid[i, CONDUCTANCE]
     stored, lost = _heat(state, before, now, i, area)
-    storing, losing, fed = stored, lost, 0.0
+    # The upstream nodes together get under half the weight, or a node where two streams meet would get none.
+    weights, storing, losing, carried, fed = 1.0, stored, lost, 0.0, 0.0
     for other in (i - 1, i + 1):
         if 0 <= other < len(state) and grid[other, AT] != grid[i, AT]:
             flux, length = (now[i, FLUX] + now[other, FLUX]) / 2.0, grid[i, AT] - grid[other, AT]
             if flux * length > 0.0:
                 brisk = _briskness(flux, length, density, conductance, area)
-                share = 0.5 * brisk * brisk / (1.0 + brisk * brisk)
                 other_stored, other_lost = _heat(state, before, now, other, area)
-                storing += share * (other_stored - stored)
-                losing += share * (other_lost - lost) + flux * (now[i, TOTAL] - now[other, TOTAL]) / length
+                weights += brisk * brisk
+                storing += brisk * brisk * (stored + other_stored) / 2.0
+                losing += brisk * brisk * (lost + other_lost) / 2.0
+                carried += flux * (now[i, TOTAL] - now[other, TOTAL]) / length
         else:
             fed = max(fed, now[i, FLUX] * (i - other))
+    storing, losing = storing / weights, losing / weights + carried
     now[i, STEADY + ENERGY] = losing
     balance = rate * storing + weight * losing + (1.0 - weight) * before[i, STEADY + ENERGY]
     # A node that an end or a joint feeds briskly takes its feed's enthalpy, as fast as half a cell is flushed.

@@ -19,6 +19,7 @@ from .properties import Gas
 from .scheme import FLOW, P, T
 from .validity import LOWEST_PRESSURE, RANGE, check_given
 
+_FAR_FROM_CHOKING = 0.1  # of the speed of sound
 _TRICKLE = 1e-3  # of the flow's scale: a flow that any line carries
 
 
@@ -162,7 +163,7 @@ def suggest_rate(gas: Gas, flow: float) -> str:
     return f"{rounded:.0f} Sm³/d ({KG_PER_S.show(SM3_PER_DAY.to_si(rounded) * gas.standard_density)})"
 
 
-def limit_met(grid: np.ndarray, state: np.ndarray) -> str:
+def limit_met(gas: Gas, grid: np.ndarray, state: np.ndarray) -> str:
     """What stops a state that is on the edge of the possible from going further."""
     coldest, hottest, lowest = state[:, T].argmin(), state[:, T].argmax(), state[:, P].argmin()
     for node, near in (
@@ -173,12 +174,17 @@ def limit_met(grid: np.ndarray, state: np.ndarray) -> str:
         if near:
             reached = f"{KPA.show(state[node, P])} and {CELSIUS.show(state[node, T], 0)}"
             return f"the gas leaves the range of its equations at {KM.show(grid[node, AT])} ({reached})"
-    fate = "runs out" if state[lowest, P] < 2 * LOWEST_PRESSURE else "collapses as the flow chokes"
-    return f"the pressure {fate} at {KM.show(grid[lowest, AT])}"
+    if state[lowest, P] < 2 * LOWEST_PRESSURE:
+        return f"the pressure runs out at {KM.show(grid[lowest, AT])}"
+    flux = np.abs(state[:, FLOW]) / bore_area(grid[:, BORE])
+    mach = flux * np.sqrt(gas.table[0, 0, ZR] * state[:, T]) / state[:, P]
+    if mach.max() < _FAR_FROM_CHOKING:
+        return "the equations have no solution nearby"
+    return f"the pressure collapses as the flow chokes at {KM.show(grid[mach.argmax(), AT])}"
 
 
 def _shortfall(equations: Equations, ends: Ends, state: np.ndarray) -> str:
-    gas, limit = equations.line.gas, limit_met(equations.grid, state)
+    gas, limit = equations.line.gas, limit_met(equations.line.gas, equations.grid, state)
     wanted = ends.inflow if ends.delivery is None else ends.delivery
     most = abs(state[0 if ends.delivery is None else -1, FLOW])
     if wanted is not None:

@@ -195,7 +195,8 @@ class _Run:
     def failure(self) -> str:
         grid, line, state = self.equations.grid, self.equations.line, self.state
         text = (
-            f"The line cannot follow the schedule beyond {HOURS.show(self.time)}: {limit_met(grid, state)}, while "
+            f"The line cannot follow the schedule beyond {HOURS.show(self.time)}: "
+            f"{limit_met(line.gas, grid, state)}, while "
             f"{show_rate(line.gas, state[-1, FLOW])} leave the outlet. The pressure is then least at "
             f"{KM.show(grid[state[:, P].argmin(), AT])}, with {KPA.show(state[:, P].min())}."
         )

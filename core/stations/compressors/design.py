@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Callable
 
@@ -57,20 +57,27 @@ def solve(
     progress: Progress,
     freedom: float = 0.0,
     barred: Barred | None = None,
+    spare: Sequence[float] = (),
 ) -> list[Option]:
-    """An option for each bore, narrowest first. Buildable stations may move `freedom` along the line."""
+    """An option for each bore, narrowest first. Buildable stations may move `freedom` along the line.
+
+    The `spare` bores are added one by one, for as long as the best lies at an end of those tried.
+    """
     if not bores:
         raise InputError("Give at least one bore to choose from.")
     problem = replace(problem, margin=_MARGIN * problem.p_max)
     mover = _Mover(problem, freedom, barred)
     spread = mover.spread({i: s.at for i, s in enumerate(problem.stations)}, freedom)
-    options: list[Option] = []
-    bores, marks = sorted(set(bores)), None
-    for index, bore in enumerate(bores):
+    screened: dict[float, Option] = {}
+    waiting, marks = sorted(set(bores)), None
+    while waiting:
+        bore = waiting.pop()
         course = Course(replace(problem, line=replace(problem.line, bore=bore), stations=spread), marks)
-        marks = course.marks
-        options.append(Option(course, _screen(course, progress)))
-        progress.advance(0.4 * (index + 1) / len(bores))
+        screened[bore], marks = Option(course, _screen(course, progress)), course.marks
+        progress.advance(0.4 * min(len(screened) / len(bores), 1.0))
+        waiting = waiting or _beyond(screened, spare)
+    bores = sorted(screened)
+    options = [screened[bore] for bore in bores]
     least = min(option.cost for option in options)
     if least == math.inf:
         reason = explain(options[-1].course, _GRIDS[0], progress)
@@ -82,6 +89,14 @@ def solve(
             option = min(Option(option.course, finer), option, key=lambda each: each.cost)
             options[index] = mover.settle(option, progress.quiet())
     return options
+
+
+def _beyond(screened: Mapping[float, Option], spare: Sequence[float]) -> list[float]:
+    """The next bore to try, if any. Where nothing is feasible, the widest counts as the best."""
+    best = min(screened, key=lambda bore: (screened[bore].cost, -bore))
+    wider = [bore for bore in spare if bore > best == max(screened)]
+    narrower = [bore for bore in spare if bore < best == min(screened)]
+    return sorted(wider)[:1] or sorted(narrower)[-1:]
 
 
 def _screen(course: Course, progress: Progress) -> Found | None:
