@@ -24,6 +24,8 @@ from pipeplan.core.terrain.raster import Dem, Raster
 from pipeplan.core.terrain.site import Costs, Site, Theme
 from pipeplan.core.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
 
+from .tables import heading, row, within
+
 DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 MOST_RUNS_FOR_TRADEOFF = 5
 PIPES = [Pipe(f"NPS {size}", catalogue_bore(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18)]
@@ -71,28 +73,25 @@ def main() -> None:
     problem, engine = wake(DATA / "wake"), AStar()
     find_alternatives(problem, engine, Wishes(2), straighten=False)  # compiles
     single = seconds(lambda: plan_route(problem, engine), 4)
-    print(f"The Wake case on {core_count()} cores, from layers in memory to priced routes.\n")
-    print("| Study | Seconds | CPU seconds | Single runs | The same in CPU time |\n|---|---:|---:|---:|---:|")
+    print(f"The Wake case on {core_count()} cores, from layers in memory to priced routes.")
+    heading("Study", "Seconds", "CPU seconds", "Single runs", "The same in CPU time")
 
-    def show(name: str, times: tuple[float, float]) -> float:
+    def show(name: str, times: tuple[float, float], most: int | None = None) -> None:
         wall, cpu = times
-        print(
-            f"| {name} | {wall:.2f} | {cpu:.2f} | {wall / single[0]:.1f} | {cpu / single[1]:.1f} |",
-            flush=True,
-        )
-        return wall / single[0]
+        runs = f"{wall / single[0]:.1f}" if most is None else within(wall / single[0], most)
+        row(name, f"{wall:.2f}", f"{cpu:.2f}", runs, f"{cpu / single[1]:.1f}")
 
     show("A single run", single)
-    runs = show("Trade-off, 10 routes", seconds(lambda: find_tradeoff(problem, engine, 10), 2))
+    show(
+        "Trade-off, 10 routes", seconds(lambda: find_tradeoff(problem, engine, 10), 2), MOST_RUNS_FOR_TRADEOFF
+    )
     show("Alternatives, 3 routes", seconds(lambda: find_alternatives(problem, engine, Wishes(3))))
     show("Corridor", seconds(lambda: find_corridor(problem, engine)))
     show(f"Diameter, {len(PIPES)} pipes", seconds(lambda: compare_pipes(problem, engine, PIPES)))
+    doubts = Doubts(scenarios=10)
     show(
-        "Sensitivity, 10 changes and 10 scenarios",
-        seconds(lambda: find_sensitivity(problem, engine, Doubts(scenarios=10))),
+        "Sensitivity, 10 changes and 10 scenarios", seconds(lambda: find_sensitivity(problem, engine, doubts))
     )
-    verdict = "met" if runs <= MOST_RUNS_FOR_TRADEOFF else "**missed**"
-    print(f"\nA ten-point trade-off in at most {MOST_RUNS_FOR_TRADEOFF} single runs: {verdict}.")
 
 
 if __name__ == "__main__":
