@@ -143,7 +143,7 @@ def explaining_delays(progress: Progress) -> Iterator[None]:
     if numba is None:
         progress.warn(
             f"numba is not working ({_why_no_numba}), so Pipeplan runs as plain Python, which is about a "
-            "hundred times slower. Install numba for QGIS's Python to get the full speed."
+            "hundred times slower. Install numba for QGIS's Python, or give a coarser CELL_SIZE."
         )
         yield
         return

@@ -96,7 +96,7 @@ def test_the_zip_routes_the_example_from_a_read_only_folder(installed, numba, mo
         (home / "numba.py").write_text("raise SystemError('initialization of _internal failed')")
         monkeypatch.setitem(program.environment, "PYTHONPATH", str(home))
     values = cases.with_files(cases.ROUTE, (home / "field").joinpath)
-    if not os.environ.get("PIPEPLAN_DOWNLOADS"):
+    if numba == "broken":
         values["CELL_SIZE"] = 300  # plain Python is slow
     results = program("routeastar", **values, OUTPUT=home / "tracé.gpkg", REPORT=home / "rapport.html")
     assert STRAIGHT < results["LENGTH"] < 2 * STRAIGHT
