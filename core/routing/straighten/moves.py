@@ -12,6 +12,7 @@ from .web import Weaver
 
 GOLDEN = 0.6180339887498949  # its multiples spread evenly, so no round repeats another's trials
 _MOST_SCATTERED = 20_000
+_NEARLY_SQUARE = 0.99  # sine; under such a rule no single vertex of a crossing can move
 
 
 def shortcuts(weaver: Weaver, longest: int) -> None:
@@ -96,10 +97,11 @@ def alignments(weaver: Weaver, corners: Corners, least: float) -> None:
 
 def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
     """Where a leg crosses at too shallow an angle, a straight of this `length` crosses squarely, there or nearby."""
-    legs = np.flatnonzero(judge.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW)
-    if len(legs) == 0:
-        return
+    shallow = judge.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW > 0
+    legs = np.flatnonzero(shallow | (weaver.line.real & (judge.pricer.gauges.shallowest > _NEARLY_SQUARE)))
     lines, segments = judge.pricer.land.overlays.lines, weaver.line.segments[legs]
+    if len(legs) == 0 or len(lines.edges) == 0:
+        return
     found = np.empty((8 * len(legs) + 64, 4))
     which, share, _, edge = found[: list_contacts(lines, segments, found)].T
     leg, (start, end) = legs[which.astype(int)], np.hsplit(segments[which.astype(int)], 2)
@@ -107,8 +109,8 @@ def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
     planes = Planes(judge.ground, met)
     square = 1j * np.exp(1j * np.angle(planes.metres(edges[:, 2:] - edges[:, :2])))
     square *= np.where((planes.metres(end - start) / square).real < 0, -length, length)
-    aside = 1j * np.array([0, 0, 0, -0.6, 0.6])[:, None]
-    before = np.array([0.5, 0.15, 0.85, 0.5, 0.5])[:, None]
+    aside = 1j * np.array([0, 0, 0, -0.6, 0.6, -3, 3])[:, None]
+    before = np.array([0.5, 0.15, 0.85, 0.5, 0.5, 0.5, 0.5])[:, None]
     stations = leg + 0.1 + 0.8 * share
     first, second = (
         weaver.add(
