@@ -13,17 +13,18 @@ _PIECES = 4000  # the fewest into which a route is cut; shares of its length are
 
 def overlap(route: Route, other: Route, separation: float) -> float:
     """The share of a route that lies closer than `separation` to the other."""
-    return float((distances(route, other) < separation).mean())
+    return float((distances(route, other, separation) < separation).mean())
 
 
-def distances(route: Route, other: Route) -> np.ndarray:
-    """From each of a route's many equal pieces to the other route."""
+def distances(route: Route, other: Route, up_to: float = np.inf) -> np.ndarray:
+    """From each of a route's many equal pieces to the other route. Those above `up_to` may be too great."""
     profile = other.profile
     plane = local_crs(profile.xy[[0, len(profile.xy) // 2, -1]], profile.crs)
     own, line = (transform(each.profile.xy, profile.crs, plane) for each in (route, other))
     count = max(_PIECES, 2 * len(own), 2 * len(line))
     points, line = _at_shares(own, (np.arange(count) + 0.5) / count), _with_more_vertices(line, count)
-    _, nearest = cKDTree(line).query(points)
+    _, nearest = cKDTree(line).query(points, distance_upper_bound=up_to + _chainage(line)[-1] / count)
+    nearest = np.minimum(nearest, len(line) - 1)
     either = [
         _to_segments(points, line[nearest], line[np.clip(nearest + side, 0, len(line) - 1)])
         for side in (-1, 1)
