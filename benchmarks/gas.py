@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.example import gas_line
 from pipeplan.core.hydraulics.gas import steady, transient
 from pipeplan.core.hydraulics.gas.components import parse_composition
@@ -46,18 +47,8 @@ def timed(work, repeats=2):
     return result, *min(times)
 
 
-def table(*header):
-    print()
-    row(*header)
-    print("|---" * len(header) + "|")
-
-
-def row(*cells):
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
 def transients():
-    table(
+    heading(
         "24 hours of the Yamal line",
         "Nodes",
         "Steps",
@@ -83,7 +74,7 @@ def transients():
     case(
         "The same, the soil stores heat", lambda: transient.solve(storing, DAY_OF_DEMAND, Progress()).history
     )
-    for cells in (100, 1000, 3000):
+    for cells in (100, 1000, 2000):
         grid = grid_of(YAMAL, YAMAL.length / cells, np.empty(0))
         case(
             "With heat, steps of 5 min",
@@ -105,7 +96,9 @@ def compressors():
     problem = Problem(
         line, tuple(stations), 72e6 / DAY * gas.standard_density, 6e6, 5.6e6, 9.85e6, 5e6, money
     )
-    table("The example's trunk line", "Seconds", "CPU seconds", "Target", "Yearly cost", "Stations that run")
+    heading(
+        "The example's trunk line", "Seconds", "CPU seconds", "Target", "Yearly cost", "Stations that run"
+    )
     found, wall, cpu = timed(lambda: operation.solve(problem, Progress()))
     row(
         "Run eight stations",
@@ -153,7 +146,7 @@ def beside_pandapipes():
     except subprocess.CalledProcessError as error:
         print(f"\npandapipes did not run: {error.stderr.decode().strip()[-300:]}")
         return
-    table(
+    heading(
         "Steady, 122 km, 100 cells",
         "Outlet kPa",
         "pandapipes",

@@ -296,6 +296,20 @@ def test_gaslib_units_run_on_the_files_own_maps(run, route, data, tmp_path, rate
         assert duty["input_kw"] == pytest.approx(values(drive, "energy") @ duty["power_kw"] ** np.arange(3))
 
 
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (("station,flow,head,power", "CS1,2e4,50,2e4", ",2e4,50,2e4"), "no station is given"),
+        (("name,flow,head,power", "CS1,2e4,50,2e4", "CS22,2e4,50,2e4"), "no station CS22"),
+        (("station,flow,head,power,efficiency", "CS1,2e4,50,2e4,0.85"), "in percent"),
+        (("station,flow,head,power",), "no rows"),
+    ],
+)
+def test_a_faulty_table_of_units_is_named(run, trunk, tmp_path, rows, message):
+    with pytest.raises(RefusedError, match=message):
+        run("compressoroperation", **{**trunk, "UNITS": write_csv(tmp_path / "units.csv", *rows)})
+
+
 def test_a_file_that_is_no_gaslib_file_is_named(run, trunk, tmp_path):
     for text, message in (("<network/>", "no compressor stations"), ("a,b", "Cannot read")):
         with pytest.raises(RefusedError, match=message):

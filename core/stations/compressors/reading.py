@@ -50,12 +50,22 @@ def design_point(table: Table, row: int, power: float) -> DesignPoint:
 
 
 def read_units(layer: Layer, stations: Sequence[Station]) -> list[Fleet | None]:
-    """The fleet of each station. A row that names no station describes units that every station has."""
+    """The fleet of each station. A table that names no station describes units that every station has."""
     table = Table(layer, ("flow", "head", "power"))
     machines: list[list[Machine]] = [[] for _ in stations]
-    for row in _filled_rows(layer):
+    rows, names = _filled_rows(layer), {class_key(station.name) for station in stations} - {None}
+    by_name = not table.has("station") and any(
+        class_key(text_in(table, row, "name")) in names for row in rows
+    )
+    indices = [_station_of(table, row, stations, "name" if by_name else "station") for row in rows]
+    if None in indices and set(indices) != {None}:
+        raise InputError(
+            f"In {layer.describe(rows[indices.index(None)])}: no station is given, though other rows have one. "
+            "Fill it in."
+        )
+    for row, index in zip(rows, indices):
         point = design_point(table, row, table.amount("power", row, KW, required=True) or 0.0)
-        count, index = _count(table, row, "count"), _station_of(table, row, stations, "station")
+        count = _count(table, row, "count")
         for fleet in machines if index is None else machines[index : index + 1]:
             for _ in range(1 if count is None else count):
                 fleet.append(point.machine(f"{text_in(table, row, 'name') or 'Unit'} {len(fleet) + 1}"))
@@ -120,7 +130,10 @@ def _discharge_column(table: Table) -> str:
 
 
 def _filled_rows(layer: Layer) -> list[int]:
-    return [row for row in range(len(layer)) if any(c[row] not in (None, "") for c in layer.columns.values())]
+    rows = [row for row in range(len(layer)) if any(c[row] not in (None, "") for c in layer.columns.values())]
+    if not rows:
+        raise InputError(f"'{layer.name}' has no rows. Fill it in, or leave it out.")
+    return rows
 
 
 def _count(table: Table, row: int, name: str) -> int | None:
