@@ -90,6 +90,8 @@ class RouteShamir(Algorithm):
         searching = progress.part(0, 0.7 if given.wants(GRID) else 1)
         plan = plan_route(problem_of(given, progress), engine, searching, given[STRAIGHTEN])
         outcome = plan_outcome(plan)
+        if engine.refine and plan.gap is not None:
+            outcome.quality += " That holds for the first grid, and for the last narrow one round the route."
         if given.wants(GRID):
             add_grid(outcome, plan, progress.part(0.7, 1))
         if given.wants(RESOURCES):

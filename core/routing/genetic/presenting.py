@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from ...outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ...units import KPA_DROP
 from ..planning import Plan
 from ..sections.engine import SectionSearch, objective_axis
 from .engine import Population
@@ -31,9 +32,15 @@ def add_convergence(outcome: Outcome, plan: Plan) -> None:
     )
     series = [
         Series("Mean of the population", generations, mean),
-        Series("Best so far", generations, best, "steps"),
+        Series("Best route, limits first", generations, best, "steps"),
         Series("Route as written", generations[[0, -1]], [plan.route.objective] * 2, "limit"),
     ]
-    outcome.charts.append(Chart("Convergence", Axis("Generation"), axis, series))
+    right = None
+    if np.isfinite(
+        plan.setting.limits()[0]
+    ):  # shows why the best gets dearer: it is brought within the limit
+        series.append(Series("Its pressure drop", generations, drop, "steps", on_right=True))
+        right = Axis("Pressure drop", KPA_DROP)
+    outcome.charts.append(Chart("Convergence", Axis("Generation"), axis, series, right))
     settled = np.flatnonzero(np.abs(best - best[-1]) > _SETTLED * abs(best[-1])).max(initial=-1) + 1
     outcome.summary.append(Figure("Settled to 0.1% in generation", f"{settled} of {generations[-1]}"))

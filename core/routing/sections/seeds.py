@@ -1,4 +1,4 @@
-"""Which coarse routes are worth refining. A coarse grid overstates cost and drop, in some valleys more than in others."""
+"""Which coarse routes are worth refining. A coarse grid overstates cost and drop, in some valleys more."""
 
 from __future__ import annotations
 
