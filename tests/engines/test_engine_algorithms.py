@@ -35,15 +35,21 @@ def test_the_dynamic_program_writes_its_grid_and_its_table(run, given):
     assert all(row["feasible"] == (row["dp_kpa"] <= 950) for row in routes)
 
 
-def test_the_genetic_algorithm_reports_its_convergence(run, given):
+def test_the_genetic_algorithm_reports_its_convergence(run, given, tmp_path):
     done = run(
-        "routegenetic", **given, VARIANT=1, POPULATION=30, GENERATIONS=10, CONVERGENCE="TEMPORARY_OUTPUT"
+        "routegenetic",
+        **given,
+        VARIANT=1,
+        POPULATION=30,
+        GENERATIONS=10,
+        CONVERGENCE="TEMPORARY_OUTPUT",
+        REPORT=tmp_path / "report.html",
     )
     assert_evaluates_the_same(run, given, done)
     assert done.rows()[0]["gap_pct"] is None
     history = done.rows("CONVERGENCE")
     assert [row["generation"] for row in history] == list(range(11))
-    assert history[-1]["within_pct"] > history[0]["within_pct"]
+    assert history[-1]["dp_kpa"] < 0.95 * history[0]["dp_kpa"]  # random routes are far over the limit
     with pytest.raises(RefusedError, match=r"MUTATION.*at most 1"):
         run("routegenetic", **given, MUTATION=5)
 
