@@ -39,7 +39,7 @@ def add_convergence(outcome: Outcome, plan: Plan) -> None:
     if np.isfinite(
         plan.setting.limits()[0]
     ):  # shows why the best gets dearer: it is brought within the limit
-        series.append(Series("Its pressure drop", generations, drop, "steps", on_right=True))
+        series.append(Series("Best route's drop", generations, drop, "steps", on_right=True))
         right = Axis("Pressure drop", KPA_DROP)
     outcome.charts.append(Chart("Convergence", Axis("Generation"), axis, series, right))
     settled = np.flatnonzero(np.abs(best - best[-1]) > _SETTLED * abs(best[-1])).max(initial=-1) + 1
