@@ -14,7 +14,7 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle(tr("Pipeplan manual"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(1060, 800)
+        self.resize(1100, 800)
         self.pages = QTextBrowser()
         self.pages.setOpenExternalLinks(True)
         self.pages.document().setDocumentMargin(16)
