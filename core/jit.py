@@ -87,7 +87,7 @@ def _as_kernel(function: Function, **more: bool) -> Function:
         compiled = numba.njit(**options)(function)
     _watch_callees(compiled, function)
     if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
-        compiled.__class__ = _guarding(type(compiled))
+        compiled.__class__ = _guarding(type(compiled))  # type: ignore[arg-type]
     return compiled
 
 
