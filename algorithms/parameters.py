@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from qgis.core import (
@@ -47,6 +48,8 @@ class Call:
 
 @dataclass(frozen=True)
 class Parameter(Generic[T]):
+    """Subclasses inherit its comparison and repr: generating their own would slow QGIS's start."""
+
     name: str
     label: str
     help: str
@@ -55,6 +58,11 @@ class Parameter(Generic[T]):
     advanced: bool = False
 
     def define(self) -> QgsProcessingParameterDefinition:
+        return self._defined.clone()
+
+    @cached_property
+    def _defined(self) -> QgsProcessingParameterDefinition:
+        """Made once, since many algorithms share a parameter and all are defined at QGIS's start."""
         definition = self._definition(self.caption())
         definition.setHelp(tr(self.help))
         flags = QgsProcessingParameterDefinition.Flag
@@ -118,7 +126,7 @@ class Text(Typed[str]):
         return text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Measured(Typed[T]):
     """Text with a unit. The bounds are in that unit."""
 
@@ -159,7 +167,7 @@ class Amounts(Measured[tuple[float, ...]]):
         return values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Count(Parameter[int]):
     least: int = 0
     most: int = 2**31 - 1
@@ -174,7 +182,7 @@ class Count(Parameter[int]):
         return int(call.ask("Int", self.name))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Choice(Parameter[int]):
     """One of several options, by index. Users' models store the index, so only ever append."""
 
@@ -189,7 +197,7 @@ class Choice(Parameter[int]):
         return int(call.ask("Enum", self.name))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Switch(Parameter[bool]):
     default: Any = False
 
@@ -200,7 +208,7 @@ class Switch(Parameter[bool]):
         return bool(call.ask("Boolean", self.name))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class File(Parameter[str]):
     """The path of an existing file that is no layer."""
 

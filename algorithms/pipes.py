@@ -11,7 +11,7 @@ from .parameters import Measured
 from .sources import Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Diameter(Measured[float]):
     """A bore, as a length or a catalogue size."""
 
@@ -21,7 +21,7 @@ class Diameter(Measured[float]):
         return parse_bore(text)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Diameters(Measured[tuple[float, ...]]):
     """Bores separated by semicolons."""
 

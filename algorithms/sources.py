@@ -41,7 +41,7 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector  # with or without geometry
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Vector(Parameter[Layer]):
     """A layer or table, with its selection and filter."""
 
@@ -88,7 +88,7 @@ class Vector(Parameter[Layer]):
         return [] if layer is None else [layer]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Vectors(Parameter[tuple[Layer, ...]]):
     holds: Any = POLYGONS
 
@@ -109,7 +109,7 @@ class Vectors(Parameter[tuple[Layer, ...]]):
         return list(call.ask("LayerList", self.name))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class FieldName(Parameter[str]):
     parent: str = ""  # the name of the layer's parameter
 
@@ -144,7 +144,7 @@ class RasterInput(Parameter[Raster]):
         return [] if layer is None else [layer]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Point(Parameter["Place"]):
     """A point typed or clicked. Without a CRS of its own it is in that of the first layer given in `beside`."""
 

@@ -46,7 +46,7 @@ class Schema:
         return next((field.name for field in self.fields if field.unit == MM), None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
     """The content of one output: a column for each field. None and NaN are written as empty."""
 
@@ -62,7 +62,7 @@ class Rows:
         return cls({name: [record.get(name) for record in records] for name in names}, shapes)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Surface:
     """A raster: an output, or the ground behind the report's map."""
 
@@ -101,7 +101,7 @@ class Axis:
     unit: Unit = PLAIN
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     label: str
     x: Sequence[Any]  # texts for "bars"
@@ -111,7 +111,7 @@ class Series:
     notes: Sequence[str] = ()  # a label for each point
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chart:
     title: str
     x: Axis

@@ -21,7 +21,7 @@ class Rate(NamedTuple):
         return self.value if self.is_mass else self.value * gas.standard_density
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class GasRate(Measured[Rate]):
     unit: units.Unit = units.SM3_PER_DAY
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Callable
 
 from ...core.errors import InputError
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 _GUESSED_RATE = 10_000 / DAY
 
 
-@dataclass(frozen=True)
 class Fraction(Amount):
     """Above 0 and up to 1, or in percent."""
 

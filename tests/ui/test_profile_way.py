@@ -1,3 +1,9 @@
+import pytest
+from qgis.core import QgsProject
+from shapely.geometry import LineString
+
+from pipeplan.core.example import cases
+from pipeplan.ui.profile_data import section_of
 from pipeplan.ui.profile_way import along_way, way_from
 
 # Branches 1 and 2 meet at (0, 0), and branch 3 leaves from there.
@@ -20,3 +26,12 @@ def test_a_tree_is_shown_along_its_longest_way():
 def test_a_chosen_branch_is_followed_to_the_outlet():
     assert way_from(SAMPLES, 1) == {1: 0, 3: 3}
     assert way_from(SAMPLES, 3) == {3: 0}
+
+
+def test_the_panel_follows_pump_design_on_a_network_down_to_the_plant(run, example):
+    network = run("gatheringnetwork", WELLS=example / "wells.geojson", PLANT=cases.PLANT, LIQUID_RATE="300")
+    design = run("pumpdesign", ROUTE=network.layer(), SITE_SPACING="5", PROFILE="TEMPORARY_OUTPUT")
+    section = section_of(design.layer("PROFILE"), QgsProject.instance())
+    assert "from branch" in section.title
+    assert section.xy[-1] == pytest.approx([483_615, 4_806_915], abs=0.01)
+    assert LineString(section.xy).length == pytest.approx(section.along["km"][-1], rel=1e-3)
