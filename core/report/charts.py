@@ -74,10 +74,12 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
 
 def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> int:
     """In as few rows as fit the page. Returns their number."""
+    bars = sum(other.get_label() == "<colorbar>" for other in axes.figure.axes)
+    letters = _LEGEND_LETTERS * (1 - 0.2 * bars)
     labels = [label if len(label) <= 60 else label[:59] + "…" for label in labels]
     for columns in range(len(labels), 0, -1):
         widths = np.array_split([len(label) + 7 for label in labels], columns)
-        if sum(map(max, widths)) <= _LEGEND_LETTERS:
+        if sum(map(max, widths)) <= letters:
             break
     axes.legend(
         handles,

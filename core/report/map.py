@@ -71,7 +71,7 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     rows_above = (
         legend_above(sheet.axes, list(sheet.legend.values()), list(sheet.legend)) if sheet.legend else 0
     )
-    width = figure.get_figwidth() - 0.1 - 0.9 * (len(figure.axes) - 1)  # inches, less the colour bars
+    width = figure.get_figwidth() - 0.1 - 1.1 * (len(figure.axes) - 1)  # inches, less the colour bars
     figure.set_figheight(width * frame.size[1] / frame.size[0] + 0.2 * rows_above + 0.2)
     return True
 
@@ -177,7 +177,8 @@ class _Sheet:
     def zones(self, schema: Schema, rows: Rows) -> None:
         shares = rows.columns.get("within_pct")
         for index, shape in _numbered(rows):
-            colour = basemap.ramp(palette.ZONES)(index / max(len(rows) - 1, 1))
+            rank = index if shares is None else sorted(shares).index(shares[index])
+            colour = basemap.ramp(palette.ZONES)(rank / max(len(rows) - 1, 1))
             style = {"facecolor": "none", "edgecolor": colour, "linewidth": 0.8}
             rings = [
                 (np.asarray(ring.coords)[:, :2], order == 0)
