@@ -23,7 +23,8 @@ from .stencil import Stencil
 
 _NEAR = 0.02  # pixels; covers the error of placing another raster's cells on the DEM
 _CLEAR = 1e-3  # pixels between a crossing and the ends of its step and its edge
-_DOUBT = 16  # in a node's marks, bit k says that step k is near an edge, and bit k + _DOUBT that it needs the exact price
+# In a node's marks, bit k says that step k is near an edge, and bit k + _DOUBT that it needs the exact price.
+_DOUBT = 16
 _NODES_IN_A_JOB = 4096
 _EDGES_IN_A_JOB = 50_000
 

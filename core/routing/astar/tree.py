@@ -33,7 +33,6 @@ from .step import Weights
 
 SLICE = 400_000  # nodes between two looks at Cancel
 OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf)
-_BUCKETS_IN_A_STEP = 3
 
 
 class Tree:
@@ -199,4 +198,5 @@ class Tree:
         usual = self._weights.money * self.grid.usual_rate + level
         if not 0 < usual < np.inf:
             usual = float(by_slope[np.isfinite(by_slope)].max(initial=0.0)) / 1000 or 1.0
-        return usual * self.grid.ground.cell_size / _BUCKETS_IN_A_STEP
+        # Wider buckets fill the batches, but have more nodes taken twice, which is dearer with more directions.
+        return usual * self.grid.ground.cell_size / (2 if len(self.grid.shortest) == 8 else 3)
