@@ -11,7 +11,7 @@ from ..core.parallel import core_count
 
 
 def main(names):
-    scripts = (path for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef main()" in path.read_text())
+    scripts = (path for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef main(" in path.read_text())
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scikit-image"))
     print(f"{core_count()} cores of {processor[1] if processor else platform.machine()}; {libraries}")
