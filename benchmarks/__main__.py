@@ -9,14 +9,18 @@ from pathlib import Path
 
 from ..core.parallel import core_count
 
+ALL = (
+    *("routing_peers", "routing_files", "routing_scale", "routing_start", "reading"),
+    *("straightening", "engines", "studies", "gathering", "pumps", "gas"),
+)
+
 
 def main(names):
-    scripts = (path for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef main(" in path.read_text())
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scikit-image"))
     print(f"{core_count()} cores of {processor[1] if processor else platform.machine()}; {libraries}")
     failed = []
-    for name in names or sorted(path.stem for path in scripts):
+    for name in names or ALL:
         print(f"\n## {name}", flush=True)
         if subprocess.run([sys.executable, "-m", f"{__package__}.{name}"]).returncode:
             failed.append(name)

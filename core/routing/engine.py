@@ -74,7 +74,7 @@ class Engine:
         """The cells that the engine keeps to, or None if it may go wherever a better route could lie."""
         return None
 
-    def bytes_per_cell(self, cells: int, legs: int, limited: bool) -> float:
+    def bytes_per_cell(self, cells: int, legs: int, limited: bool, side_slope: bool = False) -> float:
         """Memory that the search needs, beyond the land's own."""
         return 0.0
 

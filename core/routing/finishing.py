@@ -6,15 +6,19 @@ import math
 from dataclasses import replace
 from typing import Callable
 
+import numpy as np
+
 from ..errors import InfeasibleError
 from ..hydraulics.flow import Flow
 from ..progress import Progress
 from ..units import DEGREES, KM, KPA, KPA_DROP, M
 from .engine import Search, Setting
 from .marching import Searched
+from .narrow_strips import moved_onto_strips
 from .pricing import Pricer
 from .problem import Objective, Rules
 from .route import Breach, Route
+from .segment_price import FAULTS, VOID
 from .straighten import straightening
 
 _MOST_SEARCHES = 2
@@ -74,6 +78,14 @@ def finish(
         route = straightening.straighten(
             pricer, found.vertices, found.via, progress, within=within, effort=effort, given=route
         )
+    moved = moved_onto_strips(found.vertices, found.via, pricer.land)
+    if moved is not None and _on_the_ground(moved, pricer):
+        other = pricer.route_through(moved)
+        if straighten or demanding:
+            other = straightening.straighten(
+                pricer, moved, found.via, progress.quiet(), within=within, effort=effort, given=other
+            )
+        route = min(route, other, key=straightening.rank)
     if search and demanding and found.within_limit and route.shortfall > 0 and not route.broken_rules:
         route = _from_less_drop(route, search, pricer, progress.quiet(), effort)
     if broken := route.broken_rules:
@@ -88,6 +100,11 @@ def finish(
             "would do without them. Check it on the map."
         )
     return route
+
+
+def _on_the_ground(vertices: np.ndarray, pricer: Pricer) -> bool:
+    faults = pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))[:, FAULTS].astype(int)
+    return not (faults & VOID).any()
 
 
 def _from_less_drop(route: Route, search: Search, pricer: Pricer, progress: Progress, effort: float) -> Route:

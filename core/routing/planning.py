@@ -155,14 +155,14 @@ class _Budget:
     def __init__(self, problem: RouteProblem, engine: Engine, survey: Survey) -> None:
         self._engine, self._free, self._legs = engine, 0.9 * free_memory(), len(problem.via) + 1
         self._limited = problem.terms.flow is not None and problem.terms.flow.p_in is not None
+        self._side_slope = problem.terms.rules.max_side_slope is not None
         self._cell = float(np.sqrt(survey.dem.cell_size().prod()))
         rasters = filter(None, (survey.landcover, survey.raster))
-        self._land = 4 + sum(5 * self._cell**2 / raster.cell_size().prod() for raster in rasters)
+        self._costs = sum(5 * self._cell**2 / raster.cell_size().prod() for raster in rasters)
 
     def need(self, window: Window) -> float:
-        return window.size * (
-            self._land + self._engine.bytes_per_cell(window.size, self._legs, self._limited)
-        )
+        search = self._engine.bytes_per_cell(window.size, self._legs, self._limited, self._side_slope)
+        return window.size * (4 + self._costs + search)
 
     def most_slack(self, reach: Reach, wanted: float) -> float:
         """As much of the wanted slack as fits, but never so little that the window is a mere line."""
@@ -173,12 +173,17 @@ class _Budget:
 
     def insist(self, window: Window) -> None:
         need = self.need(window)
-        if need > self._free or window.size >= 2**31 - 2**24:
-            coarser = math.ceil(self._cell * math.sqrt(max(need / self._free, window.size / 2e9)) * 1.1)
-            raise TooLargeError(
-                f"The search would cover {window.size:,} cells and need {show_memory(need)}, but only "
-                f"{show_memory(self._free)} is free. Give a narrower CORRIDOR, or a CELL_SIZE of {M.show(coarser)}."
-            )
+        if need <= self._free and window.size < 2**31 - 2**24:
+            return
+        for_costs = window.size * self._costs  # CELL_SIZE leaves the cost rasters as they are
+        cure = "resample the land cover or cost raster to coarser cells"
+        if for_costs < 0.8 * self._free:
+            excess = max((need - for_costs) / (self._free - for_costs), window.size / 2e9)
+            cure = f"a CELL_SIZE of {M.show(math.ceil(self._cell * math.sqrt(excess) * 1.1))}"
+        raise TooLargeError(
+            f"The search would cover {window.size:,} cells and need {show_memory(need)}, but only "
+            f"{show_memory(self._free)} is free. Give a narrower CORRIDOR, or {cure}."
+        )
 
 
 def barriers_of(pricer: Pricer) -> str:

@@ -31,6 +31,7 @@ class Features:
     feature: np.ndarray  # each part's index in the layer
     cost: np.ndarray  # of each part: infinite where forbidden, NaN where unknown
     classes: Sequence[str | None] | None = None  # of each feature in the layer
+    centre_lines: np.ndarray | None = None  # of strips, as edges
 
     def class_of(self, part: int) -> str | None:
         return None if self.classes is None else self.classes[self.feature[part]]
@@ -126,7 +127,10 @@ def strip_features(follow: Follow, dem: RasterFile, progress: Progress) -> Featu
     features = _on_dem(
         follow.layer, "follow", replace(shapes, feature=lines.feature[shapes.feature]), dem, progress
     )
-    return replace(features, cost=np.full(len(features.cost), follow.saving))
+    uv, first = dem.to_pixels(lines.to_crs(dem.crs).xy), lines.edges()[0]
+    centre_lines = np.hstack([uv[first], uv[first + 1]])
+    centre_lines = centre_lines[np.isfinite(centre_lines).all(axis=1)]
+    return replace(features, cost=np.full(len(features.cost), follow.saving), centre_lines=centre_lines)
 
 
 def _on_dem(layer: Layer, theme: str, shapes: Shapes, dem: RasterFile, progress: Progress) -> Features:

@@ -10,10 +10,11 @@ from ...jit import lean_kernel
 from ...parallel import map_on_cores
 from ...progress import Progress
 from ...terrain.edge_index import EdgeIndex
-from ...terrain.land import Land
+from ...terrain.land import PRICED_THEMES, Land
 from ...terrain.lattice import interpolate
 from ...terrain.overlay import UNCOVERED, CostCells, stretch
 from ...terrain.window import Cells, cell_value
+from ..narrow_strips import cells_under, narrow_strips
 from ..pricing import negative_cost
 
 _CELLS_IN_A_JOB = 250_000
@@ -27,6 +28,10 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
     scans = 3 if window.size <= _FINE_BURN_CELLS else 1
     rows_in_a_job = max(1, _CELLS_IN_A_JOB * len(window.left) // window.size)
     ends = window.base + window.right
+    areas, saving, saved = overlays.areas, 0.0, np.empty(0, np.int64)
+    if strips := narrow_strips(land):
+        areas = areas._replace(cost=np.where(areas.theme == PRICED_THEMES.index("follow"), 0.0, areas.cost))
+        saving, saved = float(strips.cost.max()), cells_under(strips, land)
 
     def burn(first: int) -> float:
         progress.advance(first / len(ends))
@@ -36,21 +41,24 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
         np.multiply(land.ground.z[cells], 0, out=part)  # keeps the NaN
         part += overlays.pipe_cost + (0 if len(overlays.areas.edges) else overlays.gap_cost)
         if len(overlays.areas.edges):
-            _add_areas(overlays.areas, overlays.gap_cost, rates, first, last, scans)
+            _add_areas(areas, overlays.gap_cost, rates, first, last, scans)
         for raster in filter(None, (land.cover, land.raster)):
             if raster.fineness:
                 _add_raster(raster.cells, rates, first, last, min(math.ceil(1.5 * raster.fineness), 4))
             else:
                 _add_aligned(raster.cells, rates, first, last)
+        rates.values[saved[slice(*np.searchsorted(saved, [cells.start, cells.stop]))]] -= saving
         return float(np.fmin.reduce(part, initial=np.inf))
 
     least = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
     slope_saving = overlays.slope_bands[:, 1].min(initial=0.0)
     if least + slope_saving < -1e-4:
         raise negative_cost(land.ground.show(window.centres(np.array([np.nanargmin(rates.values)]))))
-    if least < 0:  # rounding, where a saving cancels the other costs
-        np.maximum(rates.values, 0, out=rates.values)
-    return rates.values, max(least, 0.0)
+    # Where a saving cancels the other costs, rounding must not make a step negative: the search would loop.
+    floor = np.float32(-slope_saving * (1 + 1e-6))
+    if least < floor:
+        np.maximum(rates.values, floor, out=rates.values)
+    return rates.values, max(least, float(floor))
 
 
 @lean_kernel

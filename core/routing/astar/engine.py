@@ -33,8 +33,10 @@ class AStar(Engine):
         if not 0 <= self.tolerance < 1:
             raise InputError("The tolerance must be at least 0 and below 100%.")
 
-    def bytes_per_cell(self, cells: int, legs: int, limited: bool) -> float:
-        return 8 + (28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18)
+    def bytes_per_cell(self, cells: int, legs: int, limited: bool, side_slope: bool = False) -> float:
+        trees = 28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18
+        # With a side slope every cell has tolls, and finding them takes 20 bytes that the trees get later.
+        return 8 + (2 * self.neighbours + max(trees, 20) if side_slope else trees)
 
     def prepare(self, setting: Setting, progress: Progress) -> GridSearch:
         return GridSearch(self, setting, Grid(setting.pricer, self.neighbours, progress))

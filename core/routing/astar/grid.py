@@ -123,7 +123,9 @@ class Grid:
 def _usual(rates: np.ndarray) -> float:
     """A rate among the cheaper ones, where a search spends most of its time."""
     some = rates[:: max(1, len(rates) // 4999)]
-    return float(np.quantile(some[some > 0], 0.1)) if (some > 0).any() else 0.0
+    some = some[some > 0]
+    # Ground that is all but free would make the buckets needlessly narrow.
+    return float(max(np.quantile(some, 0.1), np.median(some) / 30)) if len(some) else 0.0
 
 
 def _tile_lengths(ground: Ground, stencil: Stencil) -> tuple[np.ndarray, int, int]:

@@ -85,7 +85,10 @@ def _edges_with_tolls(pricer: Pricer) -> tuple[np.ndarray, np.ndarray]:
 
 def _with_reachable_angle(pricer: Pricer, steps: np.ndarray) -> Pricer:
     """The grid's few directions cannot cross every line squarely. Straightening keeps the full rule."""
-    rules, reachable = pricer.terms.rules, math.radians(89) - math.atan(1 / steps.max()) / 2
+    middle = np.reshape(pricer.ground.window.bounds, (2, 2)).mean(axis=0)
+    bearings = np.sort(np.arctan2(*(steps @ pricer.ground.plane(middle)).T) % np.pi)
+    widest_gap = float(np.diff(bearings, append=bearings[0] + np.pi).max())
+    rules, reachable = pricer.terms.rules, math.radians(89) - widest_gap / 2
     if (rules.min_crossing_angle or 0.0) <= reachable:
         return pricer
     return pricer.with_terms(rules=replace(rules, min_crossing_angle=reachable))

@@ -42,10 +42,10 @@ def straighten(
         routes = []
         for candidate in Schedule(judge, effort).run(lawful=not given.broken_rules):
             routes.append(pricer.route_through(candidate.uv))
-            if routes[-1].feasible and _rank(routes[-1]) <= _rank(given, 1e-9):
+            if routes[-1].feasible and rank(routes[-1]) <= rank(given, 1e-9):
                 return routes[-1]
         if not given.feasible:
-            return min(*routes, given, key=_rank)
+            return min(*routes, given, key=rank)
     return given
 
 
@@ -67,7 +67,7 @@ def straighten_all(
     return results
 
 
-def _rank(route: Route, slack: float = 0.0) -> tuple[float, ...]:
+def rank(route: Route, slack: float = 0.0) -> tuple[float, ...]:
     if route.broken_rules:
         return (1.0,)
     return 0.0, max(route.shortfall, 0.0), route.objective + slack * abs(route.objective)
