@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeplan.benchmarks.straightening import wake
 from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.geometry import Kind, Place, shapes_of
@@ -24,7 +25,7 @@ from pipeplan.core.routing.planning import plan_route
 from pipeplan.core.routing.problem import Objective, RouteProblem, Terms
 from pipeplan.core.routing.shamir.engine import Shamir
 from pipeplan.core.terrain.raster import Dem, Raster
-from pipeplan.core.terrain.site import Costs, Site, Theme
+from pipeplan.core.terrain.site import Costs, Site
 from pipeplan.core.units import DAY
 from pipeplan.tests.support.fields import fractal, problem, write_raster
 from pipeplan.tests.support.hills import eight_hills, length_on_the_formula
@@ -52,20 +53,6 @@ def table(title, *columns):
 def wet_gas(available=None):
     """Flanigan's coefficients for Shamir's sample fluid."""
     return GivenCoefficients(available and 6e6, available and 6e6 - available, 0.0, 27.45, 1274.1)
-
-
-def wake():
-    folder = DATA / "wake"
-    costs = Costs(
-        20.0,
-        Theme(Layer.read(folder / "geology.shp"), "GEO_NAME"),
-        Theme(Layer.read(folder / "forest.gpkg"), cost=1.8),
-        Theme(Layer.read(folder / "streams.gpkg"), cost=3000.0),
-        table=Layer.read(folder / "costs.csv"),
-    )
-    start, end = Place(630495, 215495, "EPSG:32119"), Place(644505, 228005, "EPSG:32119")
-    site = Site(Dem(Raster(str(folder / "dem.tif"), "dem")), costs)
-    return RouteProblem(site, (start,), (end,), terms=Terms(wet_gas(827.4e3)))
 
 
 def fractal_case(folder, seed, cells=600, share=0.35):

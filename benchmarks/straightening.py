@@ -18,7 +18,7 @@ from ..core.routing.planning import explore, plan_route
 from ..core.routing.problem import RouteProblem, Rules, Terms
 from ..core.terrain.raster import Dem, Raster
 from ..core.terrain.site import Costs, Site, Theme
-from ..core.units import BARREL, DAY, INCH, PSI, SCF
+from ..core.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
 from . import terrains
 from .tables import heading, row, within
 
@@ -30,7 +30,8 @@ def posed(dem, costs, start, end, crs=terrains.CRS, avoid=()):
     return RouteProblem(site, (Place(*start, crs),), (Place(*end, crs),))
 
 
-def wake(outlet_psia, **rules):
+def wake(outlet_psia=760, **rules):
+    """The case of tests/support/wake.py, in SI."""
     folder = terrains.DATA / "wake"
     costs = Costs(
         20.0,
@@ -40,7 +41,12 @@ def wake(outlet_psia, **rules):
         table=Layer.read(folder / "costs.csv"),
     )
     rates = {"gas_rate": 73e6 * SCF / DAY, "liquid_rate": 533 * BARREL / DAY}
-    fluid = {"gas_gravity": 0.7, "liquid_density": 820.145, "temperature": 305.372, "z": 0.867}
+    fluid = {
+        "gas_gravity": 0.7,
+        "liquid_density": 51.2 * POUND / FOOT**3,
+        "temperature": (90 + 459.67) * RANKINE,
+        "z": 0.867,
+    }
     flow = Flanigan(880 * PSI, outlet_psia * PSI, diameter=12.17 * INCH, **rates, **fluid)
     problem = posed(folder / "dem.tif", costs, (630495, 215495), (644505, 228005), "EPSG:32119")
     return replace(problem, terms=Terms(flow, rules=Rules(**rules)))

@@ -7,53 +7,22 @@ import time
 from pathlib import Path
 from typing import Callable
 
-from pipeplan.core.geometry import Place
-from pipeplan.core.hydraulics.flanigan import Flanigan
 from pipeplan.core.hydraulics.pipes import Pipe, catalogue_bore
-from pipeplan.core.layer import Layer
 from pipeplan.core.parallel import core_count
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import RouteProblem, Terms
 from pipeplan.core.routing.studies.alternatives import Wishes, find_alternatives
 from pipeplan.core.routing.studies.corridor import find_corridor
 from pipeplan.core.routing.studies.diameter import compare_pipes
 from pipeplan.core.routing.studies.sensitivity import Doubts, find_sensitivity
 from pipeplan.core.routing.studies.tradeoff import find_tradeoff
-from pipeplan.core.terrain.raster import Dem, Raster
-from pipeplan.core.terrain.site import Costs, Site, Theme
-from pipeplan.core.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
 
+from .straightening import wake
 from .tables import heading, row, within
 
 DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 MOST_RUNS_FOR_TRADEOFF = 5
 PIPES = [Pipe(f"NPS {size}", catalogue_bore(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18)]
-
-
-def wake(folder: Path) -> RouteProblem:
-    costs = Costs(
-        20.0,
-        soil=Theme(Layer.read(folder / "geology.shp"), class_field="GEO_NAME"),
-        trees=Theme(Layer.read(folder / "forest.gpkg"), cost=1.8),
-        rivers=Theme(Layer.read(folder / "streams.gpkg"), cost=3000.0),
-        table=Layer.read(folder / "costs.csv"),
-    )
-    flow = Flanigan(
-        p_in=880 * PSI,
-        p_out=760 * PSI,
-        diameter=12.17 * INCH,
-        gas_rate=73e6 * SCF / DAY,
-        liquid_rate=533 * BARREL / DAY,
-        gas_gravity=0.7,
-        liquid_density=51.2 * POUND / FOOT**3,
-        temperature=(90 + 459.67) * RANKINE,
-        z=0.867,
-    )
-    start, end = Place(630495, 215495, "EPSG:32119"), Place(644505, 228005, "EPSG:32119")
-    return RouteProblem(
-        Site(Dem(Raster(str(folder / "dem.tif"))), costs), (start,), (end,), terms=Terms(flow)
-    )
 
 
 def seconds(work: Callable[[], object], runs: int = 1) -> tuple[float, float]:
@@ -70,7 +39,7 @@ def main() -> None:
     if not (DATA / "wake").is_dir():
         print("The studies' benchmark needs the Wake data at ../shared/data or $PIPEPLAN_DATA.")
         return
-    problem, engine = wake(DATA / "wake"), AStar()
+    problem, engine = wake(), AStar()
     find_alternatives(problem, engine, Wishes(2), straighten=False)  # compiles
     single = seconds(lambda: plan_route(problem, engine), 4)
     print(f"The Wake case on {core_count()} cores, from layers in memory to priced routes.")
