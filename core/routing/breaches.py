@@ -8,7 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..terrain.land import Land, part_of
+from ..terrain.lattice import interpolate
 from ..terrain.overlay import UNCOVERED, contact, stretch
+from ..terrain.surface import side_gradient
 from ..units import DEGREES, KPA, KPA_DROP, M
 from . import segment_price as column
 from .problem import Rules, Terms
@@ -76,14 +78,25 @@ def _along_the_ground(land: Land, rules: Rules, route: Route, pieces: np.ndarray
                 steepest = np.arctan2(np.abs(profile.rises[first:last]), profile.plan[first:last]).max()
                 rule, reason = "MAX_SLOPE", _beyond("The slope", steepest, rules.max_slope)
             elif bit == column.SIDE_TOO_STEEP:
-                limit = DEGREES.show(rules.max_side_slope or 0.0)
-                rule, reason = "MAX_SIDE_SLOPE", f"The side slope is more than the {limit} allowed"
+                steepest = _steepest_side(land, profile.xy[first : last + 1])
+                rule, reason = "MAX_SIDE_SLOPE", _beyond("The side slope", steepest, rules.max_side_slope)
             else:
                 rule, ground = closed_ground(
                     land, bit, land.ground.to_pixels(profile.xy[first : first + 2]).ravel()
                 )
                 reason = f"The line runs {ground}"
             yield Breach(rule, reason, chainage[first], profile.xy[first], chainage[last] - chainage[first])
+
+
+def _steepest_side(land: Land, xy: np.ndarray) -> float:
+    """In radians, at the middle of each piece, where it is judged."""
+    relief, pixels = land.ground.relief, land.ground.to_pixels(xy)
+    gradients = (
+        side_gradient(relief, interpolate(relief.metric, u, v), u, v, du, dv)
+        for (u, v), (du, dv) in zip((pixels[:-1] + pixels[1:]) / 2, np.diff(pixels, axis=0))
+        if du or dv
+    )
+    return math.atan(max((gradient for gradient in gradients if not math.isnan(gradient)), default=0.0))
 
 
 def _at_crossings(rules: Rules, route: Route) -> Iterator[Breach]:

@@ -240,7 +240,7 @@ def test_evaluateroute_writes_each_breach_where_it_begins(run, tmp_path):
         ("MAX_BEND", 400, 130): "90",
         ("MAX_SLOPE", 605, 130): "26.57",
         ("MAX_BEND", 690, 130): "90",
-        ("MAX_SIDE_SLOPE", 690, 130): "20",
+        ("MAX_SIDE_SLOPE", 690, 130): "is 26.57",
     }
     assert breaches.keys() == expected.keys()
     assert all(figure in breaches[key] for key, figure in expected.items())
