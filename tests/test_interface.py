@@ -61,7 +61,8 @@ def test_the_interface_only_grows(provider):
     if os.environ.get("PIPEPLAN_RECORD"):
         RECORD.write_text("".join(f"{fact}\n" for fact in sorted(facts)), encoding="utf-8")
     else:
-        assert promised, "Nothing is recorded. Run `make interface`."
+        added = sorted(facts - set(promised))
+        assert not added, "These are not recorded. Run `make interface`:\n" + "\n".join(added)
 
 
 def test_every_field_name_fits_a_shapefile():

@@ -12,7 +12,7 @@ from ...core.outcome import Field
 from ...core.progress import Progress
 from .. import flow, stations
 from ..inputs import Inputs
-from ..parameters import Parameter, Typed
+from ..parameters import Choice, Parameter, Switch, Typed
 from .parameters import (
     BURIAL_DEPTH,
     COMPOSITION,
@@ -78,18 +78,27 @@ CARRIED = dict(
 )
 
 
+class _Answer(Typed[bool]):
+    """A switch that may be left empty. A check box cannot, so it would always override the stations."""
+
+    def parse(self, text: str) -> bool:
+        if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
+            raise InputError(f"'{text}' is neither true nor false. Give one of them, or leave it empty.")
+        return text.lower() in ("true", "yes", "1")
+
+
 def inheriting(*parameters: Parameter[Any]) -> tuple[Parameter[Any], ...]:
-    """The parameters of an algorithm that takes stations: typed ones start empty, so that those can fill them."""
-    return tuple(
-        replace(
-            p,
-            default=None,
-            help=f"{p.help} Stations may carry it" + (f"; else it is {p.default}." if p.default else "."),
-        )
-        if isinstance(p, Typed)
-        else p
-        for p in parameters
-    )
+    """The parameters of an algorithm that takes stations: they start empty, so that those can fill them."""
+    return tuple(_emptied(parameter) for parameter in parameters)
+
+
+def _emptied(p: Parameter[Any]) -> Parameter[Any]:
+    if isinstance(p, Switch):
+        text = f"{p.help} Give true or false. Stations may carry it; else it is {str(p.default).lower()}."
+        return _Answer(p.name, p.label, text, advanced=p.advanced)
+    usual = p.options[p.default] if isinstance(p, Choice) else p.default
+    ending = f"; else it is {usual}." if usual else "."
+    return replace(p, default=None, help=f"{p.help} Stations may carry it{ending}")
 
 
 class Values:

@@ -77,8 +77,8 @@ MAX_TEMPERATURE = Amount(
 POWER_RESERVE = Amount(
     "POWER_RESERVE",
     "Power in reserve",
-    "Installed beyond what a station needs at the design rate.",
-    "10",
+    "Installed beyond what a station needs at the design rate. It is paid for, and makes a turbine run at part load.",
+    "0",
     advanced=True,
     unit=units.PERCENT,
     most=200,
@@ -158,6 +158,7 @@ class CompressorDesign(Algorithm):
     outputs = (
         *plans.OUTPUTS,
         Sink(OPTIONS, "The best design with each bore."),
+        Number("ANNUAL_COST", "Yearly cost of pipe, stations and energy"),
         Number("BEST_DIAMETER", "Best bore", units.MM),
     )
 

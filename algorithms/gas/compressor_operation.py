@@ -121,8 +121,10 @@ class CompressorOperation(Algorithm):
     outputs = (
         *plans.OUTPUTS,
         Sink(DUTIES, "Where each running unit stands on its map."),
-        Number("PLAN_COST", "Your plan's cost a year"),
-        Number("SAVING", "Saving on your plan", units.PERCENT),
+        Number("ANNUAL_COST", "Yearly cost of energy alone"),
+        Number("PLAN_COST", "Your plan's yearly cost of energy"),
+        Number("SAVING", "Yearly saving on your plan"),
+        Number("SAVING_PCT", "Saving on your plan", units.PERCENT),
     )
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
@@ -250,9 +252,9 @@ def _duties(course: Course, plan: Plan) -> Rows:
 
 def _compare(outcome: Outcome, best: Plan, own: Plan) -> None:
     saving = 1 - best.cost / own.cost if own.cost else 0.0
-    outcome.numbers.update(PLAN_COST=own.cost, SAVING=saving)
+    outcome.numbers.update(PLAN_COST=own.cost, SAVING=own.cost - best.cost, SAVING_PCT=saving)
     outcome.summary[1:1] = [
-        Figure("Your plan's cost a year", own.cost, digits=0),
+        Figure("Your plan's energy cost a year", own.cost, digits=0),
         Figure("Saving a year", own.cost - best.cost, digits=0),
         Figure("Saving on your plan", saving, units.PERCENT, 2),
     ]
@@ -261,4 +263,4 @@ def _compare(outcome: Outcome, best: Plan, own: Plan) -> None:
         Series(label, names, [setting.cost for setting in plan.settings], "bars")
         for label, plan in (("Best plan", best), ("Your plan", own))
     ]
-    outcome.charts.append(Chart("Cost by station", Axis("Station"), Axis("Cost a year"), series))
+    outcome.charts.append(Chart("Cost by station", Axis("Station"), Axis("Energy cost a year"), series))

@@ -68,7 +68,6 @@ OUTPUTS = (
         Schema("PROFILE", "Gas profile", Geometry.POINT_Z, along.FIELDS, "profile", in_report=False),
         "Pressure, temperature and speed along the line.",
     ),
-    Number("ANNUAL_COST", "Cost a year"),
     Number("STATION_COUNT", "Stations that run"),
     Number("POWER", "Shaft power", units.KW),
     Number("FUEL", "Fuel", units.SM3_PER_DAY),

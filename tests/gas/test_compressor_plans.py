@@ -69,7 +69,7 @@ def test_the_plan_matches_brute_force_and_replays_in_the_simulator(seed):
     ends = Ends(problem.p_in, inflow=problem.inflow)
     replay = steady.solve(replace(problem.line, joints=tuple(joints)), ends, Progress()).state
     suctions = replay.pressure[replay.at.searchsorted([*(joint.at for joint in joints), 300e3])]
-    assert suctions == pytest.approx([*(s.pressures[0] for s in plan.settings), plan.outlet[0]], rel=2e-3)
+    assert suctions == pytest.approx([*(s.pressures[0] for s in plan.settings), plan.outlet[0]], rel=2e-5)
     assert replay.power.sum() == pytest.approx(sum(s.power for s in plan.settings), rel=2e-3)
     assert replay.flow[-1] == pytest.approx(plan.outlet[2], rel=1e-5)
 
@@ -101,7 +101,8 @@ def test_a_discharge_temperature_limit_holds():
         problem = Problem(line(200e3), stations, 140.0, 5.5e6, 5.8e6, 9e6)
         return max(s.temperatures[1] for s in operation.solve(problem, Progress()).plan.running)
 
-    assert hottest(400.0) > 315 > hottest(314.0) - 0.999
+    assert hottest(400.0) > 315
+    assert hottest(314.0) <= 314.01
 
 
 def test_pricing_the_best_plan_gives_its_cost():

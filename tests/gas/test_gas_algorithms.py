@@ -53,8 +53,8 @@ def test_the_reference_line_in_users_units(run, route, tmp_path):
         COMPOSITION="CH4=100",
         OUTPUT=tmp_path / "gas.gpkg",
     )
-    assert results["OUTLET_PRESSURE"] == pytest.approx(6965, abs=15)
-    assert results["OUTLET_TEMPERATURE"] == pytest.approx(25.9, abs=0.5)
+    assert results["OUTLET_PRESSURE"] == pytest.approx(6965, abs=1)
+    assert results["OUTLET_TEMPERATURE"] == pytest.approx(25.9, abs=0.05)
 
 
 def test_a_schedule_starts_from_the_yamal_lines_steady_state(run, route, tmp_path):
@@ -149,10 +149,8 @@ def test_the_examples_best_plan_saves_on_the_operators_and_replays(run, trunk, t
     )
     stations = best.rows()
     assert len(stations) == 8 and {row["units"].count(";") + 1 for row in stations} == {2, 3}
-    assert (
-        best["SAVING"] == pytest.approx(100 * (1 - best["ANNUAL_COST"] / best["PLAN_COST"]))
-        and best["SAVING"] > 0
-    )
+    assert 0 < best["SAVING"] == pytest.approx(best["PLAN_COST"] - best["ANNUAL_COST"])
+    assert best["SAVING_PCT"] == pytest.approx(100 * best["SAVING"] / best["PLAN_COST"])
     assert best["ANNUAL_COST"] == pytest.approx(column(best.rows("DUTIES"), "input_kw").sum() * 8760 * 0.025)
     assert "Saving on your plan" in (tmp_path / "report.html").read_text() and not best.warnings
     replay = run("gassimulation", ROUTE=trunk["ROUTE"], STATIONS=best["OUTPUT"])
@@ -222,6 +220,7 @@ def test_a_designs_cost_adds_up_and_its_sites_keep_their_limits_and_flows(run, r
         DRIVE=1,
         ENERGY_PRICE="0.05",
         POWER_COST="100",
+        POWER_RESERVE="10",
         STATION_COST="70000",
         LINE_COST="900",
         DISCOUNT_RATE="0",

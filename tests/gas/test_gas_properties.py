@@ -47,7 +47,7 @@ def test_z_by_composition_meets_nist_even_through_the_solvers_table(nist, detail
         for state in states:
             at = 1e6 * float(state["P_MPa"]), float(state["T_K"])
             errors.append(np.array([gas.z_factor(*at), tabled_z(gas, *at)]) / float(state[column]) - 1)
-    assert np.abs(errors).max() < 1e-4
+    assert np.abs(errors).max() < 2.5e-6
 
 
 @pytest.mark.realdata
@@ -63,8 +63,7 @@ def test_z_by_gravity_is_as_near_to_nist_as_the_manual_says(nist):
         )
         for _, mass, states in nist
     ]
-    assert max(worst[:3]) < 0.035  # the three gases with little nitrogen or carbon dioxide
-    assert max(worst) < 0.12
+    assert np.all(np.sort(worst) < np.array([0.008, 0.015, 0.035, 0.087, 0.116]) + 5e-4)
 
 
 def test_z_of_the_21_component_example_of_aga8():

@@ -36,8 +36,8 @@ def test_the_reference_line_of_methane():
     gas = Gas(composition=METHANE.composition, viscosity=1.2e-5)
     pipe = line(122e3, 1.384, gas, temperature=315.65, soil=Soil(285.15, 2.0), wall=Wall(1e-5))
     state = solve(pipe, p_in=8.4e6, inflow=90e6 / 86400 * gas.standard_density)
-    assert state.pressure[-1] == pytest.approx(6965e3, abs=15e3)
-    assert state.temperature[-1] == pytest.approx(273.15 + 25.9, abs=0.5)
+    assert state.pressure[-1] == pytest.approx(6965e3, abs=500)
+    assert state.temperature[-1] == pytest.approx(273.15 + 25.9, abs=0.04)
 
 
 @pytest.mark.parametrize("p_out", [6.9e6, 4e6, 0.8e6])

@@ -24,8 +24,8 @@ def test_the_yamal_transient(data):
     pipe = line(122e3, 1.422, IDEAL, temperature=285.11, soil=None, wall=Wall(friction_factor=0.03))
     schedule = demand(8.4e6, 24, (6, 400), (7, 600), (15, 600), (16, 400))
     series, late = transient.solve(pipe, schedule, Progress()).history.series, time >= 4 * HOUR
-    assert np.interp(time[late], series["time"], series["p_out"]) == pytest.approx(p_out[late], rel=0.01)
-    assert np.interp(time[late], series["time"], series["inflow"]) == pytest.approx(inflow[late], rel=0.01)
+    assert np.interp(time[late], series["time"], series["p_out"]) == pytest.approx(p_out[late], rel=1.05e-3)
+    assert np.interp(time[late], series["time"], series["inflow"]) == pytest.approx(inflow[late], rel=7.5e-4)
 
 
 def test_mass_balances_against_the_line_pack_with_offtakes_fuel_and_stored_heat():
@@ -43,8 +43,8 @@ def test_mass_balances_against_the_line_pack_with_offtakes_fuel_and_stored_heat(
         for s in history.snapshots[:: len(history.snapshots) - 1]
     )
     assert abs(last - first) > 1e4
-    assert last - first == pytest.approx(gained, abs=1e-6 * series["entered"][-1])
-    assert history.imbalance < 1e-6
+    assert last - first == pytest.approx(gained, abs=1e-14 * series["entered"][-1])
+    assert history.imbalance < 1e-14
 
 
 def order(values):
@@ -66,7 +66,7 @@ def test_halving_the_time_step_shows_the_order(weight, expected):
         for step in (120, 60, 30)
     ]
     orders = order([(run["p_out"][-1], run["t_out"][-1]) for run in runs])
-    assert orders == pytest.approx(expected, abs=0.2)
+    assert orders == pytest.approx(expected, abs=0.02)
 
 
 def test_halving_the_cells_shows_second_order():

@@ -47,7 +47,7 @@ class Sizing:
     burns_gas: bool = True
     hottest: float = DesignPoint.hottest
     most_ratio: float = 2.0
-    reserve: float = 0.1  # power installed beyond the duty, as a share of it
+    reserve: float = 0.0  # power installed beyond the duty, as a share of it
     largest_unit: float = 30e6
     most_power: float = math.inf  # installed in one station
 
