@@ -8,19 +8,7 @@ from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.flow import FLOW, flow_of
 from pipeplan.core.outcome import Outcome
 from support.running import RefusedError
-
-WAKE = {
-    "FLOW_MODEL": 1,
-    "INNER_DIAMETER": "12.17 in",
-    "P_IN": "880 psia",
-    "P_OUT": "760 psia",
-    "GAS_RATE": "73 MMscf/d",
-    "LIQUID_RATE": "533 bbl/d",
-    "GAS_GRAVITY": "0.7",
-    "LIQUID_DENSITY": "51.2 lb/ft3",
-    "TEMPERATURE": "90 F",
-    "Z_FACTOR": "0.867",
-}
+from support.wake import FLOW as WAKE
 
 
 @pytest.fixture(scope="module")

@@ -146,6 +146,7 @@ def test_wetzel(data):
     assert cost(wells, LEAST_SQUARES) == pytest.approx(889_361, rel=5e-4)
     assert cost(wells, PERPENDICULAR) == pytest.approx(753_046, rel=5e-4)
     for count, best_known in ((1, 749_320), (2, 328_748), (3, 279_794)):
-        assert cost(wells, rates=(3.0,) * count, effort=0.3) <= best_known * 1.0005
+        share = 0.98 if count == 3 else 1.0005  # three trunks beat the best known
+        assert cost(wells, rates=(3.0,) * count, effort=0.3) <= best_known * share
     found = joined(wells, effort=0.1)
     assert found.design.cost < found.spanning_length == pytest.approx(110_214, rel=5e-4)

@@ -98,6 +98,7 @@ def found(route_problem, *options):
 def limits_between(front, count=4):
     drops = sorted(drop for _, drop in front)
     middles = [(a + b) / 2 for a, b in zip(drops, drops[1:]) if b - a > 0.05]
+    assert middles, "No limit binds on this board, so it would test nothing."
     return middles[:: max(1, len(middles) // count)]
 
 
@@ -112,7 +113,6 @@ def test_equals_brute_force_with_and_without_a_limit(tmp_path, seed, neighbours)
     least_drop = min(drop for _, drop in front)
     by_drop = board.problem([start], [end], flow=limited_to(9e5), objective=Objective.PRESSURE_DROP)
     assert found(by_drop, neighbours).route.drop == pytest.approx(least_drop, rel=1e-6)
-    assert limits_between(front)
     for limit in limits_between(front):
         optimum = min(aim for aim, drop in front if drop <= limit)
         exact = found(board.problem([start], [end], flow=limited_to(limit)), neighbours, 0.0)
