@@ -7,11 +7,11 @@ import subprocess
 import sys
 
 
-def in_fresh_process(function, *arguments, **environment):
+def in_fresh_process(function, *arguments):
     """Its result. Arguments and result go as JSON."""
     module = sys.modules[function.__module__].__spec__.name
     command = [sys.executable, "-m", __name__, module, function.__name__, json.dumps(arguments)]
-    done = subprocess.run(command, check=True, stdout=subprocess.PIPE, env={**os.environ, **environment})
+    done = subprocess.run(command, check=True, stdout=subprocess.PIPE)
     return json.loads(done.stdout.splitlines()[-1])
 
 

@@ -31,6 +31,7 @@ def seconds_of(work):
 
 
 def main():
+    from .routing_files import with_pipeplan
     from .terrains import DATA
 
     sys.path.append(str(ROOT / "tests"))
@@ -43,7 +44,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         program = running.QgisProcess(Path(folder))
         program.environment["NUMBA_CACHE_DIR"] = cache = Path(folder) / "cache"
-        values = {**wake.site(DATA), **wake.ENDS, **wake.FLOW, "OUTPUT": Path(folder) / "route.gpkg"}
+        values = {**wake.site(DATA), **wake.ENDS, **wake.FLOW, "OUTPUT": f"{folder}/route.gpkg"}
         trifle = ("run", "native:raisewarning", "--", "MESSAGE=none")
         start = min(seconds_of(lambda: program.command(*trifle)) for _ in range(3))
         first = seconds_of(lambda: program("routeastar", **values))
@@ -51,6 +52,10 @@ def main():
         later = min(seconds_of(lambda: program("routeastar", **values)) for _ in range(3))
         row("qgis_process on an algorithm that does nothing", f"{start:.2f} s")
         row("The Wake case, beyond that", within(later - start, 3, " s", 2))
+        row(
+            "The Wake case again, in a QGIS that stays open",
+            f"{in_fresh_process(with_pipeplan, values)[1]:.2f} s",
+        )
         row("Compiling, in the first run ever", within(first - later, 20, " s"))
         row("Kernels compiled by later runs", len(set(cache.rglob("*.nbc")) - compiled))
 

@@ -61,13 +61,13 @@ def high_contrast(size):
 
 
 def srtm(path, size):
-    """Real heights, taken as cells of 30 m, and a rate that grows with the slope. Voids are closed."""
+    """Real heights, taken as cells of 30 m, and a rate that grows with the slope. Sea and voids are dear."""
     import rasterio
 
     with rasterio.open(path) as source:
-        z = source.read(1, masked=True)[:size, :size].astype("float32").filled(np.nan)
+        z = source.read(1, masked=True)[:size, :size].astype("float32").filled(0)
     slope = np.hypot(*np.gradient(z, CELL))
-    return z, np.where(z <= 0, 4 * PIPE, np.round(PIPE + 200 * np.minimum(slope, 2))) + 0 * slope
+    return z, np.where(z <= 0, 4 * PIPE, np.round(PIPE + 200 * np.minimum(slope, 2)))
 
 
 def raster(name, shape, values, dtype="float32", on_earth=False, wanted=None, **options):
