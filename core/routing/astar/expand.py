@@ -108,46 +108,67 @@ def _file(queue: Queue, entry: int, bucket: int) -> None:
 
 
 @lean_helper
+def _list_flagged(batch: np.ndarray, count: int) -> int:
+    """Turn the flags in the batch's last row into a list of their places. Returns how many.
+
+    This is a loop of its own because a store whose place hangs on a cache miss can hold up every later load.
+    """
+    listed = 0
+    for at in range(count):
+        flag = batch[3, at]
+        batch[3, unsigned(listed)] = at
+        listed += flag
+    return listed
+
+
+@lean_helper
 def _take_batch(nodes: Nodes, marks: Marks, queue: Queue, fence: Fence) -> int:
     """Move nodes from the current bucket to the batch. Returns how many."""
     entries, counters, batch, figures = queue.entries, queue.counters, queue.batch, queue.figures
     slot = counters[BUCKET] & (RING - 1)
-    entry, free, count, taken = np.int64(queue.ends[slot, 0]), counters[FREE], 0, 0
-    while entry >= 0 and count < BATCH:
-        at, to = unsigned(entry), unsigned(count)
-        node, row = unsigned(entries[at, NODE]), entries[at, ROW]
+    entry, free, taken = np.int64(queue.ends[slot, 0]), counters[FREE], 0
+    while entry >= 0 and taken < BATCH:
+        at, to = unsigned(entry), unsigned(taken)
+        batch[0, to], batch[1, to] = entries[at, NODE], entries[at, ROW]
         following = np.int64(entries[at, NEXT])
         entries[at, NEXT] = free
         free, entry, taken = entry, following, taken + 1
-        so_far = marks.distance[node]
-        batch[0, to], batch[1, to], batch[2, to] = node, row, np.int64(node) - nodes.base[unsigned(row)]
-        # Gains no larger than rounding are not worth a second visit.
-        figures[0, to], figures[1, to] = so_far + 1e-14 * abs(so_far), nodes.rate[node]
-        figures[2, to] = nodes.z[node]
-        wanted = marks.came_by[node] < DONE
-        if len(fence.other):
-            wanted &= not so_far + fence.other[node] > fence.ceiling
-        marks.came_by[node] |= DONE
-        count += int(wanted)
     queue.ends[slot, 0], counters[FREE] = entry, free
     counters[IN_RING] -= taken
+    for index in range(taken):
+        node = unsigned(batch[0, index])
+        wanted = marks.came_by[node] < DONE
+        if len(fence.other):
+            wanted &= not marks.distance[node] + fence.other[node] > fence.ceiling
+        batch[3, index] = wanted
+        marks.came_by[node] |= DONE
+    count = _list_flagged(batch, taken)
+    for index in range(count):
+        at = unsigned(batch[3, index])
+        node, row = unsigned(batch[0, at]), batch[1, at]
+        batch[0, index], batch[1, index] = node, row
+        batch[2, index] = np.int64(node) - nodes.base[unsigned(row)]
+        # Gains no larger than rounding are not worth a second visit.
+        figures[0, index] = marks.distance[node] + 1e-14 * abs(marks.distance[node])
+        figures[1, index], figures[2, index] = nodes.rate[node], nodes.z[node]
     return count
 
 
 @lean_helper
 def _sift(nodes: Nodes, distance: np.ndarray, queue: Queue, lean: Lean, count: int, k: int) -> int:
     """List the nodes of the batch whose step k may shorten a distance. Returns how many."""
-    batch, figures, hopeful = queue.batch, queue.figures, 0
+    batch, figures = queue.batch, queue.figures
     du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
     by_rate, fixed = lean.sieve[k, 0], lean.sieve[k, 1]
+    by_height = lean.per_rise + lean.per_fall > 0
     for at in range(count):
         there = unsigned(nodes.base[unsigned(batch[1, at] + dv)] + batch[2, at] + du)
-        rise = nodes.z[there] - figures[2, at]
         least = by_rate * (figures[1, at] + nodes.rate[there]) + fixed
-        least += max(lean.per_rise * rise, -lean.per_fall * rise)
-        batch[3, unsigned(hopeful)] = at
-        hopeful += int(figures[0, at] + least < distance[there])
-    return hopeful
+        if by_height:
+            rise = nodes.z[there] - figures[2, at]
+            least += max(lean.per_rise * rise, -lean.per_fall * rise)
+        batch[3, at] = figures[0, at] + least < distance[there]
+    return _list_flagged(batch, count)
 
 
 @lean_helper
