@@ -29,7 +29,8 @@ def main(path, neighbours, *ends):
     usual = float(np.median(rates))
     trials = [{"algorithm": "dijkstra"}]
     trials += [{"algorithm": "delta-stepping", "delta": delta} for delta in {100, usual}]
-    seconds, options, cells = min(map(timed, trials), key=lambda run: run[0])
+    first = min(map(timed, trials), key=lambda run: run[0])
+    seconds, options, cells = min(first, timed(first[1]), timed(first[1]), key=lambda run: run[0])
     path_cells = [divmod(int(cell), rates.shape[1]) for cell in cells]
     print(json.dumps({"seconds": seconds, "algorithm": options["algorithm"], "path": path_cells}))
 

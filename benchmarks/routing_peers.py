@@ -1,7 +1,7 @@
 """The search beside scikit-image, GRASS and pyorps, from rasters in memory to a path.
 
 The peers know no heights, so the ground is flat where costs are compared. Pipeplan does the same work on
-flat ground as on hills, and the runs under a pressure limit have hills.
+flat ground as on hills, and the runs under a pressure limit have hills. Each time is the best of three.
 """
 
 import json
@@ -44,7 +44,7 @@ def with_skimage(rates, neighbours, ends):
         return None
     with rasterio.open(rates) as source:
         costs = np.nan_to_num(source.read(1).astype(float), nan=-1)
-    seconds, (_, cost) = best_time(lambda: route_through_array(costs, *ends), 2)
+    seconds, (_, cost) = best_time(lambda: route_through_array(costs, *ends))
     return seconds, cost * terrains.CELL
 
 
@@ -54,14 +54,17 @@ def with_grass(rates, neighbours, ends):
         start, end = (",".join(map(str, terrains.centre(cell, source.shape))) for cell in ends)
     commands = f"""set -e
         r.in.gdal -o --quiet input="$1" output=rates; g.region raster=rates; date +%s.%N
-        r.cost {"-k" * (neighbours == 16)} --quiet input=rates output=total memory=4000 \
-            start_coordinates={start} stop_coordinates={end}
-        date +%s.%N; r.what map=total coordinates={end}"""
+        for run in 1 2 3; do
+            r.cost {"-k" * (neighbours == 16)} --quiet --overwrite input=rates output=total memory=4000 \
+                start_coordinates={start} stop_coordinates={end}
+            date +%s.%N
+        done
+        r.what map=total coordinates={end}"""
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "route.sh"
         script.write_text(commands)
         lines = output_of("grass", "-c", "XY", Path(folder) / "site", "--exec", "sh", script, rates).split()
-    return float(lines[1]) - float(lines[0]), float(lines[2].split("|")[-1]) * terrains.CELL
+    return np.diff(np.array(lines[:4], float)).min(), float(lines[4].split("|")[-1]) * terrains.CELL
 
 
 def with_pyorps(rates, neighbours, ends, setting):
@@ -98,7 +101,7 @@ def main():
             peers = [peer(rates, neighbours, ends) for peer in (with_skimage, with_grass)]
             peers.append(with_pyorps(rates, neighbours, ends, setting))
             fastest = min(peer[0] for peer in peers if peer)
-            seconds, found = best_time(lambda: search(setting, neighbours), 5)  # noqa: B023
+            seconds, found = best_time(lambda: search(setting, neighbours))  # noqa: B023
             speed = verdict(fastest / seconds, target)
             row(f"{name}, {shape[0]}²", neighbours, shown((seconds, found.aim)), *map(shown, peers), speed)
         if dem:
@@ -112,7 +115,7 @@ def under_limit(cases):
         setting = in_memory(corner_to_corner(dem, rates))
         for share, drop in zip(LIMIT_SHARES, binding_drop(setting, np.array(LIMIT_SHARES))):
             bound = replace(setting, pricer=Pricer(setting.pricer.land, limited_to(float(drop))))
-            seconds, found = best_time(lambda: search(bound, 16), 2)  # noqa: B023
+            seconds, found = best_time(lambda: search(bound, 16))  # noqa: B023
             gap = f"{found.aim / found.bound - 1:.3%}"
             speed = verdict(fastest / seconds, 1)
             row(name, f"{share:.0%}", f"{seconds:.2f} s", f"{found.aim:,.0f}", gap, f"{fastest:.2f} s", speed)

@@ -61,11 +61,16 @@ def high_contrast(size):
 
 
 def srtm(path, size):
-    """Real heights, taken as cells of 30 m, and a rate that grows with the slope. Sea and voids are dear."""
+    """Real heights, taken as cells of 30 m, and a rate that grows with the slope. Sea and voids are dear.
+
+    The square is cut from the south-east corner, where both tiles have land.
+    """
     import rasterio
 
     with rasterio.open(path) as source:
-        z = source.read(1, masked=True)[:size, :size].astype("float32").filled(0)
+        z = source.read(1, masked=True)
+    size = min(size, int((z.count(axis=1) > z.shape[1] // 2).sum()))
+    z = z[-size:, -size:].astype("float32").filled(0)
     slope = np.hypot(*np.gradient(z, CELL))
     return z, np.where(z <= 0, 4 * PIPE, np.round(PIPE + 200 * np.minimum(slope, 2)))
 
