@@ -27,14 +27,16 @@ class ProfilePlot(FigureCanvasQTAgg):
         self.axes: Any = None
         self.distance: float | None = None  # of the cursor
         self._unit, self._whole = units.KM, (0.0, 1.0)
+        self._shown: tuple[Chart | None, bool] = None, False
         self.mpl_connect("motion_notify_event", lambda event: self.pointed.emit(self._distance_at(event)))
         self.mpl_connect("figure_leave_event", lambda _: self.pointed.emit(None))
         self.mpl_connect("button_press_event", self._press)
         self.mpl_connect("scroll_event", self._zoom)
+        self.mpl_connect("resize_event", self._refit)
 
     def plot(self, chart: Chart | None, us_units: bool) -> None:
         self.figure.clear()
-        self.axes = None
+        self.axes, self._shown = None, (chart, us_units)
         if chart is not None:
             self.axes = draw_chart(self.figure, chart, us_units)
             self._unit, self._whole = chart.x.unit.us if us_units else chart.x.unit, self.axes.get_xlim()
@@ -56,6 +58,13 @@ class ProfilePlot(FigureCanvasQTAgg):
                 painter.setPen(QColor(palette.INK))
                 painter.drawLine(QLineF(x / ratio, (top - box.y0) / ratio, x / ratio, (top - box.y1) / ratio))
                 painter.end()
+
+    def _refit(self, _: Any) -> None:
+        """The legend's rows depend on the width. One that is too wide would squeeze the chart."""
+        if self.axes is not None:
+            zoomed = self.axes.get_xlim()
+            self.plot(*self._shown)
+            self.axes.set_xlim(zoomed)
 
     def _distance_at(self, event: Any) -> float | None:
         return None if event.xdata is None else float(self._unit.to_si(event.xdata))

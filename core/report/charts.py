@@ -16,7 +16,8 @@ from . import palette
 FONT_SIZE = 9
 _MOST_NOTES = 30
 _MOST_VERTICES = 4000
-_LEGEND_LETTERS = 112
+_LEGEND_LETTERS_IN_AN_INCH = 16
+_MARGINS = 1.0  # inches of a figure's width that its legend leaves free
 _LEAST_SPAN = 1e-3  # of an axis, as a share of its values
 _FEWEST_BARS = 6  # fewer are drawn as narrow as this many
 _MARKERS = "o^sDvP"
@@ -73,9 +74,9 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
 
 
 def legend_above(axes: Any, handles: list[Any], labels: list[str]) -> int:
-    """In as few rows as fit the page. Returns their number."""
+    """In as few rows as fit the figure. Returns their number."""
     bars = sum(other.get_label() == "<colorbar>" for other in axes.figure.axes)
-    letters = _LEGEND_LETTERS * (1 - 0.2 * bars)
+    letters = _LEGEND_LETTERS_IN_AN_INCH * (axes.figure.get_figwidth() - _MARGINS) * (1 - 0.2 * bars)
     labels = [label if len(label) <= 60 else label[:59] + "…" for label in labels]
     for columns in range(len(labels), 0, -1):
         widths = np.array_split([len(label) + 7 for label in labels], columns)

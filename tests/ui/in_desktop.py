@@ -136,6 +136,22 @@ def step_the_panel_mirrors_its_cursor_on_the_map():
     assert not panel.marker.isVisible()
 
 
+def step_a_narrow_panel_keeps_its_chart_its_legend_and_its_zoom():
+    show_in_panel(named("Route"))
+    plot = menu().panel.plot
+    least, most = plot.minimumSize(), plot.maximumSize()
+    plot.axes.set_xlim(2, 9)
+    for width in (900, 340):
+        plot.setFixedSize(width, 220)
+        pause(100)
+        plot.draw()
+        assert plot.axes.bbox.width > width / 2
+        assert plot.axes.get_legend().get_window_extent().x1 <= width
+        assert plot.axes.get_xlim() == (2, 9)
+    plot.setMinimumSize(least)
+    plot.setMaximumSize(most)
+
+
 def step_stations_show_their_power_and_the_crossings_of_their_route():
     layers, _ = press_run(trial("pumpdesign"))
     assert "power_kw" in layers["Stations"].labeling().settings().fieldName
