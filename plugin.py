@@ -8,8 +8,8 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
-from .algorithms.looks import RESOURCES
 from .algorithms.provider import PipeplanProvider
+from .algorithms.styling import RESOURCES
 
 
 class PipeplanPlugin:
@@ -23,7 +23,7 @@ class PipeplanPlugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
-            self.provider = PipeplanProvider()
+            self.provider = PipeplanProvider(_style)
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
@@ -42,6 +42,16 @@ class PipeplanPlugin:
         QCoreApplication.removeTranslator(self.translator)
         if self.iface is not None:
             _forget_modules()
+
+
+def _style(layer: Any, output: Any, beside_route: bool) -> None:
+    from .ui import styles
+
+    if hasattr(output, "schema"):
+        styles.style_result(layer, output.schema, beside_route)
+    else:
+        styles.style_surface(layer, output.name)
+    styles.put_points_on_top(layer)
 
 
 def _forget_modules() -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -14,22 +14,17 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import PipeplanError
-from ..core.outcome import Outcome
-from ..core.packages import explained
-from ..core.progress import Progress
+from .. import core
+from ..core import Outcome, PipeplanError, Progress, explained
 from .destinations import checked_destinations, undone_on_failure
 from .inputs import Inputs
-from .looks import icon_path, style_on_loading
 from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
 from .report import REPORT, REPORT_UNITS, record_of
 from .sources import Vector
+from .styling import icon_path, style_on_loading
 from .text import tr
-
-if TYPE_CHECKING:
-    from ..core.report.record import Record
 
 FAMILIES = {
     "routing": "Routing",
@@ -115,13 +110,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 targets = checked_destinations(self.all_inputs(), call)
                 given = Inputs(self.all_inputs(), self.all_outputs(), call)
                 record = (
-                    record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT) else None
+                    record_of(self.all_inputs(), self.outputs, given, call)
+                    if given.wants(REPORT.name)
+                    else None
                 )
                 outcome = relay.run(lambda: self._solve(given, record, relay.progress))
                 with undone_on_failure(targets, call):
                     results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
                     relay.check()
-                style_on_loading(self.key, self.outputs, results, context)
+                style_on_loading(self, results, context)
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
             failure = str(error)
@@ -135,10 +132,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return {name: value for name, value in results.items() if value is not None}
         raise QgsProcessingException(failure)
 
-    def _solve(self, given: Inputs, record: Record | None, progress: Progress) -> Outcome:
-        from ..core.jit import explaining_delays
-
-        with explaining_delays(progress):
+    def _solve(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
+        with core.explaining_delays(progress):
             outcome = self.solve(given, progress)
         us_units = given.get(REPORT_UNITS) == 1
         for parameter in given.unused():
@@ -146,9 +141,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
             )
         if record is not None:
-            from ..core.report.page import render
-
-            outcome.report = render(outcome, record, us_units, progress)
+            outcome.report = core.render(outcome, record, us_units, progress)
         return outcome
 
 

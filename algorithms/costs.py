@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from ..core.progress import Progress
-from ..core.units import PER_M, PLAIN, M
+from .. import core
+from ..core import units
 from .inputs import Inputs
 from .parameters import Amount, Parameter
 from .sources import LINES, POLYGONS, FieldName, RasterInput, Vector
 from .terrain import AVOID, CORRIDOR, DEM, dem_of
-
-if TYPE_CHECKING:
-    from ..core.terrain.site import Site, Theme
-
-_USUAL_PIPE_COST = 100.0
 
 
 class ThemeParameters(NamedTuple):
@@ -24,17 +18,17 @@ class ThemeParameters(NamedTuple):
     cost_field: FieldName
     cost: Amount
 
-    def read(self, given: Inputs) -> Theme | None:
-        from ..core.terrain.site import Theme
-
+    def read(self, given: Inputs) -> core.Theme | None:
         layer = given.get(self.layer)
         if layer is None:
             return None
-        return Theme(layer, given.get(self.class_field), given.get(self.cost_field), given.get(self.cost))
+        return core.Theme(
+            layer, given.get(self.class_field), given.get(self.cost_field), given.get(self.cost)
+        )
 
 
 def _theme(name: str, label: str, holds: Any, help: str, advanced: bool = False) -> ThemeParameters:
-    per, unit = ("per metre", PER_M) if holds == POLYGONS else ("per crossing", PLAIN)
+    per, unit = ("per metre", units.PER_M) if holds == POLYGONS else ("per crossing", units.PLAIN)
     return ThemeParameters(
         Vector(name, label, help, advanced=advanced, holds=holds),
         FieldName(
@@ -65,7 +59,7 @@ PIPE_COST = Amount(
     "PIPE_COST",
     "Pipe cost",
     "The cost of a metre of laid pipe on any ground, measured along the slope. Empty: 100, with a warning.",
-    unit=PER_M,
+    unit=units.PER_M,
 )
 COST_TABLE = Vector(
     "COSTS",
@@ -85,7 +79,7 @@ SOIL_GAP_COST = Amount(
     "Soil cost outside all soil polygons",
     "Without it such ground is free, and a route that uses it gets a warning.",
     advanced=True,
-    unit=PER_M,
+    unit=units.PER_M,
 )
 LANDCOVER = RasterInput(
     "LANDCOVER",
@@ -111,7 +105,7 @@ FOLLOW_WIDTH = Amount(
     "Width of a right-of-way",
     "The whole width of the strip, which is centred on the line.",
     advanced=True,
-    unit=M,
+    unit=units.M,
     positive=True,
 )
 FOLLOW_SAVING = Amount(
@@ -119,7 +113,7 @@ FOLLOW_SAVING = Amount(
     "Saving in a right-of-way",
     "Taken off each metre in the strip.",
     advanced=True,
-    unit=PER_M,
+    unit=units.PER_M,
 )
 
 GROUND_COSTS: tuple[Parameter[Any], ...] = (
@@ -133,31 +127,25 @@ COSTS = (PIPE_COST, *GROUND_COSTS)
 RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
 
 
-def pipe_cost_of(given: Inputs, progress: Progress) -> float:
+def costs_of(given: Inputs) -> core.CostModel | None:
     cost = given.get(PIPE_COST)
-    if cost is None:
-        progress.warn(f"The pipe cost (PIPE_COST) was left at its default of {PER_M.show(_USUAL_PIPE_COST)}.")
-    return _USUAL_PIPE_COST if cost is None else cost
+    return None if cost is None else core.CostModel(pipe_cost=cost)
 
 
-def site_of(given: Inputs, progress: Progress, pipe_cost: float | None = None) -> Site:
-    """`pipe_cost` is for an algorithm that decides it itself."""
-    from ..core.terrain.site import Costs, Follow, Site
-
+def terrain_of(given: Inputs) -> core.Terrain:
     themes = {name: parameters.read(given) for name, parameters in THEMES.items()}
-    follow = given.get(FOLLOW)
-    costs = Costs(
-        pipe_cost_of(given, progress) if pipe_cost is None else pipe_cost,
+    follow, who = given.get(FOLLOW), "Following a right-of-way"
+    given.need(DEM, "Pricing the ground")
+    return core.Terrain(
+        dem_of(given),
+        avoid=given.get(AVOID) or (),
+        corridor=given.get(CORRIDOR),
         soil_gap=given.get(SOIL_GAP_COST) if themes["soil"] else None,
         landcover=given.get(LANDCOVER),
         raster=given.get(COST_RASTER),
         table=given.get(COST_TABLE),
-        **themes,  # type: ignore[arg-type]
+        follow=None
+        if follow is None
+        else core.Follow(follow, given.need(FOLLOW_WIDTH, who), given.need(FOLLOW_SAVING, who)),
+        **themes,
     )
-    if follow is not None:
-        who = "Following a right-of-way"
-        costs = replace(
-            costs, follow=Follow(follow, given.need(FOLLOW_WIDTH, who), given.need(FOLLOW_SAVING, who))
-        )
-    given.need(DEM, "Pricing the ground")
-    return Site(dem_of(given), costs, given.get(CORRIDOR), given.get(AVOID) or ())  # type: ignore[arg-type]

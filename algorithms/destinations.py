@@ -14,7 +14,7 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProperty, QgsProviderRegistry, QgsVectorFileWriter
 
-from ..core.errors import InputError, PipeplanError
+from ..core import InputError, PipeplanError
 from .parameters import Call, File, Parameter
 from .sources import RasterInput, file_of
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..core import units
-from ..core.errors import InputError
+from .. import core
+from ..core import InputError, units
 from .inputs import Inputs
-from .parameters import Amount, Choice, Parameter
+from .parameters import Amount, Choice, FlowRate, Parameter
 from .pipes import Diameter
-
-if TYPE_CHECKING:
-    from ..core.hydraulics.flow import Flow
 
 NONE, FLANIGAN, BEGGS_BRILL, GAS, LIQUID, COEFFICIENTS = range(6)
 
@@ -50,13 +46,13 @@ P_MIN = Amount(
     unit=units.KPA,
     most=200_000,
 )
-GAS_RATE = Amount(
+GAS_RATE = FlowRate(
     "GAS_RATE",
     "Gas rate",
     "At 15 °C and 101.325 kPa, or in another unit, as in 73 MMscf/d.",
     unit=units.SM3_PER_DAY,
 )
-LIQUID_RATE = Amount(
+LIQUID_RATE = FlowRate(
     "LIQUID_RATE",
     "Liquid rate",
     "At the line's pressure and temperature, as in 85, 533 bbl/d or 1920 m3/h.",
@@ -145,21 +141,6 @@ DP_UPS = Amount(
     most=30,
 )
 
-# The parameter that fills each field of a flow model.
-_NEEDED: dict[str, Parameter[float]] = {
-    "diameter": INNER_DIAMETER,
-    "gas_rate": GAS_RATE,
-    "liquid_rate": LIQUID_RATE,
-    "gas_gravity": GAS_GRAVITY,
-    "liquid_density": LIQUID_DENSITY,
-    "liquid_viscosity": LIQUID_VISCOSITY,
-    "temperature": TEMPERATURE,
-    "roughness": ROUGHNESS,
-    "surface_tension": SURFACE_TENSION,
-    "per_length": DP_LENGTH,
-    "per_ups": DP_UPS,
-}
-_OPTIONAL = {"p_in": P_IN, "p_out": P_OUT, "p_min": P_MIN, "z": Z_FACTOR, "gas_viscosity": GAS_VISCOSITY}
 
 FLOW: tuple[Parameter[Any], ...] = (
     FLOW_MODEL,
@@ -182,51 +163,25 @@ FLOW: tuple[Parameter[Any], ...] = (
 )
 
 
-def flow_of(given: Inputs, **known: float) -> Flow | None:
-    """The flow that the user described, or None for the model none.
+_MODELS = {FLANIGAN: "flanigan", BEGGS_BRILL: "beggs-brill", GAS: "gas", LIQUID: "liquid"}
+_RATES = {"gas": ["GAS_RATE"], "liquid": ["LIQUID_RATE"], "both": ["GAS_RATE", "LIQUID_RATE"]}
 
-    `known` holds the fields that an algorithm decides itself, such as `diameter`; they are not asked for.
-    """
-    choice = given.get(FLOW_MODEL) or NONE
+
+def flow_of(given: Inputs, needs_rates: bool = True, needs_pipe: bool = True) -> dict[str, Any]:
+    """The arguments `duty`, `pipe` and `model`."""
+    choice, spec = given[FLOW_MODEL], core.Specification(given.typed)
+    who = f"The flow model '{FLOW_MODEL.options[choice]}'"
     if choice == NONE:
-        _refuse_pressures(given)
-        return None
-    from ..core.hydraulics.plausible import check_pressures, check_units
-
-    model, who = _model(choice), f"The flow model '{FLOW_MODEL.options[choice]}'"
-    values: dict[str, float | None] = {}
-    for name in (field.name for field in fields(model)):
-        if name in known:
-            values[name] = known[name]
-        elif name in _NEEDED:
-            values[name] = given.need(_NEEDED[name], who)
-        elif name in _OPTIONAL:
-            values[name] = given.get(_OPTIONAL[name])
-    if values["p_min"] is None:
-        ends = [values[name] or units.ATMOSPHERE for name in ("p_in", "p_out")]
-        kept_full = choice == LIQUID and values["p_in"] is not None
-        values["p_min"] = min(units.ATMOSPHERE, *ends) if kept_full else 0.0
-    flow = model(**values)  # type: ignore[arg-type]
-    check_pressures(flow)
-    if not known:
-        check_units(flow)
-    return flow
-
-
-def _refuse_pressures(given: Inputs) -> None:
-    names = [parameter.name for parameter in (P_IN, P_OUT, P_MIN) if given.is_set(parameter)]
-    if names:
-        raise InputError(
-            f"The flow model is none, so {' and '.join(names)} would not be enforced. "
-            "Choose a flow model (FLOW_MODEL), or leave the pressures empty."
-        )
-
-
-def _model(choice: int) -> type[Flow]:
-    from ..core.hydraulics.coefficients import GivenCoefficients
-    from ..core.hydraulics.compressible import BeggsBrill, Gas
-    from ..core.hydraulics.flanigan import Flanigan
-    from ..core.hydraulics.liquid import Liquid
-
-    models = {FLANIGAN: Flanigan, BEGGS_BRILL: BeggsBrill, GAS: Gas, LIQUID: Liquid}
-    return models.get(choice, GivenCoefficients)
+        if names := [parameter.name for parameter in (P_IN, P_OUT, P_MIN) if given.is_set(parameter)]:
+            raise InputError(
+                f"The flow model is none, so {' and '.join(names)} would not be enforced. "
+                "Choose a flow model (FLOW_MODEL), or leave the pressures empty."
+            )
+        return {}
+    if choice == COEFFICIENTS:
+        model = core.FlowModel("coefficients", per_length=given.need(DP_LENGTH, who), per_ups=given[DP_UPS])
+        return {"duty": core.Duty(core.Fluid(1.0), None, *spec.pressures()), "model": model}
+    phases = {GAS: "gas", LIQUID: "liquid"}.get(choice, "both")
+    pipe = spec.pipe(spec.need("INNER_DIAMETER", who)) if needs_pipe else None
+    duty = spec.duty(phases, _RATES[phases] if needs_rates else (), who)
+    return {"duty": duty, "pipe": pipe, "model": core.FlowModel(_MODELS[choice])}

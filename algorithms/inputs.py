@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from ..core.errors import InputError
+from .. import core
+from ..core import InputError
 from .outputs import Output
 from .parameters import Call, Parameter
 
@@ -20,11 +21,17 @@ class Inputs:
         self._values = {parameter.name: parameter.read(call) for parameter in parameters}
         self._paths = {output.name: output.destination(call) for output in outputs}
         self._asked: set[str] = set()
+        self._typed = {name: value for name, value in self._values.items() if not call.is_empty(name)}
 
     def get(self, parameter: Parameter[T]) -> T | None:
         """The value or its default. None if there is neither, or if this algorithm lacks the parameter."""
         self._asked.add(parameter.name)
         return self._values.get(parameter.name)
+
+    @property
+    def typed(self) -> core.NamedValues:
+        """What was given, even if it is the default, for `core` to lay over a stored design basis."""
+        return core.NamedValues(self._typed, self._asked)
 
     def peek(self, parameter: Parameter[T]) -> T | None:
         """Like `get`, but does not count as using it."""
@@ -45,9 +52,9 @@ class Inputs:
         own = self._parameters.get(parameter.name)
         return own is not None and self._values[own.name] != own.fallback()
 
-    def wants(self, output: Output) -> bool:
+    def wants(self, output: str) -> bool:
         """Whether an optional output is to be written."""
-        return self._paths.get(output.name) is not None
+        return self._paths.get(output) is not None
 
     def destination(self, output: Output) -> str | None:
         return self._paths.get(output.name)

@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProcessingModelAlgorithm
 
-from .looks import RESOURCES
+from .styling import RESOURCES
 from .text import tr
 
 MODELS = "models"  # their group's id

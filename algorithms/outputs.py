@@ -25,9 +25,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
-from ..core.errors import PipeplanError
-from ..core.outcome import Field, Geometry, Outcome, Rows, Schema
-from ..core.units import PLAIN, Unit
+from .. import core
+from ..core import Field, Geometry, Outcome, PipeplanError, Rows, Schema, units
 from .parameters import Call
 from .sources import LINES, POINTS, POLYGONS
 from .text import tr
@@ -71,7 +70,7 @@ class Output:
 class Number(Output):
     name: str
     label: str
-    unit: Unit = PLAIN
+    unit: units.Unit = units.PLAIN
 
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
         algorithm.addOutput(QgsProcessingOutputNumber(self.name, self.unit.heading(tr(self.label))))
@@ -86,8 +85,6 @@ class Sink(Output):
     """A layer or table. All but `OUTPUT` can be skipped."""
 
     schema: Schema
-    help: str
-    by_default: bool = True  # whether the dialog makes it unasked
 
     @property
     def name(self) -> str:  # type: ignore[override]
@@ -99,9 +96,9 @@ class Sink(Output):
             tr(self.schema.title),
             _LAYER_TYPES[self.schema.geometry],
             optional=self.name != "OUTPUT",
-            createByDefault=self.by_default,
+            createByDefault=self.schema.by_default,
         )
-        definition.setHelp(tr(self.help))
+        definition.setHelp(tr(self.schema.help))
         algorithm.addParameter(definition)
 
     def destination(self, call: Call) -> str | None:
@@ -169,10 +166,9 @@ class RasterOutput(Output):
     def write(self, outcome: Outcome, call: Call) -> str | None:
         if call.is_empty(self.name):
             return None
-        from ..core.terrain.writing import write_surface
 
         path = str(call.ask("OutputLayer", self.name))
-        write_surface(outcome.rasters[self.name], outcome.crs, path)
+        core.write_surface(outcome.rasters[self.name], outcome.crs, path)
         return path
 
 
@@ -194,6 +190,14 @@ class Folder(Output):
 
     def write(self, outcome: Outcome, call: Call) -> str:
         return outcome.files[self.name]
+
+
+def declared(*outputs: Any) -> tuple[Output, ...]:
+    """A schema is a layer or table, and a field is a number."""
+    return tuple(
+        Sink(o) if isinstance(o, Schema) else Number(o.name, o.label, o.unit) if isinstance(o, Field) else o
+        for o in outputs
+    )
 
 
 def _as_text(value: Any) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -18,12 +18,10 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.errors import InputError
-from ..core.progress import Progress
-from ..core.units import PLAIN, Unit, parse
+from ..core import InputError, Progress, units
 from .text import tr
 
-T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Parameter(Generic[T]):
+class Parameter(Generic[T_co]):
     """Subclasses inherit its comparison and repr: generating their own would slow QGIS's start."""
 
     name: str
@@ -75,7 +73,7 @@ class Parameter(Generic[T]):
     def caption(self) -> str:
         return tr(self.label)
 
-    def read(self, call: Call) -> T | None:
+    def read(self, call: Call) -> T_co | None:
         """The value for `core`, or None. Runs on QGIS's worker thread, where pyproj must not be used."""
         if call.is_empty(self.name):
             return self.fallback()
@@ -85,24 +83,24 @@ class Parameter(Generic[T]):
         """The layers of QGIS that a given value stands for."""
         return []
 
-    def fallback(self) -> T | None:
+    def fallback(self) -> T_co | None:
         """The value when none is given."""
         return self.default
 
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         raise NotImplementedError
 
-    def _read(self, call: Call) -> T | None:
+    def _read(self, call: Call) -> T_co | None:
         raise NotImplementedError
 
 
-class Typed(Parameter[T]):
+class Typed(Parameter[T_co]):
     """Text that `parse` turns into a value. The default is text too."""
 
-    def parse(self, text: str) -> T:
+    def parse(self, text: str) -> T_co:
         raise NotImplementedError
 
-    def fallback(self) -> T | None:
+    def fallback(self) -> T_co | None:
         return None if self.default is None else self.parse(self.default)
 
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
@@ -114,7 +112,7 @@ class Typed(Parameter[T]):
             ";".join(map(str, value)) if isinstance(value, list) else call.ask("String", self.name)
         ).strip()
 
-    def _read(self, call: Call) -> T:
+    def _read(self, call: Call) -> T_co:
         try:
             return self.parse(self.text(call))
         except InputError as error:
@@ -127,10 +125,10 @@ class Text(Typed[str]):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Measured(Typed[T]):
+class Measured(Typed[T_co]):
     """Text with a unit. The bounds are in that unit."""
 
-    unit: Unit = PLAIN
+    unit: units.Unit = units.PLAIN
     least: float = 0.0
     most: float = math.inf
     positive: bool = False  # whether the least value itself is refused
@@ -139,7 +137,7 @@ class Measured(Typed[T]):
         return self.unit.heading(tr(self.label))
 
     def amount(self, text: str) -> float:
-        value = parse(text, self.unit)
+        value = units.parse(text, self.unit)
         least, most = self.unit.to_si(self.least), self.unit.to_si(self.most)
         if value < least or (self.positive and value == least):
             bound = f"{'more than' if self.positive else 'at least'} {self.unit.show(least)}"
@@ -155,6 +153,19 @@ class Amount(Measured[float]):
 
     def parse(self, text: str) -> float:
         return self.amount(text)
+
+
+class FlowRate(Measured[units.Rate]):
+    """A volume or a mass in a time."""
+
+    def parse(self, text: str) -> units.Rate:
+        value, unit = units.parse_either(text, (self.unit, units.KG_PER_S))
+        is_mass = unit.kind == units.KG_PER_S.kind
+        if value < 0 or (self.positive and value == 0):
+            raise InputError(
+                f"{text} is out of range. Give {'more than' if self.positive else 'at least'} 0."
+            )
+        return units.Rate(value, is_mass)
 
 
 class Amounts(Measured[tuple[float, ...]]):
@@ -219,3 +230,26 @@ class File(Parameter[str]):
 
     def _read(self, call: Call) -> str:
         return str(call.ask("File", self.name))
+
+
+class _Answer(Typed[bool]):
+    """A switch that may be left empty. A check box cannot, so it would always override the stations."""
+
+    def parse(self, text: str) -> bool:
+        if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
+            raise InputError(f"'{text}' is neither true nor false. Give one of them, or leave it empty.")
+        return text.lower() in ("true", "yes", "1")
+
+
+def inheriting(*parameters: Parameter[Any]) -> tuple[Parameter[Any], ...]:
+    """Without their defaults, so that a stored design basis can fill them."""
+    return tuple(map(_emptied, parameters))
+
+
+def _emptied(p: Parameter[Any]) -> Parameter[Any]:
+    if isinstance(p, Switch):
+        text = f"{p.help} Give true or false. Empty: as designed, or else {str(p.default).lower()}."
+        return _Answer(p.name, p.label, text, advanced=p.advanced)
+    usual = p.options[p.default] if isinstance(p, Choice) else p.default
+    text = p.help.partition(" Empty:")[0]
+    return replace(p, default=None, help=f"{text} Empty: as designed{f', or else {usual}' if usual else ''}.")

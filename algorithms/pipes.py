@@ -4,31 +4,31 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..core.errors import InputError
-from ..core.hydraulics.pipes import parse_bore
-from ..core.units import MM, Unit
+from .. import core
+from ..core import InputError, Layer, units
+from .inputs import Inputs
 from .parameters import Measured
 from .sources import Vector
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Diameter(Measured[float]):
+class Diameter(Measured["core.Pipe"]):
     """A bore, as a length or a catalogue size."""
 
-    unit: Unit = MM
+    unit: units.Unit = units.MM
 
-    def parse(self, text: str) -> float:
-        return parse_bore(text)
+    def parse(self, text: str) -> core.Pipe:
+        return core.Pipe.named(text)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Diameters(Measured[tuple[float, ...]]):
+class Diameters(Measured["tuple[core.Pipe, ...]"]):
     """Bores separated by semicolons."""
 
-    unit: Unit = MM
+    unit: units.Unit = units.MM
 
-    def parse(self, text: str) -> tuple[float, ...]:
-        bores = tuple(parse_bore(item) for item in text.split(";") if item.strip())
+    def parse(self, text: str) -> tuple[core.Pipe, ...]:
+        bores = tuple(core.Pipe.named(item) for item in text.split(";") if item.strip())
         if not bores:
             raise InputError("the list is empty. Give bores separated by semicolons.")
         return bores
@@ -40,3 +40,18 @@ PIPES = Vector(
     "A table with the columns diameter (the bore in mm, or a size such as NPS 6 sch 40) and cost (per metre, "
     "laid). Another unit may stand in a header, as in 'cost (/ft)', or in a cell.",
 )
+
+
+def offered(given: Inputs, table: Layer, least: core.Pipe | None = None) -> core.CostModel:
+    """The pipes of the table that are no narrower than `least`."""
+    listed, spec = core.read_pipes(table), core.Specification(given.typed)
+    pipes = [(spec.sized(spec.pipe(pipe)), price) for pipe, price in listed]
+    pipes = [
+        entry for entry in pipes if not least or entry[0].inner_diameter >= least.inner_diameter * (1 - 1e-6)
+    ]
+    if not pipes:
+        raise InputError(
+            f"The widest pipe in '{table.name}' has a bore of {units.MM.show(listed[-1][0].inner_diameter)}, which is below "
+            "the smallest size. Lower MIN_DIAMETER, or add wider pipes."
+        )
+    return core.CostModel(catalogue=tuple(pipes))

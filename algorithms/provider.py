@@ -5,14 +5,15 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
-from .looks import icon_path
 from .models import TITLES, ShippedModel
+from .styling import icon_path
 
 
 def algorithm_classes() -> list[type[Algorithm]]:
@@ -25,6 +26,10 @@ def algorithm_classes() -> list[type[Algorithm]]:
 
 
 class PipeplanProvider(QgsProcessingProvider):
+    def __init__(self, style: Callable[..., None]) -> None:
+        super().__init__()
+        self.style = style
+
     def id(self) -> str:
         return "pipeplan"
 

@@ -13,8 +13,7 @@ from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsProcessingFeedback
 
-from ..core.errors import CancelledError
-from ..core.progress import Progress
+from ..core import CancelledError, Progress
 
 T = TypeVar("T")
 

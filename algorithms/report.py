@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     Qgis,
@@ -17,17 +17,13 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..core.errors import PipeplanError
-from ..core.layer import Layer
-from ..core.outcome import Outcome
+from .. import core
+from ..core import Layer, Outcome, PipeplanError
 from .inputs import Inputs
 from .outputs import Output, RasterOutput, Sink
 from .parameters import Call, Choice, Parameter, Typed
 from .sources import Point, RasterInput, Vector, Vectors
 from .text import tr
-
-if TYPE_CHECKING:
-    from ..core.report.record import Record, Setting
 
 REPORT_UNITS = Choice(
     "REPORT_UNITS",
@@ -70,15 +66,13 @@ REPORT = Report()
 
 def record_of(
     inputs: Sequence[Parameter[Any]], outputs: Sequence[Output], given: Inputs, call: Call
-) -> Record:
-    from ..core.report.record import Record
-
+) -> core.Record:
     main = [
         f"OUTPUT=result.{'tif' if isinstance(output, RasterOutput) else 'gpkg'}"
         for output in outputs
         if output.name == "OUTPUT"
     ]
-    return Record(
+    return core.Record(
         title=call.algorithm.displayName(),
         schemas=[output.schema for output in outputs if isinstance(output, Sink)],
         algorithm=call.algorithm.id(),
@@ -88,12 +82,10 @@ def record_of(
     )
 
 
-def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> Setting:
-    from ..core.report.record import Setting
-
+def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> core.RecordedInput:
     value, name = given.peek(parameter), parameter.name
     if value is None:
-        return Setting(name, parameter.caption(), "")
+        return core.RecordedInput(name, parameter.caption(), "")
     layers = tuple(
         item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Layer)
     )
@@ -104,7 +96,7 @@ def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> Setting:
         shown = tr(parameter.options[value]) if isinstance(parameter, Choice) else typed[0]
     is_bare = re.fullmatch(r"[\d\s.,;eE+-]+", shown)  # else it names its own unit
     label = parameter.caption() if is_bare else tr(parameter.label)
-    return Setting(name, label, shown, typed, not given.is_set(parameter), layers)
+    return core.RecordedInput(name, label, shown, typed, not given.is_set(parameter), layers)
 
 
 def _typed(parameter: Parameter[Any], value: Any, call: Call) -> str:

@@ -6,7 +6,7 @@ import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -26,14 +26,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.errors import InputError
-from ..core.layer import Layer, missing_crs
-from ..core.sheets import TEXT_SUFFIXES, read_text_table, tidied
-from ..core.terrain.raster import Raster
+from .. import core
+from ..core import TEXT_SUFFIXES, InputError, Layer, Raster, missing_crs, read_text_table, tidied
 from .parameters import Call, Parameter
-
-if TYPE_CHECKING:
-    from ..core.geometry import Place
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -145,7 +140,7 @@ class RasterInput(Parameter[Raster]):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Point(Parameter["Place"]):
+class Point(Parameter["core.Place"]):
     """A point typed or clicked. Without a CRS of its own it is in that of the first layer given in `beside`."""
 
     beside: tuple[str, ...] = ()
@@ -153,9 +148,7 @@ class Point(Parameter["Place"]):
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterPoint(self.name, caption)
 
-    def _read(self, call: Call) -> Place:
-        from ..core.geometry import Place
-
+    def _read(self, call: Call) -> core.Place:
         point = call.ask("Point", self.name)
         value = call.values[self.name]
         # QGIS would fall back on the project's CRS, which a script that names none does not mean.
@@ -171,7 +164,7 @@ class Point(Parameter["Place"]):
                     raise missing_crs(layer.name() if hasattr(layer, "crs") else layer.sourceName())
         if crs is None:
             raise InputError(f"{self.label} ({self.name}) has no CRS. Write it as 'x,y [EPSG:code]'.")
-        return Place(point.x(), point.y(), crs)
+        return core.Place(point.x(), point.y(), crs)
 
 
 def file_of(layer: QgsMapLayer) -> str:

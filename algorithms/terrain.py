@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..core.terrain.raster import Dem
-from ..core.units import FOOT, M
+from ..core import Dem, units
 from .inputs import Inputs
 from .parameters import Amount, Choice
 from .sources import POLYGONS, RasterInput, Vector, Vectors
@@ -31,7 +30,7 @@ SMOOTHING = Amount(
     "and so to a two-phase pressure drop; about one cell removes most of it.",
     "0",
     advanced=True,
-    unit=M,
+    unit=units.M,
 )
 CELL_SIZE = Amount(
     "CELL_SIZE",
@@ -39,7 +38,7 @@ CELL_SIZE = Amount(
     "Averages the DEM to cells of about this size, for a job that is too large or too slow. Every figure "
     "then comes from that smoother ground. Empty: the DEM's own cells.",
     advanced=True,
-    unit=M,
+    unit=units.M,
 )
 FILL_VOIDS = Amount(
     "FILL_VOIDS",
@@ -47,7 +46,7 @@ FILL_VOIDS = Amount(
     "Holes in the DEM that are no wider than this get heights from their rim, and can then be crossed. "
     "Empty: every cell without data is a barrier.",
     advanced=True,
-    unit=M,
+    unit=units.M,
 )
 DEM_OPTIONS = (Z_UNIT, SMOOTHING, CELL_SIZE, FILL_VOIDS)
 
@@ -66,5 +65,5 @@ def dem_of(given: Inputs) -> Dem | None:
     raster = given.get(DEM)
     if raster is None:
         return None
-    z_unit = (None, 1.0, FOOT)[given[Z_UNIT]]
+    z_unit = (None, 1.0, units.FOOT)[given[Z_UNIT]]
     return Dem(raster, z_unit, given[SMOOTHING], given.get(CELL_SIZE) or 0.0, given.get(FILL_VOIDS) or 0.0)

@@ -12,23 +12,26 @@ import numpy as np
 from pipeplan.benchmarks.straightening import wake
 from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.errors import InfeasibleError
-from pipeplan.core.geometry import Kind, Place, shapes_of
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.compressible import BeggsBrill
-from pipeplan.core.layer import Layer
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.genetic.engine import Genetic
 from pipeplan.core.routing.genetic.evolution import Breeding
 from pipeplan.core.routing.genetic.operators import Crossover, Mutation, Selection
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Objective, RouteProblem, Terms
 from pipeplan.core.routing.shamir.engine import Shamir
 from pipeplan.core.terrain.raster import Dem, Raster
 from pipeplan.core.terrain.site import Costs, Site
-from pipeplan.core.units import DAY
 from pipeplan.tests.support.fields import fractal, problem, write_raster
 from pipeplan.tests.support.hills import eight_hills, length_on_the_formula
+
+from ..core.fluids.fluid import Fluid
+from ..core.inputs.geometry import Kind, Place, shapes_of
+from ..core.inputs.layer import Layer
+from ..core.inputs.units import DAY
+from ..core.pricing.terms import Objective, Terms
+from ..core.routing.problem import RouteProblem
 
 DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 ENGINES = {
@@ -148,7 +151,9 @@ def scotland(_):
         return
     built = shapes_of(Layer.read(DATA / "scotland/pipeline.gpkg"), Kind.LINE, Progress())
     start, end = (Place(x, y, built.crs) for x, y in built.xy[[0, -1]])
-    flow = BeggsBrill(7e6, diameter=1.05, gas_rate=20e6 / DAY, liquid_rate=1000 / DAY, liquid_density=750.0)
+    flow = BeggsBrill(
+        7e6, diameter=1.05, gas_rate=20e6 / DAY, liquid_rate=1000 / DAY, liquid=Fluid.liquid(750.0, 2e-3)
+    )
     dem = Dem(Raster(f"/vsizip/{DATA}/scotland/N55W003.hgt.zip/N55W003.hgt", "SRTM"))
     task = RouteProblem(Site(dem), (start,), (end,), terms=Terms(flow, Objective.PRESSURE_DROP))
     plans = {name: plan_route(task, engine) for name, engine in ENGINES.items()}

@@ -12,24 +12,28 @@ import numpy as np
 from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.example import gas_line
 from pipeplan.core.hydraulics.gas import steady, transient
-from pipeplan.core.hydraulics.gas.components import parse_composition
 from pipeplan.core.hydraulics.gas.ends import Curve, Ends, Schedule
 from pipeplan.core.hydraulics.gas.line import GasLine, grid_of
-from pipeplan.core.hydraulics.gas.properties import Gas
 from pipeplan.core.hydraulics.gas.soil import Soil
-from pipeplan.core.hydraulics.gas.wall import Wall
 from pipeplan.core.progress import Progress
 from pipeplan.core.stations.compressors import design, operation
 from pipeplan.core.stations.compressors.machines import DesignPoint, Fleet
-from pipeplan.core.stations.compressors.problem import Problem, Station
-from pipeplan.core.stations.money import Money
-from pipeplan.core.units import DAY, HOUR, INCH
+from pipeplan.core.stations.compressors.problem import CompressorProblem, CompressorSite
+
+from ..core.fluids.components import parse_composition
+from ..core.fluids.fluid import Fluid
+from ..core.hydraulics.gas.friction_law import FrictionLaw
+from ..core.inputs.units import DAY, HOUR, INCH
+from ..core.model.costs import CostModel
+from ..core.model.duty import Duty
+from ..core.model.pipe import Pipe
+from ..core.model.profile import Profile
 
 HERE = Path(__file__).resolve().parent
 VENV = HERE.parent / "build" / "pandapipes"
 RIVAL = ("pandapipes==0.16.0", "numba")
 FLAT = np.array([0.0, 122e3]), np.zeros(2)
-YAMAL = GasLine(*FLAT, 1.422, Gas(0.6), 315.65, Soil(285.15, 2.0), Wall(friction_factor=0.03))
+YAMAL = GasLine(*FLAT, 1.422, Fluid(0.6), 315.65, Soil(285.15, 2.0), FrictionLaw(friction_factor=0.03))
 DAY_OF_DEMAND = Schedule(
     Ends(8.4e6, delivery=400.0),
     DAY,
@@ -84,17 +88,23 @@ def transients():
 
 
 def compressors():
-    xyz, gas = gas_line.vertices(), Gas(0.6)
+    xyz, gas = gas_line.vertices(), Fluid(0.6)
     chainage = np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(xyz, axis=0), axis=1))])
-    line = GasLine(chainage, xyz[:, 2], 1.23, gas, wall=Wall(1e-5))
+    profile = Profile(xyz[:, :2], xyz[:, 2], np.hypot(*np.diff(xyz[:, :2], axis=0).T), "")
     stations = []
     for _, vertex, count, *_ in gas_line.STATIONS:
         flow, head, power = gas_line.UNITS[count]
         unit = DesignPoint(flow / HOUR, 1e3 * head, 1e3 * power, 0.85, 0.37).machine("")
-        stations.append(Station(chainage[vertex], fleet=Fleet.in_parallel([unit] * count), cooled_to=323.15))
-    money = Money(0.025 / 3.6e6, 1.8, 25e6, 0, 80 / INCH, 0.08, 25)
-    problem = Problem(
-        line, tuple(stations), 72e6 / DAY * gas.standard_density, 6e6, 5.6e6, 9.85e6, 5e6, money
+        stations.append(
+            CompressorSite(chainage[vertex], fleet=Fleet.in_parallel([unit] * count), cooled_to=323.15)
+        )
+    money = CostModel(0.025 / 3.6e6, 1.8, 25e6, 0, 80 / INCH, 0.08, 25)
+    problem = CompressorProblem(
+        profile,
+        Pipe(1.23, roughness=1e-5),
+        Duty(gas, "72 MSm3/d", 6e6, 5.6e6, 5e6, 9.85e6),
+        tuple(stations),
+        money,
     )
     heading(
         "The example's trunk line", "Seconds", "CPU seconds", "Target", "Yearly cost", "Stations that run"
@@ -108,8 +118,10 @@ def compressors():
         f"{found.plan.cost:,.0f}",
         len(found.plan.running),
     )
-    sites = tuple(Station(at, buildable=True, cooled_to=323.15) for at in np.arange(0, line.length, 5e3))
-    bores = [inches * INCH for inches in (32, 36, 40, 42, 48, 52, 56)]
+    sites = tuple(
+        CompressorSite(at, buildable=True, cooled_to=323.15) for at in np.arange(0, chainage[-1], 5e3)
+    )
+    bores = [Pipe(inches * INCH, roughness=1e-5) for inches in (32, 36, 40, 42, 48, 52, 56)]
     options, wall, cpu = timed(lambda: design.solve(replace(problem, stations=sites), bores, Progress()), 1)
     best = min(options, key=lambda option: option.cost)
     name = f"Design, {len(bores)} bores and {len(sites)} sites"
@@ -127,9 +139,9 @@ def rival_python():
 
 
 def beside_pandapipes():
-    methane = Gas(composition=parse_composition("methane=100"), viscosity=1.2e-5)
+    methane = Fluid(composition=parse_composition("methane=100"), viscosity=1.2e-5)
     flow = 90e6 / DAY * methane.standard_density
-    heated = GasLine(*FLAT, 1.384, methane, 315.65, Soil(285.15, 2.0), Wall(1e-5))
+    heated = GasLine(*FLAT, 1.384, methane, 315.65, Soil(285.15, 2.0), FrictionLaw(1e-5))
     level = replace(heated, temperature=305.0, soil=None)
     lines = {
         "Isothermal, Z = 0.89 in both": replace(level, gas=replace(methane, z=0.89)),

@@ -13,16 +13,19 @@ from scipy.ndimage import zoom
 from shapely.geometry import LineString, Point
 
 from pipeplan.benchmarks.tables import heading, row, within
-from pipeplan.core.gathering import network, presenting, trunkline
-from pipeplan.core.gathering.duty import Duty, Hydraulics
 from pipeplan.core.gathering.wells import Wells
-from pipeplan.core.geometry import Place
-from pipeplan.core.hydraulics.compressible import Gas
-from pipeplan.core.hydraulics.pipes import Pipe
-from pipeplan.core.layer import Layer
+from pipeplan.core.hydraulics.compressible import Compressible
 from pipeplan.core.progress import Progress
 from pipeplan.core.terrain.raster import Dem, Raster
 from pipeplan.core.terrain.site import Costs, Site, Theme
+
+from ..core.gathering.flows import SizingTerms, WellFlows
+from ..core.gathering.layouts import network, trunkline
+from ..core.inputs.geometry import Place
+from ..core.inputs.layer import Layer
+from ..core.model.costs import CostModel
+from ..core.model.pipe import Pipe
+from ..core.results.gathering import summary as presenting
 
 CRS, CORNER, SIDE = "EPSG:26917", np.array([490_000.0, 4_300_000.0]), 20_000.0
 PLANT = Place(*(CORNER + SIDE / 2), CRS)
@@ -69,9 +72,13 @@ def terrain(folder, cells):
 
 
 def gas(count):
-    pipes = tuple(Pipe(f"{mm} mm", mm / 1000, 30 + 0.6 * mm) for mm in (50, 80, 100, 150, 200, 250, 300, 400))
-    hydraulics = Hydraulics(Gas(5e6, diameter=1), pipes, np.full(count, 4.5e6), 3.5e6)
-    return Duty(np.random.default_rng(2).lognormal(-1, 0.5, count), hydraulics=hydraulics)
+    pipes = tuple(
+        (Pipe(mm / 1000, name=f"{mm} mm"), 30 + 0.6 * mm) for mm in (50, 80, 100, 150, 200, 250, 300, 400)
+    )
+    hydraulics = SizingTerms(
+        Compressible(5e6, diameter=1), CostModel(catalogue=pipes), np.full(count, 4.5e6), 3.5e6
+    )
+    return WellFlows(np.random.default_rng(2).lognormal(-1, 0.5, count), hydraulics=hydraulics)
 
 
 def trunks(wells, count, **more):

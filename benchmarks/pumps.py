@@ -6,18 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from pipeplan.core.progress import Progress
-from pipeplan.core.stations.money import Money
-from pipeplan.core.stations.pumps.design import DesignProblem, solve
+from pipeplan.core.stations.pumps.design import PumpProblem, solve
 from pipeplan.core.stations.pumps.network import Branch
-from pipeplan.core.stations.pumps.sizing import likely_bores, likely_pumps
-from pipeplan.core.stations.pumps.system import Fluid, Limits, System
-from pipeplan.core.stations.pumps.task import Rules
-from pipeplan.core.stations.sites import Site, spaced_sites
-from pipeplan.core.terrain.profile import Profile
-from pipeplan.core.units import DAY, HORSEPOWER, HOUR, INCH, YEAR
+from pipeplan.core.stations.pumps.sizing import likely_pumps
+from pipeplan.core.stations.pumps.task import StationRules
+from pipeplan.core.stations.sites import StationSite, spaced_sites
 
-OIL, FLOW = Fluid(0.815 * 999, 2.2e-3), 1920 / HOUR
-MONEY = Money(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
+from ..core.fluids.fluid import Fluid
+from ..core.inputs.units import DAY, HORSEPOWER, HOUR, INCH, YEAR
+from ..core.model.costs import CostModel
+from ..core.model.duty import Duty
+from ..core.model.pipe import Pipe
+from ..core.model.profile import Profile
+from ..core.stations.pumps.sizing import likely_pipes
+from ..core.stations.pumps.system import LiquidSystem
+
+OIL, FLOW = Fluid.liquid(0.815 * 999, 2.2e-3), 1920 / HOUR
+MONEY = CostModel(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
 # Bolkan 1991, Appendix B.
 KM = (0, 100, 200, 300, 400, 450, 500, 650, 700, 850, 900, 950, 1000, 1050, 1100)
 P_MIN = (1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 6, 3, 1)  # bar
@@ -31,12 +36,13 @@ def branch(x, z):
 
 def thesis():
     sites = tuple(
-        Site(km * 1e3, low * 1e5, high * 1e5, index) for km, low, high, index in zip(KM, P_MIN, P_MAX, INDEX)
+        StationSite(km * 1e3, low * 1e5, high * 1e5, index)
+        for km, low, high, index in zip(KM, P_MIN, P_MAX, INDEX)
     )
     line = branch(np.array([0.0, 1150e3]), np.zeros(2))
-    system = System((line,), sites, OIL, Limits(1e5, 1e5, 1e5, 9e6), miller=True)
+    system = LiquidSystem((line,), sites, OIL, Duty(OIL, None, 1e5, 1e5, 1e5, 9e6), miller=True)
     pumps = tuple(hp * HORSEPOWER for hp in (2000, 3000, 4500))
-    return DesignProblem(system, (12 * INCH, 24 * INCH, 36 * INCH), pumps, MONEY)
+    return PumpProblem(system, (Pipe(12 * INCH), Pipe(24 * INCH), Pipe(36 * INCH)), pumps, MONEY)
 
 
 def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3)):
@@ -48,11 +54,12 @@ def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3))
     )
     index = rng.uniform(0.7, 1.5, km // 50 + 1).round(2)
     sites = tuple(
-        Site(at, cost_index=index[int(at // 50e3)]) for at in np.arange(0.0, km * 1e3, spacing).tolist()
+        StationSite(at, cost_index=index[int(at // 50e3)])
+        for at in np.arange(0.0, km * 1e3, spacing).tolist()
     )
-    system = System((branch(x, z),), sites, OIL, Limits(3e5, 3e5, 2e5, 8e6))
-    bores = tuple(inches * INCH for inches in (20, 24, 28, 30, 32, 36))
-    return DesignProblem(system, bores, pumps, replace(MONEY, station_cost=300_000, reducer_cost=50_000))
+    system = LiquidSystem((branch(x, z),), sites, OIL, Duty(OIL, None, 3e5, 3e5, 2e5, 8e6))
+    bores = tuple(Pipe(inches * INCH) for inches in (20, 24, 28, 30, 32, 36))
+    return PumpProblem(system, bores, pumps, replace(MONEY, station_cost=300_000, reducer_cost=50_000))
 
 
 def gathering_tree(wells):
@@ -67,8 +74,8 @@ def gathering_tree(wells):
         line = branch(x, np.linspace(z[node], z[node // 2], 20) + 20 * np.sin(np.pi * x / x[-1])).line
         branches.append(Branch(line, flows[node], node, node // 2))
     sites = tuple(spaced_sites([each.line for each in branches], 1000.0))
-    system = System(tuple(branches), sites, OIL, Limits(15e5, 3e5, 2e5, 8e6))
-    return DesignProblem(system, likely_bores(system), (), MONEY, branch_pumps=likely_pumps(system))
+    system = LiquidSystem(tuple(branches), sites, OIL, Duty(OIL, None, 15e5, 3e5, 2e5, 8e6))
+    return PumpProblem(system, likely_pipes(system, Pipe(1.0)), (), MONEY, branch_pumps=likely_pumps(system))
 
 
 def row(name, problem, target=""):
@@ -83,15 +90,15 @@ def row(name, problem, target=""):
 
 
 def main():
-    solve(replace(thesis(), rules=Rules(1e3, 1e6)), Progress())  # compiles
+    solve(replace(thesis(), rules=StationRules(1e3, 1e6)), Progress())  # compiles
     print("| Case | Sites | Seconds | CPU seconds | Target | Yearly cost | Stations | Gap |")
     print("|---|---|---|---|---|---|---|---|")
     row("Thesis, 3 bores and 3 pumps", thesis(), "0.1 s")
     row("Thesis, sites free by 6 km", replace(thesis(), freedom=6000))
     row("1,300 km, 6 bores and 5 pumps", long_line(1300), "5 s")
     row("The same, pumps of odd sizes", long_line(1300, pumps=(733e3, 1409e3, 2237e3, 3061e3, 3989e3)), "5 s")
-    row("The same, stations 40 to 250 km apart", replace(long_line(1300), rules=Rules(40e3, 250e3)))
-    row("The same, bore free to change", replace(long_line(1300), rules=Rules(bore_changes=True)))
+    row("The same, stations 40 to 250 km apart", replace(long_line(1300), rules=StationRules(40e3, 250e3)))
+    row("The same, bore free to change", replace(long_line(1300), rules=StationRules(bore_changes=True)))
     for spacing in (500, 200, 100):
         row(f"1,300 km, a site every {spacing} m", long_line(1300, float(spacing)))
     row("13,000 km, a site every km", long_line(13_000))

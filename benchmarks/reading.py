@@ -11,11 +11,12 @@ from typing import Callable
 import numpy as np
 import rasterio
 
-from pipeplan.core.layer import Layer
 from pipeplan.core.progress import Progress
 from pipeplan.core.terrain.features import features_of
 from pipeplan.core.terrain.heights import DemFile
 from pipeplan.core.terrain.raster import Dem, Raster
+
+from ..core.inputs.layer import Layer
 
 CRS, CELLS, FEATURES = "EPSG:32613", 3000, 100_000
 

@@ -15,7 +15,7 @@ import numpy as np
 import rasterio
 from skimage.graph import route_through_array
 
-from ..core.routing.pricing import Pricer
+from ..core.pricing.pricer import Pricer
 from . import terrains
 from .routing_runs import best_time, binding_drop, corner_to_corner, in_memory, limited_to, search
 from .tables import heading, row, verdict

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import rasterio
 
-from ..core.geometry import Place
 from ..core.hydraulics.coefficients import GivenCoefficients
+from ..core.inputs.geometry import Place
+from ..core.pricing.pricer import Pricer
+from ..core.pricing.terms import Terms
 from ..core.progress import Progress
 from ..core.routing.astar.engine import AStar
-from ..core.routing.engine import Setting
-from ..core.routing.pricing import Pricer
-from ..core.routing.problem import RouteProblem, Terms
+from ..core.routing.engine import LoadedProblem
+from ..core.routing.problem import RouteProblem
 from ..core.routing.stops import place_stops
 from ..core.terrain.land import Land, Survey
 from ..core.terrain.raster import Dem, Raster
@@ -36,7 +37,7 @@ def in_memory(problem):
     """The rasters read, and nothing else done."""
     survey = Survey(problem.site, Progress())
     land = Land(survey, survey.allowed, Progress())
-    return Setting(Pricer(land, problem.terms), place_stops(problem, survey, Progress()))
+    return LoadedProblem(Pricer(land, problem.terms), place_stops(problem, survey, Progress()))
 
 
 def search(setting, neighbours):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from shapely.geometry import LineString
 
-from ..core.layer import Layer
+from ..core.inputs.layer import Layer
 from ..core.routing.astar.engine import AStar
 from ..core.routing.planning import plan_route
 from . import terrains

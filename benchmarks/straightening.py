@@ -8,17 +8,18 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from shapely.geometry import LineString, box
 
-from ..core.geometry import Place
 from ..core.hydraulics.flanigan import Flanigan
-from ..core.layer import Layer
+from ..core.inputs.geometry import Place
+from ..core.inputs.layer import Layer
+from ..core.inputs.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
+from ..core.pricing.terms import Rules, Terms
 from ..core.progress import Progress
 from ..core.routing.astar.engine import AStar
 from ..core.routing.finishing import finish
 from ..core.routing.planning import explore, plan_route
-from ..core.routing.problem import RouteProblem, Rules, Terms
+from ..core.routing.problem import RouteProblem
 from ..core.terrain.raster import Dem, Raster
 from ..core.terrain.site import Costs, Site, Theme
-from ..core.units import BARREL, DAY, FOOT, INCH, POUND, PSI, RANKINE, SCF
 from . import terrains
 from .tables import heading, row, within
 

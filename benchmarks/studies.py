@@ -7,7 +7,6 @@ import time
 from pathlib import Path
 from typing import Callable
 
-from pipeplan.core.hydraulics.pipes import Pipe, catalogue_bore
 from pipeplan.core.parallel import core_count
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
@@ -17,12 +16,14 @@ from pipeplan.core.routing.studies.diameter import compare_pipes
 from pipeplan.core.routing.studies.sensitivity import Doubts, find_sensitivity
 from pipeplan.core.routing.studies.tradeoff import find_tradeoff
 
+from ..core.model.costs import CostModel
+from ..core.model.pipe import Pipe
 from .straightening import wake
 from .tables import heading, row, within
 
 DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 MOST_RUNS_FOR_TRADEOFF = 5
-PIPES = [Pipe(f"NPS {size}", catalogue_bore(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18)]
+PIPES = tuple((Pipe.named(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18))
 
 
 def seconds(work: Callable[[], object], runs: int = 1) -> tuple[float, float]:
@@ -56,7 +57,10 @@ def main() -> None:
     )
     show("Alternatives, 3 routes", seconds(lambda: find_alternatives(problem, engine, Wishes(3))))
     show("Corridor", seconds(lambda: find_corridor(problem, engine)))
-    show(f"Diameter, {len(PIPES)} pipes", seconds(lambda: compare_pipes(problem, engine, PIPES)))
+    show(
+        f"Diameter, {len(PIPES)} pipes",
+        seconds(lambda: compare_pipes(problem, engine, CostModel(catalogue=PIPES))),
+    )
     doubts = Doubts(scenarios=10)
     show(
         "Sensitivity, 10 changes and 10 scenarios", seconds(lambda: find_sensitivity(problem, engine, doubts))

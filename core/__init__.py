@@ -1,1 +1,105 @@
-"""All the engineering. Never imports QGIS or Qt. Quantities are SI, and pressures absolute."""
+"""The public API. It never imports QGIS or Qt, and loads each name when it is first used."""
+
+from __future__ import annotations
+
+import ast
+import importlib
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
+    from .api.gas import design_compressors, operate_compressors
+    from .api.gathering import lay_out_network, place_trunklines
+    from .api.pumps import design_pumps, operate_pumps
+    from .api.routing import evaluate_route, find_route
+    from .api.simulation import simulate_gas
+    from .api.specification import NamedValues, Specification
+    from .api.studies import (
+        study_alternatives,
+        study_corridor,
+        study_diameters,
+        study_sensitivity,
+        study_tradeoff,
+    )
+    from .api.terrain import Terrain
+    from .errors import (
+        CancelledError,
+        InfeasibleError,
+        InputError,
+        MissingPackageError,
+        PipeplanError,
+        TooLargeError,
+    )
+    from .example import cases
+    from .example.field import write_field
+    from .fluids.fluid import Fluid
+    from .gathering.reading import WellFields, field_unit
+    from .hydraulics.gas.friction_law import FrictionLaw
+    from .hydraulics.gas.soil import Soil
+    from .inputs import units
+    from .inputs.geometry import Place
+    from .inputs.layer import Layer, missing_crs
+    from .inputs.sheets import TEXT_SUFFIXES, read_text_table, tidied
+    from .jit import explaining_delays
+    from .model.costs import CostModel, read_pipes
+    from .model.duty import Duty
+    from .model.flow_model import FlowModel
+    from .model.pipe import Pipe
+    from .model.pipeline import Pipeline
+    from .model.profile import Profile
+    from .model.station import Station
+    from .packages import explained
+    from .pricing.terms import Objective, Rules
+    from .progress import Progress
+    from .report import palette
+    from .report.charts import draw_chart
+    from .report.page import render
+    from .report.record import Record, RecordedInput
+    from .results.basis import DesignBasis
+    from .results.gas import fields as gas_outputs
+    from .results.gathering import fields as gathering_outputs
+    from .results.outcome import Chart, Figure, Outcome, Rows, Series
+    from .results.profile import profile_chart
+    from .results.pumps import fields as pump_outputs
+    from .results.routes import fields as route_outputs
+    from .results.schema import Field, Geometry, Schema
+    from .results.studies import fields as study_outputs
+    from .routing.astar.engine import AStar
+    from .routing.genetic.engine import Genetic
+    from .routing.genetic.evolution import Breeding
+    from .routing.sections.corridor import SectionCorridor
+    from .routing.shamir.engine import Shamir
+    from .routing.studies.alternatives import Wishes
+    from .routing.studies.sensitivity import Doubts
+    from .stations.compressors.problem import CompressorSizing
+    from .stations.pumps.task import StationRules
+    from .stations.sites import Siting
+    from .terrain.line import RouteLayer
+    from .terrain.raster import Dem, Raster
+    from .terrain.site import Follow, Theme
+    from .terrain.writing import write_surface
+
+
+@cache
+def _exports() -> dict[str, tuple[str, str]]:
+    nodes = ast.walk(ast.parse(Path(__file__).read_text(encoding="utf-8")))
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level]
+    return {
+        name.asname or name.name: (f"{__name__}.{node.module}", name.name)
+        for node in imports
+        for name in node.names
+    }
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _exports():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module, member = _exports()[name]
+    found = getattr(importlib.import_module(module), member, None)
+    globals()[name] = importlib.import_module(f"{module}.{member}") if found is None else found
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(_exports())

@@ -56,7 +56,7 @@ def output_row(output):
     if not isinstance(output, Sink):
         return [f"`{output.name}`", output.label, output.help]
     fields = ", ".join(f"`{field.name}` {field.unit.heading(field.label)}" for field in output.schema.fields)
-    return [f"`{output.name}`", output.schema.title, f"{output.help} Fields: {fields}."]
+    return [f"`{output.name}`", output.schema.title, f"{output.schema.help} Fields: {fields}."]
 
 
 def listing(head, items, row_of, key, seen):

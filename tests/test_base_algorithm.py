@@ -8,10 +8,11 @@ from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.outputs import Number, Sink
 from pipeplan.algorithms.parameters import Amount, Choice
 from pipeplan.algorithms.sources import LINES, Point, Vector
-from pipeplan.core import units
 from pipeplan.core.errors import InfeasibleError
-from pipeplan.core.geometry import Kind, shapes_of
-from pipeplan.core.outcome import Field, Geometry, Outcome, Rows, Schema
+from pipeplan.core.inputs import units
+from pipeplan.core.inputs.geometry import Kind, shapes_of
+from pipeplan.core.results.outcome import Outcome, Rows
+from pipeplan.core.results.schema import Field, Geometry, Schema
 from support.running import RefusedError
 
 ROUTE = Vector("ROUTE", "Lines", "Lines.", required=True, holds=LINES)
@@ -27,7 +28,7 @@ class Lift(Algorithm):
     key, title, family = "lift", "Lift", "routing"
     inputs = (ROUTE, LIFT, SPARE, PLACE)
     outputs = (
-        Sink(Schema("OUTPUT", "Lifted", Geometry.LINE_Z, FIELDS), "Lines."),
+        Sink(Schema("OUTPUT", "Lifted", Geometry.LINE_Z, FIELDS)),
         Number("N", "N", units.MM),
     )
 

@@ -11,15 +11,16 @@ import pytest
 from pytest import approx
 
 from pipeplan.core.errors import InputError
-from pipeplan.core.hydraulics import natural_gas
+from pipeplan.core.fluids import natural_gas
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.beggs_brill import PATTERNS
-from pipeplan.core.hydraulics.compressible import BeggsBrill, Gas
+from pipeplan.core.hydraulics.compressible import BeggsBrill, Compressible
 from pipeplan.core.hydraulics.flanigan import Flanigan
 from pipeplan.core.hydraulics.flow import SINES
 from pipeplan.core.hydraulics.friction import darcy_factor
 from pipeplan.core.hydraulics.liquid import Liquid
 from pipeplan.core.hydraulics.marching import state_at
-from pipeplan.core.units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, POUND, PSI, RANKINE, SCF
+from pipeplan.core.inputs.units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, POUND, PSI, RANKINE, SCF
 
 SHAMIR = Flanigan(
     p_in=880 * PSI,
@@ -32,7 +33,7 @@ SHAMIR = Flanigan(
     temperature=549.67 * RANKINE,
     z=0.867,
 )
-DRY = Gas(p_in=7e6, p_out=5e6, diameter=0.3, gas_rate=25.0)
+DRY = Compressible(p_in=7e6, p_out=5e6, diameter=0.3, gas_rate=25.0)
 WET = BeggsBrill(p_in=7e6, p_out=5e6, diameter=0.3, gas_rate=25.0, liquid_rate=0.006)
 OIL = Liquid(p_in=3e6, p_out=5e5, p_min=1e5, diameter=0.3, liquid_rate=0.1)
 
@@ -122,7 +123,9 @@ def test_beggs_brill_agrees_with_fluids_in_every_pattern_up_and_down():
         fraction = 10 ** random.uniform(-3, -0.01)
         volume = speed * math.pi / 4 * 0.1**2
         gas, liquid = (1 - fraction) * volume * density, fraction * volume * 850
-        flow = BeggsBrill(3e6, diameter=0.1, z=0.9, gas_viscosity=1.2e-5, liquid_rate=liquid / 850)
+        flow = BeggsBrill(
+            3e6, diameter=0.1, gas=Fluid(0.65, z=0.9, viscosity=1.2e-5), liquid_rate=liquid / 850
+        )
         flow = replace(flow, gas_rate=gas / natural_gas.standard_density(0.65))
         march = flow.march(*uniform(0.01, 0.01 * math.sin(math.radians(angle))))
         holdup = march.holdup[1]
@@ -166,12 +169,14 @@ def test_a_vertical_column_weighs_rho_g_h_at_any_step(pieces, height):
         assert flow.march(*column).drop == approx(850 * GRAVITY * height)
     per_pascal = natural_gas.gas_density(1.0, WET.temperature, 0.65, 0.9)
     barometric = 7e6 * (1 - math.exp(-per_pascal * GRAVITY * height))
-    assert replace(WET, gas_rate=0, liquid_rate=0, z=0.9).march(*column).drop == approx(barometric, rel=1e-5)
+    assert replace(WET, gas_rate=0, liquid_rate=0, gas=Fluid(0.65, z=0.9)).march(*column).drop == approx(
+        barometric, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("pieces", [1, 1000])
 def test_gas_on_the_level_follows_the_isothermal_equation(pieces):
-    flow = replace(DRY, z=0.9, gas_viscosity=1.2e-5)
+    flow = replace(DRY, gas=Fluid(0.65, z=0.9, viscosity=1.2e-5))
     mass = 25 * natural_gas.standard_density(0.65)
     factor = fluids.Clamond(4 * mass / (math.pi * 0.3 * 1.2e-5), 4.5e-5 / 0.3)
     density = natural_gas.gas_density(7e6, flow.temperature, 0.65, 0.9)
@@ -198,11 +203,11 @@ def test_a_liquid_regains_its_head_but_a_summit_starves_it():
 @pytest.mark.parametrize("flow", [SHAMIR, OIL, DRY, WET])
 def test_gradients_add_up_to_the_march_of_a_line_that_just_meets_the_limit(flow):
     lengths, rises = hills(20_000)
-    if isinstance(flow, Gas):
+    if isinstance(flow, Compressible):
         flow = replace(flow, p_out=flow.p_in - flow.march(lengths, rises).drop)
     march, linear = flow.march(lengths, rises), flow.gradients()
     drop = np.interp(rises / lengths, SINES, linear.drop) @ lengths + linear.per_height * rises.sum()
-    assert linear.drop.min() >= 0 and linear.exact == (not isinstance(flow, Gas))
+    assert linear.drop.min() >= 0 and linear.exact == (not isinstance(flow, Compressible))
     assert drop == approx(march.drop, rel=1e-9 if linear.exact else 0.005)
     if linear.inventory is not None:
         assert np.interp(rises / lengths, SINES, linear.inventory) @ lengths == approx(march.inventory, 0.005)
@@ -214,9 +219,9 @@ def test_gradients_add_up_to_the_march_of_a_line_that_just_meets_the_limit(flow)
         (replace(DRY, gas_rate=120), "erosional velocity"),
         (replace(OIL, liquid_rate=0.4), "erosional velocity"),
         (replace(SHAMIR, gas_rate=150), "erosional velocity"),
-        (replace(OIL, liquid_viscosity=0.12), "between laminar and turbulent"),
-        (replace(DRY, gas_gravity=1.5), "Z is calculated outside"),
-        (replace(WET, liquid_viscosity=0.1), "Beggs-Brill is used outside its range"),
+        (replace(OIL, liquid=Fluid.liquid(850, 0.12)), "between laminar and turbulent"),
+        (replace(DRY, gas=Fluid(1.5)), "Z is calculated outside"),
+        (replace(WET, liquid=Fluid.liquid(850, 0.1)), "Beggs-Brill is used outside its range"),
     ],
 )
 def test_warnings(flow, words):

@@ -6,7 +6,8 @@ from qgis.core import QgsProcessingProvider
 
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.flow import FLOW, flow_of
-from pipeplan.core.outcome import Outcome
+from pipeplan.core.api.routing import terms_of
+from pipeplan.core.results.outcome import Outcome
 from support.running import RefusedError
 from support.wake import FLOW as WAKE
 
@@ -21,7 +22,10 @@ def read(provider, run):
         key, title, family, inputs, outputs = "readflow", "Read", "routing", FLOW, ()
 
         def solve(self, given, progress):
-            flows.append(flow_of(given))
+            arguments = flow_of(given)
+            flows.append(
+                terms_of(arguments.get("duty"), arguments.get("pipe"), model=arguments.get("model")).flow
+            )
             return Outcome(None, "Read.")
 
     def read(**values):

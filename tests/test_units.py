@@ -1,8 +1,8 @@
 import pytest
 from scipy import constants
 
-from pipeplan.core import units
 from pipeplan.core.errors import InputError
+from pipeplan.core.inputs import units
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QPainter
 
-from ..algorithms.looks import ORIGIN_PROPERTY
+from ..algorithms.styling import ORIGIN_PROPERTY
 from ..algorithms.text import tr
-from ..core.example import cases
-from ..core.report import palette
+from ..core import cases, palette
 from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker
 
 _SOILS = {"alluvium": "#d9e6b0", "marsh": "#7fc4c0", "loam": "#f0e3b8", "clay": "#e0b98f", "rock": "#b4adb5"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
-from ..algorithms.looks import RESOURCES
+from ..algorithms.styling import RESOURCES
 from ..algorithms.text import tr
 
 

@@ -23,8 +23,8 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from .. import __version__
 from ..algorithms.base import FAMILIES
-from ..algorithms.looks import icon_path
 from ..algorithms.models import MODELS, model_file
+from ..algorithms.styling import icon_path
 from ..algorithms.text import tr
 
 _DIALOG_SIZE = QSize(900, 800)

@@ -19,10 +19,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..algorithms.looks import RUN_PROPERTY
+from ..algorithms.styling import RUN_PROPERTY
 from ..algorithms.text import tr
-from ..core import units
-from ..core.outcome import Axis, Chart, Series
+from ..core import Chart, Series, profile_chart, units
 from .profile_way import along_way, way_from
 
 # A layer is known by its fields, so that results opened from files work too. The first match counts.
@@ -62,33 +61,16 @@ class Section:
         return float(first + shares[index] * (second - first))
 
     def chart(self, us_units: bool) -> Chart:
-        distance, with_pressure = self.along["km"], self.has("p_kpa")
-        lines = {
-            "z_m": (tr("Ground"), "ground"),
-            "p_kpa": (tr("Pressure"), "line"),
-            "pmin_kpa": (tr("Least allowed"), "limit"),
-            "pmax_kpa": (tr("Most allowed"), "limit"),
-        }
-        series = [
-            Series(label, distance, self.along[name], look, on_right=with_pressure and name == "z_m")
-            for name, (label, look) in lines.items()
-            if self.has(name)
-        ]
-        for theme in dict.fromkeys(row["theme"] for row in self.crossings) if self.has("z_m") else ():
-            at = [row["km"] for row in self.crossings if row["theme"] == theme]
-            series.append(Series(str(theme).capitalize(), at, self.at("z_m", at), "points", with_pressure))
+        stations = []
         if self.stations:
             power = units.KW.us if us_units else units.KW
             at, heads = ([row[name] for row in self.stations] for name in ("km", "pd_kpa"))
             notes = [
                 power.show(row["power_kw"], 0) if row.get("power_kw", 0) > 0 else "" for row in self.stations
             ]
-            series.append(Series(tr("Stations"), at, heads, "points", notes=notes))
-        x, height = Axis(tr("Distance"), units.KM), Axis(tr("Height"), units.M)
-        if not with_pressure:
-            return Chart(self.title, x, height, series)
-        return Chart(
-            self.title, x, Axis(tr("Pressure"), units.KPA), series, height if self.has("z_m") else None
+            stations = [Series(tr("Stations"), at, heads, "points", notes=notes)]
+        return profile_chart(
+            self.title, self.along, [(str(row["theme"]), row["km"]) for row in self.crossings], stations
         )
 
 

@@ -12,8 +12,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from ..algorithms.text import tr
-from ..core import units
-from ..core.report import palette
+from ..core import palette, units
 from .profile_data import Section, section_of
 from .profile_plot import ProfilePlot
 

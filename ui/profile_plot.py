@@ -9,10 +9,7 @@ from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QLineF, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter
 
-from ..core import units
-from ..core.outcome import Chart
-from ..core.report import palette
-from ..core.report.charts import draw_chart
+from ..core import Chart, draw_chart, palette, units
 
 _ZOOM_PER_STEP = 0.8
 

@@ -18,11 +18,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..algorithms.looks import RUN_PROPERTY
+from ..algorithms.styling import RUN_PROPERTY
 from ..algorithms.text import tr
-from ..core import units
-from ..core.outcome import Geometry, Schema
-from ..core.report import palette
+from ..core import Geometry, Schema, palette, units
 from .symbols import draw_all, draw_by, draw_values, fill, label, line, marker, ramp
 
 _CLOSE_UP = 25_000  # the scale from which small things show

@@ -27,7 +27,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..core.report import palette
+from ..core import palette
 
 
 def line(colour: str, width: float, casing: str | None = None, dashes: str = "solid") -> QgsLineSymbol:

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...core import units
-from ...core.outcome import Outcome
-from ...core.progress import Progress
+from ... import core
+from ...core import Outcome, Progress, units
 from .. import flow, stations
 from ..base import Algorithm
 from ..inputs import Inputs
-from ..parameters import Amount, Parameter, Switch
+from ..outputs import declared
+from ..parameters import Amount, Switch, inheriting
 from ..sources import Vector
-from . import plans, simulated
-from .carried import Values, gas_line_of, inheriting
-from .parameters import GAS, GAS_RATE, ISOTHERMAL, PIPE
-
-if TYPE_CHECKING:
-    from ...core.hydraulics.gas.line import Joint
-    from ...core.hydraulics.gas.properties import Gas
-    from ...core.terrain.profile import Profile
+from .parameters import GAS, GAS_RATE, PIPE
 
 P_OUT = replace(
     flow.P_OUT, help="Absolute. Give two of the inlet pressure, the gas rate and this.", positive=True
@@ -122,90 +114,24 @@ class GasSimulation(Algorithm):
         CELL_LENGTH,
         TIME_STEP,
     )
-    outputs = simulated.OUTPUTS
+    outputs = declared(*core.gas_outputs.SIMULATION)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.hydraulics.gas import reading, steady, transient
-        from ...core.hydraulics.gas.ends import Ends
-        from ...core.stations.line import line_of
-
-        values, table = Values(given, given.get(STATIONS)), given.get(SCHEDULE)
-        profile = line_of(stations.route_of(given), progress)
-        stores = table is not None and not values.get(ISOTHERMAL) and given[SOIL_STORAGE]
-        line = gas_line_of(
-            values, profile, values.need(flow.INNER_DIAMETER), given[SOIL_HEAT_CAPACITY] if stores else 0.0
+        schedule = given.get(SCHEDULE)
+        in_time: dict[str, Any] = {}
+        if schedule is not None:
+            capacity = given[SOIL_HEAT_CAPACITY] if given[SOIL_STORAGE] else 0.0
+            in_time.update(
+                duration=given.get(DURATION), time_step=given.get(TIME_STEP), soil_heat_capacity=capacity
+            )
+        return core.simulate_gas(
+            stations.route_of(given),
+            given.get(STATIONS),
+            offtakes=given.get(OFFTAKES),
+            diameters=given.get(DIAMETERS),
+            schedule=schedule,
+            cell_length=given.get(CELL_LENGTH),
+            **in_time,
+            typed=given.typed,
+            progress=progress,
         )
-        taps, others = _joints(values, profile, line.gas, progress)
-        line = replace(line, joints=reading.merged([*taps, *others]))
-        limits = values.get(P_MIN), values.get(P_MAX)
-        if table is None:
-            ends = Ends(**_typed_ends(values, line.gas, ()))
-            values.tell(progress)
-            result = steady.solve(line, ends, progress, given.get(CELL_LENGTH))
-            _warn_of_delivery(values, result.state.pressure[-1], progress)
-            return simulated.steady_outcome(line, result, profile, limits, progress)
-        rows = reading.ScheduleTable(table, line.gas, taps)
-        joints, draws = rows.joints(line.joints)
-        schedule = rows.schedule(
-            _typed_ends(values, line.gas, rows.curves), given.get(DURATION) or rows.end, draws
-        )
-        line = replace(line, joints=joints)
-        values.tell(progress)
-        run = transient.solve(line, schedule, progress, given.get(CELL_LENGTH), given.get(TIME_STEP))
-        _warn_of_delivery(values, min(run.history.series["p_out"]), progress)
-        return simulated.transient_outcome(line, run, profile, limits, progress)
-
-
-def _warn_of_delivery(values: Values, lowest: float, progress: Progress) -> None:
-    planned = values.carried(P_OUT)
-    if planned and lowest < 0.998 * planned and not values.given.is_set(P_OUT):
-        progress.warn(
-            f"The outlet pressure falls to {units.KPA.show(lowest)}, below the {units.KPA.show(planned)} that "
-            "the stations were planned to deliver."
-        )
-
-
-def _typed_ends(values: Values, gas: Gas, scheduled: Collection[str]) -> dict[str, float]:
-    """What is known at the ends beside the schedule's columns. The stations fill in only what is lacking."""
-    rated = "gas_rate" in scheduled or "gas_in" in scheduled
-    lacking = 2 - rated - len({"p_in", "p_out"} & set(scheduled))
-    offers: dict[str, Parameter[Any]] = {"p_in": flow.P_IN, "p_out": P_OUT, "inflow": GAS_RATE}
-    offers = {
-        name: p for name, p in offers.items() if name not in scheduled and not (rated and p is GAS_RATE)
-    }
-    chosen = [name for name, parameter in offers.items() if lacking and values.given.is_set(parameter)]
-    carried = [
-        name for name, p in offers.items() if name not in chosen and p is not P_OUT and values.carried(p)
-    ]
-    chosen += carried[: max(lacking - len(chosen), 0)]
-    readers = {
-        "p_in": lambda: values.get(flow.P_IN),
-        "p_out": lambda: values.given[P_OUT],
-        "inflow": lambda: values.rate(gas),
-    }
-    return {name: readers[name]() for name in chosen}
-
-
-def _joints(
-    values: Values, profile: Profile, gas: Gas, progress: Progress
-) -> tuple[list[Joint], list[Joint]]:
-    """The offtakes, and the changes of diameter and the stations."""
-    from ...core.hydraulics.gas import reading
-    from ...core.hydraulics.gas.line import Joint
-    from ...core.layer import Layer
-    from ...core.stations.compressors.reading import booster_of
-    from ...core.stations.sites import places_of
-    from ...core.tables import Table
-
-    def places(layer: Layer) -> list[tuple[int, float]]:
-        return [(row, at) for row, _, at in places_of(layer, [profile], progress)]
-
-    taps, changes, built = (values.given.get(parameter) for parameter in (OFFTAKES, DIAMETERS, STATIONS))
-    joints = []
-    if built is not None:
-        table = Table(built)
-        for row, station in plans.read_stations(built, values, profile, gas, progress):
-            joints.append(Joint(station.at, station.draw, station.bore, booster_of(table, row), station.name))
-    if changes is not None:
-        joints += reading.bore_changes(changes, places(changes))
-    return [] if taps is None else reading.offtakes(taps, places(taps), gas), joints

@@ -2,38 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import replace
 
 from ...core import units
 from .. import flow
-from ..parameters import Amount, Choice, Measured, Switch, Text
+from ..parameters import Amount, Choice, Switch, Text
 
-if TYPE_CHECKING:
-    from ...core.hydraulics.gas.properties import Gas
-
-
-class Rate(NamedTuple):
-    value: float
-    is_mass: bool = False
-
-    def mass(self, gas: Gas) -> float:
-        return self.value if self.is_mass else self.value * gas.standard_density
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class GasRate(Measured[Rate]):
-    unit: units.Unit = units.SM3_PER_DAY
-
-    def parse(self, text: str) -> Rate:
-        value, unit = units.parse_either(text, (self.unit, units.KG_PER_S))
-        return Rate(value, unit.kind == units.KG_PER_S.kind)
-
-
-GAS_RATE = GasRate(
-    "GAS_RATE",
-    "Gas rate",
-    "What enters at the inlet, at 15 °C and 101.325 kPa, or as in 73 MMscf/d or 400 kg/s.",
+GAS_RATE = replace(
+    flow.GAS_RATE, help="What enters at the inlet, at 15 °C and 101.325 kPa, or as in 73 MMscf/d or 400 kg/s."
 )
 GAS_GRAVITY = replace(
     flow.GAS_GRAVITY, help="Molar mass relative to air; methane has 0.554. Or give a composition."

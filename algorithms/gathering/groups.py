@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...core import units
-from ...core.errors import InputError
-from ...core.hydraulics.pipes import Pipe, read_pipes
-from ...core.progress import Progress
+from ... import core
+from ...core import InputError, Progress, units
 from .. import flow
+from ..costs import costs_of
 from ..inputs import Inputs
 from ..parameters import Amount, Choice, Count, Parameter, Text
-from ..pipes import PIPES, Diameter
+from ..pipes import PIPES, Diameter, offered
 from ..sources import POINTS, FieldName, Point, Vector
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from ...core.gathering.duty import Duty
-    from ...core.gathering.wells import Wells
 
 
 def _field(name: str, label: str, help: str, advanced: bool = False) -> FieldName:
@@ -133,105 +126,46 @@ DUTY: tuple[Parameter[Any], ...] = (
 SEARCH: tuple[Parameter[Any], ...] = (SEED, EFFORT)
 
 
-def wells_of(given: Inputs, progress: Progress) -> Wells:
-    from ...core.gathering.wells import Wells
-
-    group = given.get(GROUP_FIELD)
-    exponent = given[GROUP_EXPONENT] if group and not given.is_set(PIPES) else 0.0
-    return Wells.read(given[WELLS], progress, given.get(WEIGHT_FIELD), group, exponent)
-
-
-def duty_of(given: Inputs, wells: Wells, progress: Progress) -> Duty:
-    from ...core.gathering.duty import Duty, Hydraulics
-
-    model, injection = given[flow.FLOW_MODEL], given[DIRECTION] == 1
+def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
+    """The arguments that trunklines and networks share."""
+    model, table = given[flow.FLOW_MODEL], given.get(PIPES)
     if model == flow.COEFFICIENTS:
         raise InputError("Given coefficients know neither rate nor diameter. Choose another flow model.")
-    if model == flow.NONE:
-        flow.flow_of(given)
+    if model != flow.NONE and table is None:
+        given.need(flow.INNER_DIAMETER, "Without a table of pipes (PIPES), a flow model")
+    arguments = flow.flow_of(given, needs_rates=False, needs_pipe=table is None)
+    if arguments:
+        arguments.update(safety_factor=given[SAFETY_FACTOR], max_speed=given.get(MAX_SPEED))
+    else:
         for parameter in (PIPES, PRESSURE_FIELD):
             if given.is_set(parameter):
                 raise InputError(
                     f"{parameter.name} needs a flow model to size the pipes. Choose one (FLOW_MODEL)."
                 )
-    gas, liquid = _rates(given, model, wells, progress)
-    if model == flow.NONE:
-        return Duty(gas, liquid, injection)
-    at_wells, at_plant = (flow.P_OUT, flow.P_IN) if injection else (flow.P_IN, flow.P_OUT)
-    plant = given.need(at_plant, "Sizing pipes")
-    unit = _unit(given, PRESSURE_FIELD, PRESSURE_UNIT, units.KPA)
-    pressures = _per_well(given, wells, PRESSURE_FIELD, unit, at_wells, "pressure", progress)
-    pipes = _pipes(given)
-    # Each line gets its own bore, rates and pressures; these only have to be plausible.
-    fluid = flow.flow_of(
-        given, diameter=pipes[-1].bore, gas_rate=0.0, liquid_rate=0.0, p_in=2 * plant + 1e7, p_out=plant
-    )
-    assert fluid is not None
-    hydraulics = Hydraulics(
-        fluid, pipes, pressures, plant, given[SAFETY_FACTOR], max_speed=given.get(MAX_SPEED)
-    )
-    return Duty(gas, liquid, injection, hydraulics)
+        arguments["duty"] = _unsized_duty(given)
+    pairs = ((RATE_FIELD, RATE_UNIT), (LIQUID_RATE_FIELD, LIQUID_RATE_UNIT), (PRESSURE_FIELD, PRESSURE_UNIT))
+    names: list[Any] = [given.get(each) if given.is_set(pair[0]) else None for pair in pairs for each in pair]
+    exponent = given[GROUP_EXPONENT] if given.is_set(GROUP_FIELD) and table is None else 0.0
+    return {
+        **arguments,
+        "wells": given[WELLS],
+        "plant": given.get(PLANT),
+        "fields": core.WellFields(*names, given.get(WEIGHT_FIELD), given.get(GROUP_FIELD), exponent),  # type: ignore[call-arg]
+        "costs": costs_of(given) if table is None else offered(given, table, given.get(MIN_DIAMETER)),
+        "injection": given[DIRECTION] == 1,
+        "seed": given[SEED],
+        "effort": given[EFFORT],
+        "progress": progress,
+    }
 
 
-def _rates(
-    given: Inputs, model: int, wells: Wells, progress: Progress
-) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """Each well's gas and liquid."""
-    kinds = {flow.NONE: (units.M3_PER_DAY, units.SM3_PER_DAY), flow.LIQUID: (units.M3_PER_DAY,)}
-    unit = _unit(given, RATE_FIELD, RATE_UNIT, *kinds.get(model, (units.SM3_PER_DAY,)))
-    if unit.kind == units.M3_PER_DAY.kind:
-        field = (
-            RATE_FIELD
-            if given.is_set(RATE_FIELD) or not given.is_set(LIQUID_RATE_FIELD)
-            else LIQUID_RATE_FIELD
-        )
-        unit = unit if field is RATE_FIELD else _unit(given, field, LIQUID_RATE_UNIT, units.M3_PER_DAY)
-        if model == flow.NONE and not given.is_set(field) and not given.is_set(flow.LIQUID_RATE):
-            return None, None
-        return None, _per_well(given, wells, field, unit, flow.LIQUID_RATE, "rate", progress)
-    gas = _per_well(given, wells, RATE_FIELD, unit, flow.GAS_RATE, "rate", progress)
-    if model == flow.GAS or (model == flow.NONE and not given.is_set(LIQUID_RATE_FIELD)):
-        return gas, None
-    unit = _unit(given, LIQUID_RATE_FIELD, LIQUID_RATE_UNIT, units.M3_PER_DAY)
-    return gas, _per_well(given, wells, LIQUID_RATE_FIELD, unit, flow.LIQUID_RATE, "liquid rate", progress)
-
-
-def _unit(given: Inputs, field: FieldName, parameter: Text, *like: units.Unit) -> units.Unit:
-    symbol = given.get(parameter) if given.is_set(field) else None
-    try:
-        return units.named_unit(symbol, like) if symbol else like[0]
-    except InputError as error:
-        raise InputError(f"{parameter.label} ({parameter.name}): {error}") from None
-
-
-def _per_well(
-    given: Inputs,
-    wells: Wells,
-    field: FieldName,
-    unit: units.Unit,
-    common: Amount,
-    what: str,
-    progress: Progress,
-) -> np.ndarray:
-    name, default = given.get(field), given.get(common)
-    if name is None and default is None:
-        raise InputError(
-            f"Sizing pipes needs each well's {what}. Give {field.name}, or {common.name} for all."
-        )
-    return wells.amounts(name, unit, what, default, progress)
-
-
-def _pipes(given: Inputs) -> tuple[Pipe, ...]:
-    """The catalogue. A single bore costs 1, which the costs per metre then multiply."""
-    table = given.get(PIPES)
-    if table is None:
-        bore = given.need(flow.INNER_DIAMETER, "Without a table of pipes (PIPES), a flow model")
-        return (Pipe(units.MM.show(bore), bore, 1.0),)
-    offered, least = read_pipes(table), given.get(MIN_DIAMETER) or 0.0
-    pipes = tuple(pipe for pipe in offered if pipe.bore >= least * (1 - 1e-6))
-    if not pipes:
-        raise InputError(
-            f"The widest pipe in '{table.name}' has a bore of {units.MM.show(offered[-1].bore)}, which is below "
-            "the smallest size. Lower MIN_DIAMETER, or add wider pipes."
-        )
-    return pipes
+def _unsized_duty(given: Inputs) -> core.Duty | None:
+    """Without a flow model, the unit of the rates tells a gas from a liquid."""
+    symbol = given.peek(RATE_UNIT) if given.is_set(RATE_FIELD) else None
+    if (
+        core.field_unit(symbol, RATE_UNIT.name, units.M3_PER_DAY, units.SM3_PER_DAY, units.KG_PER_S).kind
+        == "gas rate"
+    ):
+        return core.Specification(given.typed).duty("both" if given.is_set(LIQUID_RATE_FIELD) else "gas")
+    has_rates = given.is_set(RATE_FIELD) or given.is_set(LIQUID_RATE_FIELD) or given.is_set(flow.LIQUID_RATE)
+    return core.Specification(given.typed).duty("liquid") if has_rates else None

@@ -1,31 +1,29 @@
 from __future__ import annotations
 
-from ...core.errors import InputError
-from ...core.outcome import Outcome
-from ...core.progress import Progress
-from ...core.units import PER_M
+from ... import core
+from ...core import InputError, Outcome, Progress, units
 from ..base import Algorithm
-from ..costs import GROUND_COSTS, PIPE_COST, RIGHT_OF_WAY, pipe_cost_of, site_of
+from ..costs import GROUND_COSTS, PIPE_COST, RIGHT_OF_WAY, terrain_of
 from ..inputs import Inputs
+from ..outputs import declared
 from ..parameters import Amount
 from ..pipes import PIPES
 from ..terrain import DEM_OPTIONS, OPTIONAL_DEM, WHERE
-from .groups import DUTY, EFFORT, FIELDS, PLANT, SEARCH, SEED, WELLS, duty_of, wells_of
-from .results import NETWORK_OUTPUTS
+from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
 
 LATERAL_COST = Amount(
     "LATERAL_COST",
     "Lateral cost",
     "Of a metre that serves one well or group. Empty: the pipe cost.",
     advanced=True,
-    unit=PER_M,
+    unit=units.PER_M,
 )
 TRUNK_COST = Amount(
     "TRUNK_COST",
     "Trunk cost",
     "Of a metre that serves several. Empty: the pipe cost.",
     advanced=True,
-    unit=PER_M,
+    unit=units.PER_M,
 )
 
 
@@ -57,30 +55,19 @@ class GatheringNetwork(Algorithm):
         *RIGHT_OF_WAY,
         *SEARCH,
     )
-    outputs = NETWORK_OUTPUTS
+    outputs = declared(*core.gathering_outputs.NETWORK_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.gathering.network import NetworkProblem, solve
-        from ...core.gathering.presenting import network_outcome
-
         on_terrain = given.is_set(OPTIONAL_DEM)
         for parameter in WHERE:
             if given.is_set(parameter) and not on_terrain:
                 raise InputError(
                     f"{parameter.name} would not be kept, as lines are routed on a DEM's cells. Give a DEM."
                 )
-        wells = wells_of(given, progress)
-        duty = duty_of(given, wells, progress)
-        site = site_of(given, progress, 0.0) if on_terrain else None
-        problem = NetworkProblem(
-            wells, *_rates(given, progress), given.get(PLANT), duty, site, given[SEED], given[EFFORT]
+        lateral, trunk = (
+            None if given.is_set(PIPES) else given.get(cost) for cost in (LATERAL_COST, TRUNK_COST)
         )
-        return network_outcome(problem, solve(problem, progress))
-
-
-def _rates(given: Inputs, progress: Progress) -> tuple[float, float]:
-    if given.is_set(PIPES):
-        return 1.0, 1.0
-    rates = given.get(LATERAL_COST), given.get(TRUNK_COST)
-    lateral, trunk = (pipe_cost_of(given, progress) if rate is None else rate for rate in rates)
-    return lateral, trunk
+        terrain = terrain_of(given) if on_terrain else None
+        return core.lay_out_network(
+            **field_of(given, progress), terrain=terrain, lateral_cost=lateral, trunk_cost=trunk
+        )

@@ -1,17 +1,13 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ...core.errors import InputError
-from ...core.outcome import Outcome
-from ...core.progress import Progress
-from ...core.units import KPA, PER_M
+from ... import core
+from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
+from ..outputs import declared
 from ..parameters import Amount, Amounts, Choice, Count
 from ..pipes import PIPES
-from .groups import DUTY, EFFORT, FIELDS, PLANT, SEARCH, SEED, WELLS, duty_of, wells_of
-from .results import TRUNK_OUTPUTS
+from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
 
 TRUNKS = Count(
     "TRUNKS",
@@ -29,14 +25,14 @@ METHOD = Choice(
     options=("Shortened ends", "Perpendicular", "Least squares", "Parabola"),
 )
 LATERAL_COST = Amount(
-    "LATERAL_COST", "Lateral cost", "Of a metre of lateral. Empty: 1, with a warning.", unit=PER_M
+    "LATERAL_COST", "Lateral cost", "Of a metre of lateral. Empty: 1, with a warning.", unit=units.PER_M
 )
 TRUNK_COST = Amounts(
     "TRUNK_COST",
     "Trunk cost",
     "Of a metre of trunk: one value, or one for each trunk, as in 300;200. Empty: three times the lateral cost, "
     "with a warning.",
-    unit=PER_M,
+    unit=units.PER_M,
 )
 TRUNK_PRESSURE = Amount(
     "TRUNK_PRESSURE",
@@ -44,7 +40,7 @@ TRUNK_PRESSURE = Amount(
     "Laterals are sized for this pressure at the trunk, and the trunk so as to stay below it (above it with "
     "injection). If empty, the pressure is shared between them at least cost.",
     advanced=True,
-    unit=KPA,
+    unit=units.KPA,
     positive=True,
     most=200_000,
 )
@@ -63,43 +59,12 @@ class Trunkline(Algorithm):
     title = "Place trunklines"
     family = "gathering"
     inputs = (WELLS, PLANT, TRUNKS, METHOD, LATERAL_COST, TRUNK_COST, *FIELDS, *DUTY, TRUNK_PRESSURE, *SEARCH)
-    outputs = TRUNK_OUTPUTS
+    outputs = declared(*core.gathering_outputs.TRUNK_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.gathering.presenting import trunk_outcome
-        from ...core.gathering.trunkline import Method, TrunkProblem, solve
-
-        wells = wells_of(given, progress)
-        duty = duty_of(given, wells, progress)
-        if duty.hydraulics:
-            duty = replace(
-                duty, hydraulics=replace(duty.hydraulics, trunk_pressure=given.get(TRUNK_PRESSURE))
-            )
-        problem = TrunkProblem(
-            wells,
-            *_rates(given, progress),
-            Method(given[METHOD]),
-            given.get(PLANT),
-            duty,
-            given[SEED],
-            given[EFFORT],
-        )
-        return trunk_outcome(problem, solve(problem, progress))
-
-
-def _rates(given: Inputs, progress: Progress) -> tuple[float, tuple[float, ...]]:
-    count = given[TRUNKS]
-    if given.is_set(PIPES):
-        return 1.0, (1.0,) * count
-    lateral, trunks = given.get(LATERAL_COST), given.get(TRUNK_COST)
-    if lateral is None:
-        lateral = 1.0
-        progress.warn(f"The lateral cost (LATERAL_COST) was left at its default of {PER_M.show(lateral)}.")
-    if trunks is None:
-        trunks = (3 * lateral,)
-        progress.warn(f"The trunk cost (TRUNK_COST) was left at its default of {PER_M.show(trunks[0])}.")
-    if len(trunks) not in (1, count):
-        raise InputError(
-            f"TRUNK_COST has {len(trunks)} values, but TRUNKS is {count}. Give one, or one for each."
-        )
-    return lateral, trunks * (count // len(trunks))
+        arguments = field_of(given, progress)
+        if not given.is_set(PIPES):
+            arguments.update(lateral_cost=given.get(LATERAL_COST), trunk_costs=given.get(TRUNK_COST))
+        if "model" in arguments:
+            arguments.update(trunk_pressure=given.get(TRUNK_PRESSURE))
+        return core.place_trunklines(**arguments, trunks=given[TRUNKS], method=given[METHOD])

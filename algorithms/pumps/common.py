@@ -3,29 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Callable
 
-from ...core.errors import InputError
-from ...core.progress import Progress
-from ...core.units import ATMOSPHERE, DAY, KW, M3_PER_DAY, PERCENT, PLAIN, parse_either
+from ...core import InputError, units
 from .. import flow, stations
-from ..inputs import Inputs
-from ..parameters import Amount, Amounts, Choice, Parameter
+from ..parameters import Amount, Amounts, Choice
 from ..sources import FieldName
-
-if TYPE_CHECKING:
-    from ...core.stations.line import Route
-    from ...core.stations.pumps.network import Branch
-    from ...core.stations.pumps.system import System
-
-_GUESSED_RATE = 10_000 / DAY
 
 
 class Fraction(Amount):
     """Above 0 and up to 1, or in percent."""
 
     def parse(self, text: str) -> float:
-        value = parse_either(text, (PLAIN, PERCENT))[0]
+        value = units.parse_either(text, (units.PLAIN, units.PERCENT))[0]
         if not 0 < value <= 1:
             raise InputError(
                 f"{text} is out of range. Give a fraction above 0 and up to 1, as in 0.8 or 80%."
@@ -59,7 +48,7 @@ PUMPS = Amounts(
     "Pumps",
     "The power of each pump that one station may hold, as in 1500; 1500; 3000 hp. List a size twice to allow "
     "two of it. Empty: sizes that suit the flow.",
-    unit=KW,
+    unit=units.KW,
     positive=True,
 )
 EFFICIENCY = Fraction(
@@ -79,44 +68,3 @@ OBJECTIVE = Choice(
     advanced=True,
     options=("Yearly cost", "Energy"),
 )
-
-
-def branches_of(given: Inputs, route: Route, rate: float | None, progress: Progress) -> tuple[Branch, ...]:
-    from ...core.stations.pumps import network
-    from ...core.tables import Table
-
-    field, table = given.get(FLOW_FIELD), Table(route.layer)
-    if field is None and table.has(network.FLOW_FIELD) and any(table.texts(network.FLOW_FIELD)):
-        field = network.FLOW_FIELD
-    guessed = field is None and rate is None
-    branches = network.read_network(route, _GUESSED_RATE if guessed else rate, field, progress)
-    if guessed:
-        progress.warn(f"No flow was given, so {M3_PER_DAY.show(_GUESSED_RATE)} is assumed. Give LIQUID_RATE.")
-    if len(branches) > 1:
-        entering = M3_PER_DAY.show(network.inflow(branches))
-        progress.info(f"The route is a tree of {len(branches)} branches, into which {entering} flows.")
-    if stubs := sum(branch.stub for branch in branches):
-        progress.info(
-            f"The last {stubs} are stubs of 1 m, for flow that joins or leaves right at a junction."
-        )
-    return branches
-
-
-def system_of(branches: tuple[Branch, ...], value: Callable[[Parameter[float]], float | None]) -> System:
-    """Without sites. `value` gives that of a parameter."""
-    from ...core.stations.pumps.system import Fluid, Limits, System
-
-    def amount(parameter: Parameter[float], otherwise: float = 0.0) -> float:
-        found = value(parameter)
-        return otherwise if found is None else found
-
-    p_in, p_out = amount(P_IN), amount(P_OUT)
-    return System(
-        branches,
-        (),
-        Fluid(amount(flow.LIQUID_DENSITY), amount(flow.LIQUID_VISCOSITY)),
-        Limits(p_in, p_out, amount(P_MIN, min(ATMOSPHERE, p_in, p_out)), amount(P_MAX)),
-        amount(EFFICIENCY),
-        amount(flow.ROUGHNESS),
-        miller=amount(FRICTION_MODEL) == 1,  # type: ignore[arg-type]
-    )

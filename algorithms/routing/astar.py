@@ -1,11 +1,11 @@
 from __future__ import annotations
 
-from ...core.outcome import Outcome
-from ...core.progress import Progress
+from ... import core
+from ...core import Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
-from .groups import GRID_SEARCH, ROUTING, STRAIGHTEN, astar_of, problem_of
-from .results import ROUTE_OUTPUTS
+from ..outputs import declared
+from .groups import GRID_SEARCH, ROUTING, routing_of
 
 
 class RouteAStar(Algorithm):
@@ -21,12 +21,7 @@ class RouteAStar(Algorithm):
     title = "Route a pipeline (A*)"
     family = "routing"
     inputs = (*ROUTING, *GRID_SEARCH)
-    outputs = ROUTE_OUTPUTS
+    outputs = declared(*core.route_outputs.ROUTE_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.planning import plan_route
-        from ...core.routing.presenting import plan_outcome
-
-        return plan_outcome(
-            plan_route(problem_of(given, progress), astar_of(given), progress, given[STRAIGHTEN])
-        )
+        return core.find_route(**routing_of(given, progress))

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ...core.units import M
+from ... import core
+from ...core import units
 from ..inputs import Inputs
 from ..parameters import Amount
 from ..sources import LINES, Vector
-
-if TYPE_CHECKING:
-    from ...core.routing.sections.corridor import Corridor
 
 WIDTH = Amount(
     "WIDTH",
     "Width of the corridor",
     "From edge to edge, round the guide or the straight line. Empty: that of CORRIDOR, or else a quarter of the "
     "guide's length, or else as wide as the ends are apart.",
-    unit=M,
+    unit=units.M,
     positive=True,
 )
 GUIDE = Vector("GUIDE", "Guide line", "The middle of the corridor. It may be curved.", holds=LINES)
@@ -30,7 +26,5 @@ SECTIONS = Vector(
 )
 
 
-def corridor_of(given: Inputs) -> Corridor:
-    from ...core.routing.sections.corridor import Corridor
-
-    return Corridor(given.get(WIDTH), given.get(GUIDE), given.get(SECTIONS))
+def corridor_of(given: Inputs) -> core.SectionCorridor:
+    return core.SectionCorridor(given.get(WIDTH), given.get(GUIDE), given.get(SECTIONS))

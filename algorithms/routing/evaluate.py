@@ -1,17 +1,13 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ...core.outcome import Field, Figure, Outcome
-from ...core.progress import Progress
-from ...core.units import KM
+from ... import core
+from ...core import Outcome, Progress
 from ..base import Algorithm
-from ..costs import site_of
 from ..inputs import Inputs
+from ..outputs import declared
 from ..sources import LINES, Vector
 from ..terrain import DEM
-from .groups import PRICING, terms_of
-from .results import BENDS, BREACHES, CROSSINGS, PROFILE, ROUTE, ROUTE_FIELDS, ROUTE_NUMBERS
+from .groups import PRICING, pricing_of
 
 LINES_TO_PRICE = Vector(
     "ROUTE",
@@ -20,8 +16,6 @@ LINES_TO_PRICE = Vector(
     required=True,
     holds=LINES,
 )
-_FIELDS = (*ROUTE_FIELDS, Field("source_id", "Id of the given line", kind=int))
-PRICED = replace(ROUTE, schema=replace(ROUTE.schema, title="Priced lines", fields=_FIELDS))
 
 
 class EvaluateRoute(Algorithm):
@@ -35,28 +29,7 @@ class EvaluateRoute(Algorithm):
     title = "Price a given route"
     family = "routing"
     inputs = (DEM, LINES_TO_PRICE, *PRICING)
-    outputs = (PRICED, PROFILE, CROSSINGS, BENDS, BREACHES, *ROUTE_NUMBERS)
+    outputs = declared(*core.route_outputs.PRICED_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.evaluate import evaluate
-        from ...core.routing.presenting import routes_outcome
-
-        lines = given[LINES_TO_PRICE]
-        pricer, priced = evaluate(lines, site_of(given, progress), terms_of(given), progress)
-        routes = list(priced.values())
-        for number, route in enumerate(routes, 1):
-            prefix = f"Route {number}: " if len(routes) > 1 else ""
-            for warning in route.warnings:
-                progress.warn(prefix + warning)
-            if route.breaches:
-                first, more = route.breaches[0], len(route.breaches) - 1
-                rest = f" BREACHES lists {more} more." if more else ""
-                progress.warn(f"{prefix}Not feasible. {first.reason}, at {KM.show(first.chainage, 2)}.{rest}")
-        best = min(range(len(routes)), key=lambda at: (not routes[at].feasible, routes[at].objective))
-        extras = [{"engine": "given", "source_id": lines.ids[at] if lines.ids else at + 1} for at in priced]
-        outcome = routes_outcome(
-            routes, pricer, "Priced exactly as drawn; nothing was optimised.", extras, best
-        )
-        if len(routes) > 1:
-            outcome.summary.insert(0, Figure("Best route", f"{best + 1} of {len(routes)}"))
-        return outcome
+        return core.evaluate_route(lines=given[LINES_TO_PRICE], **pricing_of(given), progress=progress)

@@ -1,15 +1,15 @@
 from __future__ import annotations
 
-from ...core.outcome import Field, Geometry, Outcome, Schema
-from ...core.progress import Progress
-from ...core.units import KPA_DROP, PERCENT
+from typing import Any
+
+from ... import core
+from ...core import Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
-from ..outputs import Sink
-from ..parameters import Amount, Choice, Count, Switch
+from ..outputs import declared
+from ..parameters import Amount, Choice, Count, Parameter, Switch
 from .corridor import GUIDE, WIDTH, corridor_of
-from .groups import ROUTING, STRAIGHTEN, problem_of
-from .results import ROUTE_OUTPUTS
+from .groups import ROUTING, routing_of
 
 VARIANT = Choice(
     "VARIANT",
@@ -51,7 +51,7 @@ MUTATION_KIND = Choice(
     options=("Stretch", "Uniform"),
 )
 POLISH = Switch("POLISH", "Polish", "Search ever finer grids round the best routes.", True, advanced=True)
-BREEDING = (
+BREEDING: tuple[Parameter[Any], ...] = (
     VARIANT,
     SEED,
     POPULATION,
@@ -61,24 +61,6 @@ BREEDING = (
     SELECTION,
     CROSSOVER_KIND,
     MUTATION_KIND,
-)
-
-CONVERGENCE = Sink(
-    Schema(
-        "CONVERGENCE",
-        "Convergence",
-        Geometry.NONE,
-        (
-            Field("generation", "Generation", kind=int),
-            Field("best", "Objective of the best route so far"),
-            Field("dp_kpa", "Its pressure drop", KPA_DROP, digits=1),
-            Field("mean", "Mean objective"),
-            Field("within_pct", "Routes within the limits", PERCENT, digits=0),
-        ),
-        in_report=False,
-    ),
-    "A row for each generation, before polishing.",
-    by_default=False,
 )
 
 
@@ -93,29 +75,10 @@ class RouteGenetic(Algorithm):
     title = "Route a pipeline (genetic algorithm)"
     family = "routing"
     inputs = (*ROUTING, WIDTH, GUIDE, *BREEDING, POLISH)
-    outputs = (*ROUTE_OUTPUTS, CONVERGENCE)
+    outputs = declared(*core.route_outputs.ROUTE_OUTPUTS, core.route_outputs.CONVERGENCE)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.genetic.engine import Genetic
-        from ...core.routing.genetic.evolution import Breeding
-        from ...core.routing.genetic.operators import Crossover, Mutation, Selection
-        from ...core.routing.genetic.presenting import add_convergence
-        from ...core.routing.planning import plan_route
-        from ...core.routing.presenting import plan_outcome
-
-        breeding = Breeding(
-            given[VARIANT] == 1,
-            given[SEED],
-            given[POPULATION],
-            given[GENERATIONS],
-            given[CROSSOVER],
-            given[MUTATION],
-            Selection(given[SELECTION]),
-            Crossover(given[CROSSOVER_KIND]),
-            Mutation(given[MUTATION_KIND]),
+        breeding = core.Breeding(*(given[parameter] for parameter in BREEDING))
+        return core.find_route(
+            **routing_of(given, progress, core.Genetic(corridor_of(given), breeding, given[POLISH]))
         )
-        engine = Genetic(corridor_of(given), breeding, given[POLISH])
-        plan = plan_route(problem_of(given, progress), engine, progress, given[STRAIGHTEN])
-        outcome = plan_outcome(plan)
-        add_convergence(outcome, plan)
-        return outcome

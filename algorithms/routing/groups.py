@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...core.errors import InputError
-from ...core.progress import Progress
-from ...core.units import DEGREES, PER_KPA, PERCENT, M
-from ..costs import COSTS, RIGHT_OF_WAY, site_of
+from ... import core
+from ...core import InputError, Layer, Progress, units
+from ..costs import COSTS, RIGHT_OF_WAY, costs_of, terrain_of
 from ..flow import FLOW, flow_of
 from ..inputs import Inputs
 from ..parameters import Amount, Choice, Count, Parameter, Switch
 from ..sources import POINTS, Point, Vector
 from ..terrain import DEM, DEM_OPTIONS, WHERE
-
-if TYPE_CHECKING:
-    from ...core.geometry import Place
-    from ...core.routing.astar.engine import AStar
-    from ...core.routing.problem import RouteProblem, Terms
 
 START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
 END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
@@ -53,13 +47,13 @@ PRESSURE_COST = Amount(
     "The present worth of making up the drop by pumping or compression. It is added to the objective.",
     "0",
     advanced=True,
-    unit=PER_KPA,
+    unit=units.PER_KPA,
 )
 AIM = (OBJECTIVE, PRESSURE_COST)
 
 
 def _angle(name: str, label: str, help: str, most: float = 90) -> Amount:
-    return Amount(name, label, f"{help} Empty: no rule.", advanced=True, unit=DEGREES, most=most)
+    return Amount(name, label, f"{help} Empty: no rule.", advanced=True, unit=units.DEGREES, most=most)
 
 
 MAX_SLOPE = _angle("MAX_SLOPE", "Steepest slope", "Along the line, uphill or down.")
@@ -71,7 +65,7 @@ MIN_TANGENT = Amount(
     "Shortest straight",
     "Between two bends, in plan. The first and last legs count too. Empty: no rule.",
     advanced=True,
-    unit=M,
+    unit=units.M,
 )
 BEND_COST = Amount("BEND_COST", "Cost of a bend", "Charged for each bend in plan.", advanced=True)
 RULES = (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE, BEND_COST, *RIGHT_OF_WAY)
@@ -97,7 +91,7 @@ TOLERANCE = Amount(
     "Under a binding pressure limit, the search stops once the route is proven this close to the grid's optimum.",
     "0.1",
     advanced=True,
-    unit=PERCENT,
+    unit=units.PERCENT,
     most=50,
 )
 MEMORY = Count(
@@ -114,51 +108,44 @@ PRICING: tuple[Parameter[Any], ...] = (*DEM_OPTIONS, *COSTS, *WHERE, *FLOW, *AIM
 ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN)
 
 
-def terms_of(given: Inputs, **known_of_flow: float) -> Terms:
-    from ...core.routing.problem import Objective, Rules, Terms
-
-    rules = Rules(
-        given.get(MAX_SLOPE),
-        given.get(MAX_SIDE_SLOPE),
-        given.get(MAX_BEND),
-        given.get(MIN_TANGENT),
-        given.get(MIN_CROSSING_ANGLE),
+def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
+    """The arguments by which `core` prices a line."""
+    limits: list[Any] = [
+        *map(given.get, (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE)),
         given.get(BEND_COST) or 0.0,
-    )
-    objective = Objective(given.get(OBJECTIVE) or 0)
-    return Terms(flow_of(given, **known_of_flow), objective, given.get(PRESSURE_COST) or 0.0, rules)
+    ]
+    return {
+        "terrain": terrain_of(given),
+        **flow_of(given, needs_pipe=needs_pipe),
+        "costs": costs_of(given),
+        "objective": core.Objective(given[OBJECTIVE]),
+        "pressure_cost": given[PRESSURE_COST],
+        "rules": core.Rules(*limits),
+    }
 
 
-def problem_of(
-    given: Inputs, progress: Progress, pipe_cost: float | None = None, **known_of_flow: float
-) -> RouteProblem:
-    from ...core.geometry import places_in
-    from ...core.routing.problem import RouteProblem
-
+def routing_of(
+    given: Inputs, progress: Progress, engine: Any = None, needs_pipe: bool = True
+) -> dict[str, Any]:
+    """The arguments by which `core` finds a route. The engine is A* unless one is given."""
     via = given.get(VIA)
-    return RouteProblem(
-        site_of(given, progress, pipe_cost),
-        _candidates(given, START, START_LAYER, progress),
-        _candidates(given, END, END_LAYER, progress),
-        () if via is None else places_in(via, progress),
-        terms_of(given, **known_of_flow),
-    )
+    return {
+        "start": _candidates(given, START, START_LAYER),
+        "end": _candidates(given, END, END_LAYER),
+        "via": () if via is None else via,
+        **pricing_of(given, needs_pipe),
+        "engine": engine or core.AStar(8 << given[NEIGHBOURS], given[TOLERANCE], given[MEMORY] * 2**20),
+        "straighten": given[STRAIGHTEN],
+        "progress": progress,
+    }
 
 
-def astar_of(given: Inputs) -> AStar:
-    from ...core.routing.astar.engine import AStar
-
-    return AStar(8 << given[NEIGHBOURS], given[TOLERANCE], given[MEMORY] * 2**20)
-
-
-def _candidates(given: Inputs, typed: Point, from_layer: Vector, progress: Progress) -> tuple[Place, ...]:
-    from ...core.geometry import places_in
-
+def _candidates(given: Inputs, typed: Point, from_layer: Vector) -> core.Place | Layer:
     place, layer = given.get(typed), given.get(from_layer)
     if place is not None and layer is not None:
         raise InputError(f"Both {typed.name} and {from_layer.name} are given. Choose one.")
     if layer is not None:
-        return places_in(layer, progress)
+        return layer
     if place is None:
         raise InputError(f"The route has no {typed.label.lower()}. Give {typed.name} or {from_layer.name}.")
-    return (place,)
+    return place

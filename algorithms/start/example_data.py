@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...core.outcome import Figure, Outcome
-from ...core.progress import Progress
+from ... import core
+from ...core import Figure, Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import Folder
@@ -26,10 +26,8 @@ class ExampleData(Algorithm):
     has_report = False
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.example.field import write_field
-
         folder = given.destination(FOLDER) or ""
-        names = write_field(Path(folder), progress)
+        names = core.write_field(Path(folder), progress)
         return Outcome(
             None,
             "The field and its prices are made up.",

@@ -1,20 +1,20 @@
 from __future__ import annotations
 
-from ...core.outcome import Field, Outcome
-from ...core.progress import Progress
-from ...core.units import PERCENT, M
+from ... import core
+from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
+from ..outputs import declared
 from ..parameters import Amount, Count
-from ..routing.groups import STRAIGHTEN, astar_of, problem_of
-from .shared import DETAILS, EXTRA, FOUND, STUDIED, most_extra, routes
+from ..routing.groups import routing_of
+from .shared import STUDIED, most_extra
 
 COUNT = Count("COUNT", "Number of routes", "The best one included.", 3, least=1, most=50)
 SEPARATION = Amount(
     "SEPARATION",
     "Separation",
     "Two routes overlap where they are closer than this. Empty: a twentieth of the best route's length.",
-    unit=M,
+    unit=units.M,
     positive=True,
 )
 MAX_OVERLAP = Amount(
@@ -23,19 +23,11 @@ MAX_OVERLAP = Amount(
     "The share of a route's length that may overlap any other route. All routes overlap near their ends.",
     "50",
     advanced=True,
-    unit=PERCENT,
+    unit=units.PERCENT,
     positive=True,
     most=95,
 )
 MAX_EXTRA = most_extra("100", "No route is offered that is worse than the best by more than this.")
-ROUTES = routes(
-    "Alternatives",
-    "The routes, ranked from the best. Each is compared with the best.",
-    *EXTRA,
-    Field("overlap", "Overlap with the best", PERCENT, digits=0),
-    Field("apart_m", "Furthest from the best", M, digits=0),
-    brief=False,
-)
 
 
 class RouteAlternatives(Algorithm):
@@ -49,14 +41,8 @@ class RouteAlternatives(Algorithm):
     title = "Find alternative routes"
     family = "studies"
     inputs = (*STUDIED, COUNT, SEPARATION, MAX_OVERLAP, MAX_EXTRA)
-    outputs = (ROUTES, *DETAILS, FOUND)
+    outputs = declared(*core.study_outputs.ALTERNATIVES)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.studies.alternatives import Wishes, find_alternatives
-        from ...core.routing.studies.outcomes.alternatives import alternatives_outcome
-
-        wishes = Wishes(given[COUNT], given.get(SEPARATION), given[MAX_OVERLAP], given[MAX_EXTRA])
-        found = find_alternatives(
-            problem_of(given, progress), astar_of(given), wishes, given[STRAIGHTEN], progress
-        )
-        return alternatives_outcome(found, progress)
+        wishes = core.Wishes(given[COUNT], given.get(SEPARATION), given[MAX_OVERLAP], given[MAX_EXTRA])
+        return core.study_alternatives(**routing_of(given, progress), wishes=wishes)

@@ -1,16 +1,12 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ...core.outcome import Field, Geometry, Outcome, Schema
-from ...core.progress import Progress
-from ...core.units import HECTARES, PERCENT
+from ... import core
+from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
-from ..outputs import RasterOutput, Sink
+from ..outputs import RasterOutput, declared
 from ..parameters import Amounts
-from ..routing.groups import STRAIGHTEN, astar_of, problem_of
-from ..routing.results import ROUTE, ROUTE_NUMBERS
+from ..routing.groups import routing_of
 from .shared import STUDIED, most_extra
 
 LEVELS = Amounts(
@@ -18,7 +14,7 @@ LEVELS = Amounts(
     "Zones",
     "A polygon is drawn for each of these shares of the best route's cost, separated by semicolons.",
     "1; 2; 5",
-    unit=PERCENT,
+    unit=units.PERCENT,
     positive=True,
     most=1000,
 )
@@ -30,22 +26,6 @@ EXTRA_COST = RasterOutput(
     "Extra cost of passing through each cell",
     "On the DEM's grid, in the objective's unit. NoData where no route within the limits and MAX_EXTRA passes.",
 )
-ZONES = Sink(
-    Schema(
-        "ZONES",
-        "Zones",
-        Geometry.POLYGONS,
-        (
-            Field("within_pct", "Within", PERCENT),
-            Field("extra", "Extra", digits=0),
-            Field("area_ha", "Area", HECTARES, digits=1),
-            Field("proven_pct", "Cells with a known route", PERCENT, digits=1),
-        ),
-        "zones",
-    ),
-    "The cells within each share of the best cost. A wider zone includes the narrower ones.",
-)
-BEST = replace(ROUTE, schema=replace(ROUTE.schema, name="ROUTE", title="Best route"))
 
 
 class RouteCorridor(Algorithm):
@@ -62,13 +42,9 @@ class RouteCorridor(Algorithm):
     title = "Map the corridor of near-best routes"
     family = "studies"
     inputs = (*STUDIED, LEVELS, MAX_EXTRA)
-    outputs = (EXTRA_COST, ZONES, BEST, *ROUTE_NUMBERS)
+    outputs = declared(EXTRA_COST, *core.study_outputs.CORRIDOR)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.studies.corridor import find_corridor
-        from ...core.routing.studies.outcomes.corridor import corridor_outcome
-
-        problem, engine, levels = problem_of(given, progress), astar_of(given), given[LEVELS]
-        return corridor_outcome(
-            find_corridor(problem, engine, levels, given[MAX_EXTRA], given[STRAIGHTEN], progress)
+        return core.study_corridor(
+            **routing_of(given, progress), levels=given[LEVELS], most_extra=given[MAX_EXTRA]
         )

@@ -1,22 +1,16 @@
 from __future__ import annotations
 
-from ...core.outcome import Field, Outcome
-from ...core.progress import Progress
-from ...core.units import PER_KPA
+from ... import core
+from ...core import Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
+from ..outputs import declared
 from ..parameters import Count
-from ..routing.groups import STRAIGHTEN, astar_of, problem_of
-from .shared import DETAILS, EXTRA, FOUND, STUDIED, routes
+from ..routing.groups import routing_of
+from .shared import STUDIED
 
 COUNT = Count(
     "COUNT", "Number of routes", "Along the front, both of its ends included.", 10, least=2, most=100
-)
-ROUTES = routes(
-    "Routes along the front",
-    "From the cheapest to the one that drops least. Those that miss the pressure limit are not feasible.",
-    *EXTRA,
-    Field("per_kpa", "Price of the last saving", PER_KPA),
 )
 
 
@@ -31,14 +25,7 @@ class RouteTradeoff(Algorithm):
     title = "Trade cost against pressure drop"
     family = "studies"
     inputs = (*STUDIED, COUNT)
-    outputs = (ROUTES, *DETAILS, FOUND)
+    outputs = declared(*core.study_outputs.TRADEOFF)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        from ...core.routing.studies.outcomes.tradeoff import tradeoff_outcome
-        from ...core.routing.studies.tradeoff import find_tradeoff
-
-        count = given[COUNT]
-        found = find_tradeoff(
-            problem_of(given, progress), astar_of(given), count, given[STRAIGHTEN], progress
-        )
-        return tradeoff_outcome(found, count, progress)
+        return core.study_tradeoff(**routing_of(given, progress), count=given[COUNT])

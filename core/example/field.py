@@ -13,8 +13,8 @@ from shapely.affinity import translate
 from shapely.geometry import Point
 
 from ..errors import InputError
-from ..outcome import Surface
 from ..progress import Progress
+from ..terrain.raster import Surface
 from ..terrain.writing import write_surface
 from . import features, gas_line, landscape
 from .files import write_features, write_table

@@ -8,22 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InfeasibleError
+from ..inputs.units import KPA, M_PER_S
 from ..progress import Progress
-from ..units import KPA, M_PER_S
-from .duty import Duty
-from .sizing import Sizing, size
+from .flows import WellFlows
+from .sizing import PipeSizing, size
 from .tree import Layout
 from .wells import Wells
 
 
 @dataclass(frozen=True)
-class Design:
+class NetworkDesign:
     layout: Layout
-    duty: Duty
-    sizing: Sizing | None = None
+    duty: WellFlows
+    sizing: PipeSizing | None = None
 
     @classmethod
-    def of(cls, layout: Layout, duty: Duty, progress: Progress) -> Design:
+    def of(cls, layout: Layout, duty: WellFlows, progress: Progress) -> NetworkDesign:
         return cls(layout, duty, size(layout, duty, duty.hydraulics, progress) if duty.hydraulics else None)
 
     @property
@@ -31,8 +31,7 @@ class Design:
         """The cost of a metre of each line's pipe."""
         if self.sizing is None:
             return self.layout.tree.factor
-        prices = np.array([pipe.cost for pipe in self.sizing.pressures.hydraulics.pipes])
-        return self.layout.tree.factor * prices[self.sizing.pipe]
+        return self.layout.tree.factor * self.sizing.pressures.hydraulics.prices[self.sizing.pipe]
 
     @property
     def costs(self) -> np.ndarray:
@@ -66,7 +65,7 @@ class Design:
             self._refuse_speeding(self.sizing)
             self._warn(self.sizing, progress)
 
-    def _refuse_speeding(self, sizing: Sizing) -> None:
+    def _refuse_speeding(self, sizing: PipeSizing) -> None:
         """Only the widest pipe is ever chosen in spite of its speed."""
         model, at, parent = sizing.pressures, self.pressures, self.layout.tree.parent
         limit, widest = model.hydraulics.max_speed, len(model.hydraulics.pipes) - 1
@@ -78,7 +77,7 @@ class Design:
                 f"{M_PER_S.show(limit)} allowed. Raise MAX_SPEED, or offer a wider pipe."
             )
 
-    def _warn(self, sizing: Sizing, progress: Progress) -> None:
+    def _warn(self, sizing: PipeSizing, progress: Progress) -> None:
         """The flow model's warnings, each kind once."""
         model, at, parent = sizing.pressures, self.pressures, self.layout.tree.parent
         kinds: dict[str, list[str]] = {}
@@ -99,7 +98,7 @@ _SLACK = (
 )
 
 
-def _failure(sizing: Sizing, wells: Wells, progress: Progress) -> str:
+def _failure(sizing: PipeSizing, wells: Wells, progress: Progress) -> str:
     model, hydraulics = sizing.pressures, sizing.pressures.hydraulics
     excess = sizing.excess[: len(wells)]
     if hydraulics.trunk_pressure is not None:
@@ -134,12 +133,12 @@ def _failure(sizing: Sizing, wells: Wells, progress: Progress) -> str:
     )
 
 
-def _cure(sizing: Sizing, progress: Progress) -> str:
+def _cure(sizing: PipeSizing, progress: Progress) -> str:
     """A plant pressure at which these same pipes serve every well, if there is one."""
     model = sizing.pressures
     other = "offer a wider pipe, or correct or leave out such wells."
     failing = model.hydraulics.plant_pressure
-    working = 2e8 if model.injection else max(model.hydraulics.fluid.p_min, 1e4)
+    working = 2e8 if model.injection else max(model.hydraulics.flow.p_min, 1e4)
 
     def works(pressure: float) -> bool:
         return sizing.at_plant_level(float(model.level(pressure)), progress).feasible

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..crs import ground_distances, local_crs, transform
+from ..inputs.crs import ground_distances, local_crs, transform
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..hydraulics.compressible import Gas
+from ..hydraulics.compressible import Compressible
 from ..hydraulics.flow import Flow, March
 from ..hydraulics.marching import march_pieces
+from ..inputs.units import GRAVITY
+from ..model.profile import Profile
 from ..progress import Progress
-from ..terrain.profile import Profile
-from ..units import GRAVITY
-from .duty import Duty, Hydraulics
+from .flows import SizingTerms, WellFlows
 from .tree import Layout
 from .wiring import ROOT
 
@@ -32,7 +32,7 @@ Values = TypeVar("Values", float, np.ndarray)
 
 
 class Pressures:
-    def __init__(self, layout: Layout, duty: Duty, hydraulics: Hydraulics) -> None:
+    def __init__(self, layout: Layout, duty: WellFlows, hydraulics: SizingTerms) -> None:
         self.layout, self.tree, self.hydraulics, self.injection = (
             layout,
             layout.tree,
@@ -47,20 +47,21 @@ class Pressures:
         self.lines = np.flatnonzero(self.flows & self.tree.has_line)
         self.squared = duty.has_gas
         self.sign = -1.0 if duty.injection else 1.0
-        self.floor = self.potential(max(hydraulics.fluid.p_min, _LEAST))
+        self.floor = self.potential(max(hydraulics.flow.p_min, _LEAST))
         count = len(hydraulics.well_pressures)
         # A well that is shut in asks nothing of the line.
         self.limits = np.where(self.flows[:count], self.level(hydraulics.well_pressures), np.inf)
         self._pieces = {
             line: self._downstream(profile) for line, profile in enumerate(layout.profiles) if profile
         }
-        self._stream = hydraulics.fluid.stream if isinstance(hydraulics.fluid, Gas) else None
+        self._stream = hydraulics.flow.stream if isinstance(hydraulics.flow, Compressible) else None
 
     @cached_property
     def greatest_gain(self) -> float:
         """More level than the flow can gain by running downhill."""
         heights = np.concatenate([profile.z for profile in self.layout.profiles if profile])
-        density = getattr(self.hydraulics.fluid, "liquid_density", _DENSEST_GAS)
+        liquid = getattr(self.hydraulics.flow, "liquid", None)
+        density = liquid.density if liquid else getattr(self.hydraulics.flow, "liquid_density", _DENSEST_GAS)
         head = density * GRAVITY * np.ptp(heights)
         top = max(self.hydraulics.plant_pressure, self.hydraulics.well_pressures.max())
         return float(self.potential(top + head) - self.potential(top))
@@ -77,9 +78,11 @@ class Pressures:
     def flow(self, line: int, pipe: int, inlet: float, outlet: float) -> Flow:
         values = {name: float(rates[line]) for name, rates in self.rates.items()}
         values.update(
-            diameter=self.hydraulics.pipes[pipe].bore, p_in=max(inlet, _LEAST), p_out=max(outlet, 0.0)
+            diameter=self.hydraulics.pipes[pipe].inner_diameter,
+            p_in=max(inlet, _LEAST),
+            p_out=max(outlet, 0.0),
         )
-        return replace(self.hydraulics.fluid, **values)
+        return replace(self.hydraulics.flow, **values)
 
     def march(self, line: int, pipe: int, inlet: float, outlet: float) -> March:
         """`outlet` is an estimate, for the models that work at the mean pressure."""
@@ -91,7 +94,9 @@ class Pressures:
         if self._stream is not None:
             lengths, _, sines = self._pieces[line]
             rates = {name: float(rates[line]) for name, rates in self.rates.items()}
-            stream = self._stream._replace(diameter=float(self.hydraulics.pipes[pipe].bore), **rates)
+            stream = self._stream._replace(
+                diameter=float(self.hydraulics.pipes[pipe].inner_diameter), **rates
+            )
             at, holdups = np.full(len(sines) + 1, inlet), np.empty(len(sines))
             if march_pieces(stream, lengths, sines, at, holdups, np.empty(len(sines), np.int64)) == len(
                 sines

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..progress import Progress
-from .duty import Duty, Hydraulics
+from .flows import SizingTerms, WellFlows
 from .fronts import Choices
 from .pressures import Pressures
 from .tree import Layout, Role
@@ -18,7 +18,7 @@ _SLACK = 0.05  # of a level, for the error of a first table
 
 
 @dataclass(frozen=True)
-class Sizing:
+class PipeSizing:
     pressures: Pressures
     choices: Choices
     pipe: np.ndarray  # of each line, as an index into the catalogue
@@ -37,12 +37,12 @@ class Sizing:
         """What a unit of level is worth at each node."""
         return self.choices.worths(fine)
 
-    def at_plant_level(self, level: float, progress: Progress) -> Sizing:
+    def at_plant_level(self, level: float, progress: Progress) -> PipeSizing:
         """The same pipes, with another pressure at the plant."""
         return _checked(self.pressures, self.choices, self.pipe, level, progress)
 
 
-def size(layout: Layout, duty: Duty, hydraulics: Hydraulics, progress: Progress) -> Sizing:
+def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Progress) -> PipeSizing:
     """The cheapest sizing found. If none serves every well, that with the least losses, which is not feasible."""
     pressures = Pressures(layout, duty, hydraulics)
     plant = float(pressures.level(hydraulics.plant_pressure))
@@ -86,8 +86,7 @@ def _first_choices(pressures: Pressures, plant: float, progress: Progress) -> Ch
         trunk, laterals = pressures.level(hydraulics.trunk_pressure), tree.role == Role.LATERAL
         limit[parent[laterals & pressures.flows]] = trunk
         parent[laterals], start[laterals] = ROOT, trunk
-    prices = np.array([pipe.cost for pipe in hydraulics.pipes])
-    cost = np.outer(tree.factor * pressures.layout.lengths, prices)
+    cost = np.outer(tree.factor * pressures.layout.lengths, hydraulics.prices)
     choices = Choices(
         parent,
         tree.order,
@@ -106,7 +105,7 @@ def _first_choices(pressures: Pressures, plant: float, progress: Progress) -> Ch
 
 def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, highest: float) -> None:
     """A line's losses, leaving out the pipes that are far too narrow."""
-    bores = [pipe.bore for pipe in pressures.hydraulics.pipes]
+    bores = [pipe.inner_diameter for pipe in pressures.hydraulics.pipes]
     highest = max(highest, plant)
     widest = len(bores) - 1
     choices.loss[line] = np.inf
@@ -132,7 +131,7 @@ def _enter(pressures: Pressures, choices: Choices, line: int, pipe: int, near: f
         choices.least_far[line, pipe] = pressures.floor + worst
 
 
-def _correct(sizing: Sizing, progress: Progress) -> None:
+def _correct(sizing: PipeSizing, progress: Progress) -> None:
     """Tabulate each line's pipe and its neighbours in the catalogue again, at the levels just found."""
     pressures, choices = sizing.pressures, sizing.choices
     highest = pressures.tree.accumulate(pressures.limits, np.minimum, np.inf)
@@ -149,9 +148,9 @@ def _correct(sizing: Sizing, progress: Progress) -> None:
 
 def _checked(
     pressures: Pressures, choices: Choices, pipe: np.ndarray, plant: float, progress: Progress
-) -> Sizing:
+) -> PipeSizing:
     levels = pressures.levels(pipe, choices.loss[np.arange(len(pipe)), pipe], plant, progress)
     limited = np.isfinite(choices.limit)
     excess = np.full(len(pipe), -np.inf)
     excess[limited] = levels[limited] - choices.limit[limited]
-    return Sizing(pressures, choices, pipe, levels, excess)
+    return PipeSizing(pressures, choices, pipe, levels, excess)

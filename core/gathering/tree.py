@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..crs import ground_distances, transform
-from ..geometry import Place
-from ..terrain.profile import Profile
+from ..inputs.crs import ground_distances, transform
+from ..inputs.geometry import Place
+from ..model.profile import Profile
 from .plane import distances
 from .wells import Wells
 from .wiring import ROOT

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..crs import crs_name, ground_distances, show_place
 from ..errors import InputError
-from ..geometry import Kind, Place, shapes_of
-from ..layer import Layer
+from ..inputs.crs import crs_name, ground_distances, show_place
+from ..inputs.geometry import Kind, Place, shapes_of
+from ..inputs.layer import Layer
+from ..inputs.tables import Table, class_key, text_of
+from ..inputs.units import KM, PLAIN, Unit
 from ..progress import Progress
-from ..tables import Table, class_key, text_of
-from ..units import KM, PLAIN, Unit
 from .plane import Plane, distances
 
 _FARTHEST = 2_000_000.0  # m from the middle of the field

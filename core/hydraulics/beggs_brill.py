@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ..inputs.units import GRAVITY
 from ..jit import helper
-from ..units import GRAVITY
 
 PATTERNS = ("segregated", "transition", "intermittent", "distributed", "gas", "liquid")
 SEGREGATED, TRANSITION, INTERMITTENT, DISTRIBUTED, GAS, LIQUID = range(6)

@@ -7,42 +7,40 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..units import GRAVITY, MM, STANDARD_TEMPERATURE
+from ..fluids.fluid import USUAL_GAS, USUAL_LIQUID, Fluid
+from ..inputs.units import GRAVITY, MM, STANDARD_TEMPERATURE
 from .beggs_brill import GAS, PATTERNS
 from .erosion import erosion_warnings
 from .flow import SINES, Flow, Gradients, March, require_positive
 from .friction import STEEL_ROUGHNESS, bore_area
 from .marching import Stream, march_pieces, state_at, tabulate
-from .natural_gas import standard_density, z_warnings
 
 _LEVEL = len(SINES) // 2
 
 
 @dataclass(frozen=True)
-class Gas(Flow):
+class Compressible(Flow):
     """Isothermal real gas, with friction, weight and acceleration."""
 
     diameter: float = 0.0
     gas_rate: float = 0.0  # standard m³/s
-    gas_gravity: float = 0.65
+    gas: Fluid = USUAL_GAS
     temperature: float = STANDARD_TEMPERATURE
-    z: float | None = None  # None: calculated at each pressure
-    gas_viscosity: float | None = None  # likewise
     roughness: float = STEEL_ROUGHNESS
     expected_drop: float | None = None  # only `gradients` uses it
 
     def __post_init__(self) -> None:
         if self.p_in is None:
             raise InputError("The density of a gas follows its pressure. Give P_IN.")
-        require_positive(self, "p_in", "diameter", "gas_gravity", "temperature", "z", "gas_viscosity")
+        require_positive(self, "p_in", "diameter", "temperature")
         require_positive(self, "gas_rate", "roughness", or_zero=True)
 
     @property
     def stream(self) -> Stream:
-        gas = (self.gas_rate, self.gas_gravity, self.temperature, self.z or 0, self.gas_viscosity or 0)
-        return Stream(*map(float, (self.diameter, self.roughness, *gas, *self._liquid())))
+        numbers = map(float, (self.diameter, self.roughness, self.gas_rate, self.gas.standard_density))
+        return Stream._make([*numbers, self.gas.isotherm(self.temperature), *map(float, self._liquid())])
 
-    def expecting(self, drop: float) -> Gas:
+    def expecting(self, drop: float) -> Compressible:
         return replace(self, expected_drop=drop)
 
     def speed_at(self, pressure: float) -> float:
@@ -106,37 +104,32 @@ class Gas(Flow):
 
     def _warnings(self, pressures: np.ndarray, holdups: np.ndarray) -> tuple[str, ...]:
         stream = self.stream
-        calculated = self.z is None and (self.gas_rate > 0 or stream.liquid_rate == 0)
-        warnings = (
-            z_warnings(float(pressures.max()), self.temperature, self.gas_gravity) if calculated else ()
-        )
+        has_gas = self.gas_rate > 0 or stream.liquid_rate == 0
+        warnings = self.gas.doubts(float(pressures.max()), self.temperature) if has_gas else ()
         speed = self.speed_at(float(pressures.min()))
         if speed == 0:
             return warnings
-        mass_rate = self.gas_rate * standard_density(self.gas_gravity)
+        mass_rate = self.gas_rate * stream.standard_density
         mass_rate += stream.liquid_rate * stream.liquid_density
         return warnings + erosion_warnings(speed, mass_rate / (speed * bore_area(self.diameter)))
 
 
 @dataclass(frozen=True)
-class BeggsBrill(Gas):
+class BeggsBrill(Compressible):
     """Gas and liquid that exchange no mass. With one of them absent it is the flow of the other.
 
     When neither flows, the pipe stands full of gas.
     """
 
     liquid_rate: float = 0.0  # m³/s
-    liquid_density: float = 850.0
-    liquid_viscosity: float = 2e-3
-    surface_tension: float = 0.03
+    liquid: Fluid = USUAL_LIQUID
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_positive(self, "liquid_density", "liquid_viscosity", "surface_tension")
         require_positive(self, "liquid_rate", or_zero=True)
 
     def _liquid(self) -> tuple[float, float, float, float]:
-        return self.liquid_rate, self.liquid_density, self.liquid_viscosity, self.surface_tension
+        return self.liquid_rate, self.liquid.density, self.liquid.viscosity, self.liquid.surface_tension
 
     def _inventory(self, holdups: np.ndarray) -> np.ndarray:
         return holdups * bore_area(self.diameter)
@@ -148,7 +141,7 @@ class BeggsBrill(Gas):
         reasons = []
         if self.liquid_rate / bore_area(self.diameter) < 0.01 * self.speed_at(float(pressures.min())):
             reasons.append("the liquid is under 1% of the volume flow")
-        if self.liquid_viscosity > 0.02:
+        if self.liquid.viscosity > 0.02:
             reasons.append("the liquid is over 20 times as viscous as the water that was tested")
         if self.diameter > 0.5:
             reasons.append(f"the bore is {MM.show(self.diameter, 0)}, against 25 and 38 mm in the tests")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..units import FOOT, M_PER_S, POUND
+from ..inputs.units import FOOT, M_PER_S, POUND
 
 
 def erosional_speed(density: float) -> float:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, PSI, RANKINE, SCF, STANDARD_TEMPERATURE
+from ..fluids.natural_gas import gas_density, standard_density, z_factor, z_warnings
+from ..inputs.units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, PSI, RANKINE, SCF, STANDARD_TEMPERATURE
 from .coefficients import LengthAndUps
 from .erosion import erosion_warnings
 from .flow import March, require_positive
 from .friction import bore_area
-from .natural_gas import gas_density, standard_density, z_factor, z_warnings
 
 # The fit of the efficiency is a parabola in ln(u / R^0.32). Past its peak it would fall as the gas dries.
 _PEAK = math.exp(0.4772 / (2 * 0.07464))

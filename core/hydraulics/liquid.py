@@ -6,10 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..units import ATMOSPHERE, GRAVITY
+from ..fluids.fluid import USUAL_LIQUID, Fluid
+from ..inputs.units import ATMOSPHERE, GRAVITY, MM
 from .erosion import erosion_warnings
 from .flow import SINES, Flow, Gradients, March, require_positive
 from .friction import LAMINAR_BELOW, STEEL_ROUGHNESS, TURBULENT_ABOVE, bore_area, friction_gradient
+from .miller import REYNOLDS_RANGE, miller_gradient
+
+_MILLER_TOO_LOW = 0.1  # share by which it may fall short of rough pipe's loss
 
 
 @dataclass(frozen=True)
@@ -18,12 +22,12 @@ class Liquid(Flow):
 
     diameter: float = 0.0
     liquid_rate: float = 0.0  # m³/s
-    liquid_density: float = 850.0
-    liquid_viscosity: float = 2e-3
+    liquid: Fluid = USUAL_LIQUID
     roughness: float = STEEL_ROUGHNESS
+    miller: bool = False  # else Darcy-Colebrook
 
     def __post_init__(self) -> None:
-        require_positive(self, "diameter", "liquid_density", "liquid_viscosity")
+        require_positive(self, "diameter")
         require_positive(self, "liquid_rate", "roughness", or_zero=True)
 
     @property
@@ -33,15 +37,19 @@ class Liquid(Flow):
     @property
     def friction(self) -> float:
         """Pa/m."""
+        if self.miller:
+            return miller_gradient(
+                self.liquid_rate, self.liquid.density, self.liquid.viscosity, self.diameter
+            )
         return friction_gradient(
-            self.speed, self.liquid_density, self.liquid_viscosity, self.diameter, self.roughness
+            self.speed, self.liquid.density, self.liquid.viscosity, self.diameter, self.roughness
         )
 
     def speed_at(self, pressure: float) -> float:
         return self.speed
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
-        pieces = self.friction * lengths + self.liquid_density * GRAVITY * rises
+        pieces = self.friction * lengths + self.liquid.density * GRAVITY * rises
         drops = np.concatenate([[0.0], np.cumsum(pieces)])
         return replace(
             self.judged(drops),
@@ -54,18 +62,36 @@ class Liquid(Flow):
     def gradients(self) -> Gradients:
         return Gradients(
             np.full(len(SINES), self.friction),
-            self.liquid_density * GRAVITY,
+            self.liquid.density * GRAVITY,
             np.full(len(SINES), bore_area(self.diameter)),
         )
 
-    def _warnings(self, greatest_drop: float) -> tuple[str, ...]:
-        warnings = erosion_warnings(self.speed, self.liquid_density)
-        reynolds = self.liquid_density * self.speed * self.diameter / self.liquid_viscosity
-        if LAMINAR_BELOW < reynolds < TURBULENT_ABOVE:
-            warnings += (
+    def doubts(self) -> dict[str, str]:
+        """What is doubtful in this flow, by kind."""
+        reynolds = self.liquid.density * self.speed * self.diameter / self.liquid.viscosity
+        found = dict(zip(["erosion"], erosion_warnings(self.speed, self.liquid.density)))
+        if self.miller and reynolds:
+            ratio = self.friction / replace(self, miller=False).friction
+            advice = f"It gives {ratio:.0%} of the loss by Darcy-Colebrook; choose that as FRICTION_MODEL."
+            if not REYNOLDS_RANGE[0] <= reynolds <= REYNOLDS_RANGE[1]:
+                found["miller"] = (
+                    f"Miller's equation does not apply at a Reynolds number of {reynolds:,.0f}, only from "
+                    f"{REYNOLDS_RANGE[0]:,.0f} to {REYNOLDS_RANGE[1]:,.0f}. {advice}"
+                )
+            elif ratio < 1 - _MILLER_TOO_LOW:
+                found["miller"] = (
+                    f"Miller's equation is for smooth pipe, and does not apply to a roughness of "
+                    f"{MM.show(self.roughness)} at this flow. {advice}"
+                )
+        elif LAMINAR_BELOW < reynolds < TURBULENT_ABOVE:
+            found["transition"] = (
                 f"The flow is between laminar and turbulent (Reynolds number {reynolds:,.0f}), "
-                "where no friction factor is reliable.",
+                "where no friction factor is reliable."
             )
+        return found
+
+    def _warnings(self, greatest_drop: float) -> tuple[str, ...]:
+        warnings = tuple(self.doubts().values())
         if self.p_in is not None and self.p_min <= self.p_in - greatest_drop < 0.9 * ATMOSPHERE:
             warnings += (
                 "The pressure falls below atmospheric on the way. Check that P_MIN is above the liquid's "

@@ -6,27 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import helper, kernel
-from ..units import GRAVITY
+from ..fluids.lookup import on_isotherm
+from ..inputs.units import GRAVITY
+from ..jit import helper, kernel, record
 from .beggs_brill import friction_ratio, pattern_and_holdup, velocity_number
 from .friction import bore_area, friction_gradient
-from .natural_gas import gas_density, gas_viscosity, standard_density, z_factor
 
 _STEP = 0.002  # the share of the pressure by which one step may change it
 _CHOKED = 0.95  # the kinetic term, which is 1 at the speed of sound
 _EMPTY = 100.0  # Pa
 
 
+@record
 class Stream(NamedTuple):
     """What flows, as kernels take it. SI."""
 
     diameter: float
     roughness: float
     gas_rate: float
-    gas_gravity: float
-    temperature: float
-    z: float  # 0: calculated
-    gas_viscosity: float  # 0: calculated
+    standard_density: float
+    isotherm: np.ndarray
     liquid_rate: float
     liquid_density: float
     liquid_viscosity: float
@@ -40,13 +39,9 @@ def state_at(stream: Stream, pressure: float, sine: float) -> tuple[float, float
     −dp/dx = (ρs g sin θ + e^S f ρn v² / 2D) / (1 − ρs v vsg / p), where ρs is the density in place and ρn
     that without slip (Beggs and Brill 1973). With one phase it is that phase's momentum balance.
     """
-    z = stream.z if stream.z > 0.0 else z_factor(pressure, stream.temperature, stream.gas_gravity)
-    density = gas_density(pressure, stream.temperature, stream.gas_gravity, z)
-    viscosity = stream.gas_viscosity
-    if viscosity <= 0.0:
-        viscosity = gas_viscosity(density, stream.temperature, stream.gas_gravity)
+    density, viscosity = on_isotherm(stream.isotherm, pressure)
     area = bore_area(stream.diameter)
-    gas_speed = stream.gas_rate * standard_density(stream.gas_gravity) / (density * area)
+    gas_speed = stream.gas_rate * stream.standard_density / (density * area)
     liquid_speed = stream.liquid_rate / area
     speed = gas_speed + liquid_speed
     fraction = liquid_speed / speed if speed > 0.0 else 0.0

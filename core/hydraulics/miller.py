@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..units import BARREL, DAY, INCH, MILE, PSI
+from ..inputs.units import BARREL, DAY, INCH, MILE, PSI
 
 REYNOLDS_RANGE = (4_000.0, 1e7)  # turbulent flow, as far as smooth-pipe data reach
 _WATER = 999.0  # kg/m³ at 60 °F

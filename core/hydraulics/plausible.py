@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..units import KPA, M3_PER_DAY, M_PER_S, MM, SM3_PER_DAY
+from ..inputs.units import KPA, M3_PER_DAY, M_PER_S, MM, SM3_PER_DAY
 from .coefficients import LengthAndUps
-from .compressible import Gas
+from .compressible import Compressible
 from .flanigan import Flanigan
 from .flow import Flow
 
@@ -48,7 +48,7 @@ def check_units(flow: Flow) -> None:
             "Check the units of ROUGHNESS and INNER_DIAMETER."
         )
     speed = flow.speed_at(flow.p_in or 0.0)
-    has_gas = isinstance(flow, (Gas, Flanigan)) and flow.gas_rate > 0
+    has_gas = isinstance(flow, (Compressible, Flanigan)) and flow.gas_rate > 0
     too_slow = isinstance(flow, Flanigan) and has_gas and flow.dryness < 0.01
     if too_slow or speed > (_FASTEST_GAS if has_gas else _FASTEST_LIQUID):
         pace = "is too slow for Flanigan's method" if too_slow else f"would run at {M_PER_S.show(speed, 0)}"

@@ -14,12 +14,12 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from .. import units
-from ..crs import ground_distances
-from ..geometry import Kind, Shapes, shapes_of
-from ..layer import Layer
-from ..outcome import Surface
+from ..inputs import units
+from ..inputs.crs import ground_distances
+from ..inputs.geometry import Kind, Shapes, shapes_of
+from ..inputs.layer import Layer
 from ..progress import Progress
+from ..terrain.raster import Surface
 from . import palette
 
 PLATE = {"boxstyle": "round,pad=0.15", "facecolor": "#ffffffc0", "linewidth": 0}  # behind a label

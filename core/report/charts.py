@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..outcome import Axis, Chart, Series
-from ..units import Unit
+from ..inputs.units import Unit
+from ..results.outcome import Axis, Chart, Series
 from . import palette
 
 FONT_SIZE = 9

@@ -6,11 +6,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..numerals import show_number
-from ..outcome import Field, Rows, Schema, decimals_in
-from ..units import Unit
+from ..inputs.numerals import show_number
+from ..inputs.units import Unit
+from ..results.outcome import Rows, decimals_in
+from ..results.schema import Field, Schema
 from .markup import Html, join, section, table, tag
-from .record import Setting
+from .record import RecordedInput
 
 _MOST_ROWS = 1000
 _MOST_UPRIGHT_COLUMNS = 9
@@ -69,7 +70,7 @@ def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
     return section(schema.title, listing, tag("p", cut) if len(rows) > _MOST_ROWS else "")
 
 
-def input_table(settings: Sequence[Setting]) -> Html:
+def input_table(settings: Sequence[RecordedInput]) -> Html:
     rows = [
         [
             tag("td", setting.label),

@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .. import units
-from ..outcome import Geometry, Outcome, Rows, Schema, Surface
+from ..inputs import units
+from ..results.outcome import Outcome, Rows
+from ..results.schema import Geometry, Schema
+from ..terrain.raster import Surface
 from . import basemap, palette
 from .basemap import BACKDROPS, PLATE, Frame
 from .charts import FONT_SIZE, legend_above, literal

@@ -8,10 +8,10 @@ from pathlib import Path
 from string import Template
 
 from ... import __version__
-from ..crs import crs_name
 from ..errors import CancelledError
-from ..outcome import Outcome
+from ..inputs.crs import crs_name
 from ..progress import Progress
+from ..results.outcome import Outcome
 from .listings import cost_table, input_table, layer_table
 from .markup import Html, join, section, tag
 from .record import Record

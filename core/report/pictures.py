@@ -11,8 +11,8 @@ import matplotlib
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from ..outcome import Outcome
 from ..progress import Progress
+from ..results.outcome import Outcome
 from .charts import draw_chart
 from .map import draw_map
 from .record import Record

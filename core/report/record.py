@@ -6,12 +6,12 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..layer import Layer
-from ..outcome import Schema
+from ..inputs.layer import Layer
+from ..results.schema import Schema
 
 
 @dataclass(frozen=True)
-class Setting:
+class RecordedInput:
     """One input of the run."""
 
     name: str
@@ -27,7 +27,7 @@ class Record:
     title: str
     schemas: Sequence[Schema] = ()  # of the outcome's layers
     algorithm: str = ""  # its id in Processing
-    settings: Sequence[Setting] = ()
+    settings: Sequence[RecordedInput] = ()
     host: str = ""  # the program that ran it, with its version
     destinations: tuple[str, ...] = ()  # output arguments that complete `command`
 

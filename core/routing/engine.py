@@ -8,15 +8,15 @@ from typing import ClassVar
 import numpy as np
 
 from ..errors import InfeasibleError
+from ..pricing.pricer import Pricer
 from ..progress import Progress
 from ..terrain.land import Survey
 from ..terrain.window import Window
-from .pricing import Pricer
 from .problem import RouteProblem
 
 
 @dataclass(frozen=True)
-class Setting:
+class LoadedProblem:
     """A problem on land that is in memory."""
 
     pricer: Pricer
@@ -31,7 +31,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundLine:
     """An engine's line, with the figures of the engine's own grid."""
 
     vertices: np.ndarray  # pixels, from the start to the end
@@ -54,8 +54,8 @@ class WalledOffError(InfeasibleError):
 class Search:
     """An engine made ready for one setting."""
 
-    def run(self, margin: float, progress: Progress) -> Found:
-        """The best line within `Setting.limits(margin)`. May be called again with another margin."""
+    def run(self, margin: float, progress: Progress) -> FoundLine:
+        """The best line within `LoadedProblem.limits(margin)`. May be called again with another margin."""
         raise NotImplementedError
 
     def least_worth_of_leaving(self, progress: Progress) -> float:
@@ -78,5 +78,5 @@ class Engine:
         """Memory that the search needs, beyond the land's own."""
         return 0.0
 
-    def prepare(self, setting: Setting, progress: Progress) -> Search:
+    def prepare(self, setting: LoadedProblem, progress: Progress) -> Search:
         raise NotImplementedError

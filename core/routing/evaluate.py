@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import Kind, shapes_of
-from ..layer import Layer
+from ..inputs.geometry import Kind, shapes_of
+from ..inputs.layer import Layer
+from ..pricing.pricer import Pricer
+from ..pricing.route import Route
+from ..pricing.terms import Terms
 from ..progress import Progress
 from ..terrain.drape import window_under
 from ..terrain.land import Land, Survey
 from ..terrain.site import Site
-from .pricing import Pricer
-from .problem import Terms
-from .route import Route
 
 
 def evaluate(lines: Layer, site: Site, terms: Terms, progress: Progress) -> tuple[Pricer, dict[int, Route]]:

@@ -10,15 +10,16 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..hydraulics.flow import Flow
+from ..inputs.units import DEGREES, KM, KPA, KPA_DROP, M
+from ..model.assessment import Breach
+from ..pricing.pricer import Pricer
+from ..pricing.route import Route
+from ..pricing.segment_price import FAULTS, VOID
+from ..pricing.terms import Objective, Rules
 from ..progress import Progress
-from ..units import DEGREES, KM, KPA, KPA_DROP, M
-from .engine import Search, Setting
+from .engine import LoadedProblem, Search
 from .marching import Searched
 from .narrow_strips import moved_onto_strips
-from .pricing import Pricer
-from .problem import Objective, Rules
-from .route import Breach, Route
-from .segment_price import FAULTS, VOID
 from .straighten import straightening
 
 _MOST_SEARCHES = 2
@@ -56,7 +57,7 @@ class ShortOfPressureError(InfeasibleError):
 
 def finish(
     searched: Searched,
-    setting: Setting,
+    setting: LoadedProblem,
     straighten: bool,
     progress: Progress,
     *,

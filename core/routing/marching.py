@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..pricing import segment_price as column
+from ..pricing.route import Route
 from ..progress import Progress
-from . import segment_price as column
-from .engine import Found, Search, Setting
-from .route import Route
+from .engine import FoundLine, LoadedProblem, Search
 
 _MOST_ROUNDS = 7
 _CLOSE_ENOUGH = 0.002  # of the available drop
@@ -19,13 +19,13 @@ _SLACK = 0.02  # likewise: a line so far within the limit was not held back by i
 
 @dataclass(frozen=True)
 class Searched:
-    found: Found
+    found: FoundLine
     route: Route  # its full price
     gap: float | None  # proven, as a share of the optimum on the engine's grid
     binding: bool  # whether the pressure limit rules out the line that is best without it
 
 
-def linearised(setting: Setting) -> Setting:
+def linearised(setting: LoadedProblem) -> LoadedProblem:
     """Where the objective holds the flow, make that linear about the pressures of the straight line.
 
     The limit's own pressures would overstate the gradient of a gas whose limit is slack.
@@ -39,14 +39,14 @@ def linearised(setting: Setting) -> Setting:
     return replace(setting, pricer=pricer.with_terms(flow=flow.expecting(drop)))
 
 
-def search_within_limit(search: Search, setting: Setting, progress: Progress) -> Searched:
+def search_within_limit(search: Search, setting: LoadedProblem, progress: Progress) -> Searched:
     """The best line that keeps the pressure limit or, if none was found, the one that misses it least.
 
     The search is run again with the error of its last line as a margin, until a line just keeps the limit.
     """
     pricer, margin, scale = setting.pricer, 0.0, max(abs(setting.limits()[0]), 1e3)
     too_little, enough = -np.inf, np.inf  # margins
-    tried: list[tuple[Found, Route]] = []
+    tried: list[tuple[FoundLine, Route]] = []
     for done in range(_MOST_ROUNDS):
         found = search.run(margin, progress.part(1 - 0.2**done, 1 - 0.2 ** (done + 1)))
         route = pricer.route_through(found.vertices)
@@ -87,7 +87,7 @@ def _gap(aim: float, bound: float | None) -> float | None:
     return (aim - bound) / abs(bound) if bound else None
 
 
-def _shortfall_as_linear(setting: Setting, route: Route) -> float:
+def _shortfall_as_linear(setting: LoadedProblem, route: Route) -> float:
     """A gas loses p² evenly, so a pascal at the outlet is worth less than one at the pressure of the gradients."""
     flow, about = setting.pricer.terms.flow, setting.pricer.gradients.pressure
     if about is None or flow is None or flow.p_in is None:
@@ -97,7 +97,7 @@ def _shortfall_as_linear(setting: Setting, route: Route) -> float:
     return (required**2 - max(reached, 0.0) ** 2) / (2 * about) - min(reached, 0.0)
 
 
-def _linear_shortfall(setting: Setting, route: Route) -> float:
+def _linear_shortfall(setting: LoadedProblem, route: Route) -> float:
     samples = setting.pricer.ground.to_pixels(route.profile.xy)
     drops = np.cumsum(setting.pricer.segments(np.hstack([samples[:-1], samples[1:]]))[:, column.DROP])
     limit, summit = setting.limits()

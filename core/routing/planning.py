@@ -11,23 +11,23 @@ import numpy as np
 
 from ..errors import InfeasibleError, TooLargeError
 from ..hydraulics.flow import Flow
+from ..inputs.units import KM, PERCENT, M
 from ..memory import free_memory, show_memory
+from ..pricing.pricer import Pricer
+from ..pricing.route import Route
 from ..progress import Progress
 from ..terrain.land import Land, Survey
 from ..terrain.window import Window
-from ..units import KM, PERCENT, M
-from .engine import Engine, Search, Setting, WalledOffError
+from .engine import Engine, LoadedProblem, Search, WalledOffError
 from .finishing import ShortOfPressureError, finish
 from .marching import Searched, linearised, search_within_limit
-from .pricing import Pricer
 from .problem import RouteProblem
 from .reach import Reach
-from .route import Route
 from .stops import Stops, open_stops, place_stops, stop_name
 
 _QUICK_CELLS = 4_000_000  # searching a window of this size costs less than proving it needless
 
-Claim = tuple[Setting, Search, float]  # the window must hold every route of this setting up to this aim
+Claim = tuple[LoadedProblem, Search, float]  # the window must hold every route of this setting up to this aim
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Plan:
     engine: str
     gap: float | None  # proven on the engine's own grid, before straightening
     quality: str  # the same in words
-    setting: Setting
+    setting: LoadedProblem
     search: Search
     searched: Searched
 
@@ -61,7 +61,12 @@ def plan_route(
 
 
 def plan_of(
-    setting: Setting, search: Search, searched: Searched, engine: Engine, straighten: bool, progress: Progress
+    setting: LoadedProblem,
+    search: Search,
+    searched: Searched,
+    engine: Engine,
+    straighten: bool,
+    progress: Progress,
 ) -> Plan:
     route = finish(searched, setting, straighten, progress, search=search)
     for warning in route.warnings:
@@ -80,7 +85,7 @@ def plan_of(
     return Plan(route, engine.name, gap, quality, setting, search, searched)
 
 
-def _own_claim(setting: Setting, search: Search, searched: Searched) -> Iterable[Claim]:
+def _own_claim(setting: LoadedProblem, search: Search, searched: Searched) -> Iterable[Claim]:
     return [(setting, search, searched.found.aim if searched.route.shortfall <= 0 else np.inf)]
 
 
@@ -88,8 +93,8 @@ def explore(
     problem: RouteProblem,
     engine: Engine,
     progress: Progress,
-    claims: Callable[[Setting, Search, Searched], Iterable[Claim]] = _own_claim,
-) -> tuple[Setting, Search, Searched]:
+    claims: Callable[[LoadedProblem, Search, Searched], Iterable[Claim]] = _own_claim,
+) -> tuple[LoadedProblem, Search, Searched]:
     """Search a window of the DEM, and widen it until no better route can lie outside.
 
     A study, which needs more than the best route, makes its own `claims`. They are read up to the first unmet.
@@ -144,9 +149,9 @@ def _slack_lacking(
 
 def _setting(
     problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress
-) -> Setting:
+) -> LoadedProblem:
     pricer = Pricer(Land(survey, window, progress), problem.terms)
-    return linearised(Setting(pricer, open_stops(stops, pricer, progress)))
+    return linearised(LoadedProblem(pricer, open_stops(stops, pricer, progress)))
 
 
 class _Budget:
@@ -203,7 +208,7 @@ def barriers_of(pricer: Pricer) -> str:
     return " or ".join(dict.fromkeys(causes)) or "the limits of the search"
 
 
-def _walled_off(error: WalledOffError, setting: Setting) -> str:
+def _walled_off(error: WalledOffError, setting: LoadedProblem) -> str:
     count, place = len(setting.stops), setting.pricer.ground.show(setting.stops[error.shut_in][0])
     return (
         f"{stop_name(error.shut_in, count).capitalize()} at {place} is walled off from {stop_name(error.other, count)} "
@@ -211,7 +216,7 @@ def _walled_off(error: WalledOffError, setting: Setting) -> str:
     )
 
 
-def _quality(gap: float | None, searched: Searched, setting: Setting) -> str:
+def _quality(gap: float | None, searched: Searched, setting: LoadedProblem) -> str:
     if gap is None:
         return "The best route found; how far it is from the optimum is not proven."
     if gap < 1e-9:

@@ -2,54 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
-from enum import IntEnum
 
 from ..errors import InputError
-from ..geometry import Place
-from ..hydraulics.flow import Flow
+from ..inputs.geometry import Place
+from ..pricing.terms import Terms
 from ..terrain.site import Site
-
-
-class Objective(IntEnum):
-    COST = 0
-    PRESSURE_DROP = 1
-    LENGTH = 2
-    INVENTORY = 3
-
-
-@dataclass(frozen=True)
-class Rules:
-    """Angles are in radians. A rule that is None is off."""
-
-    max_slope: float | None = None  # along the line
-    max_side_slope: float | None = None  # of the ground across it
-    max_bend: float | None = None
-    min_tangent: float | None = None
-    min_crossing_angle: float | None = None
-    bend_cost: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name in ("max_slope", "max_side_slope", "min_crossing_angle"):
-            if not 0 <= (getattr(self, name) or 0.0) <= math.pi / 2 + 1e-12:
-                raise InputError(f"{name.upper()} must be between 0 and 90 degrees.")
-
-
-@dataclass(frozen=True)
-class Terms:
-    """How a line is judged, wherever it runs."""
-
-    flow: Flow | None = None
-    objective: Objective = Objective.COST
-    pressure_cost: float = 0.0  # for each Pa of drop
-    rules: Rules = field(default_factory=Rules)
-
-    def __post_init__(self) -> None:
-        if self.pressure_cost and self.objective != Objective.COST:
-            raise InputError("PRESSURE_COST is money, so it needs the objective cost. Clear one of them.")
-        if self.flow is None and (self.pressure_cost or self.objective in (1, 3)):
-            raise InputError("This objective, or PRESSURE_COST, needs a flow model. Choose one (FLOW_MODEL).")
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..crs import local_crs, transform
+from ..inputs.crs import local_crs, transform
+from ..pricing.terms import Objective
 from ..terrain.land import Survey
 from ..terrain.surface import height_at
 from ..terrain.window import Window
-from .engine import Setting
-from .problem import Objective
+from .engine import LoadedProblem
 from .stops import Stops
 
 _MARGIN_CELLS = 6
@@ -53,7 +53,7 @@ class Reach:
         window = Window.around(edges, _MARGIN_CELLS, dem.width, dem.height).meet(allowed)
         return allowed if window.size > _NEARLY_ALL * allowed.size else window
 
-    def slack_needed(self, setting: Setting, aim: float) -> float:
+    def slack_needed(self, setting: LoadedProblem, aim: float) -> float:
         """No longer route has an aim below this one and keeps the pressure limit."""
         pricer = setting.pricer
         gradients, objective = pricer.gradients, pricer.terms.objective

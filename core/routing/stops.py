@@ -8,13 +8,13 @@ from typing import Callable
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import Place
+from ..inputs.geometry import Place
+from ..pricing import segment_price as column
+from ..pricing.breaches import closed_ground
+from ..pricing.pricer import Pricer
 from ..progress import Progress
 from ..terrain.ground import refuse_off_dem
 from ..terrain.land import Survey
-from . import segment_price as column
-from .breaches import closed_ground
-from .pricing import Pricer
 from .problem import RouteProblem
 
 Stops = tuple[np.ndarray, ...]

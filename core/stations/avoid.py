@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry import Kind, shapes_of
-from ..layer import Layer
+from ..inputs.geometry import Kind, shapes_of
+from ..inputs.layer import Layer
 from ..progress import Progress
 
 

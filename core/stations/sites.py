@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, TooLargeError
-from ..geometry import Kind, shapes_of
-from ..layer import Layer
+from ..inputs.geometry import Kind, shapes_of
+from ..inputs.layer import Layer, as_layer
+from ..inputs.tables import Table
+from ..inputs.units import KM, KPA, Quantity, Unit, si_or_none
+from ..model.profile import Profile
 from ..progress import Progress
-from ..tables import Table
-from ..terrain.profile import Profile
-from ..units import KM, KPA, Unit
+from ..terrain.line import locate
 from .avoid import Avoid
-from .line import locate, points_at
 
 MOST_SITES = 200_000
 _FAR = 500.0  # m from the line, beyond which a point is probably not meant to be on it
@@ -24,7 +25,7 @@ _OVERSHOOT = 1e-3  # share of the length by which a rounded km may pass the end
 
 
 @dataclass(frozen=True)
-class Site:
+class StationSite:
     at: float  # m along the pipe, in the direction of flow
     p_min: float | None = None  # on suction, whether a station is built or not
     p_max: float | None = None  # on discharge, likewise
@@ -43,7 +44,7 @@ class Site:
             )
 
 
-def spaced_sites(lines: Sequence[Profile], spacing: float) -> list[Site]:
+def spaced_sites(lines: Sequence[Profile], spacing: float) -> list[StationSite]:
     """A site at the start of each line, and then one every `spacing`."""
     lengths = [float(line.chainage[-1]) for line in lines]
     if sum(lengths) / spacing > MOST_SITES:
@@ -52,13 +53,15 @@ def spaced_sites(lines: Sequence[Profile], spacing: float) -> list[Site]:
             f"Give a spacing of at least {KM.suggest(sum(lengths) / MOST_SITES, up=True, digits=3)}."
         )
     return [
-        Site(float(at), line=index)
+        StationSite(float(at), line=index)
         for index, length in enumerate(lengths)
         for at in np.arange(0.0, length - spacing * 1e-3, spacing).tolist() or [0.0]
     ]
 
 
-def read_sites(layer: Layer, lines: Sequence[Profile], flow_unit: Unit, progress: Progress) -> list[Site]:
+def read_sites(
+    layer: Layer, lines: Sequence[Profile], flow_unit: Unit, progress: Progress
+) -> list[StationSite]:
     """The sites of a point layer, or of a table with `km`, in the order of flow."""
     table = Table(layer)
     p_min, p_max = table.amounts("p_min", KPA), table.amounts("p_max", KPA)
@@ -67,7 +70,7 @@ def read_sites(layer: Layer, lines: Sequence[Profile], flow_unit: Unit, progress
     for row, line, at in places_of(layer, lines, progress):
         index = indices[row]
         try:
-            site = Site(at, p_min[row], p_max[row], 1.0 if index is None else index, flows[row] or 0.0)
+            site = StationSite(at, p_min[row], p_max[row], 1.0 if index is None else index, flows[row] or 0.0)
         except InputError as error:
             raise InputError(f"In {layer.describe(row)}: {error}") from None
         sites.append(replace(site, line=line, row=row))
@@ -90,12 +93,12 @@ def places_of(layer: Layer, lines: Sequence[Profile], progress: Progress) -> lis
     return list(zip(shapes.feature.tolist(), which.tolist(), along.tolist()))
 
 
-def kept_out(sites: Sequence[Site], lines: Sequence[Profile], avoid: Avoid) -> list[Site]:
+def kept_out(sites: Sequence[StationSite], lines: Sequence[Profile], avoid: Avoid) -> list[StationSite]:
     """The sites, with those inside `avoid` no longer buildable. Their limits and side flows still hold."""
     barred = np.zeros(len(sites), dtype=bool)
     on_line, along = np.array([site.line for site in sites]), np.array([site.at for site in sites])
     for index, line in enumerate(lines):
-        barred[on_line == index] = avoid.covers(points_at(line, along[on_line == index])[:, :2])
+        barred[on_line == index] = avoid.covers(line.points_at(along[on_line == index])[:, :2])
     return [replace(site, buildable=False) if out else site for site, out in zip(sites, barred)]
 
 
@@ -103,9 +106,7 @@ def _tabled_places(layer: Layer, lines: Sequence[Profile]) -> list[tuple[int, in
     table = Table(layer, required=("km", "branch") if len(lines) > 1 else ("km",))
     lengths = [float(line.chainage[-1]) for line in lines]
     places = []
-    for row in range(len(table)):
-        if all(column[row] in (None, "") for column in layer.columns.values()):
-            continue
+    for row in table.filled_rows():
         at = table.amount("km", row, KM, required=True) or 0.0
         branch = table.amount("branch", row, required=True) if len(lines) > 1 else 1
         if branch not in range(1, len(lines) + 1):
@@ -120,3 +121,45 @@ def _tabled_places(layer: Layer, lines: Sequence[Profile]) -> list[tuple[int, in
             )
         places.append((row, int(branch or 0) - 1, min(at, length)))
     return places
+
+
+@dataclass(frozen=True)
+class Siting:
+    """Where stations may stand."""
+
+    sites: Any = None  # points or a table
+    spacing: Quantity | None = None
+    freedom: Quantity = 0.0
+    avoid: Sequence[Any] = ()
+
+    def closed(self, crs: str, progress: Progress) -> Avoid:
+        return Avoid([as_layer(layer, "avoid") for layer in self.avoid], crs, progress)
+
+    def along(
+        self, lines: Sequence[Profile], avoid: Avoid, flow_unit: Unit, progress: Progress, most: int = 250
+    ) -> list[StationSite]:
+        """The sites in the order of flow. A bare `flow_add` is in `flow_unit`. `most` bounds the default spacing."""
+
+        layer = None if self.sites is None else as_layer(self.sites, "sites")
+        if layer is None:
+            spacing = si_or_none(self.spacing, KM) or _round_spacing(
+                sum(line.chainage[-1] for line in lines), most
+            )
+            sites = spaced_sites(lines, spacing)
+            progress.info(f"Trying {len(sites):,} sites, one every {KM.show(spacing)}.")
+        else:
+            sites = read_sites(layer, lines, flow_unit, progress)
+            if not sites:
+                raise InputError(
+                    f"'{layer.name}' holds no sites. Add some, or leave it out and give a spacing."
+                )
+        sites = kept_out(sites, lines, avoid)
+        barred = sum(not site.buildable for site in sites)
+        if barred:
+            progress.info(f"{barred:,} of the {len(sites):,} sites lie in areas to avoid.")
+        return sites
+
+
+def _round_spacing(length: float, most: int) -> float:
+    spacings = (step * 10.0**power for power in range(2, 7) for step in (1, 2, 5))
+    return next(spacing for spacing in spacings if length / spacing <= most)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..crs import crs_name, transform
 from ..errors import InputError
+from ..inputs.crs import crs_name, transform
+from ..inputs.tables import class_key
 from ..progress import Progress
-from ..tables import class_key
 from .cost_table import FORBIDDEN, CostTable
 from .ground import Ground
 from .lattice import Lattice, tabulate

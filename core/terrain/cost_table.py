@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from ..errors import InputError
-from ..layer import Layer
-from ..tables import Table, class_key
-from ..units import DEGREES, PER_M, PLAIN, parse
+from ..inputs.layer import Layer
+from ..inputs.tables import Table, class_key
+from ..inputs.units import DEGREES, PER_M, PLAIN, parse
 from .site import AREA_THEMES, LINE_THEMES
 
 FORBIDDEN = math.inf  # the cost `avoid`

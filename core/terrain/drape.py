@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry import Shapes
+from ..inputs.geometry import Shapes
+from ..model.profile import Profile
 from ..progress import Progress
 from .ground import Ground, refuse_off_dem
 from .heights import DemFile
-from .profile import Profile
 from .raster import Dem
 from .window import Window
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..crs import crs_name, local_crs
 from ..errors import InputError
-from ..geometry import Kind, Shapes, shapes_of
-from ..layer import Layer
+from ..inputs.crs import crs_name, local_crs
+from ..inputs.geometry import Kind, Shapes, shapes_of
+from ..inputs.layer import Layer
+from ..inputs.tables import Table, class_key
 from ..progress import Progress
-from ..tables import Table, class_key
 from .cost_table import CostTable, cost_in
 from .raster_file import RasterFile
 from .site import LINE_THEMES, Follow, Theme

@@ -7,14 +7,14 @@ import math
 import numpy as np
 from affine import Affine
 
-from ..crs import ground_distances
 from ..errors import InputError
-from ..outcome import Surface
+from ..inputs.crs import ground_distances
+from ..inputs.units import KM
+from ..model.profile import Profile
 from ..progress import Progress
-from ..units import KM
 from .heights import DemFile
 from .lattice import interpolate, tabulate
-from .profile import Profile
+from .raster import Surface
 from .surface import Relief, sample_line
 from .window import Window
 

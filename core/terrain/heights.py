@@ -11,8 +11,8 @@ import pyproj
 from affine import Affine
 
 from ..errors import InputError
+from ..inputs.units import FOOT, M
 from ..progress import Progress
-from ..units import FOOT, M
 from .raster import Dem
 from .raster_file import Box, RasterFile, extremes, grown
 from .window import Window

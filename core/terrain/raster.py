@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,12 @@ class Dem:
     smoothing: float = 0.0  # standard deviation of a Gaussian filter, in metres
     cell_size: float = 0.0  # metres; finer cells are averaged to about this size
     fill_voids: float = 0.0  # metres; voids up to this wide get heights from their rim
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A raster: an output, or the ground behind the report's map."""
+
+    values: Any  # 2D array, NaN where empty
+    transform: Any  # affine, from (column, row) of a cell's corner
+    label: str = ""  # of the report's colour bar

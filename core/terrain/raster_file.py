@@ -10,9 +10,9 @@ import rasterio
 from affine import Affine
 from rasterio.enums import MaskFlags
 
-from ..crs import crs_name, ground_distances, show_place
 from ..errors import InputError
-from ..layer import missing_crs
+from ..inputs.crs import crs_name, ground_distances, show_place
+from ..inputs.layer import missing_crs
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
 from .raster import Raster

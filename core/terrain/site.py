@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ..errors import InputError
-from ..layer import Layer
+from ..inputs.layer import Layer
 from .raster import Dem, Raster
 
 AREA_THEMES = ("soil", "trees")

@@ -8,7 +8,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.drivers import driver_from_extension
 
 from ..errors import PipeplanError
-from ..outcome import Surface
+from .raster import Surface
 
 _NO_DATA = -9999.0
 

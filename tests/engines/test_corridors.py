@@ -8,12 +8,12 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError, InputError, TooLargeError
+from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.genetic.engine import Genetic
 from pipeplan.core.routing.genetic.evolution import Breeding
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Rules
-from pipeplan.core.routing.sections.corridor import Corridor
+from pipeplan.core.routing.sections.corridor import SectionCorridor
 from pipeplan.core.routing.sections.layout import Surveyor
 from pipeplan.core.routing.shamir.engine import Shamir
 from support.fields import layer, problem, write_raster
@@ -34,7 +34,7 @@ def flat(tmp_path_factory):
 
 
 def routed(task, engine, **corridor):
-    return plan_route(task, replace(engine, corridor=Corridor(**corridor)), None, False).route
+    return plan_route(task, replace(engine, corridor=SectionCorridor(**corridor)), None, False).route
 
 
 @ENGINES
@@ -51,7 +51,7 @@ def test_a_hairpin_is_followed_and_its_corners_are_cut(flat, engine, given):
 
 
 def test_sections_round_a_sharp_bend_do_not_cross(flat):
-    corridor, task = Corridor(500, layer("guide", HAIRPIN)), problem(flat, (150, 100), (750, 100))
+    corridor, task = SectionCorridor(500, layer("guide", HAIRPIN)), problem(flat, (150, 100), (750, 100))
     setting = plan_route(task, Shamir(corridor, 200, refine=False), None, False).setting
     sections = Surveyor(corridor, setting.pricer, Progress()).layout(setting.stops, lambda *_: 30).rows[1:-1]
     assert len(sections) > 40
@@ -104,7 +104,7 @@ def test_a_slope_limit_leads_round_a_cone(tmp_path, engine):
 def test_drawn_sections_may_come_in_any_order_and_hold_a_gate(flat):
     lines = [[(700, 100), (700, 900)], [(300, 900), (280, 500), (300, 100)], [(500, 800), (500, 850)]]
     sections = layer("sections", *map(LineString, lines))
-    plan = plan_route(problem(flat, (100, 500), (900, 500)), Shamir(Corridor(sections=sections)))
+    plan = plan_route(problem(flat, (100, 500), (900, 500)), Shamir(SectionCorridor(sections=sections)))
     assert plan.route.length == pytest.approx(1000, rel=3e-3)
 
 

@@ -7,14 +7,14 @@ import pytest
 
 from pipeplan.core.errors import InputError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
-from pipeplan.core.hydraulics.compressible import BeggsBrill, Gas
+from pipeplan.core.hydraulics.compressible import BeggsBrill, Compressible
 from pipeplan.core.hydraulics.flanigan import Flanigan
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.genetic.engine import Genetic
 from pipeplan.core.routing.genetic.evolution import Breeding
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Objective
 from pipeplan.core.routing.shamir.engine import Shamir
 from pipeplan.core.terrain.site import Costs
 from support.fields import problem, write_raster
@@ -27,7 +27,7 @@ ENGINES = pytest.mark.parametrize(
 FLOWS = {
     "flanigan": Flanigan(6e6, 4e6, diameter=0.3, gas_rate=24.0, liquid_rate=0.001),
     "beggs-brill": BeggsBrill(6e6, 2e6, diameter=0.2, gas_rate=10.0, liquid_rate=0.004),
-    "gas": Gas(6e6, 2e6, diameter=0.15, gas_rate=10.0),
+    "gas": Compressible(6e6, 2e6, diameter=0.15, gas_rate=10.0),
     "liquid": Liquid(6e6, 2e5, 1e5, diameter=0.2, liquid_rate=0.06),
     "coefficients": GivenCoefficients(6e6, 2e6, 0.0, 30.0, 1300.0),
 }

@@ -9,14 +9,14 @@ from shapely.geometry import LineString, box
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.progress import Progress
+from pipeplan.core.results.routes.rows import plan_outcome
+from pipeplan.core.results.routes.shamir import add_grid, add_resources
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.presenting import plan_outcome
-from pipeplan.core.routing.problem import Objective
-from pipeplan.core.routing.sections.corridor import Corridor
+from pipeplan.core.routing.sections.corridor import SectionCorridor
 from pipeplan.core.routing.shamir import forcing
 from pipeplan.core.routing.shamir.engine import Shamir
-from pipeplan.core.routing.shamir.presenting import add_grid, add_resources
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import fractal, layer, problem, write_raster
 
@@ -24,7 +24,7 @@ XS, YS = (110, 200, 290, 380), (50, 130, 210, 290)
 STARTS, ENDS = [(20, 120), (25, 230)], [(470, 100), (460, 250)]
 WET, OIL = {"per_length": 30.0, "per_ups": 1300.0}, {"diameter": 0.1, "liquid_rate": 0.02}
 ENGINE = Shamir(
-    Corridor(sections=layer("sections", *(LineString([(x, YS[0]), (x, YS[-1])]) for x in XS))),
+    SectionCorridor(sections=layer("sections", *(LineString([(x, YS[0]), (x, YS[-1])]) for x in XS))),
     point_spacing=80,
     refine=False,
 )

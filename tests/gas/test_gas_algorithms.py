@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pipeplan.core.example import cases, gas_line
-from pipeplan.core.hydraulics.gas.components import COMPONENTS
+from pipeplan.core.fluids.components import COMPONENTS
 from support.gas import write_csv, write_route
 from support.running import RefusedError
 

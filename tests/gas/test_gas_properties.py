@@ -5,16 +5,17 @@ import numpy as np
 import pytest
 
 from pipeplan.core.errors import InputError, MissingPackageError
-from pipeplan.core.hydraulics.gas import lookup
-from pipeplan.core.hydraulics.gas.components import COMPONENTS, parse_composition
-from pipeplan.core.hydraulics.gas.mixture import Mixture
-from pipeplan.core.hydraulics.gas.properties import Gas
-from pipeplan.core.hydraulics.gas.validity import check_given, condenses, state_warnings
+from pipeplan.core.fluids import lookup
+from pipeplan.core.fluids.components import COMPONENTS, parse_composition
+from pipeplan.core.fluids.fluid import Fluid
+from pipeplan.core.fluids.mixture import Mixture
+from pipeplan.core.fluids.phases import condenses
+from pipeplan.core.hydraulics.gas.validity import check_given, state_warnings
 from support.gas import GAS, IDEAL, IDEAL_R, METHANE
 
 
 def mixture(text, **more):
-    return Gas(composition=parse_composition(text), **more)
+    return Fluid(composition=parse_composition(text), **more)
 
 
 def tabled_z(gas, pressure, temperature):
@@ -55,7 +56,7 @@ def test_z_by_gravity_is_as_near_to_nist_as_the_manual_says(nist):
     worst = [
         max(
             abs(
-                Gas(mass / 28.9647).z_factor(1e6 * float(s["P_MPa"]), float(s["T_K"]))
+                Fluid(mass / 28.9647).z_factor(1e6 * float(s["P_MPa"]), float(s["T_K"]))
                 / float(s["Z_gerg2008"])
                 - 1
             )
@@ -91,7 +92,7 @@ def throttled(gas):
 
 def test_joule_thomson_cooling_by_gravity_is_near_that_of_gerg_and_hydrogen_warms():
     real = mixture("C1=93; C2=5; C3=1; N2=1")
-    assert throttled(Gas(real.molar_mass / 0.0289647)) == pytest.approx(throttled(real), rel=0.1)
+    assert throttled(Fluid(real.molar_mass / 0.0289647)) == pytest.approx(throttled(real), rel=0.1)
     assert throttled(IDEAL) == pytest.approx(0, abs=1e-6)
     assert throttled(mixture("hydrogen=100")) > 0
 

@@ -7,19 +7,19 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from pipeplan.core.errors import InfeasibleError
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.gas import steady
 from pipeplan.core.hydraulics.gas.ends import Ends
+from pipeplan.core.hydraulics.gas.friction_law import Equation, FrictionLaw
 from pipeplan.core.hydraulics.gas.line import Booster, Joint, grid_of
 from pipeplan.core.hydraulics.gas.newton import End, Equations
-from pipeplan.core.hydraulics.gas.properties import Gas
 from pipeplan.core.hydraulics.gas.scheme import FLOW, P
 from pipeplan.core.hydraulics.gas.settling import first_guess
 from pipeplan.core.hydraulics.gas.soil import Soil
-from pipeplan.core.hydraulics.gas.wall import Equation, Wall
 from pipeplan.core.progress import Progress
 from support.gas import GAS, IDEAL, IDEAL_R, METHANE, line
 
-FIXED = {"gas": IDEAL, "soil": None, "wall": Wall(friction_factor=0.01)}
+FIXED = {"gas": IDEAL, "soil": None, "friction": FrictionLaw(friction_factor=0.01)}
 
 
 def solve(pipe, **ends):
@@ -33,8 +33,8 @@ def exact_flow(p_in, p_out, length=100e3, bore=0.8):
 
 
 def test_the_reference_line_of_methane():
-    gas = Gas(composition=METHANE.composition, viscosity=1.2e-5)
-    pipe = line(122e3, 1.384, gas, temperature=315.65, soil=Soil(285.15, 2.0), wall=Wall(1e-5))
+    gas = Fluid(composition=METHANE.composition, viscosity=1.2e-5)
+    pipe = line(122e3, 1.384, gas, temperature=315.65, soil=Soil(285.15, 2.0), friction=FrictionLaw(1e-5))
     state = solve(pipe, p_in=8.4e6, inflow=90e6 / 86400 * gas.standard_density)
     assert state.pressure[-1] == pytest.approx(6965e3, abs=500)
     assert state.temperature[-1] == pytest.approx(273.15 + 25.9, abs=0.04)
@@ -51,7 +51,7 @@ def test_isothermal_flow_meets_the_exact_equation(p_out):
     [(Equation.PANHANDLE_A, fluids.Panhandle_A), (Equation.PANHANDLE_B, fluids.Panhandle_B)],
 )
 def test_panhandle_meets_fluids(equation, formula):
-    pipe = line(gas=Gas(0.6, z=0.88), soil=None, wall=Wall(equation=equation, efficiency=0.95))
+    pipe = line(gas=Fluid(0.6, z=0.88), soil=None, friction=FrictionLaw(equation=equation, efficiency=0.95))
     expected = formula(0.6, 288.15, L=100e3, D=0.8, P1=7e6, P2=5e6, Ts=288.15, Zavg=0.88, E=0.95)
     assert solve(pipe, p_in=7e6, p_out=5e6).flow[0] / pipe.gas.standard_density == pytest.approx(
         expected, rel=1e-3
@@ -79,9 +79,11 @@ def test_a_hilly_line_with_heat_meets_an_integration_straight_on_gerg():
     expected = (8e6, 320.0)
     for rise in np.diff(heights) / 25e3:
         expected = solve_ivp(slopes, (0, 25e3), expected, args=(rise,), rtol=1e-8).y[:, -1]
-    gas, soil = Gas(composition=METHANE.composition, viscosity=1.2e-5), Soil(280.0, None, 1.2, 1.8)
+    gas, soil = Fluid(composition=METHANE.composition, viscosity=1.2e-5), Soil(280.0, None, 1.2, 1.8)
     state = solve(
-        line(gas=gas, heights=heights, temperature=320.0, soil=soil, wall=Wall(2e-5)), p_in=8e6, inflow=flow
+        line(gas=gas, heights=heights, temperature=320.0, soil=soil, friction=FrictionLaw(2e-5)),
+        p_in=8e6,
+        inflow=flow,
     )
     assert state.pressure[-1] == pytest.approx(expected[0], abs=500)
     assert state.temperature[-1] == pytest.approx(expected[1], abs=0.05)

@@ -7,9 +7,9 @@ from scipy.special import ive, kve
 from pipeplan.core.errors import CancelledError, InfeasibleError
 from pipeplan.core.hydraulics.gas import steady, transient
 from pipeplan.core.hydraulics.gas.ends import Curve, Ends, Schedule
+from pipeplan.core.hydraulics.gas.friction_law import FrictionLaw
 from pipeplan.core.hydraulics.gas.line import Booster, Joint, grid_of
 from pipeplan.core.hydraulics.gas.soil import Soil
-from pipeplan.core.hydraulics.gas.wall import Wall
 from pipeplan.core.progress import Progress
 from support.gas import HOUR, IDEAL, IDEAL_R, curve, demand, line
 
@@ -21,7 +21,9 @@ def simulate(pipe, schedule, cell=2500.0, step=None, **more):
 @pytest.mark.realdata
 def test_the_yamal_transient(data):
     time, _, p_out, inflow, _ = np.loadtxt(data / "gas/yamal_transient.csv", delimiter=",", skiprows=1).T
-    pipe = line(122e3, 1.422, IDEAL, temperature=285.11, soil=None, wall=Wall(friction_factor=0.03))
+    pipe = line(
+        122e3, 1.422, IDEAL, temperature=285.11, soil=None, friction=FrictionLaw(friction_factor=0.03)
+    )
     schedule = demand(8.4e6, 24, (6, 400), (7, 600), (15, 600), (16, 400))
     series, late = transient.solve(pipe, schedule, Progress()).history.series, time >= 4 * HOUR
     assert np.interp(time[late], series["time"], series["p_out"]) == pytest.approx(p_out[late], rel=1.05e-3)
@@ -113,7 +115,7 @@ def test_gas_forced_in_against_the_flow_within_a_second_is_followed():
 
 
 def test_a_closing_valve_sends_joukowskys_wave_at_the_speed_of_sound():
-    pipe = line(4000.0, 1.0, IDEAL, soil=None, wall=Wall(friction_factor=1e-6))
+    pipe = line(4000.0, 1.0, IDEAL, soil=None, friction=FrictionLaw(friction_factor=1e-6))
     schedule = Schedule(
         Ends(5e6, delivery=30.0), 16.0, {"delivery": Curve(np.array([0, 1.0]), np.array([30, 0.0]))}
     )

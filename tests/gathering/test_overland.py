@@ -6,8 +6,9 @@ from scipy.sparse.csgraph import shortest_path
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError, InputError
-from pipeplan.core.gathering.duty import Duty, Hydraulics
+from pipeplan.core.gathering.flows import SizingTerms, WellFlows
 from pipeplan.core.hydraulics.flanigan import Flanigan
+from pipeplan.core.model.costs import CostModel
 from pipeplan.core.terrain.raster import Dem
 from pipeplan.core.terrain.site import Costs, Site, Theme
 from support.fields import fractal, layer, write_raster
@@ -146,8 +147,10 @@ def test_wells_above_the_plant_deliver_by_gravity(tmp_path):
 def test_wet_gas_goes_round_a_hill_that_it_cannot_climb(tmp_path):
     x, y = np.meshgrid(*[np.arange(60) * 70.0 - 2065] * 2)
     hill = Dem(write_raster(tmp_path / "hill.tif", 120 * np.exp(-(x**2 + y**2) / 600**2), 70.0))
-    hydraulics = Hydraulics(Flanigan(3e6, 3e6, diameter=1), CATALOGUE[3:], np.array([3.1e6]), 3e6)
-    duty = Duty(np.array([1.0]), np.array([1e-4]), False, hydraulics)
+    hydraulics = SizingTerms(
+        Flanigan(3e6, 3e6, diameter=1), CostModel(catalogue=CATALOGUE[3:]), np.array([3.1e6]), 3e6
+    )
+    duty = WellFlows(np.array([1.0]), np.array([1e-4]), False, hydraulics)
     design = joined(wells_at([(300, 2100)]), (3900, 2100), duty=duty, site=Site(hill)).design
     assert_delivers(design)
     assert max(profile.z.max() for profile in filter(None, design.layout.profiles)) < 60

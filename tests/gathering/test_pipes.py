@@ -2,8 +2,9 @@ import pytest
 from fluids.piping import schedule_lookup
 
 from pipeplan.core.errors import InputError
-from pipeplan.core.hydraulics.pipes import parse_bore, read_pipes
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.model.costs import read_pipes
+from pipeplan.core.model.pipe import Pipe
 
 
 @pytest.mark.parametrize(
@@ -15,7 +16,9 @@ def test_catalogue_agrees_with_fluids(schedule):
         if size >= 0.5:
             # The metric edition, which fluids lists, rounds the large outside diameters to 1 mm.
             slack = 0.5 if size >= 18 else 0.12
-            assert parse_bore(f"NPS {size:g} sch {schedule}") * 1000 == pytest.approx(bore, abs=slack)
+            assert Pipe.named(f"NPS {size:g} sch {schedule}").inner_diameter * 1000 == pytest.approx(
+                bore, abs=slack
+            )
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,7 @@ def test_catalogue_agrees_with_fluids(schedule):
     ],
 )
 def test_spellings(text, inches):
-    assert parse_bore(text) == pytest.approx(inches * 0.0254)
+    assert Pipe.named(text).inner_diameter == pytest.approx(inches * 0.0254)
 
 
 @pytest.mark.parametrize(
@@ -46,14 +49,14 @@ def test_spellings(text, inches):
 )
 def test_a_wrong_size_names_the_cure(text, cure):
     with pytest.raises(InputError, match=cure):
-        parse_bore(text)
+        Pipe.named(text)
 
 
 def test_table_is_sorted_and_takes_units_from_headers():
     columns = {"Diameter (in)": [6, "NPS 2 sch 40", None, 6], "cost (/ft)": [9, 3.048, None, 6.096]}
     pipes = read_pipes(Layer("pipes", columns=columns))
-    assert [pipe.bore / 0.0254 for pipe in pipes] == pytest.approx([2.067, 6])
-    assert [pipe.cost for pipe in pipes] == pytest.approx([10, 20])
+    assert [pipe.inner_diameter / 0.0254 for pipe, _ in pipes] == pytest.approx([2.067, 6])
+    assert [price for _, price in pipes] == pytest.approx([10, 20])
 
 
 def test_table_names_a_bad_row():

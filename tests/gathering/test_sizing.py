@@ -6,11 +6,12 @@ import pytest
 from fluids.friction import one_phase_dP
 
 from pipeplan.core.errors import InfeasibleError
-from pipeplan.core.gathering.duty import Duty, Hydraulics
+from pipeplan.core.gathering.flows import SizingTerms, WellFlows
 from pipeplan.core.gathering.tree import Role
-from pipeplan.core.hydraulics.compressible import BeggsBrill, Gas
+from pipeplan.core.hydraulics.compressible import BeggsBrill, Compressible
 from pipeplan.core.hydraulics.flanigan import Flanigan
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.model.costs import CostModel
 from support.wells import CATALOGUE, assert_delivers, joined, oil, scattered, trunks, wells_at
 
 
@@ -22,7 +23,9 @@ def liquid_drop(rate, bore, length):
 def test_sizes_equal_brute_force(seed):
     random, pipes = np.random.default_rng(seed), CATALOGUE[:4]
     rates, pressures = random.uniform(2e-3, 8e-3, 4), random.uniform(1.5e6, 3e6, 4)
-    duty = Duty(None, rates, False, Hydraulics(Liquid(diameter=1), pipes, pressures, 5e5))
+    duty = WellFlows(
+        None, rates, False, SizingTerms(Liquid(diameter=1), CostModel(catalogue=pipes), pressures, 5e5)
+    )
     design = joined(wells_at(scattered(seed, 4)), (0, 0), duty=duty).design
     tree, lengths = design.layout.tree, design.layout.lengths
     lines = np.flatnonzero(tree.has_line).tolist()
@@ -32,24 +35,29 @@ def test_sizes_equal_brute_force(seed):
         while node >= 0:
             passes[well] += np.equal(lines, node)
             node = tree.parent[node]
-    drops = [[liquid_drop(q, pipe.bore, lengths[n]) for pipe in pipes] for q, n in zip(rates @ passes, lines)]
+    drops = [
+        [liquid_drop(q, pipe.inner_diameter, lengths[n]) for pipe, _ in pipes]
+        for q, n in zip(rates @ passes, lines)
+    ]
     choices = np.array(list(itertools.product(range(4), repeat=len(lines))))
     works = (np.array(drops)[np.arange(len(lines)), choices] @ passes.T <= pressures - 5e5).all(axis=1)
-    costs = np.array([pipe.cost for pipe in pipes])[choices] @ lengths[lines]
+    costs = np.array([price for _, price in pipes])[choices] @ lengths[lines]
     assert costs[works].min() > costs.min()
     # The layout leaves no pressure to spare, so the last digits of the friction factor matter.
     assert design.cost == pytest.approx(costs[works].min(), rel=1e-6)
 
 
 @pytest.mark.parametrize("injection", [False, True])
-@pytest.mark.parametrize("model", [Gas, Flanigan, BeggsBrill])
+@pytest.mark.parametrize("model", [Compressible, Flanigan, BeggsBrill])
 def test_every_well_is_served_with_gas(model, injection):
     random = np.random.default_rng(1)
     gas = random.uniform(0.5, 3, 7)
     high, low = random.uniform(4e6, 5e6, 7), random.uniform(2.5e6, 3e6, 7)
     fluid = model(5e6, 3e6, diameter=1)
-    hydraulics = Hydraulics(fluid, CATALOGUE, *((low, 4.5e6) if injection else (high, 3e6)), 1.2)
-    duty = Duty(gas, None if model is Gas else gas * 1e-4, injection, hydraulics)
+    hydraulics = SizingTerms(
+        fluid, CostModel(catalogue=CATALOGUE), *((low, 4.5e6) if injection else (high, 3e6)), 1.2
+    )
+    duty = WellFlows(gas, None if model is Compressible else gas * 1e-4, injection, hydraulics)
     design = joined(wells_at(scattered(1, 7)), (0, 0), duty=duty, effort=0.1).design
     assert_delivers(design)
     assert len(set(design.sizing.pipe[design.layout.tree.has_line])) > 1
@@ -68,7 +76,7 @@ def test_laterals_are_the_narrowest_that_reach_the_trunk_pressure():
     tree = design.layout.tree
     for well, line in enumerate(np.flatnonzero(tree.role == Role.LATERAL)):
         rate, length = 1.5 * duty.liquid[well], design.layout.lengths[line]
-        fits = [liquid_drop(rate, pipe.bore, length) <= 3e5 for pipe in CATALOGUE]
+        fits = [liquid_drop(rate, pipe.inner_diameter, length) <= 3e5 for pipe, _ in CATALOGUE]
         assert design.sizing.pipe[line] == fits.index(True)
     assert design.pressures[tree.role == Role.TRUNK].max() <= 1.2e6
     assert_delivers(design)
@@ -92,7 +100,7 @@ def test_with_pressure_to_spare_the_speed_sets_the_sizes():
         hydraulics = replace(duty.hydraulics, max_speed=speed)
         return joined(wells_at(scattered(4, 8)), (0, 0), duty=replace(duty, hydraulics=hydraulics)).design
 
-    duty, areas = oil(8, 2e7), np.pi / 4 * np.array([pipe.bore for pipe in CATALOGUE]) ** 2
+    duty, areas = oil(8, 2e7), np.pi / 4 * np.array([pipe.inner_diameter for pipe, _ in CATALOGUE]) ** 2
     design = sized(1.0)
     tree = design.layout.tree
     narrowest = np.searchsorted(areas, tree.accumulate(duty.liquid))
@@ -102,7 +110,9 @@ def test_with_pressure_to_spare_the_speed_sets_the_sizes():
 
 
 def test_an_injector_that_needs_too_much_is_named():
-    hydraulics = Hydraulics(Liquid(diameter=1), CATALOGUE, np.array([1e6, 6e6, 1e6]), 5e6)
+    hydraulics = SizingTerms(
+        Liquid(diameter=1), CostModel(catalogue=CATALOGUE), np.array([1e6, 6e6, 1e6]), 5e6
+    )
     wells = wells_at(scattered(0, 3), well=["A", "B", "C"])
     with pytest.raises(InfeasibleError, match=r"Well B .* cannot be supplied.*Raise P_IN to 60\d\d kPa"):
-        joined(wells, (0, 0), duty=Duty(None, np.full(3, 1e-3), True, hydraulics))
+        joined(wells, (0, 0), duty=WellFlows(None, np.full(3, 1e-3), True, hydraulics))

@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import differential_evolution
 from shapely.geometry import LineString, Point
 
-from pipeplan.core.crs import transform
 from pipeplan.core.gathering.tree import Role
 from pipeplan.core.gathering.wells import Wells
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.crs import transform
+from pipeplan.core.inputs.layer import Layer
 from pipeplan.core.progress import Progress
 from support.fields import CRS
 from support.wells import joined, scattered, trunks, wells_at

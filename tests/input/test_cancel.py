@@ -9,7 +9,7 @@ from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.provider import algorithm_classes
 from pipeplan.core.errors import CancelledError
 from pipeplan.core.example import cases
-from pipeplan.core.outcome import Outcome
+from pipeplan.core.results.outcome import Outcome
 from support.running import Log, RefusedError
 
 # No case may need another's result, which would first have to be worked out.

@@ -19,7 +19,9 @@ from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.outputs import RasterOutput, Sink
 from pipeplan.algorithms.parameters import Switch
 from pipeplan.algorithms.sources import RasterInput, Vector
-from pipeplan.core.outcome import Field, Geometry, Outcome, Rows, Schema, Surface
+from pipeplan.core.results.outcome import Outcome, Rows
+from pipeplan.core.results.schema import Field, Geometry, Schema
+from pipeplan.core.terrain.raster import Surface
 from support.fields import CRS, write_raster
 from support.running import Log, RefusedError
 
@@ -44,7 +46,7 @@ class Echo(Algorithm):
         Switch("STOP", "Stop", "."),
     )
     outputs = (
-        *(Sink(Schema(name, name, Geometry.POINT, FIELDS), "Points.") for name in ("OUTPUT", "SECOND")),
+        *(Sink(Schema(name, name, Geometry.POINT, FIELDS)) for name in ("OUTPUT", "SECOND")),
         RasterOutput("GRID", "Grid", "Cells."),
     )
 

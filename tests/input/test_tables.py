@@ -7,11 +7,11 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingProvide
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.costs import COST_TABLE
 from pipeplan.core.errors import InputError
-from pipeplan.core.layer import Layer
-from pipeplan.core.outcome import Outcome
-from pipeplan.core.tables import Table, class_key
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.inputs.tables import Table, class_key
+from pipeplan.core.inputs.units import KPA, PER_M
+from pipeplan.core.results.outcome import Outcome
 from pipeplan.core.terrain.cost_table import CostTable
-from pipeplan.core.units import KPA, PER_M
 from support.running import RefusedError
 
 CLEAN = "theme,class,cost\nsoil,marsh,avoid\nsoil,Löss,35.5\nsoil,3,40\nrivers,creek,15000\n"

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from pipeplan.core.example.field import write_field
-from pipeplan.core.geometry import places_in
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.geometry import places_in
+from pipeplan.core.inputs.layer import Layer
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route

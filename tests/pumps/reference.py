@@ -8,17 +8,20 @@ import pytest
 from fluids.friction import friction_factor
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from pipeplan.core.stations.money import Money
-from pipeplan.core.stations.pumps.design import DesignProblem
+from pipeplan.core.fluids.fluid import Fluid
+from pipeplan.core.model.costs import CostModel
+from pipeplan.core.model.duty import Duty
+from pipeplan.core.model.pipe import Pipe
+from pipeplan.core.model.profile import Profile
+from pipeplan.core.stations.pumps.design import PumpProblem
 from pipeplan.core.stations.pumps.network import Branch
-from pipeplan.core.stations.pumps.system import Fluid, Limits, System
-from pipeplan.core.stations.pumps.task import Rules
-from pipeplan.core.stations.sites import Site
-from pipeplan.core.terrain.profile import Profile
+from pipeplan.core.stations.pumps.system import LiquidSystem
+from pipeplan.core.stations.pumps.task import StationRules
+from pipeplan.core.stations.sites import StationSite
 
 G = 9.80665
-OIL = Fluid(850.0, 5e-3)
-MONEY = Money(0.05 / 3.6e6, 0.15, 60_000, 20_000, 25.0)
+OIL = Fluid.liquid(850.0, 5e-3)
+MONEY = CostModel(0.05 / 3.6e6, 0.15, 60_000, 20_000, 25.0)
 
 
 def profile(heights, step):
@@ -34,7 +37,7 @@ def hilly(rng, start, end, steps):
 def random_sites(rng, branch, line, count):
     places = [0.0, *np.sort(rng.uniform(0.05, 0.98, count - 1)) * branch.length]
     return [
-        Site(
+        StationSite(
             float(at),
             p_min=rng.choice([None, 4e5]) if at else None,
             p_max=rng.choice([None, None, 5e6]),
@@ -50,10 +53,12 @@ def random_sites(rng, branch, line, count):
 def random_line(seed, sites=7, **rules):
     rng = np.random.default_rng(seed)
     branch = Branch(hilly(rng, 1900, rng.uniform(0, 2400), 16), 0.2)
-    system = System(
-        (branch,), tuple(random_sites(rng, branch, 0, sites)), OIL, Limits(6e5, 3e5, 1.5e5, 6.5e6)
+    system = LiquidSystem(
+        (branch,), tuple(random_sites(rng, branch, 0, sites)), OIL, Duty(OIL, None, 6e5, 3e5, 1.5e5, 6.5e6)
     )
-    return DesignProblem(system, (0.35, 0.42), tuple(rng.uniform(2e5, 9e5, 3)), MONEY, Rules(**rules))
+    return PumpProblem(
+        system, (Pipe(0.35), Pipe(0.42)), tuple(rng.uniform(2e5, 9e5, 3)), MONEY, StationRules(**rules)
+    )
 
 
 TREES = {  # start node, end node and flow of each branch
@@ -68,8 +73,10 @@ def random_tree(seed, shape, **rules):
     z = rng.uniform(0, 450, 6)
     branches = tuple(Branch(hilly(rng, z[a], z[b], 4), flow, a, b) for a, b, flow in TREES[shape])
     sites = tuple(site for line, branch in enumerate(branches) for site in random_sites(rng, branch, line, 2))
-    system = System(branches, sites, OIL, Limits(6e5, 3e5, 1.5e5, 6.5e6))
-    return DesignProblem(system, (0.28, 0.38), tuple(rng.uniform(1e5, 6e5, 2)), MONEY, Rules(**rules))
+    system = LiquidSystem(branches, sites, OIL, Duty(OIL, None, 6e5, 3e5, 1.5e5, 6.5e6))
+    return PumpProblem(
+        system, (Pipe(0.28), Pipe(0.38)), tuple(rng.uniform(1e5, 6e5, 2)), MONEY, StationRules(**rules)
+    )
 
 
 def gradient(flow, bore, fluid, roughness):
@@ -128,7 +135,7 @@ def integer_program(problem, stations=None):
 
 def _branch(program, problem, line, nodes):
     system, limits, rules = problem.system, problem.system.limits, problem.rules
-    money = Money() if problem.least_energy else problem.money
+    money = CostModel() if problem.least_energy else problem.money
     branch, sites = system.branches[line], [site for site in system.sites if site.line == line]
     chainage, flow, start, before, built = branch.line.chainage, branch.flow, 0.0, None, {}
     pressure = {nodes[branch.start]: 1.0}

@@ -3,13 +3,13 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InputError
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.inputs.units import M3_PER_DAY
+from pipeplan.core.model.costs import CostModel, capital_recovery
 from pipeplan.core.progress import Progress
 from pipeplan.core.stations.avoid import Avoid
-from pipeplan.core.stations.line import Route, line_of, with_samples_at
-from pipeplan.core.stations.money import Money, capital_recovery
 from pipeplan.core.stations.sites import kept_out, read_sites, spaced_sites
-from pipeplan.core.units import M3_PER_DAY
+from pipeplan.core.terrain.line import RouteLayer, line_of
 
 UTM, X, Y = "EPSG:32631", 500_000, 5_000_000
 SCALE = 0.9996  # of UTM on its central meridian
@@ -17,7 +17,7 @@ SCALE = 0.9996  # of UTM on its central meridian
 
 def line(*pieces, reverse=False):
     shapes = [LineString([(X + x, Y + y, *z) for x, y, *z in piece]) for piece in pieces]
-    return line_of(Route(Layer.from_shapes("route", shapes, UTM), reverse=reverse), Progress())
+    return line_of(RouteLayer(Layer.from_shapes("route", shapes, UTM), reverse=reverse), Progress())
 
 
 def test_shuffled_and_flipped_pieces_are_joined_the_way_most_are_drawn():
@@ -45,12 +45,6 @@ def test_a_faulty_route_is_reported_with_its_place(second, message):
 def test_a_route_without_heights_asks_for_a_dem():
     with pytest.raises(InputError, match="needs a DEM"):
         line([(0, 0), (0, 1000)])
-
-
-def test_more_samples_keep_the_length():
-    hill = line([(0, 0, 0), (0, 1000, 300), (0, 2000, 0)])
-    dense = with_samples_at(hill, [250, 1500])
-    assert dense.chainage == pytest.approx(sorted([*hill.chainage, 250, 1500]))
 
 
 def test_sites_from_points_a_table_or_a_spacing():
@@ -81,6 +75,6 @@ def test_sites_are_kept_out_of_polygons_but_not_of_their_holes():
 
 
 def test_yearly_payments_have_the_present_worth_of_the_capital():
-    payment = Money(discount_rate=0.08, life_years=25).yearly(1000)
+    payment = CostModel(discount_rate=0.08, life_years=25).yearly(1000)
     assert sum(payment / 1.08**year for year in range(1, 26)) == pytest.approx(1000)
     assert capital_recovery(0, 20) == 0.05

@@ -9,13 +9,13 @@ from pumps.cases import OIL, friction, northwards, write_lines, write_table
 from pumps.reference import integer_program, march, random_line, random_tree
 
 from pipeplan.core.errors import InfeasibleError
+from pipeplan.core.fluids.fluid import Fluid
+from pipeplan.core.model.costs import CostModel
 from pipeplan.core.progress import Progress
-from pipeplan.core.stations.money import Money
 from pipeplan.core.stations.pumps import schedule
 from pipeplan.core.stations.pumps.built import BuiltLine
 from pipeplan.core.stations.pumps.operation import Moment, OperationProblem
 from pipeplan.core.stations.pumps.periods import Period
-from pipeplan.core.stations.pumps.system import Fluid
 from support.pages import Page
 from support.running import RefusedError
 
@@ -66,15 +66,15 @@ def built(problem):
 
 
 def test_operation_matches_an_integer_program():
-    prices, solved = Money(0.05 / 3.6e6), 0
+    prices, solved = CostModel(0.05 / 3.6e6), 0
     for problem in [*map(random_line, range(8)), *(random_tree(seed, "both") for seed in range(4))]:
-        expected = integer_program(replace(problem, bores=problem.bores[-1:], money=prices))
+        expected = integer_program(replace(problem, pipes=problem.pipes[-1:], money=prices))
         try:
             plan, _ = Moment(built(problem), problem.system).best(Progress())
         except InfeasibleError:
             assert expected is None
         else:
-            assert plan.energy_cost(prices) == pytest.approx(expected, rel=1e-6, abs=1e-3)
+            assert plan.bill(prices).opex == pytest.approx(expected, rel=1e-6, abs=1e-3)
             march(plan)
             solved += 1
     assert solved >= 8
@@ -144,7 +144,7 @@ def test_limits_hold_at_any_moment_as_batches_cross_hills(seed):
     problem = random_line(seed)
     sites = tuple(replace(site, flow_add=0.0, buildable=True) for site in problem.system.sites)
     operation = built(replace(problem, system=replace(problem.system, sites=sites)))
-    system, heavy = operation.line.system, Fluid(930.0, 0.03)
+    system, heavy = operation.line.system, Fluid.liquid(930.0, 0.03)
     period = replace(Period.steady(operation.line, 1e-8, {}), fluid=heavy)
     steps = schedule.solve(operation, [period], None, Progress()).steps
     for time in np.linspace(1, period.duration - 1, 150):

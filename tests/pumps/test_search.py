@@ -5,7 +5,8 @@ import pytest
 from pumps.reference import TREES, integer_program, march, random_line, random_tree
 
 from pipeplan.core.progress import Progress
-from pipeplan.core.stations.pumps import crowding, search
+from pipeplan.core.stations.pumps import search
+from pipeplan.core.stations.pumps import thinning as crowding
 from pipeplan.core.stations.pumps.design import attempt
 
 

@@ -8,9 +8,9 @@ from affine import Affine
 from pyproj import Transformer
 from shapely.geometry import LineString
 
+from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Rules
 from pipeplan.core.terrain.site import Costs, Follow, Theme
 from support.fields import CRS, layer, problem, table, write_raster
 

@@ -5,10 +5,10 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError, InputError
+from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing import planning
 from pipeplan.core.routing.astar.engine import AStar
-from pipeplan.core.routing.problem import Objective
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import fractal, layer, problem, table, write_raster
 

@@ -9,13 +9,14 @@ from scipy.interpolate import RegularGridInterpolator
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar import engine, limited
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import explore, plan_route
-from pipeplan.core.routing.problem import Objective
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import fractal, layer, problem, write_raster
 
@@ -167,8 +168,7 @@ def test_a_liquid_goes_round_a_summit_that_would_starve_it(tmp_path):
                 p_in=head * 9806.65,
                 diameter=0.1,
                 liquid_rate=0.02,
-                liquid_density=1000.0,
-                liquid_viscosity=1e-3,
+                liquid=Fluid.liquid(1000.0, 1e-3),
             )
             friction = flow.gradients().drop[0]
 

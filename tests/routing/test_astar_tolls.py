@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, Point
 
+from pipeplan.core.pricing import segment_price as column
+from pipeplan.core.pricing.pricer import Pricer
+from pipeplan.core.pricing.terms import Terms
 from pipeplan.core.progress import Progress
-from pipeplan.core.routing import segment_price as column
 from pipeplan.core.routing.astar.stencil import stencil_of
 from pipeplan.core.routing.astar.tolls import find_tolls
-from pipeplan.core.routing.pricing import Pricer
-from pipeplan.core.routing.problem import Terms
 from pipeplan.core.terrain.land import Land, Survey
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import layer, problem, write_raster

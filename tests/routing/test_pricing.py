@@ -9,11 +9,11 @@ from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 from shapely.ops import unary_union
 
 from pipeplan.core.errors import InputError
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.pricing import segment_price
+from pipeplan.core.pricing.terms import Terms
 from pipeplan.core.progress import Progress
-from pipeplan.core.routing import segment_price
 from pipeplan.core.routing.evaluate import evaluate
-from pipeplan.core.routing.problem import Terms
 from pipeplan.core.terrain.raster import Dem
 from pipeplan.core.terrain.site import Costs, Site, Theme
 from support.fields import CRS, fractal, layer, table, write_raster

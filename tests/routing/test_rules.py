@@ -11,10 +11,10 @@ from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
+from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.genetic.engine import Genetic
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Rules
 from pipeplan.core.routing.shamir.engine import Shamir
 from pipeplan.core.terrain.site import Costs, Follow, Theme
 from support.fields import CRS, fractal, layer, problem, table, write_raster

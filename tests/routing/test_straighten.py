@@ -9,13 +9,13 @@ from affine import Affine
 from scipy.optimize import minimize_scalar
 from shapely.geometry import LineString, Point, Polygon, box
 
-from pipeplan.core.geometry import Place
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.compressible import BeggsBrill
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.inputs.geometry import Place
+from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.problem import Objective
 from pipeplan.core.routing.straighten.straightening import straighten, straighten_all
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import fractal, layer, problem, write_raster

@@ -8,13 +8,14 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core.errors import InputError
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.liquid import Liquid
+from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.progress import Progress
+from pipeplan.core.results.studies.alternatives import alternatives_outcome
 from pipeplan.core.routing.astar.engine import AStar
-from pipeplan.core.routing.problem import Rules
 from pipeplan.core.routing.studies.alternatives import Wishes, find_alternatives
-from pipeplan.core.routing.studies.outcomes.alternatives import alternatives_outcome
 from support.fields import fractal, layer, problem, write_raster
 
 START, END = (25, 305), (775, 305)
@@ -87,7 +88,7 @@ def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, 
 def test_a_liquid_goes_round_a_summit_on_either_side(tmp_path):
     rows, columns = np.indices((41, 60))
     dem = write_raster(tmp_path / "hill.tif", 30 * np.exp(-((rows - 22) ** 2 + (columns - 30) ** 2) / 150))
-    water = {"diameter": 0.3, "liquid_rate": 0.01, "liquid_density": 1000.0, "liquid_viscosity": 1e-3}
+    water = {"diameter": 0.3, "liquid_rate": 0.01, "liquid": Fluid.liquid(1000.0, 1e-3)}
     flow = Liquid(p_in=2e5, p_out=1e5, p_min=1e5, **water)
     routes = find_alternatives(
         problem(dem, (15, 205), (585, 205), flow=flow), AStar(), Wishes(2, 60.0), False

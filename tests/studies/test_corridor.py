@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from shapely.geometry import Point
 
+from pipeplan.core.results.studies.corridor import corridor_outcome
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.studies.corridor import find_corridor
-from pipeplan.core.routing.studies.outcomes.corridor import corridor_outcome
 from support.fields import problem, write_raster
 from support.small_grid import SmallGrid
 

@@ -8,29 +8,34 @@ import pytest
 from fluids.friction import one_phase_dP
 
 from pipeplan.core.errors import InfeasibleError, InputError
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.liquid import Liquid
-from pipeplan.core.hydraulics.pipes import Pipe
+from pipeplan.core.model.costs import CostModel
+from pipeplan.core.model.pipe import Pipe
 from pipeplan.core.progress import Progress
+from pipeplan.core.results.studies.diameter import diameter_outcome
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
 from pipeplan.core.routing.studies.diameter import compare_pipes
-from pipeplan.core.routing.studies.outcomes.diameter import diameter_outcome
 from pipeplan.core.terrain.site import Costs
 from support.fields import problem, write_raster
 from support.small_grid import SmallGrid
 
-WATER = Liquid(diameter=0.1, liquid_rate=0.02, liquid_density=1000.0, liquid_viscosity=1e-3, roughness=4.5e-5)
+WATER = Liquid(diameter=0.1, liquid_rate=0.02, liquid=Fluid.liquid(1000.0, 1e-3), roughness=4.5e-5)
 PIPES = [
-    Pipe("tiny", 0.01, 1.0),
-    Pipe("small", 0.08, 10.0),
-    Pipe("middle", 0.1, 14.0),
-    Pipe("large", 0.15, 25.0),
+    (Pipe(0.01, name="tiny"), 1.0),
+    (Pipe(0.08, name="small"), 10.0),
+    (Pipe(0.1, name="middle"), 14.0),
+    (Pipe(0.15, name="large"), 25.0),
 ]
 
 
 def darcy(bore, length=500.0):
     return one_phase_dP(20.0, 1000.0, 1e-3, bore, 4.5e-5, length)
+
+
+COSTS = CostModel(catalogue=PIPES)
 
 
 def on_flat_ground(tmp_path, flow, **terms):
@@ -40,7 +45,9 @@ def on_flat_ground(tmp_path, flow, **terms):
 
 def test_the_narrowest_pipe_that_delivers_wins_and_the_others_say_why(tmp_path):
     flow = replace(WATER, p_in=2e6, p_out=2e6 - 1.2 * darcy(0.1))
-    outcome = diameter_outcome(compare_pipes(on_flat_ground(tmp_path, flow), AStar(), PIPES), Progress())
+    outcome = diameter_outcome(
+        compare_pipes(on_flat_ground(tmp_path, flow), AStar(), COSTS), COSTS, Progress()
+    )
     table, routes = outcome.layers["DIAMETERS"].columns, outcome.layers["OUTPUT"].columns
     assert outcome.numbers["BEST_DIAMETER"] == 0.1
     assert table["feasible"] == [False, False, True, True]
@@ -54,8 +61,12 @@ def test_the_narrowest_pipe_that_delivers_wins_and_the_others_say_why(tmp_path):
 def test_a_price_on_the_drop_can_make_the_wider_pipe_win(tmp_path):
     even = (25 - 14) * 500 / (darcy(0.1) - darcy(0.15))
     for share, bore in ((0.97, 0.1), (1.03, 0.15)):
-        cases = compare_pipes(on_flat_ground(tmp_path, WATER, pressure_cost=share * even), AStar(), PIPES[2:])
-        assert diameter_outcome(cases, Progress()).numbers["BEST_DIAMETER"] == bore
+        cases = compare_pipes(
+            on_flat_ground(tmp_path, WATER, pressure_cost=share * even),
+            AStar(),
+            CostModel(catalogue=PIPES[2:]),
+        )
+        assert diameter_outcome(cases, COSTS, Progress()).numbers["BEST_DIAMETER"] == bore
 
 
 def test_each_case_equals_a_run_of_its_own(tmp_path):
@@ -63,20 +74,24 @@ def test_each_case_equals_a_run_of_its_own(tmp_path):
     rise = 9806.65 * (grid.z[grid.end] - grid.z[grid.start])
     flow = replace(WATER, p_in=3e6, p_out=3e6 - rise - darcy(0.08, 205.0))
     given = problem(grid.dem, grid.xy(grid.start), grid.xy(grid.end), grid.costs, flow=flow)
-    pipes = [Pipe("small", 0.08, 0.5), Pipe("middle", 0.1, 1.0), Pipe("large", 0.15, 40.0)]
-    cases = compare_pipes(given, engine, pipes, straighten=False)
-    for pipe in pipes:
-        costs, own_flow = Costs(pipe.cost, raster=grid.costs.raster), replace(flow, diameter=pipe.bore)
+    pipes = [
+        (Pipe(0.08, name="small"), 0.5),
+        (Pipe(0.1, name="middle"), 1.0),
+        (Pipe(0.15, name="large"), 40.0),
+    ]
+    cases = compare_pipes(given, engine, CostModel(catalogue=pipes), straighten=False)
+    for pipe, price in pipes:
+        costs, own_flow = Costs(price, raster=grid.costs.raster), replace(flow, diameter=pipe.inner_diameter)
         own = problem(grid.dem, grid.xy(grid.start), grid.xy(grid.end), costs, flow=own_flow)
         assert cases[pipe].plan.route.cost == pytest.approx(
             plan_route(own, engine, straighten=False).route.cost
         )
-    assert not math.isclose(cases[pipes[0]].plan.route.length, cases[pipes[1]].plan.route.length)
+    assert not math.isclose(cases[pipes[0][0]].plan.route.length, cases[pipes[1][0]].plan.route.length)
 
 
 def test_refusals(tmp_path):
     starved = on_flat_ground(tmp_path, replace(WATER, p_in=2e6, p_out=1.999e6))
     with pytest.raises(InfeasibleError, match=r"No pipe on offer works\. With large: No route stays within"):
-        compare_pipes(starved, AStar(), PIPES)
+        compare_pipes(starved, AStar(), COSTS)
     with pytest.raises(InputError, match="depends on the bore"):
-        compare_pipes(on_flat_ground(tmp_path, GivenCoefficients(per_length=1.0)), AStar(), PIPES)
+        compare_pipes(on_flat_ground(tmp_path, GivenCoefficients(per_length=1.0)), AStar(), COSTS)

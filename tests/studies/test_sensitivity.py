@@ -8,11 +8,11 @@ from shapely.geometry import LineString, box
 
 from pipeplan.core.errors import CancelledError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
+from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.progress import Progress
+from pipeplan.core.results.studies.sensitivity import sensitivity_outcome
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import explore
-from pipeplan.core.routing.problem import Rules
-from pipeplan.core.routing.studies.outcomes.sensitivity import sensitivity_outcome
 from pipeplan.core.routing.studies.repricing import ITEMS, Ledger, amounts_of, items_of
 from pipeplan.core.routing.studies.sensitivity import Doubts, find_sensitivity
 from pipeplan.core.terrain.site import Costs, Follow, Theme

@@ -6,9 +6,9 @@ import pytest
 from pipeplan.core.errors import InputError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.progress import Progress
+from pipeplan.core.results.studies.tradeoff import tradeoff_outcome
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import plan_route
-from pipeplan.core.routing.studies.outcomes.tradeoff import tradeoff_outcome
 from pipeplan.core.routing.studies.tradeoff import find_tradeoff
 from support.fields import problem, write_raster
 from support.small_grid import SmallGrid

@@ -4,9 +4,10 @@ import numpy as np
 import rasterio
 from affine import Affine
 
-from pipeplan.core.geometry import Place
-from pipeplan.core.layer import Layer
-from pipeplan.core.routing.problem import RouteProblem, Terms
+from pipeplan.core.inputs.geometry import Place
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.pricing.terms import Terms
+from pipeplan.core.routing.problem import RouteProblem
 from pipeplan.core.terrain.raster import Dem, Raster
 from pipeplan.core.terrain.site import Costs, Site
 

@@ -1,19 +1,25 @@
 """Gas lines for tests."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
-from pipeplan.core.hydraulics.gas.components import parse_composition
+from pipeplan.core.fluids.components import parse_composition
+from pipeplan.core.fluids.fluid import Fluid
 from pipeplan.core.hydraulics.gas.ends import Curve, Ends, Schedule
 from pipeplan.core.hydraulics.gas.line import GasLine
-from pipeplan.core.hydraulics.gas.properties import Gas
+from pipeplan.core.model.duty import Duty
+from pipeplan.core.model.flow_model import FlowModel
+from pipeplan.core.model.pipe import Pipe
+from pipeplan.core.model.profile import Profile
+from pipeplan.core.stations.compressors.problem import CompressorProblem
 
 HOUR = 3600.0
-GAS = Gas(0.6)
-IDEAL = Gas(0.6, z=1.0)
+GAS = Fluid(0.6)
+IDEAL = Fluid(0.6, z=1.0)
 IDEAL_R = 8.314462618 / (0.6 * 0.0289647)
-METHANE = Gas(composition=parse_composition("methane=100"))
+METHANE = Fluid(composition=parse_composition("methane=100"))
 
 
 def line(length=100e3, bore=0.8, gas=GAS, heights=(0.0, 0.0), **more):
@@ -47,3 +53,11 @@ def write_route(path, length, heights=(10.0, 10.0)):
 def write_csv(path, *rows):
     path.write_text("\n".join(rows) + "\n", encoding="utf-8")
     return path
+
+
+def compressor_problem(gas_line, stations, rate, p_in, p_out, p_max, p_min=None, *more, **named):
+    profile = Profile(np.zeros((len(gas_line.heights), 2)), gas_line.heights, None, "")
+    plan = np.sqrt(np.diff(gas_line.chainage) ** 2 - profile.rises**2)
+    duty = Duty(gas_line.gas, rate, p_in, p_out, p_min, p_max, gas_line.temperature)
+    pipe, model = Pipe(gas_line.bore), FlowModel("thermal", gas_line.soil, gas_line.friction)
+    return CompressorProblem(replace(profile, plan=plan), pipe, duty, stations, *more, model=model, **named)

@@ -7,18 +7,19 @@ import numpy as np
 import pytest
 from shapely.geometry import Point
 
-from pipeplan.core.gathering import network, trunkline
-from pipeplan.core.gathering.duty import Duty, Hydraulics
+from pipeplan.core.gathering.flows import SizingTerms, WellFlows
+from pipeplan.core.gathering.layouts import network, trunkline
 from pipeplan.core.gathering.wells import Wells
-from pipeplan.core.geometry import Place
 from pipeplan.core.hydraulics.liquid import Liquid
-from pipeplan.core.hydraulics.pipes import Pipe
-from pipeplan.core.layer import Layer
+from pipeplan.core.inputs.geometry import Place
+from pipeplan.core.inputs.layer import Layer
+from pipeplan.core.model.costs import CostModel
+from pipeplan.core.model.pipe import Pipe
 from pipeplan.core.progress import Progress
 from support.fields import CRS
 
 ORIGIN = np.array([680_000.0, 5_000_000.0])  # where the scale of UTM zone 32 N is 1
-CATALOGUE = tuple(Pipe(f"{mm} mm", mm / 1000, 10 + 0.6 * mm) for mm in (50, 80, 100, 150, 200, 300))
+CATALOGUE = tuple((Pipe(mm / 1000, name=f"{mm} mm"), 10 + 0.6 * mm) for mm in (50, 80, 100, 150, 200, 300))
 
 
 def wells_at(xy, crs=CRS, **columns):
@@ -69,8 +70,11 @@ def typed(x, y):
 
 def oil(count, pressure):
     rates = np.random.default_rng(0).uniform(1e-3, 5e-3, count)
-    return Duty(
-        None, rates, False, Hydraulics(Liquid(1e7, 1e5, 1e5, 1), CATALOGUE, np.full(count, pressure), 5e5)
+    return WellFlows(
+        None,
+        rates,
+        False,
+        SizingTerms(Liquid(1e7, 1e5, 1e5, 1), CostModel(catalogue=CATALOGUE), np.full(count, pressure), 5e5),
     )
 
 
@@ -88,6 +92,6 @@ def assert_delivers(design):
     for line in np.flatnonzero(tree.has_line):
         profile, (inlet, outlet) = design.layout.profiles[line], pressures[[line, tree.parent[line]][::way]]
         rates = {name: served[line] @ rates for name, rates in duty.phases.items()}
-        bore = hydraulics.pipes[design.sizing.pipe[line]].bore
-        flow = replace(hydraulics.fluid, diameter=bore, p_in=inlet, p_out=outlet, **rates)
+        bore = hydraulics.pipes[design.sizing.pipe[line]].inner_diameter
+        flow = replace(hydraulics.flow, diameter=bore, p_in=inlet, p_out=outlet, **rates)
         assert flow.march(profile.lengths[::way], way * profile.rises[::way]).shortfall < 10

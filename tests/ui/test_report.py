@@ -15,8 +15,10 @@ from pipeplan.algorithms.outputs import Sink
 from pipeplan.algorithms.parameters import Amount, Choice, Text
 from pipeplan.algorithms.report import without_secrets
 from pipeplan.algorithms.sources import LINES, Point, Vector
-from pipeplan.core import units
-from pipeplan.core.outcome import Axis, Chart, Field, Figure, Geometry, Outcome, Rows, Schema, Series, Surface
+from pipeplan.core.inputs import units
+from pipeplan.core.results.outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from pipeplan.core.results.schema import Field, Geometry, Schema
+from pipeplan.core.terrain.raster import Surface
 from support.pages import Page
 
 NAME = Text("NAME", "Name", "A class.", "plain")
@@ -35,9 +37,9 @@ class Sample(Algorithm):
     key, title, family = "sample", "Sample", "routing"
     inputs = (NAME, BORE, KIND, RIVERS, PLACE)
     outputs = (
-        Sink(Schema("OUTPUT", "Pipes", Geometry.LINE, PIPE_FIELDS, "pipes"), "Pipes."),
-        Sink(Schema("CROSSINGS", "Crossings", Geometry.POINT, CROSSING_FIELDS, "crossings"), "Crossings."),
-        Sink(Schema("ZONES", "Zones", Geometry.POLYGONS, (Field("n", "Hidden"),), "zones", False), "Zones."),
+        Sink(Schema("OUTPUT", "Pipes", Geometry.LINE, PIPE_FIELDS, "pipes")),
+        Sink(Schema("CROSSINGS", "Crossings", Geometry.POINT, CROSSING_FIELDS, "crossings")),
+        Sink(Schema("ZONES", "Zones", Geometry.POLYGONS, (Field("n", "Hidden"),), "zones", False)),
     )
 
     def solve(self, given, progress):

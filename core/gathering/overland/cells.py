@@ -7,20 +7,20 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...routing import segment_price as column
+from ...pricing import segment_price as column
 from ...routing.astar.grid import Grid
-from .laid import Laid
 from .paths import LENGTH, Price
+from .routed_tree import RoutedTree
 
 _STRIDE = 4  # so many cells of a line are looked at as one
 _MOST_PLACES = 3
 _DODGED = 0.6  # the share of a straight line's cost above cheap ground that a search is hoped to avoid
 
 
-class Cells:
+class TreeCells:
     """Each node's cell is the first of its own line."""
 
-    def __init__(self, laid: Laid, grid: Grid) -> None:
+    def __init__(self, laid: RoutedTree, grid: Grid) -> None:
         nodes = sorted(laid.paths)
         paths = [laid.paths[node] for node in nodes]
         counts = [max(len(path) - 1, 1) for path in paths]

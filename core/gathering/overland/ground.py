@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...errors import InfeasibleError
-from ...outcome import Surface
+from ...pricing.route import COST_LABELS, Route
 from ...progress import Progress
-from ...routing.presenting import COST_LABELS
-from ...routing.route import Route
+from ...terrain.raster import Surface
 from ...terrain.site import Site
+from ..problem import NetworkProblem
 from ..steiner import Sketch
 from ..tree import Layout, Tree
 from ..wiring import ROOT, Tariff
-from .laid import Laid
 from .paths import Path, Price
-from .search import Search
+from .routed_tree import RoutedTree
+from .search import TreeSearch
 from .smoothing import shift_junctions, straightened
 from .territory import Territory
-
-if TYPE_CHECKING:
-    from ..network import NetworkProblem
 
 
 class Overland:
@@ -31,7 +27,7 @@ class Overland:
 
     def __init__(self, problem: NetworkProblem, site: Site, progress: Progress) -> None:
         self.problem, wells, hydraulics = problem, problem.wells, problem.duty.hydraulics
-        self._cheapest = min(pipe.cost for pipe in hydraulics.pipes) if hydraulics else 1.0
+        self._cheapest = hydraulics.prices.min() if hydraulics else 1.0
         self._base = self._cheapest * min(problem.lateral_rate * wells.weights.min(), problem.trunk_rate)
         site = replace(site, costs=replace(site.costs, pipe=float(self._base)))
         self.land = land = Territory(site, wells, problem.plant, progress)
@@ -58,8 +54,10 @@ class Overland:
         for node in (node - count for node in guide.order if node - count >= len(own)):
             if cells[node] < 0 or not self.land.reachable[cells[node]]:
                 cells[node] = cells[parent[node]]
-        self._laid = Laid(Sketch(guide.xy[count:], parent), own, self._extra(tariff), [*map(Path.at, cells)])
-        search = Search(self.land.router, self._laid)
+        self._laid = RoutedTree(
+            Sketch(guide.xy[count:], parent), own, self._extra(tariff), [*map(Path.at, cells)]
+        )
+        search = TreeSearch(self.land.router, self._laid)
         for done, line in enumerate(self._laid.lines):
             progress.advance(done / len(cells))
             search.reroute(line)
@@ -67,7 +65,7 @@ class Overland:
 
     def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
         self._laid.reprice(own, self._extra(tariff))
-        self._laid = Search(self.land.router, self._laid).improve(self._effort, progress.part(0, 0.7))
+        self._laid = TreeSearch(self.land.router, self._laid).improve(self._effort, progress.part(0, 0.7))
         self._effort = self.problem.effort / 8  # later prices differ little
         laid = self._laid
         nodes = sorted(laid.paths)

@@ -12,7 +12,7 @@ from ...hydraulics.flow import SINES
 from ...parallel import map_on_cores
 from ...progress import Progress
 from ...routing.astar.grid import Grid
-from ...routing.astar.tree import Tree
+from ...routing.astar.tree import PathTree
 
 GROUND, LENGTH, RELIEF = range(3)  # what a path measures; its relief is the mean of its ups and downs
 _MEETING_REACH = 0.15  # how far a junction is sought in one move, as a share of the cost of its lines
@@ -66,7 +66,7 @@ class Router:
             own._replace(money=0.0, by_slope=np.ones(1)),
             own._replace(money=0.0, by_slope=np.abs(SINES) / 2),
         )
-        self._trees = [Tree(grid, own, reusable=True) for _ in range(3)]
+        self._trees = [PathTree(grid, own, reusable=True) for _ in range(3)]
         self._work = [0, 0, 0]
 
     @property
@@ -121,7 +121,7 @@ class Router:
         costs = [arm.cost(price) for arm, price in zip(arms, prices)]
         junction = self.grid.window.centres(arms[0].cells[-1:])[0]
 
-        def grown(arm: int) -> Tree:
+        def grown(arm: int) -> PathTree:
             tree = self._planted(arm, arms[arm].cells[:1], np.zeros(1), prices[arm], junction)
             tree.grow(self.progress, costs[arm] + _MEETING_REACH * sum(costs))
             return tree
@@ -138,7 +138,7 @@ class Router:
         tolls: np.ndarray,
         price: Price,
         toward: np.ndarray | None = None,
-    ) -> Tree:
+    ) -> PathTree:
         by_slope = self._own.by_slope + price.per_length
         if price.per_relief:
             by_slope = by_slope + price.per_relief * self._measures[RELIEF].by_slope

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from ...progress import Progress
-from .cells import Cells
-from .laid import Laid
+from .cells import TreeCells
 from .paths import Router
+from .routed_tree import RoutedTree
 
 # In each pass an exchange may be this share of its line dearer, as moving the junctions may win that back.
 _LEEWAYS = (0.2, 0.6, 0.6, 0.6, 1.0, 1.0, 1.0)
@@ -17,13 +17,13 @@ _WORK = 3e7  # cells
 _GAIN = 1e-6
 
 
-class Search:
-    def __init__(self, router: Router, laid: Laid) -> None:
+class TreeSearch:
+    def __init__(self, router: Router, laid: RoutedTree) -> None:
         self.router, self.laid = router, laid
         self._fruitless: set[tuple[float, ...]] = set()
-        self._cells: Cells | None = None
+        self._cells: TreeCells | None = None
 
-    def improve(self, effort: float, progress: Progress) -> Laid:
+    def improve(self, effort: float, progress: Progress) -> RoutedTree:
         """One pass of exchanges is always made. Bolder ones follow while they gain and the effort lasts."""
         last = self.router.work + effort * _WORK
         self._relax_all(progress.part(0, 0.25))
@@ -82,7 +82,7 @@ class Search:
         pairs = sorted(combinations(lines, 2), key=lambda pair: -np.cos(ways[pair[0]] - ways[pair[1]]))
         return pairs[: len(lines)]
 
-    def _move(self, laid: Laid, junction: int) -> bool:
+    def _move(self, laid: RoutedTree, junction: int) -> bool:
         *children, _ = lines = laid.lines_at(junction)
         arms = [*(laid.paths[child] for child in children), laid.paths[junction].reversed()]
         prices = [laid.price(line) for line in lines]
@@ -104,7 +104,7 @@ class Search:
     def _exchange(self, cut: int, new_outlet: bool, leeway: float) -> None:
         """Cut a line, and tie the loose part in again, well away from one end of the old line or the other."""
         laid = self.laid
-        cells = self._cells = self._cells or Cells(laid, self.router.grid)
+        cells = self._cells = self._cells or TreeCells(laid, self.router.grid)
         old, price = int(laid.parent[cut]), laid.price(cut)
         cost = laid.paths[cut].cost(price)
         if cost == 0:

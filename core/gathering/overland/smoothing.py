@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...hydraulics.coefficients import GivenCoefficients
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
 from ...progress import Progress
-from ...routing import segment_price as column
-from ...routing.pricing import Pricer
 from ...routing.straighten.straightening import straighten_all
 from .paths import Price
 

@@ -6,21 +6,21 @@ import math
 
 import numpy as np
 
-from ...crs import transform
 from ...errors import InfeasibleError, TooLargeError
-from ...geometry import Place
+from ...inputs.crs import transform
+from ...inputs.geometry import Place
+from ...inputs.units import M
 from ...memory import free_memory, show_memory
+from ...pricing.pricer import Pricer
+from ...pricing.terms import Terms
 from ...progress import Progress
 from ...routing.astar.grid import Grid
 from ...routing.planning import barriers_of
-from ...routing.pricing import Pricer
-from ...routing.problem import Terms
 from ...routing.stops import refuse_closed
 from ...terrain.ground import refuse_off_dem
 from ...terrain.land import Land, Survey
 from ...terrain.site import Site
 from ...terrain.window import Window
-from ...units import M
 from ..wells import Wells
 from .paths import Price, Router
 

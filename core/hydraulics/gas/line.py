@@ -9,15 +9,16 @@ import numpy as np
 from shapely.geometry import LineString
 
 from ...errors import InputError, TooLargeError
-from ...units import CELSIUS, KM
-from .lookup import COLDEST, HOTTEST
-from .properties import Gas
+from ...fluids.fluid import Fluid
+from ...fluids.lookup import COLDEST, HOTTEST
+from ...inputs.units import CELSIUS, KM
+from .friction_law import FrictionLaw
 from .soil import Soil
-from .wall import Wall
 
 # The columns of a grid. Those from DRAW on describe the joint between a node and the next at the same place.
 (AT, HEIGHT, BORE, ROUGHNESS, FRICTION_SCALE, FRICTION_POWER, CONDUCTANCE) = range(7)
 (DRAW, SET_POINT, EFFICIENCY, COOLED_TO, FUEL_PER_WORK, MOST_POWER) = range(7, 13)
+HEIGHT_TOLERANCE = 1.0  # m, which is under 1 kPa in a transmission line
 _MOST_CELLS = 500_000
 
 
@@ -54,17 +55,17 @@ class GasLine:
     chainage: np.ndarray  # metres along the pipe, from 0
     heights: np.ndarray
     bore: float  # at the inlet
-    gas: Gas
+    gas: Fluid
     temperature: float = 288.15  # of the gas that enters, at either end
     soil: Soil | None = field(default_factory=Soil)  # None keeps the gas at `temperature` throughout
-    wall: Wall = field(default_factory=Wall)
+    friction: FrictionLaw = field(default_factory=FrictionLaw)
     joints: tuple[Joint, ...] = ()  # in order, each at a place of its own
 
     def __post_init__(self) -> None:
         if not (self.length > 0 and np.isfinite(self.heights).all()):
             raise InputError("The line has no length, or lacks heights. Check the route.")
         bores = [self.bore, *(joint.bore for joint in self.joints if joint.bore is not None)]
-        if not min(bores) > 10 * self.wall.roughness:
+        if not min(bores) > 10 * self.friction.roughness:
             raise InputError("A bore is less than ten times the roughness. Check the units of both.")
         places = [joint.at for joint in self.joints]
         if any(not 0 <= at <= self.length for at in places) or (np.diff(places) <= 0).any():
@@ -131,4 +132,4 @@ def joint_nodes(grid: np.ndarray) -> np.ndarray:
 
 def _pipe(line: GasLine, bore: float) -> tuple[float, ...]:
     conductance = line.soil.conductance(bore) if line.soil else 0.0
-    return (bore, line.wall.roughness, *line.wall.power_law(line.gas, bore), conductance)
+    return (bore, line.friction.roughness, *line.friction.power_law(line.gas, bore), conductance)

@@ -15,9 +15,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...fluids.lookup import (
+    COLDEST,
+    HIGHEST_PRESSURE,
+    HOTTEST,
+    density_at,
+    enthalpy_at,
+    isentropic_head,
+    temperature_at,
+    viscosity_at,
+)
+from ...inputs.units import GRAVITY
 from ...jit import kernel, lean_helper
-from ...units import GRAVITY
 from ..friction import bore_area
+from .friction_law import wall_drag
 from .line import (
     AT,
     BORE,
@@ -33,18 +44,7 @@ from .line import (
     ROUGHNESS,
     SET_POINT,
 )
-from .lookup import (
-    COLDEST,
-    HIGHEST_PRESSURE,
-    HOTTEST,
-    density_at,
-    enthalpy_at,
-    isentropic_head,
-    temperature_at,
-    viscosity_at,
-)
 from .validity import LOWEST_PRESSURE
-from .wall import wall_drag
 
 P, T, FLOW = range(3)  # the unknowns
 MOMENTUM, ENERGY, MASS = range(3)  # the rows

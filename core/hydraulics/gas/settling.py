@@ -8,14 +8,14 @@ from typing import Callable
 import numpy as np
 
 from ...errors import InfeasibleError, InputError
+from ...fluids.fluid import Fluid
+from ...fluids.lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST, ZR
+from ...inputs.units import CELSIUS, GRAVITY, KG_PER_S, KM, KPA, SM3_PER_DAY
 from ...progress import Progress
-from ...units import CELSIUS, GRAVITY, KG_PER_S, KM, KPA, SM3_PER_DAY
 from ..friction import bore_area
 from .ends import Ends
 from .line import AT, BORE, DRAW, HEIGHT, SET_POINT, GasLine
-from .lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST, ZR
 from .newton import End, Equations
-from .properties import Gas
 from .scheme import FLOW, P, T
 from .validity import LOWEST_PRESSURE, RANGE, check_given
 
@@ -151,11 +151,11 @@ def first_guess(equations: Equations, inlet: End, outlet: End) -> np.ndarray:
     return np.column_stack([pressure, np.full(len(grid), line.ambient), inflow - drawn])
 
 
-def show_rate(gas: Gas, flow: float) -> str:
+def show_rate(gas: Fluid, flow: float) -> str:
     return f"{SM3_PER_DAY.show(flow / gas.standard_density)} ({KG_PER_S.show(flow)})"
 
 
-def suggest_rate(gas: Gas, flow: float) -> str:
+def suggest_rate(gas: Fluid, flow: float) -> str:
     """A rate to be typed back in: a little below `flow`, and rounded down to four figures."""
     daily = SM3_PER_DAY.from_si(0.9995 * flow / gas.standard_density)
     unit = 10.0 ** max(math.floor(math.log10(max(daily, 1.0))) - 3, 0)
@@ -163,7 +163,7 @@ def suggest_rate(gas: Gas, flow: float) -> str:
     return f"{rounded:.0f} Sm³/d ({KG_PER_S.show(SM3_PER_DAY.to_si(rounded) * gas.standard_density)})"
 
 
-def limit_met(gas: Gas, grid: np.ndarray, state: np.ndarray) -> str:
+def limit_met(gas: Fluid, grid: np.ndarray, state: np.ndarray) -> str:
     """What stops a state that is on the edge of the possible from going further."""
     coldest, hottest, lowest = state[:, T].argmin(), state[:, T].argmax(), state[:, P].argmin()
     for node, near in (

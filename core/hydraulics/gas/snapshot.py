@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..friction import bore_area
 from .line import AT, BORE, HEIGHT
 from .newton import Equations
 from .scheme import DENSITY, FLOW, POWER, P, T
@@ -22,7 +21,7 @@ class Snapshot:
     temperature: np.ndarray
     flow: np.ndarray  # kg/s; negative towards the inlet
     density: np.ndarray
-    speed: np.ndarray
+    bores: np.ndarray
     power: np.ndarray  # at the shaft, on a station's suction node
     line_pack: float  # kg
 
@@ -30,7 +29,6 @@ class Snapshot:
     def of(cls, equations: Equations, state: np.ndarray) -> Snapshot:
         """`state` must be the one that `equations` solved last."""
         grid, now = equations.grid, equations.now.copy()
-        speed = state[:, FLOW] / (now[:, DENSITY] * bore_area(grid[:, BORE]))
         return cls(
             grid[:, AT],
             grid[:, HEIGHT],
@@ -38,7 +36,7 @@ class Snapshot:
             state[:, T],
             state[:, FLOW],
             now[:, DENSITY],
-            speed,
+            grid[:, BORE],
             now[:, POWER],
             equations.line_pack(),
         )

@@ -9,11 +9,10 @@ import numpy as np
 from ...errors import InfeasibleError
 from ...progress import Progress
 from .ends import Ends
-from .line import GasLine, grid_of, landmarks
+from .line import HEIGHT_TOLERANCE, GasLine, grid_of, landmarks
 from .settling import settle
 from .snapshot import Snapshot
 
-HEIGHT_TOLERANCE = 1.0  # m, which is under 1 kPa in a transmission line
 _MOST_LANDMARKS = 3000
 _PRESSURE_TOLERANCE = 1e-4  # of the greatest pressure
 _TEMPERATURE_TOLERANCE = 0.05  # K

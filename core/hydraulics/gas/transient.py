@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import InfeasibleError, TooLargeError
+from ...inputs.units import HOURS, KM, KPA
 from ...progress import Progress
-from ...units import HOURS, KM, KPA
 from . import steady
 from .ends import Curve, Ends, Schedule
 from .line import AT, BORE, DRAW, FUEL_PER_WORK, GasLine, joint_nodes

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...jit import lean_kernel
 from ...parallel import map_on_cores
+from ...pricing.pricer import negative_cost
 from ...progress import Progress
 from ...terrain.edge_index import EdgeIndex
 from ...terrain.land import PRICED_THEMES, Land
@@ -15,7 +16,6 @@ from ...terrain.lattice import interpolate
 from ...terrain.overlay import UNCOVERED, CostCells, stretch
 from ...terrain.window import Cells, cell_value
 from ..narrow_strips import cells_under, narrow_strips
-from ..pricing import negative_cost
 
 _CELLS_IN_A_JOB = 250_000
 _FINE_BURN_CELLS = 2_000_000  # up to here polygons are followed along three lines in a cell, else along one

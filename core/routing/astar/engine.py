@@ -9,12 +9,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import Progress
-from ..engine import Engine, Found, Search, Setting, WalledOffError
+from ..engine import Engine, FoundLine, LoadedProblem, Search, WalledOffError
 from .grid import Grid
 from .leg import GridPath, Leg, best_of, chained, legs_between
 from .limited import LimitedSearch
 from .meeting import Meeting
-from .tree import OPEN_GROUND, Tree
+from .tree import OPEN_GROUND, PathTree
 
 _ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
 
@@ -38,14 +38,14 @@ class AStar(Engine):
         # With a side slope every cell has tolls, and finding them takes 20 bytes that the trees get later.
         return 8 + (2 * self.neighbours + max(trees, 20) if side_slope else trees)
 
-    def prepare(self, setting: Setting, progress: Progress) -> GridSearch:
+    def prepare(self, setting: LoadedProblem, progress: Progress) -> GridSearch:
         return GridSearch(self, setting, Grid(setting.pricer, self.neighbours, progress))
 
 
 class GridSearch(Search):
     """Keeps every path that it finds, so that a run with another margin starts well."""
 
-    def __init__(self, options: AStar, setting: Setting, grid: Grid) -> None:
+    def __init__(self, options: AStar, setting: LoadedProblem, grid: Grid) -> None:
         self.options, self.setting, self.grid = options, setting, grid
         self.known: list[GridPath] = []  # the first is the best that ignores the pressure
         self.least_drop: GridPath | None = None  # once it has been needed
@@ -54,14 +54,14 @@ class GridSearch(Search):
     def legs(self) -> list[Leg]:
         return legs_between(self.grid, self.setting.stops)
 
-    def run(self, margin: float, progress: Progress) -> Found:
+    def run(self, margin: float, progress: Progress) -> FoundLine:
         limit, summit = self.setting.limits(margin)
         if not self.known:
             self.known.append(self.weighted(1.0, 0.0, progress.part(0, 1 if limit == np.inf else 0.1)))
         free = self.known[0]
         search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance)
         if search.best is free:
-            return Found(free.vertices, free.stops, free.aim, free.aim, free.aim)
+            return FoundLine(free.vertices, free.stops, free.aim, free.aim, free.aim)
         by_height = bool(self.grid.pricer.gauges.per_height)
         if len(self.known) == 1 and not by_height and not self.grid.pricer.aim_needs_flow:
             search.guess(progress.part(0.1, 0.3))
@@ -73,10 +73,14 @@ class GridSearch(Search):
                     None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)]
                 )
             if search.best is None:
-                return Found(lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False)
+                return FoundLine(
+                    lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False
+                )
         best = search.run(self.options.memory, progress.part(0.45, 1))
         bound = min(search.bound, best.aim)
-        return Found(best.vertices, best.stops, best.aim, bound, free.aim, out_of_memory=search.out_of_memory)
+        return FoundLine(
+            best.vertices, best.stops, best.aim, bound, free.aim, out_of_memory=search.out_of_memory
+        )
 
     def lowest(self, progress: Progress) -> GridPath:
         """The path that drops least. From then on it is the second that is `known`."""
@@ -93,7 +97,7 @@ class GridSearch(Search):
             if self.grid.window.size > _ONE_WAY_CELLS:
                 path, shut_in = (
                     self._one_way(
-                        leg, Tree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part
+                        leg, PathTree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part
                     ),
                     1,
                 )
@@ -114,7 +118,7 @@ class GridSearch(Search):
         rim, total = self.grid.ground.rim(self.setting.pricer.land.survey.allowed), 0.0
         rim = rim[np.isfinite(self.grid.nodes.rate[rim])]
         for backward, links in ((True, self.legs[0].leaving), (False, self.legs[-1].arriving)):
-            tree = Tree(self.grid, self.grid.weights(), backward)
+            tree = PathTree(self.grid, self.grid.weights(), backward)
             tree.plant(rim, np.zeros(len(rim)), toward=self.setting.stops[0 if backward else -1].mean(axis=0))
             link = tree.reach(links.node, links.aim, progress)
             total += np.inf if link is None else tree.distance[links.node[link]] + links.aim[link]
@@ -126,7 +130,7 @@ class GridSearch(Search):
         """A path that no summit starves. For the least drop this is exact, and also tells which nodes are `alive`."""
         paths: list[GridPath] = []
         for index, leg in enumerate(self.legs):
-            tree = Tree(self.grid, self.grid.weights(on_aim, 1 - on_aim, with_drop=True))
+            tree = PathTree(self.grid, self.grid.weights(on_aim, 1 - on_aim, with_drop=True))
             room = (
                 summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)
             )  # drops are single precision
@@ -141,7 +145,9 @@ class GridSearch(Search):
         return chained(paths)
 
     @staticmethod
-    def _one_way(leg: Leg, tree: Tree, on_aim: float, on_drop: float, progress: Progress) -> GridPath | None:
+    def _one_way(
+        leg: Leg, tree: PathTree, on_aim: float, on_drop: float, progress: Progress
+    ) -> GridPath | None:
         leaving, arriving = (
             on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving)
         )

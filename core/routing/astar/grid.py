@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hydraulics.flow import SINES
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
+from ...pricing.terms import Objective
 from ...progress import Progress
 from ...terrain.ground import Ground
-from .. import segment_price as column
-from ..pricing import Pricer
-from ..problem import Objective
 from .burn import burn_rates
 from .stencil import Stencil, facets_of, stencil_of
 from .step import Nodes, Weights, price_steps

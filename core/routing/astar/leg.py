@@ -52,7 +52,6 @@ class Leg:
         start_drop, end_drop = -per_height * heights[0] * first, per_height * heights[1] * last
         self.leaving = self._with_drop(grid.links(starts), start_drop)
         self.arriving = self._with_drop(grid.links(ends, arriving=True), end_drop)
-        self._end_drop = end_drop
         start, end = np.nonzero(np.abs(starts[:, None] - ends[None]).max(axis=2) <= _DIRECT_REACH)
         segments = np.hstack([starts[start], ends[end]])
         allowed, aim, drop = grid.price_exactly(segments)

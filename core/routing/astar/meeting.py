@@ -11,7 +11,7 @@ from ...jit import lean_kernel
 from ...parallel import core_count
 from ...progress import Progress
 from .leg import GridPath, Leg, best_of
-from .tree import OPEN_GROUND, SLICE, Tree
+from .tree import OPEN_GROUND, SLICE, PathTree
 
 T = TypeVar("T")
 
@@ -34,8 +34,8 @@ class Meeting:
         weights = leg.grid.weights(on_aim, on_drop, with_drop)
         homes = leg.starts.mean(axis=0), leg.ends.mean(axis=0)
 
-        def planted(side: int) -> Tree:
-            tree, links = Tree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
+        def planted(side: int) -> PathTree:
+            tree, links = PathTree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
             tree.plant(
                 links.node,
                 on_aim * links.aim + on_drop * links.drop,

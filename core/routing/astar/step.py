@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import lean_helper, lean_kernel, record, unsigned
-from ..segment_price import by_sine
+from ...pricing.segment_price import by_sine
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES, Stencil
 
 

@@ -14,11 +14,11 @@ import numpy as np
 
 from ...jit import lean_helper, lean_kernel
 from ...parallel import map_on_cores
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
 from ...progress import Progress
 from ...terrain.land import BARRIER_THEMES
 from ...terrain.window import Cells
-from .. import segment_price as column
-from ..pricing import Pricer
 from .stencil import Stencil
 
 _NEAR = 0.02  # pixels; covers the error of placing another raster's cells on the DEM

@@ -35,7 +35,7 @@ SLICE = 400_000  # nodes between two looks at Cancel
 OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf)
 
 
-class Tree:
+class PathTree:
     """Distances from its seeds, or with `backward` to them. Only nodes that are `alive` are entered.
 
     A `reusable` tree notes the nodes that it reaches, so that planting it again costs no more than growing it.

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from ...errors import TooLargeError
 from ...memory import free_memory, show_memory
 from ...progress import Progress
-from ..engine import Setting
+from ..engine import LoadedProblem
 from ..sections.engine import Part, SectionEngine
 from ..sections.layout import Surveyor
-from ..sections.mesh import Limits
+from ..sections.mesh import DropLimits
 from ..sections.optimum import Optimum
 from ..sections.refining import Refiner
 from .evolution import Breeding, Evolution
@@ -29,16 +29,16 @@ class Genetic(SectionEngine):
 
     name = "genetic"
 
-    def part(self, setting: Setting, surveyor: Surveyor) -> Population:
+    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> Population:
         return Population(self, setting, surveyor)
 
 
 class Population(Part):
-    def __init__(self, options: Genetic, setting: Setting, surveyor: Surveyor) -> None:
+    def __init__(self, options: Genetic, setting: LoadedProblem, surveyor: Surveyor) -> None:
         self._options, self._setting, self._surveyor = options, setting, surveyor
         self.evolution: Evolution | None = None
 
-    def best(self, limits: Limits, progress: Progress) -> Optimum:
+    def best(self, limits: DropLimits, progress: Progress) -> Optimum:
         breeding, pricer = self._options.breeding, self._setting.pricer
         generations = breeding.generations
         if self.evolution is None:

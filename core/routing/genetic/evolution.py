@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ..sections.mesh import Limits, Line
+from ..sections.mesh import DropLimits, MeshLine
 from ..sections.seeds import eased, other_valleys
 from .genome import AIM, BREACH, DROP, Genome, Routes
 from .operators import Crossover, Mutation, Selection, arithmetic, best_of_both, mutate, select, single_point
@@ -56,7 +56,7 @@ class Evolution:
     All random numbers come from one generator on one thread, so the number of cores changes nothing.
     """
 
-    def __init__(self, genome: Genome, breeding: Breeding, limits: Limits, polished: bool) -> None:
+    def __init__(self, genome: Genome, breeding: Breeding, limits: DropLimits, polished: bool) -> None:
         """Routes that will be `polished` are bred for a wider pressure limit, since polishing wins that back."""
         self._genome, self._breeding, self._polished = genome, breeding, polished
         self._rng = np.random.default_rng(breeding.seed)
@@ -77,11 +77,11 @@ class Evolution:
         self.aim_for(limits)
         self._record()
 
-    def aim_for(self, limits: Limits) -> None:
+    def aim_for(self, limits: DropLimits) -> None:
         self._true_limits = limits
         self._note(self._routes)
 
-    def seeds(self) -> list[Line]:
+    def seeds(self) -> list[MeshLine]:
         """The routes to polish: the best, and those of islands that settled in other valleys."""
         champions, genome = self._champions or self._elite(), self._genome
         scores, per_pixel = self._scores(champions), genome.cell_size / genome.spacing
@@ -164,7 +164,7 @@ class Evolution:
             self._keep_best(routes, at, limits)
         self._limits = wider[0] if wider else true
 
-    def _keep_best(self, routes: Routes, at: int, limits: Limits) -> None:
+    def _keep_best(self, routes: Routes, at: int, limits: DropLimits) -> None:
         line = self._genome.line(routes, np.lexsort(routes.totals(limits)[::-1])[0])
         self.best[at] = min(self.best[at], line, key=lambda line: line.rank(limits))
 

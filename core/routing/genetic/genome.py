@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import segment_price as column
-from ..pricing import Pricer
-from ..sections.layout import Layout
-from ..sections.mesh import Limits, Line, breaches
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
+from ..sections.layout import SectionLayout
+from ..sections.mesh import DropLimits, MeshLine, breaches
 
 AIM, DROP, PEAK, BREACH = range(4)
 
@@ -30,8 +30,8 @@ class Routes:
     def __setitem__(self, chosen: np.ndarray, others: Routes) -> None:
         self.genes[chosen], self.figures[chosen] = others.genes, others.figures
 
-    def totals(self, limits: Limits) -> np.ndarray:
-        """(3, routes): as in `Line.rank`."""
+    def totals(self, limits: DropLimits) -> np.ndarray:
+        """(3, routes): as in `MeshLine.rank`."""
         aim, drop, peak, breach = np.moveaxis(self.figures, 2, 0)
         drops = np.cumsum(drop, axis=1)
         over = np.maximum(drops[:, -1] - limits[0], (drops - drop + peak).max(axis=1) - limits[1])
@@ -41,7 +41,7 @@ class Routes:
 class Genome:
     """At a stop, the gene's range is shared out among the candidates, from left to right."""
 
-    def __init__(self, pricer: Pricer, layout: Layout) -> None:
+    def __init__(self, pricer: Pricer, layout: SectionLayout) -> None:
         self._pricer, self._middles = pricer, layout.middles
         self.stops, self.spacing = layout.stops, layout.spacing
         scale, count = pricer.ground.dem.cell_size(), len(layout.rows)
@@ -104,9 +104,9 @@ class Genome:
         figures[new] = self.segments(genes, genes, new)
         return Routes(genes, figures)
 
-    def line(self, routes: Routes, index: int) -> Line:
+    def line(self, routes: Routes, index: int) -> MeshLine:
         aim, drop, peak, breach = routes.figures[index].T
         drops = np.cumsum(drop)
         summit = float((drops - drop + peak).max())
         vertices = self.vertices(routes.genes[index])
-        return Line(vertices, self.stops, float(aim.sum()), float(drops[-1]), summit, float(breach.sum()))
+        return MeshLine(vertices, self.stops, float(aim.sum()), float(drops[-1]), summit, float(breach.sum()))

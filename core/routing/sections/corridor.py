@@ -9,14 +9,14 @@ import numpy as np
 from shapely.geometry import LineString, MultiPoint
 from shapely.ops import linemerge, unary_union
 
-from ...crs import local_crs, show_place, transform
 from ...errors import InputError
-from ...geometry import Kind, shapes_of
-from ...layer import Layer
+from ...inputs.crs import local_crs, show_place, transform
+from ...inputs.geometry import Kind, shapes_of
+from ...inputs.layer import Layer
+from ...inputs.units import M
 from ...progress import Progress
 from ...terrain.land import Survey
 from ...terrain.window import Window
-from ...units import M
 from ..problem import RouteProblem
 from ..stops import Stops
 
@@ -25,7 +25,7 @@ _LEAST_CELLS = 40  # across a corridor that nobody gave
 
 
 @dataclass(frozen=True)
-class Corridor:
+class SectionCorridor:
     width: float | None = None
     guide: Layer | None = None
     sections: Layer | None = None
@@ -40,7 +40,7 @@ class Corridor:
 
     def confined(self, problem: RouteProblem, progress: Progress) -> RouteProblem:
         """The problem with this corridor as its polygon, so that refining and straightening stay in it too."""
-        if problem.site.corridor is not None or self == Corridor():
+        if problem.site.corridor is not None or self == SectionCorridor():
             return problem
         crs = problem.starts[0].crs
         plane = local_crs(problem.starts[0].to_crs(crs)[None], crs)

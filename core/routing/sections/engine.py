@@ -7,20 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import InfeasibleError
-from ...outcome import Axis
+from ...pricing import segment_price as column
+from ...pricing.breaches import closed_ground
 from ...progress import Progress
 from ...terrain.land import Survey
 from ...terrain.window import Window
-from ...units import KPA_DROP, M3, M
-from .. import segment_price as column
-from ..breaches import closed_ground
-from ..engine import Engine, Found, Search, Setting
-from ..problem import RouteProblem, Terms
+from ..engine import Engine, FoundLine, LoadedProblem, Search
+from ..problem import RouteProblem
 from ..reach import Reach
 from ..stops import GROUND_FAULTS, Stops
-from .corridor import Corridor
+from .corridor import SectionCorridor
 from .layout import Surveyor
-from .mesh import Limits, Line
+from .mesh import DropLimits, MeshLine
 from .optimum import Optimum
 
 _RULES = {
@@ -33,24 +31,19 @@ _RULES = {
 _AT_THE_EDGE = 0.45  # of the distance between two stops, where the corridor reaches to half
 
 
-def objective_axis(terms: Terms) -> Axis:
-    axes = Axis("Cost"), Axis("Pressure drop", KPA_DROP), Axis("Length", M), Axis("Liquid inventory", M3)
-    return axes[terms.objective]
-
-
 class Part:
     """The search of one corridor. Candidates that lie far apart need one each."""
 
-    def best(self, limits: Limits, progress: Progress) -> Optimum:
+    def best(self, limits: DropLimits, progress: Progress) -> Optimum:
         """May be called again with other limits."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class SectionEngine(Engine):
-    corridor: Corridor = field(default_factory=Corridor)
+    corridor: SectionCorridor = field(default_factory=SectionCorridor)
 
-    def part(self, setting: Setting, surveyor: Surveyor) -> Part:
+    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> Part:
         raise NotImplementedError
 
     def confined(self, problem: RouteProblem, progress: Progress) -> RouteProblem:
@@ -59,21 +52,21 @@ class SectionEngine(Engine):
     def window(self, survey: Survey, stops: Stops) -> Window:
         return self.corridor.window(survey, stops)
 
-    def prepare(self, setting: Setting, progress: Progress) -> SectionSearch:
+    def prepare(self, setting: LoadedProblem, progress: Progress) -> SectionSearch:
         surveyor = Surveyor(self.corridor, setting.pricer, progress)
-        settings = [Setting(setting.pricer, stops) for stops in surveyor.parts(setting.stops)]
+        settings = [LoadedProblem(setting.pricer, stops) for stops in surveyor.parts(setting.stops)]
         return SectionSearch(setting, [(own, self.part(own, surveyor)) for own in settings])
 
 
 class SectionSearch(Search):
-    def __init__(self, setting: Setting, parts: list[tuple[Setting, Part]]) -> None:
+    def __init__(self, setting: LoadedProblem, parts: list[tuple[LoadedProblem, Part]]) -> None:
         self.setting, survey = setting, setting.pricer.land.survey
         self._parts = sorted(
             ((Reach(survey, own.stops), own, part) for own, part in parts), key=lambda item: item[0].straight
         )
         self.searched: list[Part] = []  # by the last run, the winner first
 
-    def run(self, margin: float, progress: Progress) -> Found:
+    def run(self, margin: float, progress: Progress) -> FoundLine:
         limits, count = self.setting.limits(margin), len(self._parts)
         results: list[tuple[Optimum, Part]] = []
         for done, (reach, own, part) in enumerate(self._parts):
@@ -95,7 +88,7 @@ class SectionSearch(Search):
                 "beyond. Give a greater WIDTH, or a GUIDE."
             )
         bound, free_bound = np.min([(result.bound, result.free_bound) for result, _ in results], axis=0)
-        return Found(
+        return FoundLine(
             line.vertices,
             line.stops[1:-1],
             line.aim,
@@ -104,7 +97,7 @@ class SectionSearch(Search):
             line.keeps(limits),
         )
 
-    def _at_the_edge(self, line: Line) -> bool:
+    def _at_the_edge(self, line: MeshLine) -> bool:
         pricer = self.setting.pricer
         if pricer.land.survey.site.corridor is not None:
             return False
@@ -115,7 +108,7 @@ class SectionSearch(Search):
                 return True
         return False
 
-    def _blocked(self, line: Line) -> str:
+    def _blocked(self, line: MeshLine) -> str:
         pricer = self.setting.pricer
         samples = pricer.ground.sample(line.vertices)[:, :2]
         pieces = np.hstack([samples[:-1], samples[1:]])

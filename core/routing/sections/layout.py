@@ -13,11 +13,11 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point
 
 from ...errors import InputError
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
 from ...progress import Progress
-from .. import segment_price as column
-from ..pricing import Pricer
 from ..stops import Stops, stop_name
-from .corridor import Corridor, half_width, in_order
+from .corridor import SectionCorridor, half_width, in_order
 from .open_ground import OpenGround, faults, is_open
 
 Spacing = Callable[[float, float], float]  # of sections, from the corridor's length and width
@@ -29,7 +29,7 @@ _SPREAD_ALONG, _SPREAD_ACROSS = 0.15, 0.6  # of a leg's length: candidates withi
 
 
 @dataclass(frozen=True)
-class Layout:
+class SectionLayout:
     rows: list[np.ndarray]  # in pixels, from the start to the end: a section's line, or a stop's candidates
     stops: tuple[int, ...]  # which rows are stops
     spacing: float  # m
@@ -52,7 +52,7 @@ def points_along(line: np.ndarray, distances: np.ndarray) -> np.ndarray:
 
 
 class Surveyor:
-    def __init__(self, corridor: Corridor, pricer: Pricer, progress: Progress) -> None:
+    def __init__(self, corridor: SectionCorridor, pricer: Pricer, progress: Progress) -> None:
         self._corridor, self._pricer, self._progress = corridor, pricer, progress
         self._dem, self._scale = pricer.ground.dem, pricer.ground.dem.cell_size()
         self._fenced = pricer.land.survey.site.corridor is not None
@@ -74,7 +74,7 @@ class Surveyor:
                 return
         yield stops
 
-    def layout(self, stops: Stops, spacing_for: Spacing) -> Layout:
+    def layout(self, stops: Stops, spacing_for: Spacing) -> SectionLayout:
         places = tuple(points * self._scale for points in stops)
         if self._corridor.sections is not None:
             drawn = self._corridor.drawn(self._dem.crs, self._progress)
@@ -95,7 +95,7 @@ class Surveyor:
         rows = [row / self._scale for row in rows]
         for row, points in zip(at, stops):
             rows[row] = points  # to the last digit
-        return Layout(rows, at, spacing, np.array(middles) / self._scale)
+        return SectionLayout(rows, at, spacing, np.array(middles) / self._scale)
 
     @cached_property
     def _open_ground(self) -> OpenGround:

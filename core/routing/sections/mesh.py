@@ -8,18 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...jit import lean_kernel
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
 from ...progress import Progress
-from .. import segment_price as column
-from ..pricing import Pricer
 
-Limits = tuple[float, float]  # the most drop at the end, and anywhere on the way
+DropLimits = tuple[float, float]  # the most drop at the end, and anywhere on the way
 
 _PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
 _KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST]
 
 
 @dataclass(frozen=True)
-class Line:
+class MeshLine:
     """A whole route, with its figures by the flow's gradients."""
 
     vertices: np.ndarray  # pixels
@@ -29,13 +29,13 @@ class Line:
     summit: float  # the greatest drop on the way
     breach: float  # roughly the metres that break a rule or cross closed ground
 
-    def over(self, limits: Limits) -> float:
+    def over(self, limits: DropLimits) -> float:
         return max(self.drop - limits[0], self.summit - limits[1], 0.0)
 
-    def keeps(self, limits: Limits) -> bool:
+    def keeps(self, limits: DropLimits) -> bool:
         return not self.breach and not self.over(limits)
 
-    def rank(self, limits: Limits) -> tuple[float, float, float]:
+    def rank(self, limits: DropLimits) -> tuple[float, float, float]:
         """The less the better."""
         return self.breach, self.over(limits), self.aim
 
@@ -107,10 +107,10 @@ class Mesh:
             ahead[on], behind[back] = self.head[segments[on, row]], self.tail[segments[back, count - 1 - row]]
         return segments
 
-    def line(self, segments: Sequence[int]) -> Line:
+    def line(self, segments: Sequence[int]) -> MeshLine:
         at = np.asarray(segments)
         drops = np.cumsum(self.drop[at])
-        return Line(
+        return MeshLine(
             self.points[[self.tail[at[0]], *self.head[at]]],
             self.stops,
             float(self.aim[at].sum()),

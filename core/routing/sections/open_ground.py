@@ -9,8 +9,8 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from .. import segment_price as column
-from ..pricing import Pricer
+from ...pricing import segment_price as column
+from ...pricing.pricer import Pricer
 from ..stops import GROUND_FAULTS
 
 _LATTICE_POINTS = 20_000

@@ -10,7 +10,7 @@ from ...progress import Progress
 from ...terrain.surface import height_at
 from ..graph import SINK, SOURCE, Graph, graph_of, ways_onward
 from ..labels import prove
-from .mesh import Limits, Line, Mesh
+from .mesh import DropLimits, Mesh, MeshLine
 
 _MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the aim
 _MOST_WEIGHTS = 20
@@ -19,13 +19,13 @@ _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
 
 @dataclass(frozen=True)
 class Optimum:
-    line: Line  # if no route keeps every limit, the one that comes closest
+    line: MeshLine  # if no route keeps every limit, the one that comes closest
     bound: float = np.inf  # no route that keeps them has a lower aim
     free_bound: float = np.inf  # nor any, whatever its drop
     weight: float = 0.0  # what a pascal is worth at the limit
 
 
-def optimum(mesh: Mesh, limits: Limits, tolerance: float, progress: Progress) -> Optimum:
+def optimum(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress) -> Optimum:
     cheapest = mesh.lightest(mesh.aim + mesh.closed)
     if cheapest is None:
         return Optimum(despite_breaches(mesh, 0.0, 1000.0))
@@ -50,18 +50,18 @@ def optimum(mesh: Mesh, limits: Limits, tolerance: float, progress: Progress) ->
     return Optimum(best, min(proof.bound, best.aim), free.aim, weight)
 
 
-def despite_breaches(mesh: Mesh, weight: float, severity: float) -> Line:
+def despite_breaches(mesh: Mesh, weight: float, severity: float) -> MeshLine:
     """The best route if a metre of breach is as bad as `severity` metres of line. It may pass near a narrow gap."""
     worth = mesh.aim + weight * mesh.drop
     per_metre = np.abs(worth).sum() / (mesh.length.sum() or 1.0) or 1.0
     return mesh.line(mesh.lightest(worth + severity * per_metre * mesh.breach) or [])
 
 
-def _weighted(mesh: Mesh, weights: np.ndarray) -> Line:
+def _weighted(mesh: Mesh, weights: np.ndarray) -> MeshLine:
     return mesh.line(mesh.lightest(weights + mesh.closed) or [])
 
 
-def _best_weight(mesh: Mesh, limits: Limits, over: Line, best: Line) -> tuple[float, Line]:
+def _best_weight(mesh: Mesh, limits: DropLimits, over: MeshLine, best: MeshLine) -> tuple[float, MeshLine]:
     """The slope of the hull of aim against drop where it crosses the limit, and the best route met on the way."""
     weight, under = 0.0, best
     for _ in range(_MOST_WEIGHTS if over.drop > limits[0] else 0):
@@ -74,7 +74,7 @@ def _best_weight(mesh: Mesh, limits: Limits, over: Line, best: Line) -> tuple[fl
     return weight, best
 
 
-def _roomiest(mesh: Mesh, limits: Limits, progress: Progress) -> Line:
+def _roomiest(mesh: Mesh, limits: DropLimits, progress: Progress) -> MeshLine:
     """The route that stays furthest within both limits, or exceeds them least."""
     graph, segments = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
     onward, node, found = ways_onward(graph, [], progress).edge[:, -1], SOURCE, []
@@ -84,7 +84,7 @@ def _roomiest(mesh: Mesh, limits: Limits, progress: Progress) -> Line:
     return mesh.line([segment for segment in found if segment >= 0])
 
 
-def _graph(mesh: Mesh, kept: np.ndarray, limits: Limits) -> tuple[Graph, np.ndarray]:
+def _graph(mesh: Mesh, kept: np.ndarray, limits: DropLimits) -> tuple[Graph, np.ndarray]:
     """These segments for the label search, and which segment each edge is, or -1.
 
     Edges may not be negative, so height is charged only at the route's two ends. A summit within a segment

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...parallel import map_on_cores
+from ...pricing.pricer import Pricer
 from ...progress import Progress
-from ..pricing import Pricer
-from .mesh import Limits, Line, Mesh
+from .mesh import DropLimits, Mesh, MeshLine
 from .optimum import Optimum, optimum
 
 _SIDE_POINTS = 10  # on each side of the route
@@ -29,14 +29,14 @@ class Refiner:
     def __init__(self, pricer: Pricer, spacing: float) -> None:
         """`spacing` is the metres between the vertices of the routes that will be given."""
         self._pricer, self._spacing, self._scale = pricer, spacing, pricer.ground.dem.cell_size()
-        self._known: list[Line] = []
+        self._known: list[MeshLine] = []
         self._limit = np.nan  # for which seeds were last refined
 
-    def is_near(self, limits: Limits) -> bool:
+    def is_near(self, limits: DropLimits) -> bool:
         """Whether the limit has moved so little that the routes refined so far need only a nudge."""
         return bool(abs(limits[0] - self._limit) <= _NUDGE * abs(self._limit))
 
-    def best(self, seeds: Sequence[Line], limits: Limits, progress: Progress) -> Optimum:
+    def best(self, seeds: Sequence[MeshLine], limits: DropLimits, progress: Progress) -> Optimum:
         """A route at least as good as each seed. Its bounds are those of the last mesh.
 
         A seed may be over the pressure limit. It is then drawn in step by step, as the meshes get finer.
@@ -47,7 +47,7 @@ class Refiner:
         spacings = self._spacing / 2.0 ** np.arange(max(int(np.log2(self._spacing / finest) + 0.5), 0) + 1)
         quiet = progress.quiet()
 
-        def drawn_in(number: int) -> Line:
+        def drawn_in(number: int) -> MeshLine:
             line, over = seeds[number], seeds[number].over(limits)
             progress.advance(number / len(seeds))
             for level, apart in enumerate(spacings, 1):
@@ -71,18 +71,20 @@ class Refiner:
             found, line=line, bound=min(found.bound, line.aim), free_bound=min(found.free_bound, line.aim)
         )
 
-    def _improved(self, line: Line, apart: float, limits: Limits, progress: Progress) -> Line:
+    def _improved(self, line: MeshLine, apart: float, limits: DropLimits, progress: Progress) -> MeshLine:
         for _ in range(_MOST_ROUNDS if line.keeps(limits) else 2 * _MOST_ROUNDS):
             before, line = line, self._stepped(line, apart, _SIDE_POINTS, limits, progress)
             if not _gained(before, line, limits):
                 break
         return line
 
-    def _stepped(self, line: Line, apart: float, side: int, limits: Limits, progress: Progress) -> Line:
+    def _stepped(
+        self, line: MeshLine, apart: float, side: int, limits: DropLimits, progress: Progress
+    ) -> MeshLine:
         band = self._band(line, apart, apart / _POINTS_IN_A_STEP, side, progress)
         return min(line, optimum(band, limits, _TOLERANCE, progress).line, key=lambda line: line.rank(limits))
 
-    def _band(self, line: Line, apart: float, step: float, side: int, progress: Progress) -> Mesh:
+    def _band(self, line: MeshLine, apart: float, step: float, side: int, progress: Progress) -> Mesh:
         """A row through each vertex, and more between those that are too far apart. The stops stay where they are."""
         scale, offsets = self._scale, np.arange(-side, side + 1)
         lengths = np.hypot(*(np.diff(line.vertices, axis=0) * scale).T)
@@ -104,7 +106,7 @@ class Refiner:
         return Mesh(self._pricer, rows, stops, pairs, progress)
 
 
-def _gained(before: Line, after: Line, limits: Limits) -> bool:
+def _gained(before: MeshLine, after: MeshLine, limits: DropLimits) -> bool:
     if before.keeps(limits):
         return before.aim - after.aim > _WORTH_A_ROUND * abs(before.aim)
     return after.breach < 0.99 * before.breach or after.over(limits) < 0.9 * before.over(limits)

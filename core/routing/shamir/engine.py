@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError, TooLargeError
+from ...inputs.units import M
 from ...memory import free_memory, show_memory
 from ...progress import Progress
-from ...units import M
-from ..engine import Setting
+from ..engine import LoadedProblem
 from ..sections.engine import Part, SectionEngine
-from ..sections.layout import Layout, Surveyor, lengths_along, points_along
-from ..sections.mesh import Limits, Line, Mesh
+from ..sections.layout import SectionLayout, Surveyor, lengths_along, points_along
+from ..sections.mesh import DropLimits, Mesh, MeshLine
 from ..sections.open_ground import is_open
 from ..sections.optimum import Optimum, despite_breaches, optimum
 from ..sections.refining import Refiner
@@ -49,23 +49,23 @@ class Shamir(SectionEngine):
         if self.section_spacing and self.corridor.sections is not None:
             raise InputError("Drawn SECTIONS have their own spacing. Clear SECTION_SPACING.")
 
-    def part(self, setting: Setting, surveyor: Surveyor) -> Grid:
-        return Grid(self, setting, surveyor)
+    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> SectionGrid:
+        return SectionGrid(self, setting, surveyor)
 
 
-class Grid(Part):
+class SectionGrid(Part):
     """Its mesh is laid by the first run. `limits` and `optimum` are the last run's, on that mesh."""
 
     mesh: Mesh
-    limits: Limits
+    limits: DropLimits
     optimum: Optimum
 
-    def __init__(self, options: Shamir, setting: Setting, surveyor: Surveyor) -> None:
+    def __init__(self, options: Shamir, setting: LoadedProblem, surveyor: Surveyor) -> None:
         self._options, self._setting, self._surveyor = options, setting, surveyor
         self._pricer = setting.pricer
         self._refiner: Refiner | None = None
 
-    def best(self, limits: Limits, progress: Progress) -> Optimum:
+    def best(self, limits: DropLimits, progress: Progress) -> Optimum:
         if self._refiner is None:
             self.mesh, self._spacing = self._laid(progress.part(0, 0.5))
             self._refiner = Refiner(self._pricer, self._spacing)
@@ -81,7 +81,7 @@ class Grid(Part):
             free_bound=min(fine.free_bound, found.free_bound),
         )
 
-    def _seeds(self, found: Optimum, progress: Progress) -> list[Line]:
+    def _seeds(self, found: Optimum, progress: Progress) -> list[MeshLine]:
         """The optimum, the best routes for wider limits and in other valleys, and one that may pass a narrow gap."""
         mesh, best = self.mesh, found.line
         seeds, weight = [best], found.weight
@@ -143,7 +143,7 @@ class Grid(Part):
         )
         return Mesh(self._pricer, rows, layout.stops, pairs, progress), layout.spacing
 
-    def _point_spacing(self, layout: Layout, scale: np.ndarray) -> float:
+    def _point_spacing(self, layout: SectionLayout, scale: np.ndarray) -> float:
         widths = [
             lengths_along(row * scale)[-1] for at, row in enumerate(layout.rows) if at not in layout.stops
         ]

@@ -13,7 +13,7 @@ import numpy as np
 from ...jit import lean_helper, lean_kernel
 from ...parallel import map_on_cores
 from ...progress import Progress
-from ..sections.mesh import Limits, Mesh
+from ..sections.mesh import DropLimits, Mesh
 
 _PAIRS = 3_000_000  # in one pass
 
@@ -34,7 +34,7 @@ class _Fronts(NamedTuple):
     count: np.ndarray
 
 
-def aims_through(mesh: Mesh, limits: Limits, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+def aims_through(mesh: Mesh, limits: DropLimits, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
     """For each point, the aim of the best route through it that keeps the limits, and a lower bound on that.
 
     Both are infinite where there is no such route. They are equal unless the pairs had to be thinned to fit.
@@ -73,7 +73,13 @@ def _joined(forward: _Fronts, backward: _Fronts) -> np.ndarray:
 
 
 def _pass(
-    mesh: Mesh, limits: Limits, backward: bool, most: int, room: np.ndarray, hopeful: bool, progress: Progress
+    mesh: Mesh,
+    limits: DropLimits,
+    backward: bool,
+    most: int,
+    room: np.ndarray,
+    hopeful: bool,
+    progress: Progress,
 ) -> tuple[_Fronts, bool]:
     origin, target = (mesh.head, mesh.tail) if backward else (mesh.tail, mesh.head)
     order = np.flatnonzero(mesh.breach == 0)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...progress import Progress
-from ..sections.mesh import Line, Mesh
+from ..sections.mesh import Mesh, MeshLine
 
 _WEIGHTS = (1e-6, 0.1, 0.2, 0.35, 0.6, 1.0, 1.7, 3.0, 6.0, 15.0, 1e6)
 
 
-def undominated(mesh: Mesh, progress: Progress) -> list[Line]:
+def undominated(mesh: Mesh, progress: Progress) -> list[MeshLine]:
     """Routes of which none can be bettered in cost, length or hills without loss in another.
 
     Each is the best for one set of positive weights on the three, which proves that. The weights are spread

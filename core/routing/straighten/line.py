@@ -14,7 +14,7 @@ _ALL = slice(None)
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     """One line, or several end to end so that they share each batch of work."""
 
     uv: np.ndarray  # pixels
@@ -22,7 +22,7 @@ class Line:
     part: np.ndarray  # which of the lines each vertex belongs to
 
     @classmethod
-    def through(cls, vertices: np.ndarray, via: Sequence[int] = ()) -> Line:
+    def through(cls, vertices: np.ndarray, via: Sequence[int] = ()) -> Polyline:
         """Without vertices that repeat, or that the line runs straight through."""
         uv = np.asarray(vertices, dtype=float)
         fixed = np.zeros(len(uv), dtype=bool)
@@ -36,7 +36,7 @@ class Line:
         return line[kept]
 
     @classmethod
-    def joined(cls, lines: Sequence[Line]) -> Line:
+    def joined(cls, lines: Sequence[Polyline]) -> Polyline:
         return cls(
             np.vstack([line.uv for line in lines]),
             np.concatenate([line.fixed for line in lines]),
@@ -46,8 +46,8 @@ class Line:
     def __len__(self) -> int:
         return len(self.uv)
 
-    def __getitem__(self, index: np.ndarray | slice) -> Line:
-        return Line(self.uv[index], self.fixed[index], self.part[index])
+    def __getitem__(self, index: np.ndarray | slice) -> Polyline:
+        return Polyline(self.uv[index], self.fixed[index], self.part[index])
 
     @property
     def segments(self) -> np.ndarray:
@@ -92,7 +92,7 @@ class Planes:
 class Corners:
     """The legs before and after each vertex, in metres. An end has its one leg on both sides."""
 
-    def __init__(self, ground: Ground, line: Line) -> None:
+    def __init__(self, ground: Ground, line: Polyline) -> None:
         self.planes = Planes(ground, line.uv)
         steps = np.diff(line.uv, axis=0)
         first, last = np.append(True, ~line.real), np.append(~line.real, True)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...pricing import segment_price as column
 from ...terrain.overlay import list_contacts
-from .. import segment_price as column
-from .judge import Judge
+from .candidates import GraphBuilder
+from .evaluator import Evaluator
 from .line import Corners, Planes
-from .web import Weaver
 
 GOLDEN = 0.6180339887498949  # its multiples spread evenly, so no round repeats another's trials
 _MOST_SCATTERED = 20_000
 _NEARLY_SQUARE = 0.99  # sine; under such a rule no single vertex of a crossing can move
 
 
-def shortcuts(weaver: Weaver, longest: int) -> None:
+def shortcuts(weaver: GraphBuilder, longest: int) -> None:
     """Straights that span up to so many legs, and those from each stop to the next."""
     vertices, stops = weaver.vertices, np.flatnonzero(weaver.line.fixed)
     weaver.link(stops[:-1], stops[1:])
@@ -23,7 +23,7 @@ def shortcuts(weaver: Weaver, longest: int) -> None:
         weaver.link(vertices[:-span], vertices[span:])
 
 
-def shifts(weaver: Weaver, corners: Corners, offsets: np.ndarray, free: np.ndarray) -> np.ndarray:
+def shifts(weaver: GraphBuilder, corners: Corners, offsets: np.ndarray, free: np.ndarray) -> np.ndarray:
     """Each free vertex stays, or moves by one of the offsets in its column. Returns these choices."""
     moved = weaver.add(weaver.line.uv + corners.planes.pixels(offsets), weaver.vertices, free)
     choices = np.vstack([weaver.vertices, moved])
@@ -31,13 +31,13 @@ def shifts(weaver: Weaver, corners: Corners, offsets: np.ndarray, free: np.ndarr
     return choices
 
 
-def removals(weaver: Weaver, choices: np.ndarray, free: np.ndarray) -> None:
+def removals(weaver: GraphBuilder, choices: np.ndarray, free: np.ndarray) -> None:
     """A vertex is left out, while its neighbours take any of their choices."""
     at = np.flatnonzero(free)
     weaver.link_all(choices[:, at - 1], choices[:, at + 1])
 
 
-def mergers(weaver: Weaver, free: np.ndarray) -> None:
+def mergers(weaver: GraphBuilder, free: np.ndarray) -> None:
     """Two bends become one: where the legs beyond them meet, or else halfway."""
     at = np.flatnonzero(free[:-1] & free[1:])
     a, b, c, d = (weaver.line.uv[at + shift] @ (1, 1j) for shift in (-1, 0, 1, 2))
@@ -50,7 +50,7 @@ def mergers(weaver: Weaver, free: np.ndarray) -> None:
 
 
 def insertions(
-    weaver: Weaver, corners: Corners, shares: np.ndarray, aside: np.ndarray, legs: np.ndarray
+    weaver: GraphBuilder, corners: Corners, shares: np.ndarray, aside: np.ndarray, legs: np.ndarray
 ) -> np.ndarray:
     """A new bend at each share of the chosen legs, `aside` metres to the left. Returns its numbers."""
     uv, first = weaver.line.uv, slice(None, -1)
@@ -62,7 +62,7 @@ def insertions(
     return added
 
 
-def chamfers(weaver: Weaver, corners: Corners, length: np.ndarray, free: np.ndarray) -> None:
+def chamfers(weaver: GraphBuilder, corners: Corners, length: np.ndarray, free: np.ndarray) -> None:
     """A bend becomes two that are `length` apart: inside the corner, or outside it on either side of the vertex."""
     uv, vertices, along = weaver.line.uv, weaver.vertices, -1j * corners.across
     back = length / 2 / np.maximum(np.cos(corners.turn / 2), 0.2)
@@ -81,7 +81,7 @@ def chamfers(weaver: Weaver, corners: Corners, length: np.ndarray, free: np.ndar
     weaver.link(second[:, :-1], first[:, 1:])
 
 
-def alignments(weaver: Weaver, corners: Corners, least: float) -> None:
+def alignments(weaver: GraphBuilder, corners: Corners, least: float) -> None:
     """No bend at a via point: one of its legs runs on through it, for `least` metres or more."""
     line, vertices = weaver.line, weaver.vertices
     via = line.fixed & np.append(False, line.real) & np.append(line.real, False)
@@ -95,7 +95,7 @@ def alignments(weaver: Weaver, corners: Corners, least: float) -> None:
             weaver.link(*(added, other)[:: side if span else -side])
 
 
-def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
+def square_crossings(weaver: GraphBuilder, judge: Evaluator, length: float) -> None:
     """Where a leg crosses at too shallow an angle, a straight of this `length` crosses squarely, there or nearby."""
     shallow = judge.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW > 0
     legs = np.flatnonzero(shallow | (weaver.line.real & (judge.pricer.gauges.shallowest > _NEARLY_SQUARE)))
@@ -126,7 +126,9 @@ def square_crossings(weaver: Weaver, judge: Judge, length: float) -> None:
         weaver.link_all(second[:, :-span], first[:, span:])
 
 
-def scatter(weaver: Weaver, judge: Judge, longest: float, width: float, cells: float, phase: float) -> None:
+def scatter(
+    weaver: GraphBuilder, judge: Evaluator, longest: float, width: float, cells: float, phase: float
+) -> None:
     """Points all over a band round the line, with every straight between them that the rules could allow.
 
     Straights are up to `longest` metres along the line, and as many as take `cells` to price.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import segment_price as column
+from ...pricing import segment_price as column
 from . import moves
-from .judge import Judge
+from .candidates import GraphBuilder
+from .evaluator import Evaluator
 from .line import Corners
-from .web import Weaver
 
 _SHARE_OF_LEG = 0.1  # a first step between long legs
 _MOST_STRAIGHTS = 25_000
@@ -17,7 +17,7 @@ _MOST_STRAIGHTS = 25_000
 class Polisher:
     """`breadth`, from 1 up, is how many moves a round tries; the work grows with its square."""
 
-    def __init__(self, judge: Judge, breadth: int) -> None:
+    def __init__(self, judge: Evaluator, breadth: int) -> None:
         self.judge, self.breadth = judge, breadth
         self._rounds = 0
 
@@ -25,7 +25,7 @@ class Polisher:
         """Leave out vertices, until that gains little."""
         judge, longest = self.judge, 4 * self.breadth
         while not judge.line.fixed.all():
-            count, weaver = len(judge.line), Weaver(judge.line)
+            count, weaver = len(judge.line), GraphBuilder(judge.line)
             moves.shortcuts(weaver, longest)
             judge.choose(weaver.web())
             if len(judge.line) > 0.5 * count or count <= longest:
@@ -34,7 +34,7 @@ class Polisher:
     def round(self, step: float, reshape: bool, free: np.ndarray | None = None) -> None:
         """Try moves of about `step` metres, for all vertices or the `free` ones."""
         judge, line, self._rounds = self.judge, self.judge.line, self._rounds + 1
-        weaver, corners = Weaver(line), Corners(judge.ground, line)
+        weaver, corners = GraphBuilder(line), Corners(judge.ground, line)
         legs = line.real if free is None else line.real & (free[:-1] | free[1:])
         free = ~line.fixed if free is None else free & ~line.fixed
         # Between long legs the wide steps are wider still, while the fine ones stay fine.
@@ -47,7 +47,7 @@ class Polisher:
 
     def redraw(self, width: float, cells: float) -> None:
         """Look for another line in a band round this one, `width` times as wide to each side as a leg is long."""
-        judge, weaver, self._rounds = self.judge, Weaver(self.judge.line), self._rounds + 1
+        judge, weaver, self._rounds = self.judge, GraphBuilder(self.judge.line), self._rounds + 1
         leg = max(judge.prices[:, column.PLAN].mean(), judge.shortest, 2 * judge.cell)
         cells = min(cells, _MOST_STRAIGHTS * leg / judge.cell, 1500 * judge.line.cells)
         moves.scatter(weaver, judge, max(2, 4 * width) * leg, width * leg, cells, self._spread())
@@ -84,7 +84,7 @@ class Polisher:
 
     def _reshape(
         self,
-        weaver: Weaver,
+        weaver: GraphBuilder,
         corners: Corners,
         choices: np.ndarray,
         step: float,

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import segment_price as column
-from .web import Bending, Web, best_way, own_weight
+from ...pricing import segment_price as column
+from .candidates import Bending, CandidateGraph, best_way, own_weight
 
 _MOST_LIMITS = 3
 _MOST_TRIALS = 10
 
 
-class Limits(NamedTuple):
+class StraightLimits(NamedTuple):
     """The most drop by the flow's gradients."""
 
     outlet: float
@@ -34,7 +34,7 @@ class _Way(NamedTuple):
 
 
 def way_within(
-    web: Web, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: Limits
+    web: CandidateGraph, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: StraightLimits
 ) -> np.ndarray:
     """Lagrangian relaxation: the limit that is passed most gets the least price at which it holds, then the next."""
     tried = [_Way(web.own, own_weight(web, bending, weight), limits.excesses(prices[web.own]).max())]
@@ -70,11 +70,13 @@ def way_within(
     return min(tried, key=lambda way: way.weight + limits.dearest * _miss(way.excess, limits)).path
 
 
-def _miss(excess: float, limits: Limits) -> float:
+def _miss(excess: float, limits: StraightLimits) -> float:
     return excess + 0.01 * abs(limits.outlet) if excess > 0 else 0.0
 
 
-def _worst_limit(web: Web, prices: np.ndarray, limits: Limits, path: np.ndarray) -> tuple[np.ndarray, float]:
+def _worst_limit(
+    web: CandidateGraph, prices: np.ndarray, limits: StraightLimits, path: np.ndarray
+) -> tuple[np.ndarray, float]:
     """What each straight uses of the limit that this path passes most, and how much there is."""
     worst = int(np.argmax(limits.excesses(prices[path])))
     if worst == len(path):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import jit
-from .. import segment_price as column
-from ..features_met import LEAST_BEND
-from .judge import Judge
-from .line import Line, Planes
+from ...pricing import segment_price as column
+from ...pricing.features_met import LEAST_BEND
+from .evaluator import Evaluator
+from .line import Planes, Polyline
 
 _MOST_STATES = 1_500 if jit.numba is None else 60_000
 _MOST_CELLS = 100_000 if jit.numba is None else 8_000_000
@@ -39,7 +39,7 @@ class _State(NamedTuple):
     parent: int
 
 
-def steer(judge: Judge) -> Line | None:
+def steer(judge: Evaluator) -> Polyline | None:
     """A lawful line through the stops of the judge's line, if one is found. It ignores the pressure limit."""
     states, cells = _MOST_STATES, float(_MOST_CELLS)
     for fineness in (1, 2, 4):
@@ -51,7 +51,7 @@ def steer(judge: Judge) -> Line | None:
 
 
 class _Steering:
-    def __init__(self, judge: Judge, fineness: int) -> None:
+    def __init__(self, judge: Evaluator, fineness: int) -> None:
         from scipy.spatial import cKDTree  # slow to import, and seldom needed
 
         self.judge, line = judge, judge.line
@@ -75,9 +75,9 @@ class _Steering:
             self.marks.append((cKDTree(uv @ self.plane), rest, np.searchsorted(along, at, side="right")))
         self.done: list[_State] = []
         self.seen: set[tuple[int, ...]] = set()
-        self.cells = 0.0
+        self.cells: float = 0.0
 
-    def search(self, most_states: int, most_cells: float) -> Line | None:
+    def search(self, most_states: int, most_cells: float) -> Polyline | None:
         u, v = self.guide[0]
         queue = [
             _State(0.0, 0.0, u, v, heading, 0.0, 0, -1)
@@ -153,10 +153,10 @@ class _Steering:
             rest[stop == leg], ahead[stop == leg] = worth[mark] + self.rate * distance, vertex[mark]
         return rest, ahead
 
-    def _line(self, state: _State) -> Line:
+    def _line(self, state: _State) -> Polyline:
         states = [state]
         while states[-1].parent >= 0:
             states.append(self.done[states[-1].parent])
         states.reverse()
         via = np.flatnonzero(np.diff([state.stop for state in states])) + 1
-        return Line.through(np.array([(state.u, state.v) for state in states]), via.tolist())
+        return Polyline.through(np.array([(state.u, state.v) for state in states]), via.tolist())

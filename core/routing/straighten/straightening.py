@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...pricing.pricer import Pricer
+from ...pricing.route import Route
 from ...progress import Progress
-from ..pricing import Pricer
-from ..route import Route
-from .judge import Judge
-from .line import Line
-from .schedule import Schedule
+from .evaluator import Evaluator
+from .line import Polyline
+from .passes import Passes
 
 
 def straighten(
@@ -31,16 +31,16 @@ def straighten(
     """
     progress = progress or Progress()
     given = given or pricer.route_through(vertices)
-    line = Line.through(vertices, via)
+    line = Polyline.through(vertices, via)
     if len(line) < 2:
         return given
     # Where the gradients misjudge the flow's own objective, only a line with more bends may be no dearer.
     for toll in (1.0, 0.1):
-        judge = Judge(pricer, line, within, progress)
+        judge = Evaluator(pricer, line, within, progress)
         judge.toll *= toll
         judge.limit_pressure()
         routes = []
-        for candidate in Schedule(judge, effort).run(lawful=not given.broken_rules):
+        for candidate in Passes(judge, effort).run(lawful=not given.broken_rules):
             routes.append(pricer.route_through(candidate.uv))
             if routes[-1].feasible and rank(routes[-1]) <= rank(given, 1e-9):
                 return routes[-1]
@@ -54,13 +54,13 @@ def straighten_all(
 ) -> list[np.ndarray]:
     """New vertices for each line, in pixels, none dearer than it was. No pressure limit is applied."""
     results = [np.asarray(vertices, dtype=float) for vertices in lines]
-    each = {at: line for at, line in enumerate(map(Line.through, results)) if len(line) > 1}
+    each = {at: line for at, line in enumerate(map(Polyline.through, results)) if len(line) > 1}
     if not each:
         return results
     pricer = pricer if pricer.aim_needs_flow else pricer.with_terms(flow=None)
-    judge = Judge(pricer, Line.joined(list(each.values())), None, progress or Progress())
+    judge = Evaluator(pricer, Polyline.joined(list(each.values())), None, progress or Progress())
     before = judge.totals(judge.line, judge.prices) + 1e-10 * judge.worth
-    for line in reversed(Schedule(judge, effort).run(lawful=True)):
+    for line in reversed(Passes(judge, effort).run(lawful=True)):
         judge.take(line)
         for at, vertices, better in zip(each, line.split(), judge.totals(line, judge.prices) <= before):
             results[at] = vertices if better else results[at]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...terrain.ground import Ground
-from .line import Line
+from .line import Polyline
 
 
 class Tube:
     """The ground within some distance of a line."""
 
-    def __init__(self, ground: Ground, line: Line, radius: float) -> None:
+    def __init__(self, ground: Ground, line: Polyline, radius: float) -> None:
         from scipy.spatial import cKDTree  # slow to import, and seldom needed
 
         self._plane, self._radius = ground.plane(line.uv.mean(axis=0)), max(radius, ground.cell_size / 4)

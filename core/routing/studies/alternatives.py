@@ -11,16 +11,16 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString
 
 from ...errors import InfeasibleError, InputError
+from ...inputs.units import M
+from ...pricing.route import Route
+from ...pricing.segment_price import DROP
 from ...progress import Progress
-from ...units import M
 from ..astar.engine import AStar
-from ..engine import Found
+from ..engine import FoundLine
 from ..finishing import finish
 from ..marching import Searched
 from ..planning import Plan
 from ..problem import RouteProblem
-from ..route import Route
-from ..segment_price import DROP
 from .detours import Detours
 from .gateways import deliverable, linear_limit, summits_matter, sweep, usual_weight
 from .nearness import evenly, overlap
@@ -51,7 +51,7 @@ class Alternatives:
 
 
 class _Draft(NamedTuple):
-    found: Found
+    found: FoundLine
     gateways: tuple[int, ...]  # among its vertices
     drop: float
     overlap: float  # the most of any leg, by the grid's reckoning
@@ -166,7 +166,7 @@ class _Finder:
             vertices = ground.to_pixels(best.route.profile.xy)
             via = [int(np.argmin(np.hypot(*(vertices - piece[0]).T))) for piece in self._pieces[1:]]
             holds = [_Hold(within=share * self._separation) for share in shares]
-            written = self._finished(Found(vertices, tuple(via), best.route.objective), holds, routes)
+            written = self._finished(FoundLine(vertices, tuple(via), best.route.objective), holds, routes)
             best = _passing([best, *written], allowed) or best
         return best.route
 
@@ -251,11 +251,11 @@ class _Finder:
         firsts = np.cumsum([0, *(len(piece) - 1 for piece in pieces[:-1])]).tolist()
         pricer = self._study.pricer
         prices = pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))
-        found = Found(vertices, tuple(firsts[1:]), float(pricer.aims(prices).sum()))
+        found = FoundLine(vertices, tuple(firsts[1:]), float(pricer.aims(prices).sum()))
         vertex_numbers = tuple(firsts[leg] + at for leg, at in gateways.items())
         return _Draft(found, vertex_numbers, prices[:, DROP].sum(), most)
 
-    def _finished(self, found: Found, holds: list[_Hold], routes: list[Route]) -> list[_Written]:
+    def _finished(self, found: FoundLine, holds: list[_Hold], routes: list[Route]) -> list[_Written]:
         """Those that keep every limit, and do not cross themselves to gain length away from the others."""
         study = self._study
         given = study.pricer.route_through(found.vertices)

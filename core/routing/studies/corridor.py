@@ -18,13 +18,13 @@ from shapely.geometry import MultiPolygon, shape
 from shapely.ops import unary_union
 
 from ...errors import InputError
-from ...outcome import Surface
 from ...progress import Progress
 from ...terrain.ground import Ground
+from ...terrain.raster import Surface
 from ..astar.engine import AStar
 from ..planning import Plan
 from ..problem import RouteProblem
-from .gateways import Sweep, deliverable, linear_limit, summits_matter, sweep, usual_weight
+from .gateways import GatewayTrees, deliverable, linear_limit, summits_matter, sweep, usual_weight
 from .study import Study, conduct, dearer
 
 _WEIGHTS = (0.3, 0.65, 1.0, 1.6, 3.0, 8.0)  # times the usual one
@@ -40,7 +40,7 @@ class Zone:
 
 
 @dataclass(frozen=True)
-class Corridor:
+class CorridorMap:
     plan: Plan
     extra: Surface
     zones: list[Zone]
@@ -64,11 +64,11 @@ def find_corridor(
     most_extra: float = 0.25,
     straighten: bool = True,
     progress: Progress | None = None,
-) -> Corridor:
+) -> CorridorMap:
     """`levels` and `most_extra`, at which the raster ends, are shares of the best route's objective."""
     most_extra = max(most_extra, *levels)
 
-    def work(study: Study, progress: Progress) -> Corridor:
+    def work(study: Study, progress: Progress) -> CorridorMap:
         plan, best, ground = study.plan(progress.part(0, 0.3)), study.searched.found.aim, study.grid.ground
         if best == 0:
             raise InputError(
@@ -86,7 +86,7 @@ def find_corridor(
             zones.append(Zone(share, most - rounding, _outline(surface, most), count * cell, confirmed))
         shares = np.linspace(0, min(2 * max(levels), most_extra), 101)
         counts = np.searchsorted(np.sort(extra[np.isfinite(extra)]), shares * abs(best) + rounding, "right")
-        return Corridor(plan, surface, zones, (shares, counts * cell), limited)
+        return CorridorMap(plan, surface, zones, (shares, counts * cell), limited)
 
     return conduct(problem, engine, straighten, work, progress or Progress(), most_extra)
 
@@ -147,11 +147,11 @@ def _through_each_cell(
     return bound, known if provable else None, limited
 
 
-def _worth(leg: Sweep, nodes: np.ndarray) -> np.ndarray:
+def _worth(leg: GatewayTrees, nodes: np.ndarray) -> np.ndarray:
     return leg.worth_elsewhere + leg.meeting.forward.distance[nodes] + leg.meeting.backward.distance[nodes]
 
 
-def _halves(leg: Sweep, nodes: np.ndarray, weight: float) -> _Halves:
+def _halves(leg: GatewayTrees, nodes: np.ndarray, weight: float) -> _Halves:
     to, on = leg.meeting.trees
     drop_to, drop_on = to.drop[nodes].astype(float) + leg.drop_elsewhere, on.drop[nodes].astype(float)
     with np.errstate(invalid="ignore"):  # where another leg has no path at all

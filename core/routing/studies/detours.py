@@ -6,13 +6,13 @@ import numpy as np
 
 from ...jit import lean_kernel
 from ..astar.leg import GridPath
-from .gateways import Sweep
+from .gateways import GatewayTrees
 
 
 class Detours:
     """Arrays have a value for each node of the sweep, and for each of its two trees."""
 
-    def __init__(self, sweep: Sweep, weight: float, plane: np.ndarray) -> None:
+    def __init__(self, sweep: GatewayTrees, weight: float, plane: np.ndarray) -> None:
         self._leg, self._weight, trees = sweep.meeting.leg, weight, sweep.meeting.trees
         self.nodes = nodes = np.flatnonzero(sweep.inside)
         grid, number = self._leg.grid, np.full(len(sweep.inside), -1, np.int32)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import InfeasibleError, InputError
 from ...hydraulics.flow import Flow
-from ...hydraulics.pipes import Pipe
 from ...hydraulics.plausible import check_units
+from ...model.costs import CostModel
+from ...model.pipe import Pipe
+from ...pricing.route import Route
 from ...progress import Progress
 from ..astar.engine import AStar
 from ..astar.grid import Grid
 from ..problem import RouteProblem
-from ..route import Route
 from .repricing import Ledger
 from .study import Case, Study, conduct
 
@@ -23,11 +23,11 @@ _USUAL_EXTRA = 0.1  # of the route of a narrower pipe; the first window is made 
 def compare_pipes(
     problem: RouteProblem,
     engine: AStar,
-    pipes: Sequence[Pipe],
+    costs: CostModel,
     straighten: bool = True,
     progress: Progress | None = None,
 ) -> dict[Pipe, Case]:
-    """A case for each pipe, narrowest first. The problem's own bore and pipe cost are not used."""
+    """A case for each pipe of the catalogue, narrowest first. The problem's own bore and pipe cost are not used."""
     progress, flow = progress or Progress(), problem.terms.flow
     if flow is None or not hasattr(flow, "diameter"):
         raise InputError(
@@ -38,12 +38,12 @@ def compare_pipes(
         progress.warn(
             "Nothing limits or prices the drop, so the cheapest pipe wins. Give P_IN, or PRESSURE_COST."
         )
-    pipes = sorted(pipes, key=lambda pipe: pipe.bore)
+    pipes = sorted((pipe for pipe, _ in costs.catalogue), key=lambda pipe: pipe.inner_diameter)
     flows: dict[Pipe, Flow] = {}
     cases: dict[Pipe, Case] = {}
     for pipe in pipes:
         try:
-            check_units(own := replace(flow, diameter=pipe.bore))  # type: ignore[call-arg]
+            check_units(own := replace(flow, diameter=pipe.inner_diameter))  # type: ignore[call-arg]
             flows[pipe] = own
         except InputError as error:
             cases[pipe] = Case(None, str(error))
@@ -57,8 +57,8 @@ def compare_pipes(
         def grid_for(pipe: Pipe) -> Grid:
             if pipe is widest:
                 return study.grid
-            grid = ledger.grid({"pipe": pipe.cost / widest.cost})
-            return grid.judged_by(grid.pricer.with_terms(flow=flows[pipe]))
+            grid = ledger.grid({"pipe": costs.per_metre(pipe) / costs.per_metre(widest)})
+            return grid.judged_by(grid.pricer.with_terms(flow=flows[pipe], pipe=pipe))
 
         solved = study.each(
             lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress
@@ -66,8 +66,8 @@ def compare_pipes(
         routes = [case.plan.route for case in solved if case.plan]
         return study.each(lambda case, _: _with_best_of(case, routes), solved, progress.part(1, 1))
 
-    site = replace(problem.site, costs=replace(problem.site.costs, pipe=widest.cost))
-    problem = replace(problem, site=site, terms=replace(problem.terms, flow=flows[widest]))
+    site = replace(problem.site, costs=replace(problem.site.costs, pipe=costs.per_metre(widest)))
+    problem = replace(problem, site=site, terms=replace(problem.terms, flow=flows[widest], pipe=widest))
     cases.update(zip(flows, conduct(problem, engine, straighten, work, progress, _USUAL_EXTRA)))
     if not any(case.plan for case in cases.values()):
         raise InfeasibleError(f"No pipe on offer works. With {widest.name}: {cases[widest].reason}")

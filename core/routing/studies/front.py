@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hydraulics.flow import Flow, Gradients, March
+from ...pricing.segment_price import COST, DROP
 from ...progress import Progress
 from ..astar.engine import GridSearch
 from ..astar.leg import GridPath
-from ..segment_price import COST, DROP
 from .study import Study
 
 _MIDDLE = 0.3  # a new point should be within this share of a gap from its middle
@@ -43,7 +43,7 @@ class Capped(Flow):
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FrontPoint:
     path: GridPath
     gap: float = 0.0  # by which a path that drops no more can be cheaper, as a share
     on_hull: bool = True
@@ -59,9 +59,9 @@ class Front:
             search.run(0.0, progress.part(0, 0.5))
         search.lowest(progress.part(0.5, 1))
         self._known = list(search.known)
-        self.cheapest, self.lowest = Point(self._known[0]), Point(self._known[1])
+        self.cheapest, self.lowest = FrontPoint(self._known[0]), FrontPoint(self._known[1])
         self._pool = [self.cheapest, self.lowest]
-        self._closed: set[tuple[Point, Point]] = set()
+        self._closed: set[tuple[FrontPoint, FrontPoint]] = set()
         self.points = list(self._pool)
         self._spans = np.maximum(np.abs(_figures(self.cheapest) - _figures(self.lowest)), 1e-12)
         study.claim(self._search, self.lowest.path.aim)
@@ -74,12 +74,12 @@ class Front:
         """Spread the other points round a line that the caller has already."""
         prices = self._study.pricer.segments(np.hstack([vertices[:-1], vertices[1:]])).sum(axis=0)
         path = GridPath(vertices, prices[COST], prices[DROP], -np.inf)
-        if _between(self.cheapest, point := Point(path, on_hull=False), self.lowest):
+        if _between(self.cheapest, point := FrontPoint(path, on_hull=False), self.lowest):
             self.points.append(point)
 
-    def more(self, count: int, progress: Progress) -> list[Point]:
+    def more(self, count: int, progress: Progress) -> list[FrontPoint]:
         """So many new points, or all that are left, in the widest gaps."""
-        new: list[Point] = []
+        new: list[FrontPoint] = []
         while len(new) < count:
             self.points.sort(key=lambda point: -point.path.drop)
             gaps = [gap for gap in zip(self.points, self.points[1:]) if gap not in self._closed]
@@ -100,18 +100,20 @@ class Front:
                     self.points.append(chosen)
         return new
 
-    def _width(self, one: Point, other: Point) -> float:
+    def _width(self, one: FrontPoint, other: FrontPoint) -> float:
         return float(np.hypot(*((_figures(one) - _figures(other)) / self._spans * (_COST_STRETCH, 1))))
 
-    def _split(self, gap: tuple[Point, Point], progress: Progress) -> tuple[Point | None, list[Point]]:
+    def _split(
+        self, gap: tuple[FrontPoint, FrontPoint], progress: Progress
+    ) -> tuple[FrontPoint | None, list[FrontPoint]]:
         """A point in the gap, and all that were found on the way."""
         high, low = gap
-        found: list[Point] = []
+        found: list[FrontPoint] = []
 
-        def offset(point: Point) -> float:
+        def offset(point: FrontPoint) -> float:
             return abs(self._width(high, point) - self._width(point, low)) / self._width(high, low) / 2
 
-        def best(most_offset: float) -> Point | None:
+        def best(most_offset: float) -> FrontPoint | None:
             inside = [p for p in self._pool + found if _between(high, p, low) and offset(p) <= most_offset]
             return min(inside, key=offset) if inside else None
 
@@ -125,34 +127,34 @@ class Front:
                 found.append(self._under(cap, found, progress))
         return best(np.inf), found
 
-    def _corner(self, drop: float, known: list[Point], progress: Progress) -> Point | None:
+    def _corner(self, drop: float, known: list[FrontPoint], progress: Progress) -> FrontPoint | None:
         """A corner of the hull between the known ones on either side of this drop."""
         hull = [point for point in known if point.on_hull]
         high = min((p for p in hull if p.path.drop > drop), key=lambda p: p.path.drop)
         low = max((p for p in hull if p.path.drop <= drop), key=lambda p: p.path.drop)
         weight = max((low.path.aim - high.path.aim) / (high.path.drop - low.path.drop), 0.0)
-        corner = Point(self._search.weighted(1.0, weight, progress))
+        corner = FrontPoint(self._search.weighted(1.0, weight, progress))
         return corner if _between(high, corner, low) else None
 
-    def _under(self, cap: float, found: list[Point], progress: Progress) -> Point:
+    def _under(self, cap: float, found: list[FrontPoint], progress: Progress) -> FrontPoint:
         search = self.capped(cap)
         search.known = [*self._known, *(point.path for point in found)]
         search.least_drop = self.lowest.path
         bound = search.run(0.0, progress).bound
         path = min((path for path in search.known if path.drop <= cap), key=lambda path: path.aim)
-        return Point(path, max(path.aim / bound - 1, 0.0) if bound else 0.0, on_hull=False)
+        return FrontPoint(path, max(path.aim / bound - 1, 0.0) if bound else 0.0, on_hull=False)
 
 
-def _figures(point: Point) -> np.ndarray:
+def _figures(point: FrontPoint) -> np.ndarray:
     return np.array([point.path.aim, point.path.drop])
 
 
-def _differ(high: Point, low: Point) -> bool:
+def _differ(high: FrontPoint, low: FrontPoint) -> bool:
     """Whether the first is cheaper, and the second drops less, by more than rounding."""
     gains = (_figures(low) - _figures(high)) * (1, -1)
     return bool((gains > _SAME * np.abs(_figures(high)) * (1, 4)).all())
 
 
-def _between(high: Point, point: Point, low: Point) -> bool:
+def _between(high: FrontPoint, point: FrontPoint, low: FrontPoint) -> bool:
     steps = np.diff([_figures(each) for each in (high, point, low)], axis=0) * (1, -1)
     return bool((steps > _SAME * np.abs(_figures(point))).all())

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...pricing import segment_price as column
 from ...progress import Progress
-from .. import segment_price as column
 from ..astar.meeting import Meeting
 from .study import Study
 
@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Sweep:
+class GatewayTrees:
     """One leg's trees for one weighting of aim and drop."""
 
     meeting: Meeting
@@ -32,7 +32,7 @@ def sweep(
     ceiling: float,
     alive: Sequence[np.ndarray | None],
     progress: Progress,
-) -> list[Sweep]:
+) -> list[GatewayTrees]:
     """For each leg, the paths over `alive` nodes that leave the whole route worth no more than `ceiling`."""
     with_drop = study.setting.limits()[0] < np.inf
     meetings = [Meeting(leg, *blend, mask, with_drop) for leg, mask in zip(study.search.legs, alive)]
@@ -47,7 +47,7 @@ def sweep(
         meeting.widen(own_ceiling, progress)
         others_drop = float(np.delete(drops, at).sum())
         sweeps.append(
-            Sweep(meeting, meeting.band(own_ceiling), elsewhere, others_drop, float(drops[:at].sum()))
+            GatewayTrees(meeting, meeting.band(own_ceiling), elsewhere, others_drop, float(drops[:at].sum()))
         )
     return sweeps
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...crs import local_crs, transform
-from ..route import Route
+from ...inputs.crs import local_crs, transform
+from ...pricing.route import Route
 
 _PIECES = 4000  # the fewest into which a route is cut; shares of its length are true to one of them
 

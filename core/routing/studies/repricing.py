@@ -12,6 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
+from ...pricing.pricer import Pricer, negative_cost
+from ...pricing.route import Route
+from ...pricing.segment_price import COST
 from ...progress import Progress
 from ...terrain.edge_index import EdgeIndex
 from ...terrain.features import Features
@@ -21,9 +24,6 @@ from ...terrain.site import LINE_THEMES
 from ..astar.burn import burn_rates
 from ..astar.grid import Grid
 from ..astar.tolls import find_tolls
-from ..pricing import Pricer, negative_cost
-from ..route import Route
-from ..segment_price import COST
 
 ITEMS = {
     "pipe": "Pipe",

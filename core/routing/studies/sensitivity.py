@@ -10,14 +10,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...hydraulics.flow import Flow
-from ...outcome import Surface
+from ...pricing.pricer import Pricer
+from ...pricing.route import Route
 from ...progress import Progress
+from ...terrain.raster import Surface
 from ..astar.engine import AStar
 from ..astar.grid import Grid
 from ..planning import Plan
-from ..pricing import Pricer
 from ..problem import RouteProblem
-from ..route import Route
 from .corridor import cropped
 from .nearness import distances, evenly
 from .repricing import Ledger, amounts_of, by_class, items_of, scaled

@@ -11,14 +11,15 @@ from typing import Callable, TypeVar
 from ...errors import InfeasibleError, InputError
 from ...memory import free_memory
 from ...parallel import map_on_cores
+from ...pricing.terms import Objective
 from ...progress import Progress
 from ..astar.engine import AStar, GridSearch
 from ..astar.grid import Grid
-from ..engine import Search, Setting
+from ..engine import LoadedProblem, Search
 from ..finishing import ShortOfPressureError
 from ..marching import Searched, search_within_limit
 from ..planning import Claim, Plan, explore, plan_of
-from ..problem import Objective, RouteProblem
+from ..problem import RouteProblem
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -109,7 +110,7 @@ def conduct(
         assert isinstance(search, GridSearch)
         return Study(search, searched, straighten)
 
-    def claims(setting: Setting, search: Search, searched: Searched) -> Iterator[Claim]:
+    def claims(setting: LoadedProblem, search: Search, searched: Searched) -> Iterator[Claim]:
         results.clear()
         yield setting, search, dearer(aim_to_beat(searched), spare)
         study = study_of(search, searched)

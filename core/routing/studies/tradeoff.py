@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InfeasibleError, InputError
+from ...pricing.pricer import Pricer
+from ...pricing.route import Route
+from ...pricing.terms import Objective
 from ...progress import Progress
 from ..astar.engine import AStar
-from ..engine import Found
+from ..engine import FoundLine
 from ..finishing import finish
 from ..marching import Searched
-from ..pricing import Pricer
-from ..problem import Objective, RouteProblem
-from ..route import Route
-from .front import Front, Point
+from ..problem import RouteProblem
+from .front import Front, FrontPoint
 from .study import Study, conduct, require_cost_objective
 
 _MOST_ROUNDS = 3  # straightening can leave a point beaten by its neighbour, and then another is sought
@@ -25,7 +26,7 @@ _SAME = 1e-6
 
 
 @dataclass(frozen=True)
-class Choice:
+class TradeoffRoute:
     route: Route  # priced and judged by the problem's own terms
     gap: float | None  # proven among the grid's paths that drop no more
 
@@ -33,7 +34,7 @@ class Choice:
 @dataclass(frozen=True)
 class Tradeoff:
     pricer: Pricer
-    choices: list[Choice]  # the cheapest first
+    choices: list[TradeoffRoute]  # the cheapest first
     best: int | None  # of those that keep the pressure limit
     reason: str | None  # why the problem as given has no route
 
@@ -52,24 +53,24 @@ def find_tradeoff(
 
     def work(study: Study, progress: Progress) -> Tradeoff:
         front, searched = Front(study, flow, progress.part(0, 0.1)), study.searched
-        reasons: dict[Point | None, str] = {}
+        reasons: dict[FrontPoint | None, str] = {}
 
-        def written(point: Point | None, progress: Progress) -> Choice | None:
+        def written(point: FrontPoint | None, progress: Progress) -> TradeoffRoute | None:
             try:
                 if point is None:
                     plan = study.plan(progress)
-                    return Choice(plan.route, plan.gap)
+                    return TradeoffRoute(plan.route, plan.gap)
                 return _written(study, front, point, progress)
             except InfeasibleError as error:
                 reasons[point] = str(error)
                 return None
 
         # None stands for the route that a single run gives, which is the front's point at the limit.
-        points: list[Point | None] = [front.cheapest, front.lowest]
+        points: list[FrontPoint | None] = [front.cheapest, front.lowest]
         if count > 2 and (searched.binding or problem.terms.pressure_cost or searched.route.shortfall > 0):
             points.append(None)
             front.hold_place(searched.found.vertices)
-        choices: list[Choice] = []
+        choices: list[TradeoffRoute] = []
         for done in range(_MOST_ROUNDS):
             part = progress.part(1 - 0.9 * 0.15**done, 1 - 0.9 * 0.15 ** (done + 1))
             points += front.more(count - len(choices) - len(points), part.part(0, 0.4))
@@ -86,7 +87,7 @@ def find_tradeoff(
     return conduct(problem, engine, straighten, work, progress or Progress(), _USUAL_EXTRA)
 
 
-def _written(study: Study, front: Front, point: Point, progress: Progress) -> Choice:
+def _written(study: Study, front: Front, point: FrontPoint, progress: Progress) -> TradeoffRoute:
     """Straightened for the least cost at no more drop. The ends of the front care for one of the two alone."""
     path, cap = point.path, np.inf
     if point not in (front.cheapest, front.lowest):
@@ -96,16 +97,18 @@ def _written(study: Study, front: Front, point: Point, progress: Progress) -> Ch
     if point is front.lowest:
         setting = replace(setting, pricer=setting.pricer.with_terms(objective=Objective.PRESSURE_DROP))
     given = setting.pricer.route_through(path.vertices)
-    searched = Searched(Found(path.vertices, path.stops, path.aim), given, None, False)
+    searched = Searched(FoundLine(path.vertices, path.stops, path.aim), given, None, False)
     effort = 1.0 if point is front.cheapest else _EFFORT
     route = study.pricer.route(
         finish(searched, setting, study.straighten, progress, effort=effort).profile.xy
     )
-    return Choice(route, point.gap if study.pricer.gradients.exact or point is front.cheapest else None)
+    return TradeoffRoute(
+        route, point.gap if study.pricer.gradients.exact or point is front.cheapest else None
+    )
 
 
-def _undominated(choices: list[Choice]) -> list[Choice]:
-    kept: list[Choice] = []
+def _undominated(choices: list[TradeoffRoute]) -> list[TradeoffRoute]:
+    kept: list[TradeoffRoute] = []
     for choice in sorted(choices, key=lambda choice: choice.route.cost):
         route = choice.route
         if kept:

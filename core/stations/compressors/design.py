@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
 
 from ...errors import InfeasibleError, InputError
-from ...hydraulics.gas.lookup import density_at
+from ...fluids.lookup import density_at
+from ...hydraulics.friction import bore_area
+from ...inputs.units import MM
+from ...model.pipe import Pipe, usual_pipes
 from ...progress import Progress
-from ...units import MM
-from .course import Course
+from .discretised import DiscretisedLine
 from .machines import DesignPoint
-from .problem import Problem, Setting, Sizing, Station
-from .search import Found, optimise, polish
+from .problem import CompressorProblem, CompressorSetting, CompressorSite, CompressorSizing
+from .search import FoundPlan, optimise, polish
 from .shortfall import explain
 from .sweep import sweep
 
@@ -27,6 +30,8 @@ _MARGIN = 1e-4  # of the greatest pressure; lets a design hold when it is recalc
 _PLACES = np.linspace(-1.0, 1.0, 9)  # tried across a site's freedom
 _CLOSE_ENOUGH = 50.0  # m
 
+_USUAL_SPEED = 6.0  # m/s at the greatest pressure
+
 Barred = Callable[[np.ndarray], np.ndarray]  # whether each distance along the line is closed to stations
 
 
@@ -34,48 +39,44 @@ Barred = Callable[[np.ndarray], np.ndarray]  # whether each distance along the l
 class Option:
     """The best design with one bore."""
 
-    course: Course
-    found: Found | None  # None where nothing is feasible
+    course: DiscretisedLine
+    found: FoundPlan | None  # None where nothing is feasible
 
     @property
     def bore(self) -> float:
-        return self.course.problem.line.bore
+        return self.course.problem.pipe.inner_diameter
 
-    @property
-    def line_cost(self) -> float:
-        money = self.course.problem.money
-        return money.yearly(money.line_cost * self.course.problem.line.length * self.bore)
-
-    @property
+    @cached_property
     def cost(self) -> float:
-        return self.line_cost + self.found.plan.cost if self.found else math.inf
+        return self.course.problem.pipeline(self.found.plan).bill.annual_cost if self.found else math.inf
 
 
 def solve(
-    problem: Problem,
-    bores: Sequence[float],
+    problem: CompressorProblem,
+    pipes: Sequence[Pipe],
     progress: Progress,
     freedom: float = 0.0,
     barred: Barred | None = None,
-    spare: Sequence[float] = (),
+    spare: Sequence[Pipe] = (),
 ) -> list[Option]:
     """An option for each bore, narrowest first. Buildable stations may move `freedom` along the line.
 
     The `spare` bores are added one by one, for as long as the best lies at an end of those tried.
     """
-    if not bores:
+    if not pipes:
         raise InputError("Give at least one bore to choose from.")
-    problem = replace(problem, margin=_MARGIN * problem.p_max)
+    problem = replace(problem, margin=_MARGIN * problem.limits.p_max)
     mover = _Mover(problem, freedom, barred)
     spread = mover.spread({i: s.at for i, s in enumerate(problem.stations)}, freedom)
     screened: dict[float, Option] = {}
-    waiting, marks = sorted(set(bores)), None
+    by_bore = {pipe.inner_diameter: pipe for pipe in (*spare, *pipes)}
+    waiting, marks = sorted({pipe.inner_diameter for pipe in pipes}), None
     while waiting:
         bore = waiting.pop()
-        course = Course(replace(problem, line=replace(problem.line, bore=bore), stations=spread), marks)
+        course = DiscretisedLine(replace(problem, pipe=by_bore[bore], stations=spread), marks)
         screened[bore], marks = Option(course, _screen(course, progress)), course.marks
-        progress.advance(0.4 * min(len(screened) / len(bores), 1.0))
-        waiting = waiting or _beyond(screened, spare)
+        progress.advance(0.4 * min(len(screened) / len(pipes), 1.0))
+        waiting = waiting or _beyond(screened, list(by_bore))
     bores = sorted(screened)
     options = [screened[bore] for bore in bores]
     least = min(option.cost for option in options)
@@ -91,6 +92,20 @@ def solve(
     return options
 
 
+def likely_gas_pipes(problem: CompressorProblem) -> list[Pipe]:
+    """The five standard sizes nearest to the one in which the gas has a usual speed."""
+    flow = problem.inflow + sum(max(-station.draw, 0.0) for station in problem.stations)
+    area = (
+        flow
+        / density_at(problem.line.gas.table, problem.limits.p_max, problem.line.temperature)
+        / _USUAL_SPEED
+    )
+    return sorted(
+        usual_pipes(problem.pipe, gas=True),
+        key=lambda pipe: abs(math.log(bore_area(pipe.inner_diameter) / area)),
+    )[:5]
+
+
 def _beyond(screened: Mapping[float, Option], spare: Sequence[float]) -> list[float]:
     """The next bore to try, if any. Where nothing is feasible, the widest counts as the best."""
     best = min(screened, key=lambda bore: (screened[bore].cost, -bore))
@@ -99,19 +114,19 @@ def _beyond(screened: Mapping[float, Option], spare: Sequence[float]) -> list[fl
     return sorted(wider)[:1] or sorted(narrower)[-1:]
 
 
-def _screen(course: Course, progress: Progress) -> Found | None:
+def _screen(course: DiscretisedLine, progress: Progress) -> FoundPlan | None:
     """A first design. The grid costs it about one step of pressure, which tells only if the stations are few."""
     for plan in sweep(course, progress, _GRIDS[0]).plans:
         if len(plan.running) <= _FEW_STATIONS:
             plan = polish(course, plan, _GRIDS[0], progress)
-        return Found(plan, _GRIDS[0], 1.0)
+        return FoundPlan(plan, _GRIDS[0], 1.0)
     return None
 
 
 class _Mover:
     """Tries places within the sites' freedom. A site's limits and side flow stay where it is."""
 
-    def __init__(self, problem: Problem, freedom: float, barred: Barred | None) -> None:
+    def __init__(self, problem: CompressorProblem, freedom: float, barred: Barred | None) -> None:
         self._sites, self._freedom, self._barred = problem.stations, freedom, barred
         at = np.array([site.at for site in self._sites])
         # Each place belongs to the nearest site.
@@ -121,7 +136,7 @@ class _Mover:
             np.minimum(at + freedom, edges[1:] - 1.0),
         )
 
-    def spread(self, centres: dict[int, float], reach: float) -> tuple[Station, ...]:
+    def spread(self, centres: dict[int, float], reach: float) -> tuple[CompressorSite, ...]:
         if reach == 0:
             return self._sites
         stations = {site.at: replace(site, site=index) for index, site in enumerate(self._sites)}
@@ -140,7 +155,7 @@ class _Mover:
         while option.found and reach > _CLOSE_ENOUGH:
             built = {setting.station.site or 0: setting for setting in option.found.plan.running}
             stations = self.spread({site: setting.station.at for site, setting in built.items()}, reach)
-            course = Course(replace(option.course.problem, stations=stations), option.course.marks)
+            course = DiscretisedLine(replace(option.course.problem, stations=stations), option.course.marks)
             hint = [np.array(built[s.site].pressures[1:] if s.site in built else ()) for s in stations]
             found = optimise(course, progress, _GRIDS[:1], 1, hint)
             if found and found.plan.cost < option.found.plan.cost:
@@ -149,10 +164,10 @@ class _Mover:
         return option
 
 
-def equip(setting: Setting, sizing: Sizing, table: np.ndarray) -> tuple[DesignPoint, int]:
+def equip(setting: CompressorSetting, sizing: CompressorSizing, table: np.ndarray) -> tuple[DesignPoint, int]:
     """The unit whose best point is this duty, and how many of it the station needs."""
     installed, flow = setting.power * (1 + sizing.reserve), setting.flows[0]
-    count = math.ceil(installed / sizing.largest_unit)
+    count = sizing.unit_count(setting.power)
     unit = DesignPoint(
         flow=flow / density_at(table, setting.pressures[0], setting.temperatures[0]) / count,
         head=setting.power * sizing.efficiency / flow,

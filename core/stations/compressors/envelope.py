@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...hydraulics.gas.lookup import density_at, enthalpy_at, isentropic_head, temperature_at
+from ...fluids.lookup import density_at, enthalpy_at, isentropic_head, temperature_at
 from ...jit import helper
 from .machines import (
     BURNS_GAS,

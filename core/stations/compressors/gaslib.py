@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
+from ...inputs.units import ZERO_CELSIUS
 from ...progress import Progress
-from ...units import ZERO_CELSIUS
 from .machines import Configuration, DesignPoint, Fleet, Machine
 
 _KILO = 1e3  # the file has heads in kJ/kg and powers in kW

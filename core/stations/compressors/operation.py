@@ -10,15 +10,15 @@ import numpy as np
 from ...errors import InfeasibleError, InputError
 from ...hydraulics.gas.line import AT
 from ...hydraulics.gas.scheme import P
+from ...inputs.units import KPA
 from ...progress import Progress
-from ...units import KPA
-from .course import Course
+from .discretised import DiscretisedLine
 from .envelope import limit_names
-from .problem import Plan, Problem, Setting, Station
-from .search import Found, optimise
+from .problem import CompressorPlan, CompressorProblem, CompressorSetting, CompressorSite
+from .search import FoundPlan, optimise
 from .shortfall import describe, explain
 from .stages import COST
-from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, bypassed, setting_of
+from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, DeadEnd, bypassed, setting_of
 
 _GRIDS = (32, 64, 128, 256)
 
@@ -31,9 +31,11 @@ class Order:
     units: int | None = None  # how many run; else the cheapest number
 
 
-def solve(problem: Problem, progress: Progress, hints: Sequence[Mapping[int, Order]] = ()) -> Found:
+def solve(
+    problem: CompressorProblem, progress: Progress, hints: Sequence[Mapping[int, Order]] = ()
+) -> FoundPlan:
     """`hints` are plans, by the stations' indices, whose pressures are tried among the others."""
-    course = Course(problem)
+    course = DiscretisedLine(problem)
     extra = [
         np.array([hint[i].discharge for hint in hints if i in hint]) for i in range(len(problem.stations))
     ]
@@ -43,29 +45,29 @@ def solve(problem: Problem, progress: Progress, hints: Sequence[Mapping[int, Ord
     return found
 
 
-def price(problem: Problem, orders: Mapping[int, Order]) -> Plan:
+def price(problem: CompressorProblem, orders: Mapping[int, Order]) -> CompressorPlan:
     """Run the stations as ordered, by their indices, and bypass the others. A broken limit is an error."""
-    course, settings = Course(problem), []
+    course, settings = DiscretisedLine(problem), []
     state = course.start()
     for index, station in enumerate((*problem.stations, None)):
         state, fates, _ = course.march(index, state)
         fate, pressure = int(fates[0, 0]), state[0, P]
-        if not fate and pressure < (course.floor(station) if station else problem.p_out):
+        if not fate and pressure < (course.floor(station) if station else problem.limits.p_out):
             fate = SUCTION_LOW if station else DELIVERY_LOW
         if not fate and station and pressure > course.ceiling(station):
             fate = DISCHARGE_HIGH
         if fate:
             raise InfeasibleError(
-                describe(course, Stop(fate, course.nodes(index)[fates[0, 1], AT], pressure, index))
+                describe(course, DeadEnd(fate, course.nodes(index)[fates[0, 1], AT], pressure, index))
             )
         if station:
             leaving = _obey(course, station, state, orders.get(index))
             settings.append(setting_of(station, state[0], leaving[0]))
             state = leaving
-    return Plan(tuple(settings), tuple(state[0, :COST].tolist()))
+    return CompressorPlan(tuple(settings), tuple(state[0, :COST].tolist()))
 
 
-def duties_of(course: Course, setting: Setting) -> np.ndarray:
+def duties_of(course: DiscretisedLine, setting: CompressorSetting) -> np.ndarray:
     """A row for each running unit, with the columns `envelope.DUTY_*`."""
     state = course.start()
     state[0, :COST] = setting.pressures[0], setting.temperatures[0], setting.flows[0]
@@ -74,7 +76,9 @@ def duties_of(course: Course, setting: Setting) -> np.ndarray:
     )[2]
 
 
-def _obey(course: Course, station: Station, state: np.ndarray, order: Order | None) -> np.ndarray:
+def _obey(
+    course: DiscretisedLine, station: CompressorSite, state: np.ndarray, order: Order | None
+) -> np.ndarray:
     if order is None:
         return bypassed(state)
     fleet, wanted = station.fleet, KPA.show(order.discharge)

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...errors import InputError
-from ...hydraulics.gas.line import GasLine
-from ...hydraulics.gas.lookup import HOTTEST
+from ...fluids.lookup import HOTTEST
+from ...hydraulics.gas.line import GasLine, Joint
 from ...hydraulics.gas.validity import LOWEST_PRESSURE, check_given
-from ...units import KM, KPA
-from ..money import Money
+from ...inputs.units import KM
+from ...model.costs import CostModel
+from ...model.duty import Duty, Limits
+from ...model.flow_model import FlowModel
+from ...model.pipe import Pipe
+from ...model.pipeline import Pipeline
+from ...model.profile import Profile
+from ...model.station import Station
 from .machines import IDLE_HEAT, DesignPoint, Fleet
 
 
 @dataclass(frozen=True)
-class Station:
+class CompressorSite:
     """A place with limits, a side flow or units. Its limits hold whether it runs or not."""
 
     at: float
@@ -39,7 +46,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Sizing:
+class CompressorSizing:
     """How a new station is equipped."""
 
     efficiency: float = DesignPoint.efficiency
@@ -59,6 +66,9 @@ class Sizing:
         if self.reserve < 0 or not min(self.largest_unit, self.most_power) > 0:
             raise InputError("The reserve must not be negative, and the powers must be above 0.")
 
+    def unit_count(self, power: float) -> int:
+        return math.ceil(power * (1 + self.reserve) / self.largest_unit)
+
     @property
     def heat_per_work(self) -> float:
         """A turbine with power in reserve runs at part load, and so below its rated efficiency."""
@@ -66,43 +76,71 @@ class Sizing:
 
 
 @dataclass(frozen=True)
-class Problem:
-    line: GasLine  # its joints are made from the stations
-    stations: tuple[Station, ...]  # in order
-    inflow: float  # kg/s at the inlet
-    p_in: float
-    p_out: float  # the least that must arrive; more is throttled
-    p_max: float
-    p_min: float = LOWEST_PRESSURE
-    money: Money = field(default_factory=lambda: Money(energy_price=1e-8))
-    sizing: Sizing = field(default_factory=Sizing)
+class CompressorProblem:
+    profile: Profile
+    pipe: Pipe  # at the inlet
+    duty: Duty
+    stations: tuple[CompressorSite, ...]  # in order
+    money: CostModel = field(default_factory=lambda: CostModel(energy_price=1e-8))
+    model: FlowModel = field(default_factory=lambda: FlowModel("thermal"))
+    sizing: CompressorSizing = field(default_factory=CompressorSizing)
     margin: float = 0.0  # Pa kept above the least pressures
 
     def __post_init__(self) -> None:
-        for pressure in (self.p_in, self.p_max):
-            check_given(self.line.gas, pressure, self.line.temperature)
+        for pressure in (self.limits.p_in, self.limits.p_max):
+            check_given(self.duty.fluid, pressure, self.duty.temperature)
         if not self.inflow > 0:
             raise InputError("The gas rate must be more than 0.")
-        if not self.p_min <= self.p_in <= self.p_max:
-            raise InputError(
-                f"The inlet pressure, {KPA.show(self.p_in)}, is outside the line's limits of "
-                f"{KPA.show(self.p_min)} to {KPA.show(self.p_max)}. Change P_IN, P_MIN or P_MAX."
-            )
-        if self.p_out > self.p_max:
-            raise InputError(
-                f"The delivery pressure, {KPA.show(self.p_out)}, is above the line's greatest, "
-                f"{KPA.show(self.p_max)}. Change P_OUT or P_MAX."
-            )
         for one, other in zip(self.stations, self.stations[1:]):
             if other.at <= one.at:
                 raise InputError(f"Two sites lie at {KM.show(other.at)}. Merge them, or move one.")
 
+    @cached_property
+    def line(self) -> GasLine:
+        joints = tuple(Joint(station.at, station.draw, station.bore) for station in self.stations)
+        return replace(self.model.gas_line(self.profile, self.duty, self.pipe), joints=joints)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return self.duty.limits._replace(p_min=self.duty.minimum or LOWEST_PRESSURE)
+
+    @property
+    def inflow(self) -> float:
+        return self.duty.rate or 0.0
+
+    def pipeline(self, plan: CompressorPlan) -> Pipeline:
+        """A station without a fleet gets the units that its duty needs."""
+        stations = []
+        for setting in plan.settings:
+            site, runs = setting.station, setting.configuration is not None
+            count = self.sizing.unit_count(setting.power)
+            sized = [setting.power * (1 + self.sizing.reserve) / max(count, 1)] * count
+            applies = runs or not site.tentative
+            stations.append(
+                Station(
+                    site.at,
+                    setting.pressures[1] if runs else None,
+                    tuple([machine.rating for machine in site.fleet.machines] if site.fleet else sized),
+                    setting.power,
+                    setting.taken,
+                    fuel=setting.fuel,
+                    cooled_to=site.cooled_to,
+                    side_flow=-site.draw,
+                    pipe=Pipe(site.bore, roughness=self.pipe.roughness) if site.bore else None,
+                    p_min=site.p_min if applies else None,
+                    p_max=site.p_max if applies else None,
+                    cost_index=site.cost_index,
+                    name=site.name,
+                )
+            )
+        return Pipeline(self.profile, self.pipe, self.duty, tuple(stations), self.money, self.model)
+
 
 @dataclass(frozen=True)
-class Setting:
+class CompressorSetting:
     """What one station does. Pressures, temperatures and flows are those of the suction and the discharge."""
 
-    station: Station
+    station: CompressorSite
     pressures: tuple[float, float]
     temperatures: tuple[float, float]
     flows: tuple[float, float]  # they differ by the fuel
@@ -117,8 +155,8 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Plan:
-    settings: tuple[Setting, ...]  # one for each station
+class CompressorPlan:
+    settings: tuple[CompressorSetting, ...]  # one for each station
     outlet: tuple[float, float, float]  # pressure, temperature and flow
 
     @property
@@ -126,7 +164,7 @@ class Plan:
         return sum(setting.cost for setting in self.settings)
 
     @property
-    def running(self) -> list[Setting]:
+    def running(self) -> list[CompressorSetting]:
         return [setting for setting in self.settings if setting.configuration is not None]
 
     @property

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...errors import InputError
+from ...fluids.lookup import HOTTEST
 from ...hydraulics.gas.line import Booster
-from ...hydraulics.gas.lookup import HOTTEST
-from ...layer import Layer
-from ...tables import Table, class_key
-from ...units import ACTUAL_M3_PER_H, CELSIUS, KG_PER_S, KJ_PER_KG, KM, KPA, KW, PERCENT, parse
+from ...inputs.layer import Layer
+from ...inputs.tables import Table, class_key
+from ...inputs.units import ACTUAL_M3_PER_H, CELSIUS, KG_PER_S, KJ_PER_KG, KM, KPA, KW, PERCENT, parse
 from .machines import DesignPoint, Fleet, Machine
 from .operation import Order
-from .problem import Station
+from .problem import CompressorSite
 
 # For each optional field of a design point, its column and unit.
 UNIT_COLUMNS = {
@@ -49,7 +49,7 @@ def design_point(table: Table, row: int, power: float) -> DesignPoint:
         raise InputError(f"In {table.layer.describe(row)}: {error}") from None
 
 
-def read_units(layer: Layer, stations: Sequence[Station]) -> list[Fleet | None]:
+def read_units(layer: Layer, stations: Sequence[CompressorSite]) -> list[Fleet | None]:
     """The fleet of each station. A table that names no station describes units that every station has."""
     table = Table(layer, ("flow", "head", "power"))
     machines: list[list[Machine]] = [[] for _ in stations]
@@ -72,7 +72,7 @@ def read_units(layer: Layer, stations: Sequence[Station]) -> list[Fleet | None]:
     return [Fleet.in_parallel(fleet) if fleet else None for fleet in machines]
 
 
-def read_plan(layer: Layer, stations: Sequence[Station]) -> dict[int, Order]:
+def read_plan(layer: Layer, stations: Sequence[CompressorSite]) -> dict[int, Order]:
     """Orders by the stations' indices. A station that is not listed, or runs no unit, is bypassed."""
     table, orders, seen = Table(layer), {}, set()
     for row in _filled_rows(layer):
@@ -122,7 +122,7 @@ def booster_of(table: Table, row: int) -> Booster | None:
 
 
 def text_in(table: Table, row: int, name: str) -> str | None:
-    return table.texts(name)[row] if table.has(name) else None
+    return table.texts(name, required=False)[row]
 
 
 def _discharge_column(table: Table) -> str:
@@ -130,7 +130,7 @@ def _discharge_column(table: Table) -> str:
 
 
 def _filled_rows(layer: Layer) -> list[int]:
-    rows = [row for row in range(len(layer)) if any(c[row] not in (None, "") for c in layer.columns.values())]
+    rows = Table(layer).filled_rows()
     if not rows:
         raise InputError(f"'{layer.name}' has no rows. Fill it in, or leave it out.")
     return rows
@@ -145,7 +145,7 @@ def _count(table: Table, row: int, name: str) -> int | None:
     return None if count is None else int(count)
 
 
-def _station_of(table: Table, row: int, stations: Sequence[Station], column: str) -> int | None:
+def _station_of(table: Table, row: int, stations: Sequence[CompressorSite], column: str) -> int | None:
     """By the name in `column`, or else by km."""
     name = class_key(text_in(table, row, column))
     at = table.amount("km", row, KM) if table.has("km") else None

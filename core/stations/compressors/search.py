@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...inputs.units import KPA_DROP, PERCENT
 from ...progress import Progress
-from ...units import KPA_DROP, PERCENT
-from .course import Course
-from .problem import Plan
+from .discretised import DiscretisedLine
+from .problem import CompressorPlan
 from .sweep import sweep
 
 _SETTLED = 1e-5  # a gain in cost below this share counts as none
@@ -20,8 +20,8 @@ _NEAR_THE_BEST = 1.04  # a choice of units that is dearer than this on a grid is
 
 
 @dataclass(frozen=True)
-class Found:
-    plan: Plan
+class FoundPlan:
+    plan: CompressorPlan
     levels: int  # of the finest grid over the whole range of pressure
     last_gain: float  # the share of the cost that this grid saved over the one before
 
@@ -39,14 +39,14 @@ class Found:
 
 
 def optimise(
-    course: Course,
+    course: DiscretisedLine,
     progress: Progress,
     grids: Sequence[int],
     least_grids: int,
     hint: Sequence[np.ndarray] | None = None,
-) -> Found | None:
+) -> FoundPlan | None:
     """Tries the numbers of levels in `grids`, at least the first `least_grids`. `hint` adds pressures to try."""
-    best: Plan | None = None
+    best: CompressorPlan | None = None
     gain, levels = 1.0, 0
     variants = 1 if any(station.buildable for station in course.problem.stations) else 4
     polished = set()
@@ -63,12 +63,12 @@ def optimise(
             gain = 1 - best.cost / before.cost if before.cost else 0.0
             if gain < _SETTLED and count >= least_grids:
                 break
-    return None if best is None else Found(best, levels, gain)
+    return None if best is None else FoundPlan(best, levels, gain)
 
 
-def polish(course: Course, plan: Plan, levels: int, progress: Progress) -> Plan:
+def polish(course: DiscretisedLine, plan: CompressorPlan, levels: int, progress: Progress) -> CompressorPlan:
     """Search corridors round the plan's pressures, which narrow once the plan stays inside them."""
-    width = (course.problem.p_max - course.problem.p_min) / levels
+    width = (course.problem.limits.p_max - course.problem.limits.p_min) / levels
     for _ in range(60):
         if width / 4 < _FINEST / 3 or not plan.running:
             break
@@ -86,7 +86,7 @@ def polish(course: Course, plan: Plan, levels: int, progress: Progress) -> Plan:
     return plan
 
 
-def _with_neighbours(plan: Plan) -> list[np.ndarray]:
+def _with_neighbours(plan: CompressorPlan) -> list[np.ndarray]:
     """The plan's discharge pressures. A new station may also move to the site before or after its own."""
     own = plan.discharges
     return [

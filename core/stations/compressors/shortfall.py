@@ -6,16 +6,17 @@ import numpy as np
 
 from ...hydraulics.gas.scheme import P
 from ...hydraulics.gas.settling import show_rate, suggest_rate
+from ...hydraulics.gas.stepping import NO_FLOW, TOO_COLD, TOO_HIGH, TOO_LOW
 from ...hydraulics.gas.validity import RANGE
+from ...inputs.units import KM, KPA
 from ...progress import Progress
-from ...units import KM, KPA
-from .course import Course
+from .discretised import DiscretisedLine
 from .envelope import limit_names
-from .stages import BYPASS, NO_FLOW, SETUP, TOO_COLD, TOO_HIGH, TOO_LOW
-from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, Stop, Sweep, sweep
+from .stages import BYPASS, SETUP
+from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, DeadEnd, PressureSweep, sweep
 
 
-def explain(course: Course, levels: int, progress: Progress) -> str:
+def explain(course: DiscretisedLine, levels: int, progress: Progress) -> str:
     problem, failed = course.problem, sweep(course, progress, levels)
     assert failed.stop is not None
     gas = problem.line.gas
@@ -32,7 +33,7 @@ def explain(course: Course, levels: int, progress: Progress) -> str:
     return f"{text} A higher rate of {suggest_rate(gas, rate)} would work."
 
 
-def describe(course: Course, stop: Stop) -> str:
+def describe(course: DiscretisedLine, stop: DeadEnd) -> str:
     problem, place, pressure = course.problem, KM.show(stop.at), KPA.show(stop.pressure)
     if stop.fate in (SUCTION_LOW, DISCHARGE_HIGH):
         station = problem.stations[stop.station]
@@ -41,15 +42,15 @@ def describe(course: Course, stop: Stop) -> str:
         )
         return f"{pressure} reach {station.title}, {side} its limit of {KPA.show(limit or 0.0)}"
     return {
-        TOO_LOW: f"the pressure falls below {KPA.show(problem.p_min)} by {place}",
-        TOO_HIGH: f"the pressure rises above {KPA.show(problem.p_max)} by {place}",
+        TOO_LOW: f"the pressure falls below {KPA.show(problem.limits.p_min)} by {place}",
+        TOO_HIGH: f"the pressure rises above {KPA.show(problem.limits.p_max)} by {place}",
         NO_FLOW: f"offtakes and fuel leave no gas at {place}",
         TOO_COLD: f"the gas leaves the range of its equations ({RANGE}) by {place}",
-        DELIVERY_LOW: f"{pressure} reach the outlet, which needs {KPA.show(problem.p_out)}",
+        DELIVERY_LOW: f"{pressure} reach the outlet, which needs {KPA.show(problem.limits.p_out)}",
     }[stop.fate]
 
 
-def _held_back(course: Course, failed: Sweep) -> str:
+def _held_back(course: DiscretisedLine, failed: PressureSweep) -> str:
     """What keeps the last station before the failure from giving more."""
     for station, step in reversed(list(zip(course.problem.stations, failed.steps))):
         if not (station.fleet or station.buildable):
@@ -65,7 +66,7 @@ def _held_back(course: Course, failed: Sweep) -> str:
     return ""
 
 
-def _nearest_rate(course: Course, levels: int, progress: Progress) -> float | None:
+def _nearest_rate(course: DiscretisedLine, levels: int, progress: Progress) -> float | None:
     """Surge makes gaps in the rates that work, so a scan comes before the bisection."""
 
     def works(rate: float) -> bool:

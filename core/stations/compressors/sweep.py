@@ -16,17 +16,17 @@ import numpy as np
 from ...hydraulics.gas.line import AT
 from ...hydraulics.gas.scheme import FLOW, P, T
 from ...progress import Progress
-from .course import Course
-from .problem import Plan, Setting, Station
+from .discretised import DiscretisedLine
+from .problem import CompressorPlan, CompressorSetting, CompressorSite
 from .stages import BYPASS, COST, SETUP, SHAFT, TAKEN, keep_falling_costs
 
-SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of `stages.march`
+SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of `march_states`
 # Cooler gas is cheaper to move. Beside the cheapest way to each pressure, those are kept that would be the
 # cheapest if a kelvin cost these shares of the station's own cost.
 _WORTH_OF_A_KELVIN = (0.0, 0.004, 0.015)
 
 
-class Stop(NamedTuple):
+class DeadEnd(NamedTuple):
     """Why the most promising state got no further."""
 
     fate: int
@@ -35,7 +35,7 @@ class Stop(NamedTuple):
     station: int  # the index of the next station
 
 
-class Step(NamedTuple):
+class Stage(NamedTuple):
     station: int
     arriving: np.ndarray
     origins: np.ndarray  # of each arriving state, among those that left the station before
@@ -44,22 +44,22 @@ class Step(NamedTuple):
 
 
 @dataclass
-class Sweep:
-    plans: list[Plan] = field(default_factory=list)  # the cheapest of a few unlike choices of units
-    stop: Stop | None = None
-    steps: list[Step] = field(default_factory=list)
+class PressureSweep:
+    plans: list[CompressorPlan] = field(default_factory=list)  # the cheapest of a few unlike choices of units
+    stop: DeadEnd | None = None
+    steps: list[Stage] = field(default_factory=list)
 
 
 def sweep(
-    course: Course,
+    course: DiscretisedLine,
     progress: Progress,
     levels: int = 0,
     extra: Sequence[np.ndarray] | None = None,
     inflow: float | None = None,
     variants: int = 1,
-) -> Sweep:
+) -> PressureSweep:
     """Each station may discharge at `levels` pressures over its whole range, and at its `extra` ones."""
-    problem, result = course.problem, Sweep()
+    problem, result = course.problem, PressureSweep()
     states, sites = course.start(inflow), np.array([-1])  # and the site that each state last built on
     for index, station in enumerate((*problem.stations, None)):
         own = () if extra is None or station is None else extra[index]
@@ -69,7 +69,7 @@ def sweep(
         since = result.steps[-1].station + 1 if result.steps else 0
         arriving, fates, _ = course.march(index, states, since)
         least = (
-            problem.p_out + problem.margin
+            problem.limits.p_out + problem.margin
             if station is None
             else course.floor(station) * (not station.tentative)
         )
@@ -81,7 +81,7 @@ def sweep(
         if len(alive) == 0:
             best = np.lexsort((states[:, P], fates[:, 1]))[-1]
             at = course.nodes(index, since)[fates[best, 1], AT]
-            result.stop = Stop(int(fate[best]), at, arriving[best, P], index)
+            result.stop = DeadEnd(int(fate[best]), at, arriving[best, P], index)
             return result
         arriving = arriving[alive]
         if station is None:
@@ -90,16 +90,20 @@ def sweep(
         targets = _targets(course, station, arriving, levels, own)
         states, parents = _through(course, station, arriving, sites[alive], targets, levels)
         sites = np.where(states[:, SETUP] == BYPASS, sites[alive][parents], _site_of(station))
-        result.steps.append(Step(index, arriving, alive, states, parents))
+        result.steps.append(Stage(index, arriving, alive, states, parents))
     raise AssertionError("the outlet ends the loop")
 
 
-def _site_of(station: Station) -> int:
+def _site_of(station: CompressorSite) -> int:
     return -2 if station.site is None else station.site
 
 
 def _targets(
-    course: Course, station: Station, arriving: np.ndarray, levels: int, extra: np.ndarray | tuple[()]
+    course: DiscretisedLine,
+    station: CompressorSite,
+    arriving: np.ndarray,
+    levels: int,
+    extra: np.ndarray | tuple[()],
 ) -> np.ndarray:
     if not (station.fleet or station.buildable) or not (levels or len(extra)):
         return np.empty(0)
@@ -113,8 +117,8 @@ def _targets(
 
 
 def _through(
-    course: Course,
-    station: Station,
+    course: DiscretisedLine,
+    station: CompressorSite,
     arriving: np.ndarray,
     sites: np.ndarray,
     targets: np.ndarray,
@@ -145,7 +149,7 @@ def _through(
 
 
 def _raise(
-    course: Course, station: Station, states: np.ndarray, targets: np.ndarray
+    course: DiscretisedLine, station: CompressorSite, states: np.ndarray, targets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best few ways to each target, and their parents."""
     results = course.boost(station, states, targets)[0]
@@ -168,8 +172,8 @@ def _undominated(states: np.ndarray, band: float) -> np.ndarray:
 
 
 def _best_plans(
-    course: Course, steps: list[Step], ends: np.ndarray, origins: np.ndarray, variants: int
-) -> list[Plan]:
+    course: DiscretisedLine, steps: list[Stage], ends: np.ndarray, origins: np.ndarray, variants: int
+) -> list[CompressorPlan]:
     order = np.argsort(ends[:, COST], kind="stable")[: 1 if variants == 1 else None]
     rows, paths = origins[order], []
     for step in reversed(steps):
@@ -186,14 +190,14 @@ def _best_plans(
     ]
 
 
-def _plan_of(course: Course, leaving: Mapping[int, np.ndarray]) -> Plan:
+def _plan_of(course: DiscretisedLine, leaving: Mapping[int, np.ndarray]) -> CompressorPlan:
     """From the state that leaves each station, by its index. The others are bypassed."""
     state, settings = course.start(), []
     for index, station in enumerate(course.problem.stations):
         arriving = course.march(index, state)[0]
         state = leaving[index] if index in leaving else bypassed(arriving)
         settings.append(setting_of(station, arriving[0], state[0]))
-    return Plan(tuple(settings), tuple(course.march(len(settings), state)[0][0, :COST].tolist()))
+    return CompressorPlan(tuple(settings), tuple(course.march(len(settings), state)[0][0, :COST].tolist()))
 
 
 def bypassed(arriving: np.ndarray) -> np.ndarray:
@@ -202,9 +206,9 @@ def bypassed(arriving: np.ndarray) -> np.ndarray:
     return leaving
 
 
-def setting_of(station: Station, arriving: np.ndarray, leaving: np.ndarray) -> Setting:
+def setting_of(station: CompressorSite, arriving: np.ndarray, leaving: np.ndarray) -> CompressorSetting:
     before, after = arriving.tolist(), leaving.tolist()
-    return Setting(
+    return CompressorSetting(
         station,
         (before[P], after[P]),
         (before[T], after[T]),

@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
+from ...fluids.fluid import Fluid
 from ...hydraulics.friction import bore_area
 from .operation import Moment
-from .system import Fluid, System
+from .system import LiquidSystem
 
 
-def entering(system: System) -> Fluid:
+def entering(system: LiquidSystem) -> Fluid:
     return system.batches[0][1] if system.batches else system.fluid
 
 
-def with_entering(system: System, fluid: Fluid) -> System:
+def with_entering(system: LiquidSystem, fluid: Fluid) -> LiquidSystem:
     """From now on this liquid is pumped in."""
     if fluid == entering(system):
         return system
@@ -41,7 +42,7 @@ def arrivals(moment: Moment) -> list[tuple[float, Fluid]]:
     return [(float(times[-1] - np.interp(at, places, times)), fluid) for at, fluid in moment.system.batches]
 
 
-def advanced(moment: Moment, seconds: float) -> System:
+def advanced(moment: Moment, seconds: float) -> LiquidSystem:
     """The system so much later. A batch whose head has arrived fills the rest of the line."""
     system = moment.system
     if not system.batches:

@@ -8,30 +8,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...units import KW, parse
-from .course import Course, courses_of
-from .system import Stop, System
+from ...inputs.units import KW, parse
+from .discretised import DiscretisedBranch, discretised
+from .system import LiquidSystem, Pumps, Stop
 
-Pumps = Mapping[int, tuple[float, ...]]  # W each, by the index of the station's site
 _SAME_POWER = 0.005  # share within which a typed power names a pump
 
 
 @dataclass(frozen=True)
 class BuiltLine:
-    system: System
+    system: LiquidSystem
     units: Pumps  # of every station; a reducing station has none
     bores: Sequence[Sequence[tuple[float, float]]]  # for each branch: from where on, and what bore
     numbers: Mapping[int, int]  # each station's number, by its site
 
-    def courses(self, system: System, out: Pumps) -> list[Course]:
+    def courses(self, system: LiquidSystem, out: Pumps) -> list[DiscretisedBranch]:
         """Under the conditions of `system`, without the pumps that are out of service."""
         stops = [
             Stop(index, site.at, without(self.units.get(index, ()), out.get(index, ())), index in self.units)
             for index, site in enumerate(system.sites)
         ]
-        return courses_of(system, stops)
+        return discretised(system, stops)
 
-    def run_bores(self, course: Course) -> np.ndarray:
+    def run_bores(self, course: DiscretisedBranch) -> np.ndarray:
         places, bores = np.array(self.bores[course.index]).T
         starts = np.append(0.0, course.stop_at)
         return bores[np.maximum(np.searchsorted(places, starts + 1e-6) - 1, 0)]

@@ -2,58 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from ...hydraulics.erosion import erosion_warnings
-from ...hydraulics.friction import LAMINAR_BELOW, TURBULENT_ABOVE, bore_area
-from ...hydraulics.miller import REYNOLDS_RANGE
-from ...units import GRAVITY, KPA, MM
+from ...inputs.units import GRAVITY, KPA
 from .network import inlets, node_feeds
-from .plan import TOLERANCE, Plan
-from .system import Fluid, System
-
-_MILLER_TOO_LOW = 0.1  # share by which it may fall short of rough pipe's loss
+from .plan import TOLERANCE, PumpPlan
 
 
-def cautions(plan: Plan) -> dict[str, str]:
+def cautions(plan: PumpPlan) -> dict[str, str]:
     """Each kind once, with the first place where it arises."""
     system, found = plan.system, _about_feeds(plan) | _about_standstill(plan)
     for course, choice in zip(plan.courses, plan.choices):
         where = f"On branch {course.index + 1}: " if system.is_tree else ""
         for flow, bore, fluid in dict.fromkeys(course.conditions(choice.bores)[0]):
-            for kind, text in _about_flow(system, flow, bore, fluid).items() if flow > 0 else ():
+            for kind, text in system.flow(flow, bore, fluid).doubts().items() if flow > 0 else ():
                 found.setdefault(kind, where + text)
     return found
 
 
-def _about_flow(system: System, flow: float, bore: float, fluid: Fluid) -> dict[str, str]:
-    speed = flow / bore_area(bore)
-    reynolds = fluid.density * speed * bore / fluid.viscosity
-    found = dict(zip(["erosion"], erosion_warnings(speed, fluid.density)))
-    if system.miller:
-        ratio = system.friction(flow, bore, fluid) / replace(system, miller=False).friction(flow, bore, fluid)
-        advice = f"It gives {ratio:.0%} of the loss by Darcy-Colebrook; choose that as FRICTION_MODEL."
-        if not REYNOLDS_RANGE[0] <= reynolds <= REYNOLDS_RANGE[1]:
-            found["miller"] = (
-                f"Miller's equation does not apply at a Reynolds number of {reynolds:,.0f}, only from "
-                f"{REYNOLDS_RANGE[0]:,.0f} to {REYNOLDS_RANGE[1]:,.0f}. {advice}"
-            )
-        elif ratio < 1 - _MILLER_TOO_LOW:
-            found["miller"] = (
-                f"Miller's equation is for smooth pipe, and does not apply to a roughness of "
-                f"{MM.show(system.roughness)} at this flow. {advice}"
-            )
-    elif LAMINAR_BELOW < reynolds < TURBULENT_ABOVE:
-        found["transition"] = (
-            f"The flow is between laminar and turbulent (Reynolds number {reynolds:,.0f}), "
-            "where no friction factor is reliable."
-        )
-    return found
-
-
-def _about_standstill(plan: Plan) -> dict[str, str]:
+def _about_standstill(plan: PumpPlan) -> dict[str, str]:
     """At rest friction no longer relieves a valley. Each station is taken to shut its section off."""
     limits, worst = plan.system.limits, (0.0, 0, 0.0)
     for course, choice in zip(plan.courses, plan.choices):
@@ -74,7 +41,7 @@ def _about_standstill(plan: Plan) -> dict[str, str]:
     }
 
 
-def _about_feeds(plan: Plan) -> dict[str, str]:
+def _about_feeds(plan: PumpPlan) -> dict[str, str]:
     """Flow that joins at a junction is not pumped by the plan."""
     system = plan.system
     feeds, sources = node_feeds(system.branches), inlets(system.branches)

@@ -5,34 +5,35 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
+from ...inputs.units import KM, KPA, KPA_DROP, KW, MM
+from ...model.pipe import Pipe
 from ...progress import Progress
-from ...units import KM, KPA, KPA_DROP, KW, MM
 from . import search
-from .course import Course
+from .discretised import DiscretisedBranch
 from .sweep import BlockedError
-from .task import Rules, Task, Weights
+from .task import PumpTask, SearchPrices, StationRules
 
 if TYPE_CHECKING:
-    from .design import DesignProblem
+    from .design import PumpProblem
 
-_FEWEST_STATIONS = Weights(station=1.0)
+_FEWEST_STATIONS = SearchPrices(station=1.0)
 
 
-def explain_design(problem: DesignProblem, progress: Progress) -> str:
+def explain_design(problem: PumpProblem, progress: Progress) -> str:
     rules, courses = problem.rules, problem.courses()
 
-    def task(kept: Rules) -> Task:
+    def task(kept: StationRules) -> PumpTask:
         # All bores in one search: a line keeps one of them throughout unless the rules let it change.
         return replace(problem.task(courses, sorted(problem.bores)), weights=_FEWEST_STATIONS, rules=kept)
 
     def works(**changes: float | None) -> bool:
         return failure(task(replace(rules, **changes)), progress) is None  # type: ignore[arg-type]
 
-    unruled = task(Rules(bore_changes=rules.bore_changes))
+    unruled = task(StationRules(bore_changes=rules.bore_changes))
     fault = failure(unruled, progress)
     if fault is not None:
         cures = ", or ".join(_cures(problem, fault, progress))
@@ -61,7 +62,7 @@ def explain_design(problem: DesignProblem, progress: Progress) -> str:
     return f"No design keeps the spacing of stations {where}. {cure}, or add sites there."
 
 
-def failure(task: Task, progress: Progress) -> BlockedError | search.MismatchError | None:
+def failure(task: PumpTask, progress: Progress) -> BlockedError | search.MismatchError | None:
     try:
         search.best(task, progress)
     except (BlockedError, search.MismatchError) as fault:
@@ -77,7 +78,7 @@ def edge(works: Callable[[float], bool], working: float, failing: float) -> floa
     return working
 
 
-def describe(task: Task, fault: BlockedError | search.MismatchError) -> str:
+def describe(task: PumpTask, fault: BlockedError | search.MismatchError) -> str:
     course = task.courses[fault.branch]
     if isinstance(fault, BlockedError):
         return describe_run(
@@ -90,7 +91,7 @@ def describe(task: Task, fault: BlockedError | search.MismatchError) -> str:
     )
 
 
-def describe_run(course: Course, bores: np.ndarray, run: int, low: float, high: float) -> str:
+def describe_run(course: DiscretisedBranch, bores: np.ndarray, run: int, low: float, high: float) -> str:
     """Which limit a run breaks when the pressure at its start lies between `low` and `high`."""
     limits, samples = course.system.limits, slice(course.bounds[run], course.bounds[run + 1] + 1)
     losses = course.losses(bores)[samples]
@@ -119,7 +120,7 @@ def describe_run(course: Course, bores: np.ndarray, run: int, low: float, high: 
     )
 
 
-def _too_strong(course: Course, run: int) -> str:
+def _too_strong(course: DiscretisedBranch, run: int) -> str:
     """Pumps that cannot run at all look like a lack of power, though they are the opposite."""
     stop = next((index for index in reversed(range(run)) if course.stops[index].pumps), None)
     if stop is None or course.flows[stop + 1] <= 0:
@@ -130,7 +131,7 @@ def _too_strong(course: Course, run: int) -> str:
     return f" At this flow even the smallest pump adds {KPA_DROP.show(boost, 0)}, more than the limits allow."
 
 
-def _stretch(course: Course, run: int) -> str:
+def _stretch(course: DiscretisedBranch, run: int) -> str:
     """From the last place before a run at which a station can act, to the next."""
     acts = [index for index, stop in enumerate(course.stops) if stop.pumps or stop.valve]
     start = max((course.stop_at[index] for index in acts if index < run), default=0.0)
@@ -147,22 +148,24 @@ def _between(low: float, high: float) -> str:
 
 
 def _cures(
-    problem: DesignProblem, fault: BlockedError | search.MismatchError, progress: Progress
+    problem: PumpProblem, fault: BlockedError | search.MismatchError, progress: Progress
 ) -> Iterator[str]:
     """Single changes, each tried with the very value that is named."""
     system, limits = problem.system, problem.system.limits
 
-    def works(changed: DesignProblem) -> bool:
+    def works(changed: PumpProblem) -> bool:
         task = replace(changed.task(changed.courses(), changed.bores), weights=_FEWEST_STATIONS)
         return failure(task, progress) is None
 
-    def with_limit(name: str) -> Callable[[float], DesignProblem]:
-        return lambda value: replace(problem, system=replace(system, limits=replace(limits, **{name: value})))
+    def with_limit(name: str) -> Callable[[Any], PumpProblem]:
+        return lambda value: replace(
+            problem, system=replace(system, duty=replace(system.duty, **{"p_min": limits.p_min, name: value}))
+        )
 
-    def with_bore(bore: float) -> DesignProblem:
-        return replace(problem, bores=(*problem.bores, bore) if problem.mixes_bores else (bore,))
+    def with_bore(bore: float) -> PumpProblem:
+        return replace(problem, pipes=(*problem.pipes, Pipe(bore)) if problem.mixes_bores else (Pipe(bore),))
 
-    def with_pump(power: float) -> DesignProblem:
+    def with_pump(power: float) -> PumpProblem:
         return replace(problem, pumps=(*problem.pumps[:29], power))
 
     window = limits.p_max - limits.p_min

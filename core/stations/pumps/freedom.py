@@ -10,19 +10,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..line import points_at
-from .plan import Plan
+from .plan import PumpPlan
 from .system import Stop
 
 if TYPE_CHECKING:
-    from .design import DesignProblem
+    from .design import PumpProblem
 
 _PLACES = 1000  # tried at first, for all sites together
 _REFINEMENT = 4  # each tuning divides the step by this
 _APART = 0.01  # m between the reaches of two sites
 
 
-def first_stops(problem: DesignProblem) -> list[Stop]:
+def first_stops(problem: PumpProblem) -> list[Stop]:
     count = _steps_each_way(problem) if problem.freedom else 0
     shares = np.arange(-count, count + 1) / max(count, 1)
     moves = {}
@@ -32,7 +31,7 @@ def first_stops(problem: DesignProblem) -> list[Stop]:
     return _stops(problem, moves)
 
 
-def finer_stops(problem: DesignProblem, plan: Plan, tuning: int) -> list[Stop]:
+def finer_stops(problem: PumpProblem, plan: PumpPlan, tuning: int) -> list[Stop]:
     """Closely spaced round the stations of a design."""
     offsets = (
         np.arange(-2 * _REFINEMENT, 2 * _REFINEMENT + 1) / _REFINEMENT**tuning / _steps_each_way(problem)
@@ -45,11 +44,11 @@ def finer_stops(problem: DesignProblem, plan: Plan, tuning: int) -> list[Stop]:
     return _stops(problem, moves)
 
 
-def _steps_each_way(problem: DesignProblem) -> int:
+def _steps_each_way(problem: PumpProblem) -> int:
     return int(np.clip(_PLACES // (2 * max(len(problem.system.sites), 1)), 1, 24))
 
 
-def _reach(problem: DesignProblem, index: int) -> tuple[float, float]:
+def _reach(problem: PumpProblem, index: int) -> tuple[float, float]:
     sites = problem.system.sites
     site = sites[index]
     back = max(site.at - problem.freedom, 0.0)
@@ -61,7 +60,7 @@ def _reach(problem: DesignProblem, index: int) -> tuple[float, float]:
     return min(back, site.at), max(forth, site.at)
 
 
-def _stops(problem: DesignProblem, moves: dict[int, np.ndarray]) -> list[Stop]:
+def _stops(problem: PumpProblem, moves: dict[int, np.ndarray]) -> list[Stop]:
     sites = problem.system.sites
     stops = [
         Stop(index, site.at, problem.pumps_on(site.line) if site.buildable else (), site.buildable)
@@ -74,7 +73,7 @@ def _stops(problem: DesignProblem, moves: dict[int, np.ndarray]) -> list[Stop]:
             Stop(index, at, problem.pumps_on(sites[index].line), True, False) for at in others
         )
     for branch, own in moved.items():
-        xy = points_at(problem.system.branches[branch].line, [stop.at for stop in own])[:, :2]
+        xy = problem.system.branches[branch].line.points_at([stop.at for stop in own])[:, :2]
         barred = problem.avoid.covers(xy) if problem.avoid else np.zeros(len(own), dtype=bool)
         stops.extend(stop for stop, out in zip(own, barred) if not out)
     return sorted(stops, key=lambda stop: (stop.site, stop.at))

@@ -10,14 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
+from ...inputs.pieces import Piece, connected_pieces, pieces_at_nodes, place_of
+from ...inputs.tables import Table
+from ...inputs.units import DAY, M3_PER_DAY
+from ...model.profile import Profile
 from ...progress import Progress
-from ...tables import Table
-from ...terrain.profile import Profile
-from ...units import M3_PER_DAY
-from ..line import Route, in_order, joined, with_heights
-from ..pieces import Piece, connected_pieces, pieces_at_nodes, place_of
+from ...terrain.line import RouteLayer, in_order, joined, with_heights
 
 FLOW_FIELD = "flow_m3d"
+_GUESSED_RATE = 10_000 / DAY
 _STUB_LENGTH = 1.0  # m
 _ROUNDING = 0.1  # share of the smallest flow by which those at a junction may fail to add up
 
@@ -36,7 +37,7 @@ class Branch:
 
 
 def read_network(
-    route: Route, rate: float | None, field: str | None, progress: Progress
+    route: RouteLayer, rate: float | None, field: str | None, progress: Progress
 ) -> tuple[Branch, ...]:
     """One line that carries `rate`, or lines drawn downstream that carry the flows in `field`.
 
@@ -128,7 +129,7 @@ def _stubs(branches: Sequence[Branch]) -> tuple[Branch, ...]:
 
 
 def _flowing(
-    pieces: Sequence[Piece], route: Route, field: str, progress: Progress
+    pieces: Sequence[Piece], route: RouteLayer, field: str, progress: Progress
 ) -> list[tuple[Piece, float]]:
     """The pieces turned downstream, with their flows. Dead ends that carry nothing are left out."""
     flows = Table(route.layer).amounts(field, M3_PER_DAY, required=True)
@@ -173,3 +174,23 @@ def _chains(flowing: Sequence[tuple[Piece, float]]) -> list[tuple[list[Piece], f
             chain.append(following[chain[-1]])
         chains.append(([pieces[link] for link in chain], flowing[index][1]))
     return chains
+
+
+def branches_of(
+    route: RouteLayer, rate: float | None, field: str | None, progress: Progress
+) -> tuple[Branch, ...]:
+    """Like `read_network`, with the usual field or else a guessed rate. It says what it finds."""
+    if field is None and any(Table(route.layer).texts(FLOW_FIELD, required=False)):
+        field = FLOW_FIELD
+    guessed = field is None and rate is None
+    branches = read_network(route, _GUESSED_RATE if guessed else rate, field, progress)
+    if guessed:
+        progress.warn(f"No flow was given, so {M3_PER_DAY.show(_GUESSED_RATE)} is assumed. Give LIQUID_RATE.")
+    if len(branches) > 1:
+        entering = M3_PER_DAY.show(inflow(branches))
+        progress.info(f"The route is a tree of {len(branches)} branches, into which {entering} flows.")
+    if stubs := sum(branch.stub for branch in branches):
+        progress.info(
+            f"The last {stubs} are stubs of 1 m, for flow that joins or leaves right at a junction."
+        )
+    return branches

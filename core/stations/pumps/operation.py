@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from ...errors import InfeasibleError, InputError
+from ...inputs.units import KPA_DROP, M3_PER_DAY
 from ...progress import Progress
-from ...units import KPA_DROP, M3_PER_DAY
 from . import search
-from .built import BuiltLine, Pumps, without
+from .built import BuiltLine, without
 from .diagnosis import describe, describe_run, edge, failure
 from .network import inflow, with_inflow
-from .plan import Plan, settle
-from .system import System
-from .task import Choice, Task, Weights
+from .plan import PumpPlan, settle
+from .system import LiquidSystem, Pumps
+from .task import BranchChoice, PumpTask, SearchPrices
 
 # One price of energy scales every plan's cost alike, so the search does without it.
-_LEAST_COST, _LEAST_ENERGY = Weights(energy=1.0, power=1e-7), Weights(energy=1e-7, power=1.0)
+_LEAST_COST, _LEAST_ENERGY = SearchPrices(energy=1.0, power=1e-7), SearchPrices(energy=1e-7, power=1.0)
 _OTHER_FLOWS = (0.95, 1.05, 0.9, 1.1, 0.8, 1.25, 0.7, 0.6, 1.5, 0.5, 0.4, 2.0, 0.3, 0.2, 0.1)
 
 
@@ -30,14 +30,14 @@ class OperationProblem:
 class Moment:
     """The line under one set of conditions."""
 
-    def __init__(self, problem: OperationProblem, system: System) -> None:
+    def __init__(self, problem: OperationProblem, system: LiquidSystem) -> None:
         self.problem, self.system = problem, system
         self.courses = problem.line.courses(system, problem.out)
         self.bores = [problem.line.run_bores(course) for course in self.courses]
         weights = _LEAST_ENERGY if problem.least_energy else _LEAST_COST
-        self.task = Task(self.courses, [[bores] for bores in self.bores], weights)
+        self.task = PumpTask(self.courses, [[bores] for bores in self.bores], weights)
 
-    def best(self, progress: Progress) -> tuple[Plan, float]:
+    def best(self, progress: Progress) -> tuple[PumpPlan, float]:
         """The best plan, and the share by which it may miss the optimum."""
         try:
             found = search.best(self.task, progress)
@@ -53,10 +53,12 @@ class Moment:
         }
         return self.plan(running), found.gap
 
-    def plan(self, running: Pumps) -> Plan:
+    def plan(self, running: Pumps) -> PumpPlan:
         """With these pumps running, and every station free to throttle."""
         choices = [
-            Choice(bores, {index: running.get(s.site, ()) for index, s in enumerate(course.stops) if s.valve})
+            BranchChoice(
+                bores, {index: running.get(s.site, ()) for index, s in enumerate(course.stops) if s.valve}
+            )
             for course, bores in zip(self.courses, self.bores)
         ]
         return settle(self.courses, choices)
@@ -77,7 +79,7 @@ class Moment:
         return f"The inlet pressure is {KPA_DROP.show(shortfall)} too high for the first pumps or the pipe."
 
     def _cure(self, progress: Progress) -> str:
-        def works(problem: OperationProblem, system: System) -> bool:
+        def works(problem: OperationProblem, system: LiquidSystem) -> bool:
             try:
                 return failure(Moment(problem, system).task, progress) is None
             except InputError:  # an offtake would take more than flows
@@ -101,5 +103,5 @@ class Moment:
         )
 
 
-def running_in(plan: Plan) -> Pumps:
+def running_in(plan: PumpPlan) -> Pumps:
     return {station.site: station.running for station in plan.pumping}

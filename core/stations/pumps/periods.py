@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ...errors import InputError
-from ...layer import Layer
+from ...fluids.fluid import Fluid
+from ...inputs.layer import Layer
+from ...inputs.tables import Table
+from ...inputs.units import DAY, HOURS, KG_PER_M3, KPA, M3_PER_DAY, MPA_S, PER_KWH
+from ...model.duty import Duty
 from ...progress import Progress
-from ...tables import Table
-from ...units import DAY, HOURS, KG_PER_M3, KPA, M3_PER_DAY, MPA_S, PER_KWH
-from .built import BuiltLine, Pumps
+from .built import BuiltLine
 from .network import inflow
-from .system import Fluid, Limits
+from .system import Pumps
 
 _AMOUNTS = {
     "liquid_rate": M3_PER_DAY,
@@ -31,19 +34,19 @@ class Period:
     rate: float  # m³/s entering; zero for a shutdown
     energy_price: float  # for a joule
     fluid: Fluid  # entering
-    limits: Limits
+    duty: Duty  # for its pressures
     out: Pumps
 
     @classmethod
     def steady(cls, line: BuiltLine, energy_price: float, out: Pumps) -> Period:
         system = line.system
-        return cls(0.0, DAY, inflow(system.branches), energy_price, system.fluid, system.limits, out)
+        return cls(0.0, DAY, inflow(system.branches), energy_price, system.fluid, system.duty, out)
 
 
 def read_periods(layer: Layer, line: BuiltLine, before: Period, progress: Progress) -> list[Period]:
     """An empty cell keeps the value of the row above, and in the first row that of `before`."""
     table = Table(layer)
-    rows = [row for row in range(len(table)) if any(c[row] not in (None, "") for c in layer.columns.values())]
+    rows = table.filled_rows()
     if not rows:
         raise InputError(f"'{layer.name}' has no rows. Add one for each period.")
     ignored = _unknown_columns(layer)
@@ -52,7 +55,7 @@ def read_periods(layer: Layer, line: BuiltLine, before: Period, progress: Progre
             f"Ignored in '{layer.name}': {', '.join(ignored)}. A schedule's columns are {', '.join(_COLUMNS)}."
         )
     cells = {name: table.amounts(name, unit) for name, unit in _AMOUNTS.items()}
-    texts = {name: table.texts(name) if table.has(name) else [None] * len(table) for name in ("batch", "out")}
+    texts = {name: table.texts(name, required=False) for name in ("batch", "out")}
     periods = []
     known: dict[str | None, Fluid] = {}
     for row, (start, duration) in zip(rows, _times(table, rows)):
@@ -64,20 +67,32 @@ def read_periods(layer: Layer, line: BuiltLine, before: Period, progress: Progre
             fluid = known[name] = _fluid(
                 amounts, name, known.get(name, before.fluid) if name else before.fluid
             )
-            ends = {end: amounts[end] for end in ("p_in", "p_out") if end in amounts}
+            ends: dict[str, Any] = {end: amounts[end] for end in ("p_in", "p_out") if end in amounts}
             before = Period(
                 start,
                 duration,
                 amounts.get("liquid_rate", before.rate),
                 amounts.get("energy_price", before.energy_price),
                 fluid,
-                replace(before.limits, **ends),
+                replace(before.duty, p_min=before.duty.minimum, **ends),
                 before.out if out is None else line.outages(out),
             )
+            _ = before.duty.limits  # a refusal names this row
         except InputError as error:
             raise InputError(f"In {layer.describe(row)}: {error}") from None
         periods.append(before)
     return periods
+
+
+def opening_values(layer: Layer) -> dict[str, float]:
+    """LIQUID_RATE and ENERGY_PRICE where the schedule begins with them, so that no default is assumed for them."""
+    columns = {name: Table(layer).amounts(name, _AMOUNTS[name]) for name in ("liquid_rate", "energy_price")}
+    given = {
+        name: [cell for cell in cells if (cell or 0) > 0]
+        for name, cells in columns.items()
+        if cells[:1] != [None]
+    }
+    return {name.upper(): cells[0] or 0.0 for name, cells in given.items() if cells}
 
 
 def _unknown_columns(layer: Layer) -> list[str]:
@@ -92,7 +107,7 @@ def _fluid(amounts: dict[str, float], name: str | None, like: Fluid) -> Fluid:
             f"the density is {KG_PER_M3.show(density)}. Give one in kg/m³, not a specific gravity."
         )
     same = (density, viscosity) == (like.density, like.viscosity)
-    return Fluid(density, viscosity, name or (like.name if same else ""))
+    return Fluid.liquid(density, viscosity, name or (like.name if same else ""))
 
 
 def _times(table: Table, rows: list[int]) -> list[tuple[float, float]]:

@@ -1,26 +1,30 @@
-"""From decisions to pressures and costs. Every figure that a user sees comes from here."""
+"""From decisions to the settings of the valves, and to the pipelines that are assessed."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..money import Money
-from .course import Course
-from .network import inlets, towards_outlet
-from .system import System
-from .task import Choice
+from ...model.costs import Bill, CostModel
+from ...model.flow_model import FlowModel
+from ...model.pipe import Pipe
+from ...model.pipeline import Pipeline
+from ...model.station import Station
+from .discretised import DiscretisedBranch
+from .network import inlets, outlets, towards_outlet
+from .system import LiquidSystem, Pumps
+from .task import BranchChoice
 
 TOLERANCE = 0.1  # Pa by which a limit may be missed through rounding
 _SETTLED = 1e-6  # Pa
 
 
 @dataclass(frozen=True)
-class Station:
-    course: Course
+class PumpSetting:
+    course: DiscretisedBranch
     stop: int
     running: tuple[float, ...]  # W each
     suction: float
@@ -40,27 +44,29 @@ class Station:
     def power(self) -> float:
         return sum(self.running)
 
-    def energy_cost(self, money: Money) -> float:
-        """For a year."""
-        return self.power * money.watt_year * self.course.sites[self.stop].cost_index
+    def built(self, units: tuple[float, ...], **more: Any) -> Station:
+        efficiency, index = self.course.system.efficiency, self.course.sites[self.stop].cost_index
+        return Station(
+            self.at, self.leaving, units, self.power, self.power, efficiency, cost_index=index, **more
+        )
 
 
-class Breach(NamedTuple):
+class Shortfall(NamedTuple):
     shortfall: float  # Pa; zero or less where every limit is kept
     branch: int
     run: int
 
 
 @dataclass(frozen=True)
-class Plan:
-    courses: Sequence[Course]
-    choices: Sequence[Choice]
+class PumpPlan:
+    courses: Sequence[DiscretisedBranch]
+    choices: Sequence[BranchChoice]
     starts: Sequence[np.ndarray]  # for each branch, the pressure at the start of each run
-    stations: Sequence[Station]  # by branch, in the order of flow
-    breach: Breach
+    stations: Sequence[PumpSetting]  # by branch, in the order of flow
+    breach: Shortfall
 
     @property
-    def system(self) -> System:
+    def system(self) -> LiquidSystem:
         return self.courses[0].system
 
     @property
@@ -72,13 +78,8 @@ class Plan:
         return sum(station.power for station in self.stations)
 
     @property
-    def pumping(self) -> list[Station]:
+    def pumping(self) -> list[PumpSetting]:
         return [station for station in self.stations if station.running]
-
-    @property
-    def bore_metres(self) -> float:
-        """The sum of length times bore, by which the line is priced."""
-        return sum(float(choice.bores @ course.lengths) for course, choice in zip(self.courses, self.choices))
 
     def metres_by_bore(self) -> dict[float, float]:
         """The longest first."""
@@ -87,30 +88,51 @@ class Plan:
         metres = {float(bore): float(lengths[bores == bore].sum()) for bore in np.unique(bores[lengths > 0])}
         return dict(sorted(metres.items(), key=lambda item: -item[1]))
 
-    def energy_cost(self, money: Money) -> float:
-        return sum(station.energy_cost(money) for station in self.stations)
+    def bill(self, costs: CostModel) -> Bill:
+        """That of its `pipelines`, without the time that their idle sites take."""
+        laid = [(Pipe(bore), metres) for bore, metres in self.metres_by_bore().items()]
+        return costs.bill(laid, [station.built(station.running) for station in self.stations])
+
+    def pipelines(
+        self, costs: CostModel, pipe_of: Callable[[float], Pipe], units: Pumps | None = None
+    ) -> list[Pipeline]:
+        """One for each branch. `units` are the pumps installed at each site, where not all of them run."""
+        system, model, found = self.system, FlowModel("liquid", miller=self.system.miller), []
+        in_use = {(station.course.index, station.stop): station for station in self.stations}
+        density = system.fluid.density
+        for course, choice, starts in zip(self.courses, self.choices, self.starts):
+            stations = []
+            for index, (stop, site) in enumerate(zip(course.stops, course.sites)):
+                setting = in_use.get((course.index, index))
+                own: dict[str, Any] = (
+                    {"side_flow": site.flow_add * density} if stop.home and site.flow_add else {}
+                )
+                if stop.home or (setting and setting.running):
+                    own.update(p_min=site.p_min, p_max=site.p_max)
+                if choice.bores[index + 1] != choice.bores[index]:
+                    own["pipe"] = pipe_of(float(choice.bores[index + 1]))
+                if setting is None:
+                    stations.append(Station(float(course.stop_at[index]), **own))
+                else:
+                    stations.append(
+                        setting.built(setting.running if units is None else units[stop.site], **own)
+                    )
+            duty = replace(
+                system.duty,
+                rate=course.branch.flow * density,
+                p_in=float(starts[0]),
+                p_out=system.limits.p_out if course.branch.end in outlets(system.branches) else None,
+                p_min=system.limits.p_min,
+            )
+            found.append(
+                Pipeline(
+                    course.branch.line, pipe_of(float(choice.bores[0])), duty, tuple(stations), costs, model
+                )
+            )
+        return found
 
 
-def station_capital(units: Sequence[float], money: Money) -> float:
-    """Of a station with these pumps, or of a reducing station if there are none."""
-    return money.station_cost + money.power_cost * sum(units) if units else money.reducer_cost
-
-
-def yearly_costs(
-    energy: float, installed: Sequence[Sequence[float]], bore_metres: float, money: Money
-) -> dict[str, float]:
-    """By item. `installed` holds the pumps of each station."""
-    pump_stations = sum(bool(units) for units in installed)
-    return {
-        "Energy": energy,
-        "Pumps": money.yearly(money.power_cost * sum(map(sum, installed))),
-        "Pump stations": money.yearly(money.station_cost * pump_stations),
-        "Reducing stations": money.yearly(money.reducer_cost * (len(installed) - pump_stations)),
-        "Line": money.yearly(money.line_cost * bore_metres),
-    }
-
-
-def settle(courses: Sequence[Course], choices: Sequence[Choice]) -> Plan:
+def settle(courses: Sequence[DiscretisedBranch], choices: Sequence[BranchChoice]) -> PumpPlan:
     """The highest pressures that these decisions allow, so that each valve throttles as little as it can.
 
     If they break a lower limit, so does every other setting of the valves.
@@ -130,15 +152,15 @@ def settle(courses: Sequence[Course], choices: Sequence[Choice]) -> Plan:
     if not system.choked:
         (inlet,) = inlets(system.branches)
         first = next(index for index, branch in enumerate(system.branches) if branch.start == inlet)
-        breaches.append(Breach(system.limits.p_in - at_node[inlet], first, 0))
+        breaches.append(Shortfall(system.limits.p_in - at_node[inlet], first, 0))
     stations = [station for chain, starts in zip(chains, settled) for station in chain.stations(starts)]
-    return Plan(courses, choices, settled, stations, max(breaches))
+    return PumpPlan(courses, choices, settled, stations, max(breaches))
 
 
 class _Chain:
     """One branch as sections of pipe between the stations in use."""
 
-    def __init__(self, course: Course, choice: Choice) -> None:
+    def __init__(self, course: DiscretisedBranch, choice: BranchChoice) -> None:
         self.course, self.choice, self.runs = course, choice, course.runs(choice.bores)
         self.used = sorted(choice.running)
         self.boosts = [course.boost(stop, sum(choice.running[stop])) for stop in self.used]
@@ -162,14 +184,14 @@ class _Chain:
             offered = starts[end - 1] - drop[end - 1] + boost
         return starts
 
-    def breach(self, starts: np.ndarray) -> Breach:
+    def breach(self, starts: np.ndarray) -> Shortfall:
         run = int((self.least - starts).argmax())
-        return Breach(float(self.least[run] - starts[run]), self.course.index, run)
+        return Shortfall(float(self.least[run] - starts[run]), self.course.index, run)
 
-    def stations(self, starts: np.ndarray) -> list[Station]:
+    def stations(self, starts: np.ndarray) -> list[PumpSetting]:
         suctions, choice = starts - self.runs.drop, self.choice
         return [
-            Station(
+            PumpSetting(
                 self.course,
                 stop,
                 choice.running[stop],

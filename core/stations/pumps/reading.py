@@ -7,26 +7,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...crs import ground_distances, transform
 from ...errors import InputError
-from ...geometry import Kind, shapes_of
-from ...hydraulics.pipes import plausible_bore
-from ...layer import Layer
+from ...inputs.crs import ground_distances, transform
+from ...inputs.geometry import Kind, shapes_of
+from ...inputs.layer import Layer
+from ...inputs.tables import Table
+from ...inputs.units import KM, KW, M3_PER_DAY, MM
+from ...model.sizes import plausible_bore
 from ...progress import Progress
-from ...tables import Table
-from ...units import KM, KW, M3_PER_DAY, MM
-from ..line import points_at
-from ..sites import Site, read_sites
-from .built import BuiltLine, Pumps
-from .handover import passed_table, without_notes
-from .system import System
+from ..sites import StationSite, read_sites
+from .built import BuiltLine
+from .passed import passed_table, without_notes
+from .system import LiquidSystem, Pumps
 
 _SAME_PLACE = 2.0  # m
 
 
 def read_built_line(
     layer: Layer,
-    system: System,
+    system: LiquidSystem,
     pumps: Sequence[float] | None,
     bore: float | None,
     progress: Progress,
@@ -91,7 +90,7 @@ def read_plan(layer: Layer, line: BuiltLine, progress: Progress) -> Pumps:
     return running
 
 
-def _placed(layer: Layer, system: System, progress: Progress) -> list[Site]:
+def _placed(layer: Layer, system: LiquidSystem, progress: Progress) -> list[StationSite]:
     """Where a point still stands at its `branch` and `km`, those count: at a junction a point is ambiguous."""
     lines, table = [branch.line for branch in system.branches], Table(layer)
     sites = read_sites(layer, lines, M3_PER_DAY, progress)
@@ -104,17 +103,17 @@ def _placed(layer: Layer, system: System, progress: Progress) -> list[Site]:
         branch, at = branches[site.row or 0], distances[site.row or 0]
         if at is not None and branch in range(1, len(lines) + 1):
             line = int(branch or 0) - 1
-            named = points_at(lines[line], [at])[:, :2]
+            named = lines[line].points_at([at])[:, :2]
             if ground_distances(named, np.array([points[site.row]]), lines[0].crs)[0][0] < _SAME_PLACE:
                 sites[index] = replace(site, line=line, at=min(at, system.branches[line].length))
     return sites
 
 
-def _together(first: Site, second: Site) -> bool:
+def _together(first: StationSite, second: StationSite) -> bool:
     return first.line == second.line and abs(first.at - second.at) < _SAME_PLACE
 
 
-def _bore_marks(table: Table, sites: Sequence[Site]) -> list[tuple[int, float, float]]:
+def _bore_marks(table: Table, sites: Sequence[StationSite]) -> list[tuple[int, float, float]]:
     bores, marks = table.amounts("bore_mm", MM), []
     for site in sites:
         bore = bores[site.row or 0]
@@ -127,7 +126,7 @@ def _bore_marks(table: Table, sites: Sequence[Site]) -> list[tuple[int, float, f
 
 def _bores(
     layer: Layer,
-    system: System,
+    system: LiquidSystem,
     branch: int,
     marks: Sequence[tuple[int, float, float]],
     bore: float | None,
@@ -172,6 +171,6 @@ def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
 
 def _numbers(table: Table, rows: dict[int, int]) -> dict[int, int]:
     """Those in the field `station` if they are whole and distinct; else counted in the order of flow."""
-    texts = table.texts("station") if table.has("station") else [None] * len(table)
+    texts = table.texts("station", required=False)
     given = {site: int(text) for site, row in rows.items() if (text := texts[row] or "").isdecimal()}
     return given if len(set(given.values())) == len(rows) else {site: n + 1 for n, site in enumerate(rows)}

@@ -7,22 +7,22 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...errors import InfeasibleError, InputError
+from ...fluids.fluid import Fluid
+from ...inputs.units import HOURS
 from ...progress import Progress
-from ...units import HOURS
 from .batches import advanced, arrivals, entering, travel_times, with_entering
-from .built import Pumps
 from .cautions import cautions
 from .network import with_inflow
 from .operation import Moment, OperationProblem, running_in
 from .periods import Period
-from .plan import Plan
-from .system import Fluid, System
+from .plan import PumpPlan
+from .system import LiquidSystem, Pumps
 
 _STEPS_PER_TRANSIT = 50
 _HALVINGS = 8
 
 
-class Setting(NamedTuple):
+class StationPressures(NamedTuple):
     running: tuple[float, ...]
     suction: float
     discharge: float
@@ -38,13 +38,13 @@ class Head(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class TimeStep:
     """A time during which the same pumps run. Pressures are those at its start."""
 
     period: Period
     start: float
     duration: float
-    settings: dict[int, Setting]  # by site; empty in a shutdown
+    settings: dict[int, StationPressures]  # by site; empty in a shutdown
 
     @property
     def running(self) -> Pumps:
@@ -53,8 +53,8 @@ class Step:
 
 @dataclass
 class Operation:
-    steps: list[Step] = field(default_factory=list)
-    first: Plan | None = None  # of the first step with flow
+    steps: list[TimeStep] = field(default_factory=list)
+    first: PumpPlan | None = None  # of the first step with flow
     gap: float = 0.0
     heads: list[Head] = field(default_factory=list)  # after each short step, and on arrival
     objection: str | None = None  # the first reason why the current plan cannot be kept
@@ -68,13 +68,13 @@ def solve(
     for index, period in enumerate(periods):
         progress.advance(index / len(periods))
         if period.rate == 0:
-            planner.done.steps.append(Step(period, period.start, period.duration, {}))
+            planner.done.steps.append(TimeStep(period, period.start, period.duration, {}))
             planner.track(period.start + period.duration, system)
             continue
         branches = with_inflow(problem.line.system.branches, period.rate)
         if period.fluid != entering(system):
             planner.done.heads.append(Head(period.start, 0.0, period.fluid))
-        system = with_entering(replace(system, branches=branches, limits=period.limits), period.fluid)
+        system = with_entering(replace(system, branches=branches, duty=period.duty), period.fluid)
         system = planner.run(replace(problem, out=period.out), system, period)
     if planner.done.first is None:
         raise InputError("Nothing flows in any period of the schedule. Give a liquid_rate above zero.")
@@ -85,13 +85,13 @@ class _Planner:
     def __init__(self, current: Pumps | None, timed: bool, progress: Progress) -> None:
         self.current, self.timed, self.progress, self.done = current, timed, progress, Operation()
         self._warned: set[str] = set()
-        self._steady: dict[tuple[object, ...], dict[int, Setting]] = {}
+        self._steady: dict[tuple[object, ...], dict[int, StationPressures]] = {}
 
-    def run(self, problem: OperationProblem, system: System, period: Period) -> System:
+    def run(self, problem: OperationProblem, system: LiquidSystem, period: Period) -> LiquidSystem:
         """Plan one period, and return the system at its end."""
-        conditions = (period.rate, period.limits, system.fluid, tuple(period.out.items()))
+        conditions = (period.rate, period.duty, system.fluid, tuple(period.out.items()))
         if not system.batches and conditions in self._steady:
-            self.done.steps.append(Step(period, period.start, period.duration, self._steady[conditions]))
+            self.done.steps.append(TimeStep(period, period.start, period.duration, self._steady[conditions]))
             return system
         now, end = period.start, period.start + period.duration
         here, best = self._solved(problem, system, now)
@@ -108,10 +108,12 @@ class _Planner:
                 self._steady[conditions] = self.done.steps[-1].settings
         return here.system
 
-    def track(self, time: float, system: System) -> None:
+    def track(self, time: float, system: LiquidSystem) -> None:
         self.done.heads += [Head(time, at, fluid) for at, fluid in system.batches]
 
-    def _step(self, here: Moment, best: Plan, now: float, left: float) -> tuple[Plan, float, Moment, Plan]:
+    def _step(
+        self, here: Moment, best: PumpPlan, now: float, left: float
+    ) -> tuple[PumpPlan, float, Moment, PumpPlan]:
         """A plan that holds at both ends of a step, the step's length, and the moment and best plan at its end."""
         longest = min(left, float(travel_times(here)[1][-1]) / _STEPS_PER_TRANSIT)
         for seconds in (longest / 2**halving for halving in range(_HALVINGS)):
@@ -127,13 +129,13 @@ class _Planner:
         )
         return best, seconds, there, next_best
 
-    def _candidates(self, best: Plan, next_best: Plan) -> Iterator[Pumps]:
+    def _candidates(self, best: PumpPlan, next_best: PumpPlan) -> Iterator[Pumps]:
         yield running_in(best)
         yield running_in(next_best)
         if self.current is not None and self.done.objection is None:
             yield self.current
 
-    def _solved(self, problem: OperationProblem, system: System, now: float) -> tuple[Moment, Plan]:
+    def _solved(self, problem: OperationProblem, system: LiquidSystem, now: float) -> tuple[Moment, PumpPlan]:
         when = f"At {HOURS.show(now)} of the schedule: " if self.timed or system.batches else ""
         try:
             moment = Moment(problem, system)
@@ -153,11 +155,13 @@ class _Planner:
             self._warned.add(kind)
             self.progress.warn(text)
 
-    def _note(self, plan: Plan, period: Period, start: float, duration: float) -> None:
+    def _note(self, plan: PumpPlan, period: Period, start: float, duration: float) -> None:
         self.done.first = self.done.first or plan
         steps = self.done.steps
         if steps and steps[-1].period is period and steps[-1].running == running_in(plan):
             steps[-1] = replace(steps[-1], duration=steps[-1].duration + duration)
             return
-        settings = {s.site: Setting(s.running, s.suction, s.discharge, s.leaving) for s in plan.stations}
-        steps.append(Step(period, start, duration, settings))
+        settings = {
+            s.site: StationPressures(s.running, s.suction, s.discharge, s.leaving) for s in plan.stations
+        }
+        steps.append(TimeStep(period, start, duration, settings))

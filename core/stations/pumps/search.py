@@ -9,17 +9,17 @@ import numpy as np
 
 from ...progress import Progress
 from . import fronts
-from .crowding import Crowding
+from .back_pointers import START, BackPointers
 from .fronts import COST, HIGH, LOW, NOTHING, TRAIL
 from .network import inlets, towards_outlet
-from .sweep import SLACK, BlockedError, ByCount, Sweep
-from .task import Choice, Task
-from .trail import START, Trail
+from .sweep import SLACK, BlockedError, BranchSweep, ByCount
+from .task import BranchChoice, PumpTask
+from .thinning import FrontThinning
 
 
 @dataclass(frozen=True)
-class Found:
-    choices: tuple[Choice, ...]  # for each branch
+class FoundChoices:
+    choices: tuple[BranchChoice, ...]  # for each branch
     value: float  # in the task's weights
     gap: float  # share by which the value may exceed the optimum; 0 unless fronts had to be thinned
 
@@ -41,7 +41,7 @@ class MismatchError(Exception):
 NO_PLAN = (BlockedError, MismatchError)
 
 
-def best(task: Task, progress: Progress) -> Found:
+def best(task: PumpTask, progress: Progress) -> FoundChoices:
     """The best plan. Raises one of NO_PLAN where there is none."""
     found = by_count(task, None, progress)[0]
     most = task.rules.most_stations
@@ -50,10 +50,10 @@ def best(task: Task, progress: Progress) -> Found:
     return min(by_count(task, most, progress).values(), key=lambda each: each.value)
 
 
-def by_count(task: Task, most: int | None, progress: Progress) -> dict[int, Found]:
+def by_count(task: PumpTask, most: int | None, progress: Progress) -> dict[int, FoundChoices]:
     """The best plan for each number of pump stations up to `most`; or for None the best of all, under 0."""
     system = task.courses[0].system
-    p_in, trail, crowding = system.limits.p_in, Trail(), Crowding()
+    p_in, trail, crowding = system.limits.p_in, BackPointers(), FrontThinning()
     supply = fronts.interval(-math.inf if system.choked else p_in - SLACK, p_in + SLACK)
     at_node: dict[int, ByCount] = {node: {0: supply} for node in inlets(system.branches)}
     stops, done = sum(len(course.stops) for course in task.courses), 0
@@ -68,7 +68,7 @@ def by_count(task: Task, most: int | None, progress: Progress) -> dict[int, Foun
         branch = system.branches[index]
         origin, node = (branch.end, branch.start) if against else (branch.start, branch.end)
         start = at_node.pop(origin, None) or {0: fronts.interval(-math.inf, math.inf)}
-        arrived = Sweep(task, index, against, most, crowding).run(start, trail, tick)
+        arrived = BranchSweep(task, index, against, most, crowding).run(start, trail, tick)
         met = _meet(at_node[node], arrived, most, trail) if node in at_node else arrived
         if not met:
             raise MismatchError(index, against, _range(arrived), _range(at_node[node]))
@@ -77,11 +77,11 @@ def by_count(task: Task, most: int | None, progress: Progress) -> dict[int, Foun
     for count, front in sorted(at_node[node].items()):
         winner = front[front[:, COST].argmin()]
         choices = _choices(task, dict(order), trail, int(winner[TRAIL]))
-        results[count] = Found(choices, float(winner[COST]), crowding.gap(float(winner[COST])))
+        results[count] = FoundChoices(choices, float(winner[COST]), crowding.gap(float(winner[COST])))
     return results
 
 
-def _meet(first: ByCount, second: ByCount, most: int | None, trail: Trail) -> ByCount:
+def _meet(first: ByCount, second: ByCount, most: int | None, trail: BackPointers) -> ByCount:
     met: ByCount = {}
     for count, front in first.items():
         for more, other in second.items():
@@ -96,8 +96,10 @@ def _range(node: ByCount) -> tuple[float, float]:
     return min(front[0, LOW] for front in node.values()), max(front[-1, HIGH] for front in node.values())
 
 
-def _choices(task: Task, against: dict[int, bool], trail: Trail, number: int) -> tuple[Choice, ...]:
-    choices = [Choice(np.zeros(len(course.lengths)), {}) for course in task.courses]
+def _choices(
+    task: PumpTask, against: dict[int, bool], trail: BackPointers, number: int
+) -> tuple[BranchChoice, ...]:
+    choices = [BranchChoice(np.zeros(len(course.lengths)), {}) for course in task.courses]
     # Read in the order in which they were made, each decision sets the bore of all that is still ahead.
     for (branch, stop, option), bits in reversed(list(trail.read(number))):
         ahead = (

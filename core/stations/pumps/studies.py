@@ -7,7 +7,7 @@ from typing import Callable
 
 from ...progress import Progress
 from . import search
-from .design import Design, DesignProblem, Designs, attempt
+from .design import PumpDesign, PumpDesigns, PumpProblem, attempt
 from .network import inflow, with_inflow
 
 CHANGE = 0.1  # of each input, either way
@@ -16,14 +16,14 @@ _FEW_STOPS = 20  # up to which every number of stations is tried
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class CostSensitivity:
     input: str
     change: float  # as a share of the input
     cost: float | None  # None where no design is feasible
     coefficient: float | None
 
 
-def by_bore(problem: DesignProblem, designs: Designs, progress: Progress) -> dict[float, Design | None]:
+def by_bore(problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> dict[float, PumpDesign | None]:
     """The best design with each bore throughout."""
     courses, bores, found = problem.courses(), sorted(set(problem.bores)), {}
     for index, bore in enumerate(bores):
@@ -35,7 +35,7 @@ def by_bore(problem: DesignProblem, designs: Designs, progress: Progress) -> dic
     return found
 
 
-def by_station_count(problem: DesignProblem, designs: Designs, progress: Progress) -> dict[int, Design]:
+def by_station_count(problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> dict[int, PumpDesign]:
     """The best design for each number of pump stations, from the fewest to some more than the best has."""
     courses, sets = problem.courses(), problem.bore_sets()
     most = len(designs.best.plan.pumping) + _MORE_STATIONS
@@ -50,14 +50,14 @@ def by_station_count(problem: DesignProblem, designs: Designs, progress: Progres
             found = search.by_count(problem.task(courses, bores), most, part)
         except search.NO_PLAN:
             continue
-        candidates += [Design.of(each, courses, problem.money) for each in found.values()]
-    best: dict[int, Design] = {}
+        candidates += [PumpDesign.of(each, courses, problem.money) for each in found.values()]
+    best: dict[int, PumpDesign] = {}
     for design in sorted(candidates, key=lambda design: design.value):
         best.setdefault(len(design.plan.pumping), design)
     return {count: best[count] for count in sorted(best) if count <= most}
 
 
-def sensitivities(problem: DesignProblem, base: Design, progress: Progress) -> list[Sensitivity]:
+def sensitivities(problem: PumpProblem, base: PumpDesign, progress: Progress) -> list[CostSensitivity]:
     """s = (Δc / c) / (Δu / u), where c is the cost of the best design made anew (Bolkan 1991, Eq. 6.1)."""
     rows = []
     trials = [(name, vary, change) for name, vary in _INPUTS.items() for change in (-CHANGE, CHANGE)]
@@ -69,25 +69,25 @@ def sensitivities(problem: DesignProblem, base: Design, progress: Progress) -> l
         best = min(filter(None, designs), key=lambda design: design.value, default=None)
         cost = best.cost if best else None
         coefficient = (cost / base.cost - 1) / change if cost is not None and base.cost else None
-        rows.append(Sensitivity(name, change, cost, coefficient))
+        rows.append(CostSensitivity(name, change, cost, coefficient))
     return rows
 
 
-def _flow(problem: DesignProblem, factor: float) -> DesignProblem:
+def _flow(problem: PumpProblem, factor: float) -> PumpProblem:
     system = problem.system
     sites = tuple(replace(site, flow_add=site.flow_add * factor) for site in system.sites)
     branches = with_inflow(system.branches, inflow(system.branches) * factor)
     return replace(problem, system=replace(system, branches=branches, sites=sites))
 
 
-def _price(name: str) -> Callable[[DesignProblem, float], DesignProblem]:
-    def vary(problem: DesignProblem, factor: float) -> DesignProblem:
+def _price(name: str) -> Callable[[PumpProblem, float], PumpProblem]:
+    def vary(problem: PumpProblem, factor: float) -> PumpProblem:
         return replace(problem, money=replace(problem.money, **{name: getattr(problem.money, name) * factor}))
 
     return vary
 
 
-def _pressures(problem: DesignProblem, lower: float, upper: float) -> DesignProblem:
+def _pressures(problem: PumpProblem, lower: float, upper: float) -> PumpProblem:
     """The inlet and delivery pressures stay as given, so a limit that they must meet stops at them."""
     system, limits = problem.system, problem.system.limits
 
@@ -101,10 +101,10 @@ def _pressures(problem: DesignProblem, lower: float, upper: float) -> DesignProb
     line = scaled(limits.p_min, limits.p_max, True)
     line["p_max"] = max(line["p_max"] or 0.0, limits.p_out)
     sites = tuple(replace(site, **scaled(site.p_min, site.p_max, site.at == 0)) for site in system.sites)  # type: ignore
-    return replace(problem, system=replace(system, sites=sites, limits=replace(limits, **line)))  # type: ignore
+    return replace(problem, system=replace(system, sites=sites, duty=replace(system.duty, **line)))  # type: ignore
 
 
-_INPUTS: dict[str, Callable[[DesignProblem, float], DesignProblem]] = {
+_INPUTS: dict[str, Callable[[PumpProblem, float], PumpProblem]] = {
     "Flow": _flow,
     "Price of energy": _price("energy_price"),
     "Cost of power": _price("power_cost"),

@@ -9,10 +9,10 @@ from typing import Callable
 import numpy as np
 
 from . import fronts
-from .crowding import Crowding
+from .back_pointers import START, BackPointers, Where
 from .fronts import HIGH, LAYER, LOW, NOTHING
-from .task import Task
-from .trail import START, Trail, Where
+from .task import PumpTask
+from .thinning import FrontThinning
 
 SLACK = 1e-3  # Pa by which limits are widened, so that a pressure exactly on one is inside
 _NEAR = 1e-3  # m
@@ -33,8 +33,10 @@ class BlockedError(Exception):
     high: float
 
 
-class Sweep:
-    def __init__(self, task: Task, branch: int, against: bool, most: int | None, crowding: Crowding) -> None:
+class BranchSweep:
+    def __init__(
+        self, task: PumpTask, branch: int, against: bool, most: int | None, crowding: FrontThinning
+    ) -> None:
         """`most` is the greatest count of stations to follow, or None not to count."""
         self.task, self.branch, self.against, self.most, self.crowding = task, branch, against, most, crowding
         self.course = course = task.courses[branch]
@@ -43,7 +45,7 @@ class Sweep:
         self.expires = math.isfinite(task.rules.max_spacing)
         self._space()
 
-    def run(self, start: ByCount, trail: Trail, tick: Callable[[], None]) -> ByCount:
+    def run(self, start: ByCount, trail: BackPointers, tick: Callable[[], None]) -> ByCount:
         """From the fronts at the node where the sweep begins, those at the other node."""
         states = {
             (count, option): trail.marked(self._turned(front), Where(self.branch, START, option))
@@ -126,7 +128,7 @@ class Sweep:
         low, high = course.suction[stop] - SLACK, course.discharge[stop] + SLACK
         return (pumps, weights.station, -high, -low) if self.against else (pumps, weights.station, low, high)
 
-    def _carry(self, states: States, step: int, trail: Trail) -> States:
+    def _carry(self, states: States, step: int, trail: BackPointers) -> States:
         """Through the run of pipe that leads to this step."""
         arrived = {}
         for (count, option), front in states.items():

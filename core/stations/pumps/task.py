@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import InputError
-from ...units import KM
-from ..money import Money
-from .course import Course
+from ...inputs.units import KM
+from ...model.costs import CostModel
+from .discretised import DiscretisedBranch
 
 _WATTS_THAT_OUTWEIGH_COST = 10.0
 _TIE_BREAK = 1e-10  # share of the whole by which a needless station or valve loses
 
 
 @dataclass(frozen=True)
-class Weights:
+class SearchPrices:
     """What the search adds up. For least cost these are yearly prices."""
 
     energy: float = 0.0  # for a watt, times the site's cost index
@@ -28,17 +28,17 @@ class Weights:
     pipe: float = 0.0  # for a metre, and a metre of bore
 
     @classmethod
-    def of(cls, money: Money) -> Weights:
+    def of(cls, money: CostModel) -> SearchPrices:
         capital = (money.power_cost, money.station_cost, money.reducer_cost, money.line_cost)
         return cls(money.watt_year, *map(money.yearly, capital))
 
-    def for_search(self, watts: float, bore_metres: float, least_energy: bool) -> Weights:
+    def for_search(self, watts: float, bore_metres: float, least_energy: bool) -> SearchPrices:
         """With ties broken towards fewer stations; for least energy, with cost only breaking ties.
 
         `watts` and `bore_metres` give the rough size of a station and of the line.
         """
 
-        def size(weights: Weights) -> float:
+        def size(weights: SearchPrices) -> float:
             return (
                 weights.energy + weights.power
             ) * watts + weights.station + weights.pipe * bore_metres or 1.0
@@ -51,7 +51,7 @@ class Weights:
 
 
 @dataclass(frozen=True)
-class Rules:
+class StationRules:
     """On pump stations; reducing stations are exempt. Spacings hold within each branch."""
 
     min_spacing: float = 0.0
@@ -68,15 +68,15 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Task:
-    courses: Sequence[Course]
+class PumpTask:
+    courses: Sequence[DiscretisedBranch]
     options: Sequence[Sequence[np.ndarray]]  # for each branch and option, the bore of each run
-    weights: Weights
-    rules: Rules = field(default_factory=Rules)
+    weights: SearchPrices
+    rules: StationRules = field(default_factory=StationRules)
 
 
 @dataclass(frozen=True)
-class Choice:
+class BranchChoice:
     """What was decided for one branch."""
 
     bores: np.ndarray  # of each run

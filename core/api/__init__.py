@@ -1,0 +1,1 @@
+"""The public functions. `pipeplan.core` exports them."""

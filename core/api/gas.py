@@ -1,0 +1,127 @@
+"""Designing and running the compressor stations of a gas line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InfeasibleError, InputError
+from ..inputs.layer import as_layer
+from ..inputs.tables import Table
+from ..inputs.units import CELSIUS, KM, KPA, SM3_PER_DAY, Quantity, si, si_or_none
+from ..model.costs import CostModel
+from ..model.duty import Duty
+from ..model.flow_model import FlowModel
+from ..model.pipe import Pipe, as_pipe, usual_pipes
+from ..progress import Progress
+from ..results.basis_fields import GAS_COLUMNS
+from ..results.gas import fields
+from ..results.gas.design import compressor_design_outcome
+from ..results.gas.operation import add_own_plan, compressor_operation_outcome
+from ..results.outcome import Outcome
+from ..stations.compressors import design, operation, reading
+from ..stations.compressors.built import equipped, from_gaslib, read_stations, station_at
+from ..stations.compressors.problem import CompressorProblem, CompressorSizing
+from ..stations.sites import Siting
+from ..terrain.line import line_of
+from .specification import COMPRESSOR_PRESSURES, NamedValues, specification, warn_of_assumed
+from .terrain import as_route
+
+_LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
+
+
+def design_compressors(
+    route: Any,
+    duty: Duty | None = None,
+    pipes: Sequence[Pipe | Quantity] | None = None,
+    *,
+    costs: CostModel | None = None,
+    model: FlowModel | None = None,
+    siting: Siting | None = None,
+    sizing: CompressorSizing | None = None,
+    cooled_to: Quantity = "50 °C",
+    typed: NamedValues | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
+    spec = specification(typed, "gas", progress, route.layer)
+    spec.defaults.update(COMPRESSOR_PRESSURES)
+    duty, costs, like = duty or spec.duty("gas", ["GAS_RATE"]), costs or spec.costs(), spec.pipe(Pipe(1.0))
+    offered, model = (
+        [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
+        model or spec.thermal_model(),
+    )
+    spec.tell(progress)
+    assert like is not None
+    profile = line_of(route, progress)
+    avoid = siting.closed(profile.crs, progress)
+    sites = tuple(
+        station_at(site, duty.fluid, buildable=site.buildable, cooled_to=si(cooled_to, CELSIUS))
+        for site in siting.along(
+            [profile], avoid, SM3_PER_DAY, progress, 250 if profile.chainage[-1] > _LONG_LINE else 50
+        )
+    )
+    warn_of_assumed(costs, ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST"), progress)
+    problem = CompressorProblem(
+        profile, like, duty, sites, costs, replace(model, name="thermal"), sizing or CompressorSizing()
+    )
+    options = design.solve(
+        problem,
+        offered or design.likely_gas_pipes(problem),
+        progress,
+        si(siting.freedom, KM),
+        lambda at: avoid.covers(profile.points_at(at)[:, :2]),
+        () if offered else usual_pipes(like, gas=True),
+    )
+    return compressor_design_outcome(options, progress).declaring(fields.DESIGN)
+
+
+def operate_compressors(
+    route: Any,
+    stations: Any,
+    duty: Duty | None = None,
+    pipe: Pipe | Quantity | None = None,
+    *,
+    costs: CostModel | None = None,
+    model: FlowModel | None = None,
+    units: Any = None,
+    gaslib: str | Path | None = None,
+    air_temperature: Quantity = "15 °C",
+    cooled_to: Quantity | None = None,
+    plan: Any = None,
+    typed: NamedValues | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    progress, route, layer = progress or Progress(), as_route(route), as_layer(stations, "stations")
+    if len(layer) == 0:
+        raise InputError(
+            f"'{layer.name}' holds no stations. Choose the output of 'Design compressor stations', or add some."
+        )
+    spec = specification(typed, "gas", progress, route.layer, layer, GAS_COLUMNS)
+    size, model = spec.sized(pipe), model or spec.thermal_model()
+    duty, costs = duty or spec.duty("gas", ["GAS_RATE", "P_IN", "P_OUT", "P_MAX"]), costs or spec.costs()
+    spec.tell(progress)
+    profile = line_of(route, progress)
+    placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
+    bare, none = [station for _, station in placed], [None] * len(placed)
+    tabled = none if units is None else reading.read_units(as_layer(units, "units"), bare)
+    mapped = from_gaslib(str(gaslib), si(air_temperature, CELSIUS), bare, progress) if gaslib else none
+    sites, points = equipped(
+        layer, placed, [first or second for first, second in zip(mapped, tabled)], progress
+    )
+    sites = [replace(site, cooled_to=si_or_none(cooled_to, CELSIUS) or site.cooled_to) for site in sites]
+    warn_of_assumed(costs, ("ENERGY_PRICE",), progress)
+    problem = CompressorProblem(profile, size, duty, tuple(sites), costs, replace(model, name="thermal"))
+    orders = None if plan is None else reading.read_plan(as_layer(plan, "plan"), sites)
+    as_run = Table(layer).amounts("pd_kpa", KPA)
+    last_run = {index: operation.Order(p) for index, (row, _) in enumerate(placed) if (p := as_run[row])}
+    found = operation.solve(problem, progress, [last_run, orders or {}])
+    outcome = compressor_operation_outcome(problem, found, points, progress)
+    if orders is not None:
+        try:
+            add_own_plan(outcome, found.plan, operation.price(problem, orders))
+        except InfeasibleError as error:
+            progress.warn(f"Your plan cannot be run, so it has no price: {error}.")
+    return outcome.declaring(fields.OPERATION)

@@ -1,0 +1,137 @@
+"""Laying out the pipe for a field of wells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..gathering.flows import SizingTerms, WellFlows
+from ..gathering.layouts import network, trunkline
+from ..gathering.problem import NetworkProblem
+from ..gathering.reading import WellFields, read_flows, read_pressures
+from ..gathering.wells import Wells
+from ..inputs.geometry import Place, places_in
+from ..inputs.layer import as_layer
+from ..inputs.units import KPA, M_PER_S, PER_M, Quantity, si, si_or_none
+from ..model.costs import CostModel
+from ..model.duty import Duty
+from ..model.flow_model import FlowModel
+from ..model.pipe import Pipe, as_pipe
+from ..progress import Progress
+from ..results.gathering import fields as outputs
+from ..results.gathering.summary import network_outcome, trunk_outcome, with_basis
+from ..results.outcome import Outcome
+from .routing import pipe_cost
+from .terrain import Terrain
+
+
+def lay_out_network(
+    wells: Any,
+    plant: Any = None,
+    duty: Duty | None = None,
+    *,
+    terrain: Terrain | None = None,
+    lateral_cost: Quantity | None = None,
+    trunk_cost: Quantity | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Outcome:
+    progress, costs = progress or Progress(), options.get("costs")
+    field, place, flows = _field(wells, plant, duty, progress, **options)
+    rates = [1.0, 1.0]
+    if not (costs and costs.catalogue):
+        given = si_or_none(lateral_cost, PER_M), si_or_none(trunk_cost, PER_M)
+        rates = [pipe_cost(costs, None, progress) if rate is None else rate for rate in given]
+    problem = NetworkProblem(
+        field, rates[0], rates[1], place, flows, terrain.site(0.0) if terrain else None, seed, effort
+    )
+    found = network.solve(problem, progress)
+    return with_basis(network_outcome(problem, found), found.design, duty, options.get("model")).declaring(
+        outputs.NETWORK_OUTPUTS
+    )
+
+
+def place_trunklines(
+    wells: Any,
+    plant: Any = None,
+    duty: Duty | None = None,
+    *,
+    trunks: int = 1,
+    method: int = 0,
+    lateral_cost: Quantity | None = None,
+    trunk_costs: Sequence[Quantity] | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Outcome:
+    progress, costs = progress or Progress(), options.get("costs")
+    field, place, flows = _field(wells, plant, duty, progress, **options)
+    lateral, rates = si_or_none(lateral_cost, PER_M), tuple(si(cost, PER_M) for cost in trunk_costs or ())
+    if costs and costs.catalogue:
+        lateral, rates = 1.0, (1.0,)
+    if lateral is None:
+        lateral = 1.0
+        progress.warn(f"The lateral cost (LATERAL_COST) was left at its default of {PER_M.show(lateral)}.")
+    if not rates:
+        rates = (3 * lateral,)
+        progress.warn(f"The trunk cost (TRUNK_COST) was left at its default of {PER_M.show(rates[0])}.")
+    if len(rates) not in (1, trunks):
+        raise InputError(
+            f"TRUNK_COST has {len(rates)} values, but TRUNKS is {trunks}. Give one, or one for each."
+        )
+    problem = trunkline.TrunkProblem(
+        field, lateral, rates * (trunks // len(rates)), trunkline.Method(method), place, flows, seed, effort
+    )
+    found = trunkline.solve(problem, progress)
+    return with_basis(trunk_outcome(problem, found), found.design, duty, options.get("model")).declaring(
+        outputs.TRUNK_OUTPUTS
+    )
+
+
+def _field(
+    layer: Any,
+    plant: Any,
+    duty: Duty | None,
+    progress: Progress,
+    fields: WellFields | None = None,
+    costs: CostModel | None = None,
+    pipe: Pipe | Quantity | None = None,
+    model: FlowModel | None = None,
+    injection: bool = False,
+    safety_factor: float = 1.0,
+    trunk_pressure: Quantity | None = None,
+    max_speed: Quantity | None = None,
+) -> tuple[Wells, Place | None, WellFlows]:
+    fields, catalogue = fields or WellFields(), costs.catalogue if costs else ()
+    exponent = fields.group_exponent if fields.group and not catalogue else 0.0
+    wells = Wells.read(as_layer(layer, "wells"), progress, fields.weight, fields.group, exponent)
+    if isinstance(plant, tuple):
+        plant = Place(plant[0], plant[1], wells.crs)
+    elif not (plant is None or isinstance(plant, Place)):
+        plant = places_in(as_layer(plant, "plant"), progress)[0]
+    flows = read_flows(wells, fields, duty, injection, progress)
+    if not catalogue and pipe is not None:
+        catalogue = ((as_pipe(pipe), 1.0),)  # the costs of a metre then multiply this
+    if duty is None or not catalogue:
+        return wells, plant, flows
+    at_wells, at_plant = read_pressures(wells, fields, duty, injection, progress)
+    # Each line gets its own bore, rates and pressures; these only have to be plausible.
+    flow = (model or FlowModel()).flow(
+        replace(duty, rate=0.0, liquid_rate=0.0, p_in=2 * at_plant + 1e7, p_out=at_plant), catalogue[-1][0]
+    )
+    limits = si_or_none(trunk_pressure, KPA), si_or_none(max_speed, M_PER_S)
+    return (
+        wells,
+        plant,
+        replace(
+            flows,
+            hydraulics=SizingTerms(
+                flow, CostModel(catalogue=catalogue), at_wells, at_plant, safety_factor, *limits
+            ),
+        ),
+    )

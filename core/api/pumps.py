@@ -1,0 +1,192 @@
+"""Designing and running the pump stations of a liquid line."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..inputs.layer import as_layer
+from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, si
+from ..model.costs import CostModel
+from ..model.duty import Duty
+from ..model.pipe import Pipe, as_pipe
+from ..progress import Progress
+from ..results.basis_fields import PUMP_COLUMNS
+from ..results.outcome import Outcome
+from ..results.pumps import fields
+from ..results.pumps.design import add_runners_up, add_sensitivities, design_outcome
+from ..results.pumps.operation import add_schedule, operation_outcome
+from ..stations.pumps import design, reading
+from ..stations.pumps import schedule as scheduling
+from ..stations.pumps.design import PumpProblem
+from ..stations.pumps.network import branches_of
+from ..stations.pumps.operation import OperationProblem
+from ..stations.pumps.periods import Period, opening_values, read_periods
+from ..stations.pumps.sizing import likely_pipes, likely_pumps
+from ..stations.pumps.system import LiquidSystem
+from ..stations.pumps.task import StationRules
+from ..stations.sites import Siting, StationSite, kept_out, read_sites
+from ..terrain.line import RouteLayer
+from .specification import PUMP_PRESSURES, NamedValues, specification, warn_of_assumed
+from .terrain import as_route
+
+_QUICK = 3000  # sites times pipes, up to which the sensitivities take little time
+_PRICES = ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST")
+
+
+def design_pumps(
+    route: Any,
+    duty: Duty | None = None,
+    pipes: Sequence[Pipe | Quantity] | None = None,
+    *,
+    costs: CostModel | None = None,
+    pumps: Sequence[Quantity] = (),
+    efficiency: float = 0.8,
+    siting: Siting | None = None,
+    rules: StationRules | None = None,
+    least_energy: bool = False,
+    miller: bool = False,
+    flow_field: str | None = None,
+    grade: str | None = None,
+    design_factor: float = 0.72,
+    runners_up: bool = True,
+    sensitivities: bool | None = None,
+    typed: NamedValues | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    progress, route, siting, rules = (
+        progress or Progress(),
+        as_route(route),
+        siting or Siting(),
+        rules or StationRules(),
+    )
+    spec = specification(typed, "liquid", progress, route.layer)
+    spec.defaults.update(PUMP_PRESSURES)
+    duty, costs, like = duty or spec.duty("liquid"), costs or spec.costs(), spec.pipe(Pipe(1.0))
+    offered = [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes()
+    spec.tell(progress)
+    assert like is not None
+    system = _system(
+        route,
+        duty,
+        flow_field,
+        progress,
+        efficiency=efficiency,
+        roughness=(*offered, like)[0].roughness,
+        miller=miller,
+    )
+    lines = [branch.line for branch in system.branches]
+    avoid = siting.closed(lines[0].crs, progress)
+    sites = siting.along(lines, avoid, M3_PER_DAY, progress)
+    if siting.sites is not None:
+        own = [StationSite(0.0, line=index) for index, branch in enumerate(system.branches) if branch.stub]
+        sites = sorted([*sites, *kept_out(own, lines, avoid)], key=lambda site: (site.line, site.at))
+    system = replace(system, sites=tuple(sites))
+    if not offered:
+        offered = list(likely_pipes(system, like))
+        progress.info(
+            f"Trying standard bores of {'; '.join(MM.show(pipe.inner_diameter) for pipe in offered)}."
+        )
+    proposed = () if pumps else likely_pumps(system)
+    if proposed:
+        sizes = "; ".join(map(KW.show, max(proposed)))
+        progress.info(f"Trying pumps of {sizes}{', and smaller ones for smaller flows' * system.is_tree}.")
+    if system.is_tree and (rules.min_spacing or rules.max_spacing < math.inf):
+        progress.warn(
+            "In a tree the spacing of stations is kept within each branch, but not across junctions."
+        )
+    warn_of_assumed(costs, _PRICES, progress)
+    steel = tuple(replace(pipe, grade=grade or pipe.grade) for pipe in offered)
+    powers = tuple(si(power, KW) for power in pumps)
+    problem = PumpProblem(
+        system, steel, powers, costs, rules, least_energy, si(siting.freedom, KM), avoid, proposed
+    )
+    designs = design.solve(problem, progress.part(0.0, 0.3))
+    outcome = design_outcome(problem, designs.best, design_factor, progress)
+    if runners_up:
+        add_runners_up(outcome, problem, designs, progress.part(0.3, 0.6))
+    if (
+        len(sites) * len(offered) <= _QUICK and not problem.mixes_bores
+        if sensitivities is None
+        else sensitivities
+    ):
+        add_sensitivities(outcome, problem, designs.best, progress.part(0.6, 1.0))
+    return outcome.declaring(fields.DESIGN)
+
+
+def operate_pumps(
+    route: Any,
+    stations: Any,
+    duty: Duty | None = None,
+    pipe: Pipe | Quantity | None = None,
+    *,
+    costs: CostModel | None = None,
+    pumps: Sequence[Quantity] | None = None,
+    out_of_service: str = "",
+    current_plan: Any = None,
+    schedule: Any = None,
+    sites: Any = None,
+    least_energy: bool = False,
+    flow_field: str | None = None,
+    typed: NamedValues | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    progress, route, layer = progress or Progress(), as_route(route), as_layer(stations, "stations")
+    timetable = None if schedule is None else as_layer(schedule, "schedule")
+    spec = specification(typed, "liquid", progress, route.layer, layer, PUMP_COLUMNS)
+    spec.defaults.update(PUMP_PRESSURES)
+    spec.typed = {**(opening_values(timetable) if timetable else {}), **spec.typed}
+    as_designed = spec.stored.values.get("REVERSE")
+    if as_designed and not route.reverse:
+        progress.info("The flow is reversed, as it was in the design.")
+        route = replace(route, reverse=True)
+    duty, costs = duty or spec.duty("liquid"), costs or spec.costs()
+    more = {
+        "efficiency": spec.get("EFFICIENCY"),
+        "roughness": spec.get("ROUGHNESS"),
+        "miller": bool(spec.get("FRICTION_MODEL")),
+    }
+    spec.tell(progress)
+    system = _system(route, duty, flow_field, progress, **more)
+    if sites is not None:
+        lines = [branch.line for branch in system.branches]
+        system = replace(
+            system, sites=tuple(read_sites(as_layer(sites, "sites"), lines, M3_PER_DAY, progress))
+        )
+    powers, bore = (
+        [si(power, KW) for power in pumps] if pumps else None,
+        None if pipe is None else as_pipe(pipe).inner_diameter,
+    )
+    flipped = route.reverse and as_designed == 0
+    line = reading.read_built_line(
+        layer, system, powers, bore, progress, has_sites=sites is not None, flipped=flipped
+    )
+    warn_of_assumed(costs, _PRICES, progress)
+    try:
+        out = line.outages(out_of_service)
+    except InputError as error:
+        raise InputError(f"Pumps out of service (OUT_OF_SERVICE): {error}") from None
+    current = (
+        None if current_plan is None else reading.read_plan(as_layer(current_plan, "plan"), line, progress)
+    )
+    steady = Period.steady(line, costs.energy_price, out)
+    periods = [steady] if timetable is None else read_periods(timetable, line, steady, progress)
+    problem = OperationProblem(line, out, least_energy)
+    operation = scheduling.solve(problem, periods, current, progress)
+    outcome = operation_outcome(problem, operation, current, costs, progress)
+    if timetable is not None:
+        add_schedule(outcome, line, operation)
+    return outcome.declaring(fields.OPERATION)
+
+
+def _system(
+    route: RouteLayer, duty: Duty, flow_field: str | None, progress: Progress, **more: Any
+) -> LiquidSystem:
+    """Without sites."""
+    branches = branches_of(
+        route, None if duty.rate is None else duty.rate / duty.fluid.density, flow_field, progress
+    )
+    return LiquidSystem(branches, (), duty.fluid, duty, reverse=route.reverse, **more)

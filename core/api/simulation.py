@@ -1,0 +1,111 @@
+"""Simulating a gas line."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..hydraulics.gas import steady, transient
+from ..hydraulics.gas.ends import Ends
+from ..hydraulics.gas.line import Joint
+from ..inputs.layer import Layer, as_layer
+from ..inputs.tables import Table
+from ..inputs.units import HOURS, KJ_PER_M3K, KPA, M, Quantity, si, si_or_none
+from ..model.duty import Duty
+from ..model.flow_model import FlowModel
+from ..model.pipe import Pipe
+from ..model.pipeline import Pipeline
+from ..progress import Progress
+from ..results.basis_fields import GAS_COLUMNS
+from ..results.gas import fields
+from ..results.gas.simulation import steady_outcome, transient_outcome
+from ..results.outcome import Outcome
+from ..stations import gas_tables
+from ..stations.compressors.built import read_stations
+from ..stations.compressors.reading import booster_of
+from ..stations.sites import places_of
+from ..terrain.line import line_of
+from .specification import NamedValues, specification
+from .terrain import as_route
+
+_ENDS = {"p_in": "P_IN", "inflow": "GAS_RATE", "p_out": "P_OUT"}
+
+
+def simulate_gas(
+    route: Any,
+    stations: Any = None,
+    duty: Duty | None = None,
+    pipe: Pipe | Quantity | None = None,
+    *,
+    model: FlowModel | None = None,
+    offtakes: Any = None,
+    diameters: Any = None,
+    schedule: Any = None,
+    duration: Quantity | None = None,
+    soil_heat_capacity: Quantity = 0.0,
+    cell_length: Quantity | None = None,
+    time_step: Quantity | None = None,
+    typed: NamedValues | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    progress, route = progress or Progress(), as_route(route)
+    built = None if stations is None else as_layer(stations, "stations")
+    spec = specification(typed, "gas", progress, route.layer, built, GAS_COLUMNS)
+    insisted = None if duty else [end for end, name in _ENDS.items() if name in spec.typed]
+    size, model = spec.sized(pipe), model or spec.thermal_model(si(soil_heat_capacity, KJ_PER_M3K))
+    duty, profile = duty or spec.duty("gas"), line_of(route, progress)
+    spec.tell(progress)
+
+    def read(table: Any, name: str) -> tuple[Layer, list[tuple[int, float]]]:
+        layer = as_layer(table, name)
+        return layer, [(row, at) for row, _, at in places_of(layer, [profile], progress)]
+
+    joints = [] if diameters is None else gas_tables.bore_changes(*read(diameters, "diameters"))
+    if built is not None:
+        placed = read_stations(built, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
+        joints[:0] = [Joint(s.at, s.draw, s.bore, booster_of(Table(built), row), s.name) for row, s in placed]
+    taps = [] if offtakes is None else gas_tables.offtakes(*read(offtakes, "offtakes"), duty.fluid)
+    pipeline = Pipeline(profile, size, duty, model=replace(model, name="thermal"))
+    line, cells = (
+        replace(model.gas_line(profile, duty, size), joints=gas_tables.merged([*taps, *joints])),
+        si_or_none(cell_length, M),
+    )
+    rows = (
+        None
+        if schedule is None
+        else gas_tables.ScheduleTable(as_layer(schedule, "schedule"), duty.fluid, taps)
+    )
+    ends = _held(duty, insisted, rows.curves if rows else (), progress)
+    if rows is None:
+        result = steady.solve(line, Ends(**ends), progress, cells)
+        outcome, lowest = steady_outcome(pipeline, line, result, progress), result.state.pressure[-1]
+    else:
+        drawing, draws = rows.joints(line.joints)
+        line, course = (
+            replace(line, joints=drawing),
+            rows.schedule(ends, si_or_none(duration, HOURS) or rows.end, draws),
+        )
+        run = transient.solve(line, course, progress, cells, si_or_none(time_step, HOURS))
+        outcome, lowest = transient_outcome(pipeline, line, run, progress), min(run.history.series["p_out"])
+    if duty.p_out and lowest < 0.998 * duty.p_out:
+        progress.warn(
+            f"The outlet pressure falls to {KPA.show(lowest)}, below the {KPA.show(duty.p_out)} that the "
+            "line was planned to deliver."
+        )
+    return outcome.declaring(fields.SIMULATION)
+
+
+def _held(
+    duty: Duty, insisted: Sequence[str] | None, scheduled: Collection[str], progress: Progress
+) -> dict[str, float]:
+    """What is held at the ends beside the schedule's columns: what is `insisted` on, and then what is lacking."""
+    rated = "gas_rate" in scheduled or "gas_in" in scheduled
+    lacking = 2 - rated - len({"p_in", "p_out"} & set(scheduled))
+    values = {"p_in": duty.p_in, "inflow": None if rated else duty.rate, "p_out": duty.p_out}
+    offers = {end: value for end, value in values.items() if value is not None and end not in scheduled}
+    chosen = [end for end in offers if lacking and end in (insisted or ())]
+    spare = [end for end in offers if end not in chosen and (end != "p_out" or insisted is None)]
+    for end in set(insisted or ()) - set(chosen):
+        progress.warn(f"{_ENDS[end]} was given, but this run has no use for it: the schedule sets that end.")
+    return {end: offers[end] for end in chosen + spare[: max(lacking - len(chosen), 0)]}

@@ -1,0 +1,60 @@
+"""The land, and places on it, from what a notebook has at hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..inputs.geometry import Place, places_in
+from ..inputs.layer import as_layer
+from ..progress import Progress
+from ..terrain.heights import DemFile
+from ..terrain.line import RouteLayer
+from ..terrain.raster import Dem, Raster
+from ..terrain.site import Costs, Follow, Site, Theme
+
+
+class Terrain:
+    def __init__(self, dem: Any, *, avoid: Sequence[Any] = (), corridor: Any = None, **costs: Any) -> None:
+        for name, value in costs.items():
+            if isinstance(value, (Theme, Follow)):
+                costs[name] = replace(value, layer=as_layer(value.layer, name))
+            elif value is not None and name in ("table", "landcover", "raster"):
+                costs[name] = as_layer(value, name) if name == "table" else _raster(value)
+        closed = tuple(as_layer(layer, "avoid") for layer in avoid)
+        self._site = Site(
+            as_dem(dem),
+            Costs(0.0, **costs),
+            None if corridor is None else as_layer(corridor, "corridor"),
+            closed,
+        )
+
+    def site(self, pipe_cost: float) -> Site:
+        return replace(self._site, costs=replace(self._site.costs, pipe=pipe_cost))
+
+    def places(self, where: Any, progress: Progress) -> tuple[Place, ...]:
+        if isinstance(where, Place):
+            return (where,)
+        if isinstance(where, tuple) and len(where) == 2 and not isinstance(where[0], Place):
+            return (Place(*where, DemFile(self._site.dem, progress.quiet()).crs),)  # type: ignore[call-arg]
+        return (
+            tuple(where)
+            if isinstance(where, (tuple, list))
+            else places_in(as_layer(where, "points"), progress)
+        )
+
+
+def as_dem(dem: Any) -> Dem:
+    return dem if isinstance(dem, Dem) else Dem(_raster(dem))
+
+
+def as_route(route: Any) -> RouteLayer:
+    if not isinstance(route, RouteLayer):
+        route = RouteLayer(route)
+    return replace(route, layer=as_layer(route.layer, "route"), dem=route.dem and as_dem(route.dem))
+
+
+def _raster(source: Any) -> Raster:
+    return source if isinstance(source, Raster) else Raster(str(source), Path(source).stem)

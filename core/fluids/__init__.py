@@ -1,0 +1,1 @@
+"""One `Fluid`, and the methods and data behind its properties."""

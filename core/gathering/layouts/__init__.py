@@ -1,0 +1,1 @@
+"""The searches for trunklines and networks."""

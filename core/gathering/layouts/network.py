@@ -1,0 +1,166 @@
+"""A tree of any shape from the wells to the plant, with junctions where they pay."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ...progress import Progress
+from ...terrain.raster import Surface
+from ..design import NetworkDesign
+from ..plane import distances
+from ..problem import UNIFORM, NetworkProblem
+from ..sizing import PipeSizing
+from ..steiner import Sketch, improve
+from ..tree import Layout
+from ..wells import Wells
+from ..wiring import SHARE, WORTH, Tariff
+
+_SPREAD = 0.3
+_RESCUES = 3  # more rounds while no layout serves every well
+_USUAL_SPEED = 4.0  # m/s
+
+
+@dataclass(frozen=True)
+class Network:
+    design: NetworkDesign
+    spanning_length: float  # of the minimum spanning tree of the same points, in plan
+    first_cost: float | None  # of the shortest tree with its best sizes, if pipes were sized and it delivers
+    ground: Surface | None = None
+
+
+class LayingGround(Protocol):
+    """Where lines are laid."""
+
+    def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
+        """Improve the last tree at these prices."""
+
+    def star(self, own: np.ndarray, progress: Progress) -> Layout:
+        """Each terminal on a line of its own to the plant."""
+
+
+def solve(problem: NetworkProblem, progress: Progress) -> Network:
+    terminals, plant = problem.wells.terminals, problem.wells.locate(problem.plant)
+    xy = terminals.xy if plant is None else np.vstack([terminals.xy, plant])
+    root = int(distances(xy, xy.mean(axis=0)).argmin()) if plant is None else len(terminals)
+    spanning = Sketch.spanning(xy, root, progress)
+    own, tariff = _loads(problem, len(xy)), _tariff(problem)
+    flat, surface = _Flat(problem, spanning, root), None
+    rounds = int(np.clip(problem.effort * min(4000 / len(xy), 10), 3, 40))
+    rounds = 1 if problem.duty.needs_a_slope else rounds
+    ground: LayingGround = flat
+    if problem.site is None:
+        tried = _negotiate(flat, problem, own, tariff, rounds, progress)
+    else:
+        from ..overland.ground import Overland  # flat fields need none of its kernels
+
+        ground = land = Overland(problem, problem.site, progress.part(0, 0.15))
+        flat.effort /= 2
+        guide = tariff._replace(ground=land.usual_cost)
+        guides = _negotiate(flat, problem, own, guide, rounds // 2 + 1, progress.part(0.15, 0.3))
+        design, own = min(guides, key=_rank)
+        land.follow(design.layout.tree, own, tariff, progress.part(0.3, 0.4))
+        tried, surface = _negotiate(land, problem, own, tariff, 3, progress.part(0.4, 1)), land.surface()
+    if not any(design.feasible for design, _ in tried):
+        # A well that fails even on a line of its own is the one to name.
+        star = NetworkDesign.of(ground.star(own, progress.part(1, 1)), problem.duty, progress)
+        tried = [*tried, (star, own)] if star.feasible else [(star, own)]
+    best = min(tried, key=_rank)[0]
+    best.vouch(problem.wells, progress)
+    for warning in best.layout.warnings:
+        progress.warn(warning)
+    first = tried[0][0]
+    compared = first.sizing is not None and first.feasible and problem.site is None
+    return Network(best, spanning.length, first.cost if compared else None, surface)
+
+
+class _Flat:
+    def __init__(self, problem: NetworkProblem, sketch: Sketch, root: int) -> None:
+        self.problem, self.sketch, self.root = problem, sketch, root
+        self.effort = problem.effort * (0.15 if problem.duty.hydraulics else 1.0)
+
+    def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
+        self.sketch = improve(self.sketch, own, tariff, self.problem.seed, self.effort, progress)
+        return self._layout(self.sketch, own)
+
+    def star(self, own: np.ndarray, progress: Progress) -> Layout:
+        return self._layout(Sketch.star(self.sketch.xy[: len(own)], self.root), own)
+
+    def _layout(self, sketch: Sketch, own: np.ndarray) -> Layout:
+        return Layout.flat(self.problem.tree_of(sketch, own), self.problem.wells, self.problem.plant)
+
+
+def _negotiate(
+    ground: LayingGround,
+    problem: NetworkProblem,
+    own: np.ndarray,
+    tariff: Tariff,
+    rounds: int,
+    progress: Progress,
+) -> Sequence[tuple[NetworkDesign, np.ndarray]]:
+    """Lay out and size in turn. Returns each design with the loads that it was laid out for.
+
+    Sizing says what pressure is worth at each well. With that, a line has a price for any flow, which the
+    next layout answers to. This is Lagrangian relaxation of the wells' limits.
+    """
+    duty, tried = problem.duty, []
+    rounds, fine, number = rounds if duty.hydraulics else 1, 1.0, 0
+    while True:
+        part = progress.part(min(number / rounds, 1), min((number + 1) / rounds, 1))
+        design = NetworkDesign.of(ground.lay(own, tariff, part), duty, part)
+        tried.append((design, own))
+        number += 1
+        served = duty.needs_a_slope or any(earlier.feasible for earlier, _ in tried)
+        if design.sizing is None or number >= rounds + (0 if served else _RESCUES):
+            break
+        fine *= 1.0 if design.feasible else 2.0
+        worth = _worth(design.sizing, problem.wells, own, fine)
+        if not worth.any() and not own[:, WORTH].any() and design.feasible:
+            break
+        own = own.copy()
+        own[:, WORTH] += (worth - own[:, WORTH]) * max(1 / (number + 1), 0.25)
+    return tried
+
+
+def _rank(tried: tuple[NetworkDesign, np.ndarray]) -> tuple[int, float]:
+    return tried[0].rank
+
+
+def _worth(sizing: PipeSizing, wells: Wells, own: np.ndarray, fine: float) -> np.ndarray:
+    """Some of the worth is spread by flow, since a well that has pressure to spare now may soon have none."""
+    worth = np.zeros(len(own))
+    worth[: len(wells.terminals)] = wells.terminals.total(sizing.worths(fine)[: len(wells)])
+    return (1 - _SPREAD) * worth + _SPREAD * worth.sum() * own[:, SHARE]
+
+
+def _loads(problem: NetworkProblem, count: int) -> np.ndarray:
+    terminals, own = problem.wells.terminals, np.zeros((count, 4))
+    own[: len(terminals), :2] = np.column_stack([np.ones(len(terminals)), terminals.weights])
+    if problem.duty.hydraulics:
+        own[: len(terminals), SHARE] = terminals.total(problem.duty.shares)
+    return own
+
+
+def _tariff(problem: NetworkProblem) -> Tariff:
+    """The losses are those of the whole flow in a level metre, scaled from the widest pipe by bore⁻⁵."""
+    duty, hydraulics = problem.duty, problem.duty.hydraulics
+    tariff = UNIFORM._replace(lateral=float(problem.lateral_rate), trunk=float(problem.trunk_rate))
+    if hydraulics is None:
+        return tariff
+    bores, costs = np.array([pipe.inner_diameter for pipe in hydraulics.pipes]), hydraulics.prices
+    pressure = max(hydraulics.plant_pressure, float(np.median(hydraulics.well_pressures)))
+    share = 0.3  # a part of the flow, as the whole might choke
+    rates = {name: share * hydraulics.safety_factor * rates.sum() for name, rates in duty.phases.items()}
+    flow = replace(hydraulics.flow, diameter=bores[-1], p_in=pressure, p_out=pressure, **rates)  # type: ignore[call-arg]
+    drop = min(flow.march(np.ones(1), np.zeros(1)).drop, pressure) / share**2
+    loss = 2 * pressure * drop if duty.has_gas else drop
+    tariff = tariff._replace(costs=costs, losses=loss * (bores[-1] / bores) ** 5)
+    if duty.has_gas and duty.liquid is not None and duty.liquid.any():
+        # Liquid that is lifted over a hill gives little back. This is that loss at a usual speed.
+        usual = replace(flow, diameter=bores[-1] * np.sqrt(flow.speed_at(pressure) / _USUAL_SPEED))  # type: ignore[call-arg]
+        hill, level = (usual.march(np.ones(2), np.array([rise, -rise])).drop for rise in (0.1, 0.0))
+        tariff = tariff._replace(relief=float(2 * pressure * max(hill - level, 0.0) / 0.1))
+    return tariff

@@ -1,0 +1,1 @@
+"""Reading what users give: layers, tables, numbers, units, coordinate systems and lines."""

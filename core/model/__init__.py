@@ -1,0 +1,1 @@
+"""What every solver shares: `Pipe`, `Duty`, `CostModel`, `Station` and `Pipeline`, with its assessment."""

@@ -1,0 +1,92 @@
+"""The state along a line, and the limits that it breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..hydraulics.flow import Flow, March
+from ..hydraulics.friction import bore_area
+from ..inputs.units import KPA, KPA_DROP
+from .profile import Profile
+
+_ROUNDING = 0.1  # Pa by which a station's set point may miss a limit
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One stretch or point at which a limit is broken."""
+
+    rule: str  # the parameter that sets the limit
+    reason: str
+    chainage: float
+    xy: np.ndarray
+    length: float = 0.0
+
+
+@dataclass(frozen=True)
+class Along:
+    """A value for each sample, SI. A station has two samples: on arrival, and on leaving."""
+
+    kp: np.ndarray
+    elevation: np.ndarray
+    pressure: np.ndarray  # NaN without an inlet pressure, and from where it has run out
+    p_min: np.ndarray
+    p_max: np.ndarray
+    temperature: np.ndarray
+    density: np.ndarray
+    mass_flow: np.ndarray
+    inner_diameter: np.ndarray
+
+    @classmethod
+    def of(cls, kp: np.ndarray, *values: Any) -> Along:
+        """Each further value is an array, a number that holds throughout, or None."""
+        return cls(kp, *(np.full(len(kp), np.nan if value is None else value, float) for value in values))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Along]) -> Along:
+        return cls(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts))))
+
+    def __getitem__(self, samples: slice) -> Along:
+        return Along(*(array[samples] for array in vars(self).values()))
+
+    @property
+    def velocity(self) -> np.ndarray:
+        return self.mass_flow / self.density / bore_area(self.inner_diameter)
+
+
+def along_march(flow: Flow, kp: np.ndarray, elevation: np.ndarray, march: March) -> Along:
+    """Of a flow that keeps its temperature."""
+    pressure = (np.nan if flow.p_in is None else flow.p_in) - march.drops
+    pressure[np.minimum.accumulate(pressure) < 0] = np.nan
+    return Along.of(
+        kp, elevation, pressure, flow.p_min, np.inf, None, None, None, getattr(flow, "diameter", None)
+    )
+
+
+def pressure_breaches(
+    along: Along, p_out: float | None, profile: Profile, slack: float = _ROUNDING
+) -> list[Breach]:
+    """Where the pressure first falls too low, or else that the outlet lacks it."""
+    pressure = np.nan_to_num(along.pressure, nan=-1.0)
+    starved = np.flatnonzero(pressure < along.p_min - slack)
+
+    def breach(rule: str, reason: str, at: int) -> Breach:
+        return Breach(rule, reason, along.kp[at], profile.points_at(along.kp[[at]])[0, :2])
+
+    if len(starved):
+        floor = along.p_min[starved[0]]
+        return [
+            breach(
+                "P_IN",
+                f"The pressure falls below {KPA.show(floor)}" if floor else "The pressure runs out",
+                starved[0],
+            )
+        ]
+    if p_out is not None and pressure[-1] < p_out - slack:
+        drop, available = (KPA_DROP.show(pressure[0] - end) for end in (pressure[-1], p_out))
+        return [breach("P_OUT", f"The drop is {drop}, more than the {available} available", -1)]
+    return []

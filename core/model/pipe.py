@@ -1,0 +1,70 @@
+"""Steel line pipe."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..inputs.units import ATMOSPHERE, KPA, MM, PSI, Quantity, si
+from .sizes import parse_size, standard_sizes
+
+SMYS_KSI = {"B": 35, "X42": 42, "X46": 46, "X52": 52, "X56": 56, "X60": 60, "X65": 65, "X70": 70, "X80": 80}
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """A pipe whose `wall` is 0 is known by its inner diameter alone."""
+
+    outside_diameter: float
+    wall: float = 0.0
+    grade: str = "X52"
+    roughness: float = 0.045e-3
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.inner_diameter > 0 and self.wall >= 0 and self.roughness >= 0):
+            raise InputError("A pipe needs an inner diameter above zero, and no negative wall or roughness.")
+        if self.grade not in SMYS_KSI:
+            raise InputError(f"'{self.grade}' is not a grade of steel. Choose one of {', '.join(SMYS_KSI)}.")
+
+    @classmethod
+    def named(cls, size: str, grade: str = "X52", roughness: Quantity = 0.045e-3) -> Pipe:
+        """From a catalogue size or an inner diameter."""
+        outside, wall = parse_size(size)
+        return cls(outside, wall, grade, si(roughness, MM), size.strip() if wall else MM.show(outside))
+
+    @property
+    def inner_diameter(self) -> float:
+        return self.outside_diameter - 2 * self.wall
+
+    @property
+    def smys(self) -> float:
+        """The specified minimum yield strength of its API 5L grade, in Pa."""
+        return SMYS_KSI[self.grade] * 1e3 * PSI
+
+    def wall_needed(self, pressure: Any, design_factor: float = 0.72) -> Any:
+        """Barlow: t = p D / (2 F S), with gauge p and outside D = bore + 2t, so t = p · bore / 2(F S − p).
+
+        In metres, from absolute pascals. It holds for thin walls, and has no allowance for corrosion or surge.
+        """
+        gauge, allowed = (pressure - ATMOSPHERE).clip(0.0), design_factor * self.smys
+        if gauge.max(initial=0.0) >= allowed / 3:
+            raise InputError(
+                f"No thin wall of this steel holds {KPA.show(pressure.max())}. "
+                "Check DESIGN_FACTOR, STEEL_GRADE and P_MAX."
+            )
+        return gauge * self.inner_diameter / (2 * (allowed - gauge))
+
+
+def as_pipe(pipe: Pipe | Quantity) -> Pipe:
+    """A number is an inner diameter in metres."""
+    return pipe if isinstance(pipe, Pipe) else Pipe.named(pipe) if isinstance(pipe, str) else Pipe(pipe)
+
+
+def usual_pipes(like: Pipe, gas: bool) -> list[Pipe]:
+    """The sizes of standard wall that station design tries, narrowest first, of the steel of `like`."""
+    sizes = [
+        size for size, row in standard_sizes().items() if row["tried"] in ("all", "gas" if gas else "all")
+    ]
+    return [Pipe.named(f"NPS {size:g} STD", like.grade, like.roughness) for size in sizes]

@@ -1,0 +1,95 @@
+"""A whole pipeline, and the one assessment from which its figures come."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .assessment import Along, Breach, pressure_breaches
+from .costs import Bill, CostModel
+from .duty import Duty
+from .flow_model import FlowModel
+from .pipe import Pipe
+from .profile import Profile
+from .station import Station
+from .stretches import FlowState, Stretches, ThermalStretches
+
+
+class Passage(NamedTuple):
+    """How the flow passes a station."""
+
+    station: Station
+    arrival: int  # its sample in `Along`
+    suction: float
+    discharge: float  # before any throttle
+    leaving: float
+    mass_flow: float  # on suction, with the side flow
+    temperatures: tuple[float, float]
+    pipe: Pipe  # downstream
+
+
+@dataclass(frozen=True)
+class Assessment:
+    along: Along
+    passages: tuple[Passage, ...]  # of each station at which something happens
+    breaches: tuple[Breach, ...]
+    bill: Bill
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    profile: Profile
+    pipe: Pipe | None  # at the inlet
+    duty: Duty | None = None
+    stations: tuple[Station, ...] = ()  # in the order of flow
+    costs: CostModel = field(default_factory=CostModel)
+    model: FlowModel = field(default_factory=FlowModel)
+
+    @property
+    def sections(self) -> list[tuple[Pipe | None, float]]:
+        """Each pipe with its length, in the order of flow."""
+        changes = [station for station in self.stations if station.pipe is not None]
+        ends = np.diff([0.0, *(station.at for station in changes), self.profile.chainage[-1]]).tolist()
+        return list(zip([self.pipe, *(station.pipe for station in changes)], ends))
+
+    @cached_property
+    def bill(self) -> Bill:
+        return self.costs.bill(
+            self.sections, self.stations, "Compressor" if self.model.name == "thermal" else "Pump"
+        )
+
+    def assess(self) -> Assessment:
+        """Follow the flow from the inlet through every station, check the limits, and add up the cost."""
+        duty, pipe = self.duty, self.pipe
+        if duty is None or pipe is None:
+            raise InputError("A pipeline needs a duty and a pipe to be assessed. Give both.")
+        stretches = (ThermalStretches if self.model.name == "thermal" else Stretches)(self, duty, pipe)
+        state = FlowState(np.nan if duty.p_in is None else duty.p_in, duty.temperature, duty.rate or 0.0)
+        parts, passages, samples, repeats = [], [], 0, True
+        for index, station in enumerate((*stretches.stations, None)):
+            part, state = stretches.follow(index, state, pipe)
+            parts.append(part if repeats else part[1:])
+            samples += len(parts[-1].kp)
+            if station is not None:
+                discharge, leaving = stretches.through(station, state)
+                pipe, pressures = station.pipe or pipe, (state.pressure, discharge, leaving.pressure)
+                temperatures = state.temperature, leaving.temperature
+                passages.append(
+                    Passage(station, samples - 1, *pressures, state.mass_flow, temperatures, pipe)
+                )
+                state, repeats = leaving, stretches.repeats(station)
+        along = Along.joined(parts)
+        along.p_min[:], along.p_max[:] = duty.minimum, duty.p_max or np.inf
+        for station in self.stations:
+            if station.p_min or station.p_max:
+                here = slice(
+                    np.searchsorted(along.kp, station.at), np.searchsorted(along.kp, station.at, "right")
+                )
+                along.p_min[here.start] = max(along.p_min[here.start], station.p_min or 0.0)
+                along.p_max[here] = np.minimum(along.p_max[here], station.p_max or np.inf)
+        breaches = [] if duty.p_in is None else pressure_breaches(along, duty.p_out, self.profile)
+        return Assessment(along, tuple(passages), tuple(breaches), self.bill)

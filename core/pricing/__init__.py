@@ -1,0 +1,1 @@
+"""The price of a line on the land, and the rules that it breaks."""

@@ -1,0 +1,86 @@
+"""A priced line."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..hydraulics.flow import Flow, March
+from ..model.assessment import Along, Breach, along_march
+from ..model.profile import Profile
+
+
+@dataclass(frozen=True)
+class Crossing:
+    chainage: float
+    xy: np.ndarray
+    theme: str
+    name: str | None  # the class
+    angle: float
+    cost: float
+    forbidden: str | None = None  # the feature, if its class may not be crossed
+
+
+@dataclass(frozen=True)
+class Bend:
+    sample: int
+    angle: float
+
+
+@dataclass(frozen=True)
+class Route:
+    profile: Profile
+    corners: np.ndarray  # the ends and bends, in the DEM's pixels
+    costs: dict[str, float]  # by item: pipe, soil, trees, cover, crossings, raster, slope, bends, follow
+    running_cost: np.ndarray  # up to each sample
+    crossings: tuple[Crossing, ...]
+    bends: tuple[Bend, ...]
+    march: March | None
+    breaches: tuple[Breach, ...]
+    objective: float  # SI
+    warnings: tuple[str, ...]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def length(self) -> float:
+        return float(self.profile.lengths.sum())
+
+    @property
+    def drop(self) -> float | None:
+        return self.march.drop if self.march else None
+
+    @property
+    def shortfall(self) -> float:
+        """Pa by which the pressure limit is missed; zero or less when it is met."""
+        return self.march.shortfall if self.march else -np.inf
+
+    def along(self, flow: Flow | None) -> Along:
+        """The state at each sample, given the flow by which the route was priced."""
+        march = self.march or March(np.zeros(len(self.profile.z)), -np.inf)
+        return along_march(flow or Flow(), self.profile.chainage, self.profile.z, march)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.breaches
+
+    @property
+    def broken_rules(self) -> tuple[Breach, ...]:
+        """The breaches other than of the pressure limit."""
+        return tuple(breach for breach in self.breaches if breach.rule not in ("P_IN", "P_OUT"))
+
+
+COST_LABELS = {
+    "pipe": "Pipe",
+    "soil": "Soil",
+    "trees": "Trees",
+    "cover": "Land cover",
+    "crossings": "Crossings",
+    "raster": "Cost raster",
+    "slope": "Slope",
+    "bends": "Bends",
+    "follow": "Right-of-way",
+}

@@ -1,0 +1,148 @@
+"""The design basis: what a result was computed for, stored with it for the next step to take up."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..fluids.components import composition_text
+from ..inputs.layer import Layer
+from ..inputs.tables import Table
+from ..inputs.units import INCH, KM
+from ..model.costs import CostModel
+from ..model.duty import Duty
+from ..model.flow_model import FlowModel
+from ..model.pipe import Pipe
+from .basis_fields import BASIS, ENTRIES, LONGEST_TEXT
+from .schema import Field
+
+VERSION = 1
+KM_INCH = KM.to_si(1.0) * INCH  # the amount of pipe that LINE_COST prices
+PRICES = (
+    "ENERGY_PRICE",
+    "POWER_COST",
+    "STATION_COST",
+    "REDUCER_COST",
+    "LINE_COST",
+    "DISCOUNT_RATE",
+    "LIFE_YEARS",
+)
+
+
+@dataclass(frozen=True)
+class DesignBasis:
+    values: Mapping[str, Any] = field(default_factory=dict)  # SI, by the names in ENTRIES
+    source: str = ""  # the layer that it was read from
+
+    @classmethod
+    def of(cls, duty: Duty | None, pipe: Pipe | None, model: FlowModel, **more: Any) -> DesignBasis:
+        duty = None if model.name == "coefficients" else duty  # they hold for no known fluid
+        values = {
+            **(_of_duty(duty) if duty else {}),
+            **(_of_gas_model(model) if model.name == "thermal" else {}),
+        }
+        if pipe is not None:
+            values.update(
+                INNER_DIAMETER=pipe.inner_diameter, WALL=pipe.wall or None, ROUGHNESS=pipe.roughness
+            )
+        return cls({name: value for name, value in {**values, **more}.items() if value is not None})
+
+    @classmethod
+    def read(cls, layer: Layer, columns: Mapping[str, Field] | None = None) -> DesignBasis:
+        """Of any release. A value in one of the `columns` counts, so that users can edit it there."""
+        table = Table(layer)
+        values = _unpacked(table)
+        for name, column in (columns or {}).items():
+            cells = (
+                table.texts(column.name, required=False)
+                if column.kind is str
+                else table.amounts(column.name, column.unit)
+            )
+            cell = next((cell for cell in cells if cell is not None), None)
+            if cell is None:
+                continue
+            if column.kind is int and cell not in range(2 + (name == "FLOW_EQUATION")):
+                raise InputError(
+                    f"The stations' field {column.name} holds {cell:g}, which is no choice. Empty it."
+                )
+            values[name] = column.kind(cell)
+        return cls(values, layer.name)
+
+    def record(self, columns: Mapping[str, Field] | None = None) -> dict[str, Any]:
+        """The fields that store it."""
+        short = {
+            name: float(f"{value:.15g}") if isinstance(value, float) else value
+            for name, value in self.values.items()
+        }
+        text = json.dumps({"version": VERSION, **short}, separators=(",", ":"))
+        cuts = [*range(0, len(BASIS) * LONGEST_TEXT, LONGEST_TEXT), None]
+        record = {part.name: text[first:last] or None for part, first, last in zip(BASIS, cuts, cuts[1:])}
+        return record | {column.name: self.values.get(name) for name, column in (columns or {}).items()}
+
+
+def price_values(costs: CostModel) -> dict[str, float | None]:
+    values = {name: getattr(costs, name.lower()) for name in PRICES}
+    return {**values, "LINE_COST": costs.line_cost * KM_INCH, "GROUND_COST": costs.ground_cost or None}
+
+
+def _of_duty(duty: Duty) -> dict[str, Any]:
+    values: dict[str, Any] = {
+        name.upper(): getattr(duty, name) for name in ("p_in", "p_out", "p_min", "p_max", "temperature")
+    }
+    for fluid, rate in ((duty.fluid, duty.rate), (duty.liquid, duty.liquid_rate)):
+        if fluid is None:
+            continue
+        volume = None if rate is None else rate / fluid.standard_density
+        if fluid.density:
+            values.update(LIQUID_RATE=volume, LIQUID_DENSITY=fluid.density, LIQUID_VISCOSITY=fluid.viscosity)
+            continue
+        values.update(
+            GAS_RATE=volume,
+            GAS_GRAVITY=fluid.gravity,
+            Z_FACTOR=fluid.z,
+            GAS_VISCOSITY=fluid.viscosity or None,
+        )
+        if fluid.composition:
+            values.update(
+                COMPOSITION=composition_text(fluid.composition, LONGEST_TEXT),
+                STATE_EQUATION=int(fluid.detail),
+            )
+    return values
+
+
+def _of_gas_model(model: FlowModel) -> dict[str, Any]:
+    soil, friction = model.soil, model.friction
+    values: dict[str, Any] = {"ISOTHERMAL": int(soil is None), "FLOW_EQUATION": int(friction.equation)}
+    values.update(
+        FRICTION_FACTOR=friction.friction_factor,
+        PIPE_EFFICIENCY=friction.efficiency if friction.equation else None,
+    )
+    if soil is not None:
+        values.update(GROUND_TEMPERATURE=soil.temperature, HEAT_TRANSFER=soil.heat_transfer)
+        values.update(BURIAL_DEPTH=soil.cover, SOIL_CONDUCTIVITY=soil.conductivity)
+    return values
+
+
+def _unpacked(table: Table) -> dict[str, Any]:
+    # A piece may begin or end in a space, which a format may trim. No value depends on one.
+    pieces = zip(*(table.texts(part.name, required=False) for part in BASIS))
+    text = next((text for row in pieces if (text := "".join(filter(None, row))).startswith("{")), None)
+    if text is None:
+        return {}
+    name, version = table.layer.name, re.match(r'{\s*"version":\s*(\d+)', text)
+    if version and int(version[1]) > VERSION:
+        raise InputError(
+            f"'{name}' was written by a later version of Pipeplan: its design basis has format {version[1]}, and "
+            f"this version reads up to {VERSION}. Upgrade Pipeplan, or delete the field 'basis' and type the values."
+        )
+    try:
+        return {key: ENTRIES[key].kind(value) for key, value in json.loads(text).items() if key != "version"}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"The design basis of '{name}' is damaged or cut short. Keep all its fields named 'basis', or delete "
+            "them and type the values."
+        ) from None

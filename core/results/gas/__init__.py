@@ -1,0 +1,1 @@
+"""Compressor plans and simulations."""

@@ -1,0 +1,73 @@
+"""A compressor design, beside the best with each other pipe."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...inputs import units
+from ...progress import Progress
+from ...stations.compressors.design import Option, equip
+from ...stations.compressors.problem import CompressorPlan, CompressorProblem
+from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ..profile import total_figures
+from .stations import compressor_outcome, point_record
+
+
+def compressor_design_outcome(options: Sequence[Option], progress: Progress) -> Outcome:
+    best = min(options, key=lambda option: option.cost)
+    assert best.found is not None
+    outcome = compressor_outcome(
+        best.course.problem, best.found, _listed(best.found.plan, best.course.problem), progress
+    )
+    bill = outcome.pipelines[0].bill
+    outcome.layers["OPTIONS"] = Rows.from_records([_option_record(option) for option in options])
+    outcome.headline({**total_figures(bill), "BEST_DIAMETER": Figure("Best bore", best.bore, units.MM, 1)})
+    outcome.costs = {f"{item}, a year": cost for item, cost in bill.annual_items.items()}
+    feasible = [option for option in options if option.found]
+    if len(feasible) > 1:
+        series = Series(
+            "Best design", [option.bore for option in feasible], [option.cost for option in feasible]
+        )
+        outcome.charts.append(
+            Chart("Cost by diameter", Axis("Bore", units.MM), Axis("Cost a year"), [series])
+        )
+    for option, side in ((options[0], "smaller"), (options[-1], "larger")):
+        if option is best and len(options) > 1:
+            progress.warn(
+                f"The best bore is at the end of those tried. Try {side} ones too (INNER_DIAMETERS)."
+            )
+    return outcome
+
+
+def _listed(plan: CompressorPlan, problem: CompressorProblem) -> dict[int, dict[str, Any]]:
+    """The stations built, and the sites that a later run must know of. One is always listed, to carry the line."""
+
+    listed: dict[int, dict[str, Any]] = {}
+    built = 0
+    for index, setting in enumerate(plan.settings):
+        station = setting.station
+        if setting.configuration is not None:
+            unit, count = equip(setting, problem.sizing, problem.line.gas.table)
+            built += 1
+            listed[index] = {"name": f"CS{built}", "running": count, **point_record(unit)}
+        elif not station.tentative and (station.draw or station.p_min or station.p_max):
+            listed[index] = {}
+    return listed or {next(i for i, s in enumerate(plan.settings) if not s.station.tentative): {}}
+
+
+def _option_record(option: Option) -> dict[str, Any]:
+    if option.found is None:
+        return {"bore_mm": option.bore, "feasible": False}
+    problem, plan = option.course.problem, option.found.plan
+    bill, stations = problem.pipeline(plan).bill, problem.money.bill((), problem.pipeline(plan).stations)
+    return {
+        "bore_mm": option.bore,
+        "feasible": True,
+        "stations": len(plan.running),
+        "power_kw": sum(setting.power for setting in plan.running),
+        "c_line": bill.annual_cost - stations.annual_cost,
+        "c_stations": stations.annual_cost - bill.opex,
+        "c_energy": bill.opex,
+        "cost_yr": bill.annual_cost,
+    }

@@ -1,0 +1,1 @@
+"""Trunklines and networks."""

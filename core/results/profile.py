@@ -1,0 +1,74 @@
+"""The state along a line, as columns and as the one profile chart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..inputs.units import KM, KPA, M
+from ..model.assessment import Along
+from ..model.costs import Bill
+from .outcome import Axis, Chart, Figure, Series
+
+_LINES = {
+    "z_m": ("Ground", "ground"),
+    "p_kpa": ("Pressure", "line"),
+    "p_low_kpa": ("Lowest reached", "line"),
+    "p_high_kpa": ("Highest reached", "line"),
+    "pmin_kpa": ("Least allowed", "limit"),
+    "pmax_kpa": ("Greatest allowed", "limit"),
+}
+Columns = dict[str, np.ndarray]
+
+
+def columns_of(along: Along) -> Columns:
+    """By the names of the fields. A limit that does not hold is NaN."""
+    return {
+        "km": along.kp,
+        "z_m": along.elevation,
+        "p_kpa": along.pressure,
+        "pmin_kpa": np.where(along.p_min > 0, along.p_min, np.nan),
+        "pmax_kpa": np.where(along.p_max < np.inf, along.p_max, np.nan),
+        "t_c": along.temperature,
+        "v_m_s": along.velocity,
+        "m_kgs": along.mass_flow,
+        "bore_mm": along.inner_diameter,
+    }
+
+
+def profile_chart(
+    title: str,
+    columns: Mapping[str, Any],
+    crossings: Sequence[tuple[str, float]] = (),
+    more: Sequence[Series] = (),
+) -> Chart:
+    """Pressure and its limits over the ground. `crossings` are themes with their KP."""
+    at, known = columns["km"], {name for name in _LINES if np.isfinite(columns.get(name, ())).any()}
+    with_pressure = "p_kpa" in known
+    series = [
+        Series(label, at, columns[name], look, on_right=with_pressure and name == "z_m")
+        for name, (label, look) in _LINES.items()
+        if name in known and (with_pressure or name == "z_m")
+    ]
+    for theme in dict.fromkeys(theme for theme, _ in crossings) if "z_m" in known else ():
+        own = [kp for other, kp in crossings if other == theme]
+        series.append(
+            Series(theme.capitalize(), own, np.interp(own, at, columns["z_m"]), "points", with_pressure)
+        )
+    height = Axis("Height", M)
+    left, right = (
+        (Axis("Pressure", KPA), height if "z_m" in known else None) if with_pressure else (height, None)
+    )
+    return Chart(title, Axis("Distance", KM), left, [*series, *more], right)
+
+
+def total_figures(bill: Bill) -> dict[str, Figure]:
+    """By the names of the numbers that they are."""
+    return {
+        "ANNUAL_COST": Figure("Yearly cost", bill.annual_cost, digits=0),
+        "CAPEX": Figure("CAPEX", bill.capex, digits=0),
+        "OPEX": Figure("OPEX a year", bill.opex, digits=0),
+        "PRESENT_COST": Figure("Present cost (CAPEX and NPV of OPEX)", bill.present_cost, digits=0),
+    }

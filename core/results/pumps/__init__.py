@@ -1,0 +1,1 @@
+"""Pump designs and operating plans."""

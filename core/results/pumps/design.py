@@ -1,0 +1,131 @@
+"""A design as layers, figures and charts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...inputs.units import KM, KPA, KW, MM
+from ...progress import Progress
+from ...stations.pumps import studies
+from ...stations.pumps.cautions import cautions
+from ...stations.pumps.design import PumpDesign, PumpDesigns, PumpProblem
+from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ..profile import Columns, total_figures
+from .rows import grade_line_chart, main_path, profile_rows, samples_of, section_rows, station_rows
+
+
+def design_outcome(
+    problem: PumpProblem, design: PumpDesign, design_factor: float, progress: Progress
+) -> Outcome:
+    plan, money, pipes = design.plan, problem.money, {pipe.inner_diameter: pipe for pipe in problem.pipes}
+    for caution in cautions(plan).values():
+        progress.warn(caution)
+    if len(plan.stations) > len(plan.pumping) and money.reducer_cost == 0:
+        progress.warn("The design has reducing stations, and they were taken as free. Give REDUCER_COST.")
+    own = [
+        {"station": number, "cost_yr": money.bill((), [station.built(station.running)]).annual_cost}
+        for number, station in enumerate(plan.stations, 1)
+    ]
+    pipelines = plan.pipelines(money, pipes.__getitem__)
+    assessed = [pipeline.assess() for pipeline in pipelines]
+    samples = samples_of(plan, pipelines, assessed)
+    for columns in samples:
+        columns["wall_mm"] = np.zeros(len(columns["km"]))
+        for bore, pipe in pipes.items():
+            own_samples = columns["bore_mm"] == bore
+            columns["wall_mm"][own_samples] = pipe.wall_needed(columns["p_kpa"][own_samples], design_factor)
+    path = main_path(plan, samples)
+    walls = Series("Wall needed", path["km"], path["wall_mm"])
+    outcome = Outcome(
+        plan.system.branches[0].line.crs,
+        _quality(problem, design),
+        layers={
+            "OUTPUT": station_rows(plan, pipelines, assessed, own),
+            "PROFILE": profile_rows(plan, samples),
+            "SECTIONS": section_rows(plan, samples),
+        },
+        numbers={"BEST_DIAMETER": design.bore, "STATION_COUNT": len(plan.pumping), "POWER": plan.power},
+        summary=_summary(design, samples),
+        costs={f"{item}, a year": cost for item, cost in design.bill.annual_items.items()},
+        charts=[
+            grade_line_chart(plan, path, range(1, len(own) + 1)),
+            Chart("Wall thickness needed", Axis("Distance", KM), Axis("Wall", MM), [walls]),
+        ],
+        pipelines=pipelines,
+    )
+    outcome.headline(total_figures(design.bill))
+    return outcome
+
+
+def add_runners_up(outcome: Outcome, problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> None:
+    by_bore = studies.by_bore(problem, designs, progress.part(0.0, 0.2))
+    by_count = studies.by_station_count(problem, designs, progress.part(0.2, 1.0))
+    records = [
+        *(
+            {"best_for": "bore", "bore_mm": bore, **_runner_up(d, designs.best)}
+            for bore, d in by_bore.items()
+        ),
+        *({"best_for": "stations", **_runner_up(design, designs.best)} for design in by_count.values()),
+    ]
+    outcome.layers["RUNNERS_UP"] = Rows.from_records(records)
+    feasible = {bore: design.cost for bore, design in by_bore.items() if design is not None}
+    if len(feasible) > 1:
+        series = Series("Best design", list(feasible), list(feasible.values()), "points")
+        outcome.charts.append(Chart("Cost with each bore", Axis("Bore", MM), Axis("Yearly cost"), [series]))
+
+
+def add_sensitivities(outcome: Outcome, problem: PumpProblem, best: PumpDesign, progress: Progress) -> None:
+    outcome.layers["SENSITIVITY"] = Rows.from_records(
+        [
+            {
+                "input": row.input,
+                "change_pct": row.change,
+                "feasible": row.cost is not None,
+                "cost_yr": row.cost,
+                "coeff": row.coefficient,
+            }
+            for row in studies.sensitivities(problem, best, progress)
+        ]
+    )
+
+
+def _runner_up(design: PumpDesign | None, best: PumpDesign) -> dict[str, Any]:
+    if design is None:
+        return {"feasible": False}
+    plan = design.plan
+    return {
+        "feasible": True,
+        "bore_mm": design.bore,
+        "stations": len(plan.pumping),
+        "reducers": len(plan.stations) - len(plan.pumping),
+        "power_kw": plan.power,
+        "cost_yr": design.cost,
+        "extra_pct": design.cost / best.cost - 1 if best.cost else None,
+        "gap_pct": design.gap,
+    }
+
+
+def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
+    plan, metres = design.plan, design.plan.metres_by_bore()
+    reducers = len(plan.stations) - len(plan.pumping)
+    return [
+        Figure("Bore" if len(metres) == 1 else f"Main bore, of {len(metres)}", design.bore, MM, 1),
+        Figure("Pump stations", len(plan.pumping), digits=0),
+        *([Figure("Reducing stations", reducers, digits=0)] if reducers else []),
+        Figure("Power", plan.power, KW),
+        Figure("Length", sum(metres.values()), KM, 1),
+        Figure("Highest pressure", float(max(np.max(own["p_kpa"]) for own in samples)), KPA, 0),
+        Figure("Thickest wall needed", float(max(np.max(own["wall_mm"]) for own in samples)), MM, 1),
+    ]
+
+
+def _quality(problem: PumpProblem, design: PumpDesign) -> str:
+    aim = "least energy" if problem.least_energy else "least yearly cost"
+    claim = f"Proven within {design.gap:.2%} of the {aim}" if design.gap else f"Proven optimal: the {aim}"
+    if problem.freedom:
+        return (
+            f"{claim} over a grid of places round each site, then fine-tuned. The best found for free sites."
+        )
+    return f"{claim} for these sites, bores and pumps."

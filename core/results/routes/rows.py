@@ -1,0 +1,206 @@
+"""Routes as an `Outcome`: layers, figures and charts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...inputs.layer import Layer
+from ...inputs.units import KM, KPA_DROP, M3, PLAIN, M
+from ...model.costs import CostModel
+from ...model.pipeline import Pipeline
+from ...pricing.pricer import Pricer
+from ...pricing.route import COST_LABELS, Route
+from ...pricing.terms import Objective, Terms
+from ...progress import Progress
+from ...routing.planning import Plan
+from ..basis import KM_INCH, DesignBasis
+from ..outcome import Chart, Figure, Outcome, Rows, Series
+from ..profile import columns_of, profile_chart
+
+_MAP_CELLS = 700
+_MOST_CHARTED = 6
+
+
+def plan_outcome(plan: Plan) -> Outcome:
+    outcome = routes_outcome(
+        [plan.route], plan.setting.pricer, plan.quality, [{"gap_pct": plan.gap, "engine": plan.engine}]
+    )
+    outcome.numbers["GAP"] = plan.gap
+    return outcome
+
+
+def routes_outcome(
+    routes: Sequence[Route], pricer: Pricer, quality: str, extras: Sequence[dict[str, Any]], headline: int = 0
+) -> Outcome:
+    """`extras` are further fields of each route. The numbers and the summary are those of route `headline`."""
+    terms, main = pricer.terms, routes[headline]
+    numbered = list(enumerate(routes, 1))
+    crossings = [(number, crossing) for number, route in numbered for crossing in route.crossings]
+    bends = [
+        (number, bend, route.profile, at)
+        for number, route in numbered
+        for at in [route.profile.chainage]
+        for bend in route.bends
+    ]
+    breaches = [(number, breach) for number, route in numbered for breach in route.breaches]
+    layers = {
+        "OUTPUT": Rows.from_records(
+            [
+                {"route": number, **route_fields(route, terms), **extra}
+                for (number, route), extra in zip(numbered, extras)
+            ],
+            [route.profile.xyz for route in routes],
+        ),
+        "PROFILE": _profiles(routes, terms),
+        "CROSSINGS": Rows.from_records(
+            [
+                {
+                    "route": n,
+                    "km": c.chainage,
+                    "theme": c.theme,
+                    "class": c.name,
+                    "angle_deg": c.angle,
+                    "cost": c.cost,
+                }
+                for n, c in crossings
+            ],
+            [crossing.xy for _, crossing in crossings],
+        ),
+        "BENDS": Rows.from_records(
+            [{"route": n, "km": at[bend.sample], "angle_deg": bend.angle} for n, bend, _, at in bends],
+            [profile.xy[bend.sample] for _, bend, profile, _ in bends],
+        ),
+        "BREACHES": Rows.from_records(
+            [
+                {"route": n, "km": b.chainage, "rule": b.rule, "reason": b.reason, "length_m": b.length}
+                for n, b in breaches
+            ],
+            [breach.xy for _, breach in breaches],
+        ),
+    }
+    return Outcome(
+        pricer.ground.crs,
+        quality,
+        layers,
+        numbers={
+            "COST": main.cost,
+            "LENGTH": main.length,
+            "UPS": main.profile.ups,
+            "PRESSURE_DROP": main.drop,
+        },
+        summary=_summary(main, terms),
+        costs={label: main.costs[item] for item, label in COST_LABELS.items() if main.costs[item]},
+        charts=[
+            route_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
+            for number, route in numbered[:_MOST_CHARTED]
+        ],
+        ground=pricer.ground.surface(most_across=_MAP_CELLS),
+        pipelines=[pipeline_of(route, terms) for route in (main, *(r for r in routes if r is not main))],
+    )
+
+
+def route_fields(route: Route, terms: Terms) -> dict[str, Any]:
+    costs = route.costs
+    return {
+        "objective": (KPA_DROP if terms.objective == Objective.PRESSURE_DROP else PLAIN).from_si(
+            route.objective
+        ),
+        "cost": route.cost,
+        **{f"c_{item}": costs[item] for item in ("pipe", "soil", "trees", "cover")},
+        "c_cross": costs["crossings"],
+        "c_other": costs["raster"] + costs["slope"] + costs["bends"] + costs["follow"],
+        "length_m": route.length,
+        "plan_m": route.profile.plan.sum(),
+        "ups_m": route.profile.ups,
+        "dp_kpa": route.drop,
+        "liquid_m3": route.march and route.march.inventory,
+        "feasible": route.feasible,
+        "crossings": len(route.crossings),
+        "bends": len(route.bends),
+        **_basis(route, terms).record(),
+    }
+
+
+def _profiles(routes: Sequence[Route], terms: Terms) -> Rows:
+    columns: dict[str, list[Any]] = {}
+    for number, route in enumerate(routes, 1):
+        count, march = len(route.profile.z), route.march
+        for name, values in {
+            "route": [number] * count,
+            **columns_of(route.along(terms.flow)),
+            "pmin_kpa": [terms.flow and terms.flow.p_out] * count,
+            "cost": route.running_cost,
+            "holdup": march and march.holdup,
+            "regime": march and march.regime,
+        }.items():
+            columns.setdefault(name, []).extend([None] * count if values is None else values)  # type: ignore[arg-type]
+    return Rows(columns, np.vstack([route.profile.xyz for route in routes]))
+
+
+def _summary(route: Route, terms: Terms) -> list[Figure]:
+    figures = [
+        Figure("Cost", route.cost, digits=0),
+        Figure("Length", route.length, KM, 2),
+        Figure("Sum of ups", route.profile.ups, M, 0),
+    ]
+    if terms.flow and route.march:
+        figures.append(Figure("Pressure drop", route.march.drop, KPA_DROP, 1))
+        if terms.flow.p_in is not None:
+            figures.append(Figure("Drop available", terms.flow.available, KPA_DROP, 1))
+        if route.march.inventory is not None:
+            figures.append(Figure("Liquid inventory", route.march.inventory, M3))
+        if terms.pressure_cost:
+            figures.append(Figure("Cost with the drop's", route.objective, digits=0))
+    return [*figures, Figure("Crossings", len(route.crossings)), Figure("Bends", len(route.bends))]
+
+
+def route_chart(route: Route, terms: Terms, title: str) -> Chart:
+    crossings, outlet = (
+        [(crossing.theme, crossing.chainage) for crossing in route.crossings],
+        terms.flow and terms.flow.p_out,
+    )
+    required = (
+        [Series("Required at the outlet", [0.0, route.length], [outlet] * 2, "limit")] if outlet else []
+    )
+    return profile_chart(title, columns_of(route.along(terms.flow)), crossings, required)
+
+
+def pipeline_of(route: Route, terms: Terms) -> Pipeline:
+    metres = route.length or 1.0
+    costs = CostModel(
+        pipe_cost=route.costs["pipe"] / metres, ground_cost=(route.cost - route.costs["pipe"]) / metres
+    )
+    return Pipeline(route.profile, terms.pipe, terms.duty, (), costs, terms.model)
+
+
+def _basis(route: Route, terms: Terms) -> DesignBasis:
+    """A price is handed on where it is known which pipe it buys."""
+    prices: dict[str, float] = {}
+    if terms.costs is not None and terms.pipe is not None:
+        costs = pipeline_of(route, terms).costs
+        prices.update(
+            LINE_COST=costs.pipe_cost / terms.pipe.inner_diameter * KM_INCH, GROUND_COST=costs.ground_cost
+        )
+    return DesignBasis.of(terms.duty, terms.pipe, terms.model, **prices)
+
+
+def priced_outcome(lines: Layer, pricer: Pricer, priced: Mapping[int, Route], progress: Progress) -> Outcome:
+    """Of given lines, by their index in the layer."""
+    routes = list(priced.values())
+    for number, route in enumerate(routes, 1):
+        prefix = f"Route {number}: " if len(routes) > 1 else ""
+        for warning in route.warnings:
+            progress.warn(prefix + warning)
+        if route.breaches:
+            first, more = route.breaches[0], len(route.breaches) - 1
+            rest = f" BREACHES lists {more} more." if more else ""
+            progress.warn(f"{prefix}Not feasible. {first.reason}, at {KM.show(first.chainage, 2)}.{rest}")
+    best = min(range(len(routes)), key=lambda at: (not routes[at].feasible, routes[at].objective))
+    extras = [{"engine": "given", "source_id": lines.ids[at] if lines.ids else at + 1} for at in priced]
+    outcome = routes_outcome(routes, pricer, "Priced exactly as drawn; nothing was optimised.", extras, best)
+    if len(routes) > 1:
+        outcome.summary.insert(0, Figure("Best route", f"{best + 1} of {len(routes)}"))
+    return outcome

@@ -1,0 +1,48 @@
+"""The form of each output. It loads at QGIS's start."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ..inputs.units import MM, PLAIN, Unit
+
+
+class Geometry(Enum):
+    NONE = "NoGeometry"
+    POINT = "Point"  # (x, y)
+    POINT_Z = "PointZ"  # (x, y, z)
+    LINE = "LineString"  # an (n, 2) array
+    LINE_Z = "LineStringZ"  # an (n, 3) array
+    POLYGONS = "MultiPolygon"  # a shapely polygon or multipolygon
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str  # at most 10 characters, so that a shapefile keeps it
+    label: str
+    unit: Unit = PLAIN  # in which it is written
+    kind: type = float  # float, int, bool or str
+    digits: int | None = None  # decimals shown in a report; the layer keeps all
+    in_report: bool = True  # False for what only another algorithm reads
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The form of one output layer or table."""
+
+    name: str
+    title: str
+    geometry: Geometry
+    fields: tuple[Field, ...]
+    style: str = ""  # what the layer shows, such as "route"; chooses its look in QGIS and in the report
+    in_report: bool = True  # whether the report lists its rows
+    help: str = ""
+    by_default: bool = True  # whether a dialog makes it unasked
+
+    def bore_field(self) -> str | None:
+        """The field by which pipes are drawn: the first that is in millimetres."""
+        return next((field.name for field in self.fields if field.unit == MM), None)
+
+
+TOTALS = (Field("CAPEX", "CAPEX"), Field("OPEX", "OPEX a year"), Field("PRESENT_COST", "Present cost"))

@@ -1,1 +1,0 @@
-"""Each study as an `Outcome`: layers, figures and charts."""

@@ -1,0 +1,94 @@
+"""A problem laid out for the kernels: the pipe before each station, and each station's terms."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...hydraulics.gas.line import joint_nodes
+from ...hydraulics.gas.stepping import march_states, stepping_grid
+from ...hydraulics.gas.validity import LOWEST_PRESSURE
+from . import stages
+from .envelope import DUTY_BURNT
+from .problem import CompressorProblem, CompressorSite
+from .stages import COST, SETUP
+
+_NO_UNITS = np.empty((0, 0)), np.empty((0, 2, 1), np.int64)
+
+
+class DiscretisedLine:
+    def __init__(self, problem: CompressorProblem, marks: np.ndarray | None = None) -> None:
+        """`marks` are those of another course on the same profile, to save tracing it again."""
+        self.problem = problem
+        line = problem.line
+        self.grid, self.marks = stepping_grid(line, marks)
+        self._starts = [0, *(joint_nodes(self.grid) + 1).tolist(), len(self.grid)]
+        self.plain = [not (s.draw or s.p_min or s.p_max) for s in problem.stations]  # just pipe, if bypassed
+        self._table, self._heating_value = line.gas.table, max(line.gas.heating_value, 1e-9)
+        self._lowest = max(problem.limits.p_min, LOWEST_PRESSURE) + problem.margin
+
+    def start(self, inflow: float | None = None) -> np.ndarray:
+        problem, state = self.problem, np.zeros((1, SETUP + 1))
+        state[0, :COST] = problem.limits.p_in, problem.line.temperature, inflow or problem.inflow
+        return state
+
+    def ceiling(self, station: CompressorSite) -> float:
+        return min(self.problem.limits.p_max, station.p_max or math.inf)
+
+    def floor(self, station: CompressorSite) -> float:
+        return (station.p_min or 0.0) + self.problem.margin * (station.at > 0)
+
+    def nodes(self, leg: int, since: int | None = None) -> np.ndarray:
+        """The grid of the pipe before a station, or of all that from the leg `since` on."""
+        return self.grid[self._starts[leg if since is None else since] : self._starts[leg + 1]]
+
+    def march(
+        self, leg: int, states: np.ndarray, since: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The states at the leg's end, their fates, and the last one's path; see `march_states`."""
+        grid, states = self.nodes(leg, since), states.copy()
+        fates, trace = np.empty((len(states), 2), np.int64), np.empty((len(grid), 3))
+        ambient = self.problem.line.ambient
+        march_states(
+            grid, self._table, ambient, self._lowest, float(self.problem.limits.p_max), states, fates, trace
+        )
+        return states, fates, trace
+
+    def boost(
+        self, station: CompressorSite, states: np.ndarray, targets: np.ndarray, only: list[int] | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A state for each pair of state and target, the limits met at each target, and the last duties.
+
+        `only` names the configurations that may run.
+        """
+        units, configurations = station.fleet.packed if station.fleet else _NO_UNITS
+        results = np.zeros((len(states), len(targets), SETUP + 1))
+        results[..., COST] = math.inf
+        breaches, duties = np.zeros(len(targets), np.int64), np.zeros((len(units), DUTY_BURNT + 1))
+        allowed = configurations if only is None else configurations[only]
+        stages.boost(
+            self._table, units, allowed, self._terms(station), states, targets, results, breaches, duties
+        )
+        if only is not None:
+            results[..., SETUP] = np.take(only, results[..., SETUP].astype(int))
+        return results, breaches, duties
+
+    def _terms(self, station: CompressorSite) -> np.ndarray:
+        money, sizing, new = self.problem.money, self.problem.sizing, station.fleet is None
+        return np.array(
+            [
+                new * money.yearly(money.station_cost),
+                new * money.yearly(money.power_cost) * (1 + sizing.reserve),
+                money.watt_year * station.cost_index,
+                self._heating_value,
+                station.cooled_to,
+                self.problem.line.soil is None,
+                sizing.efficiency,
+                sizing.heat_per_work,
+                sizing.burns_gas,
+                sizing.most_ratio,
+                sizing.hottest,
+                sizing.most_power / (1 + sizing.reserve),
+            ]
+        )

@@ -1,0 +1,150 @@
+"""Users' tables for a gas simulation: schedules, offtakes and changes of diameter."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..fluids.fluid import Fluid
+from ..hydraulics.gas.ends import Curve, Ends, Schedule
+from ..hydraulics.gas.line import Joint
+from ..inputs.layer import Layer
+from ..inputs.tables import Table
+from ..inputs.units import HOURS, KG_PER_S, KPA, MM, SM3_PER_DAY
+from ..model.pipe import Pipe
+
+_SUDDEN = 1.0  # s; two rows at one time make a change this quick
+_SAME_PLACE = 1.0  # m
+_PRESSURES, _RATES = ("p_in", "p_out"), ("gas_rate", "gas_in")
+
+
+def mass_rate(table: Table, name: str, row: int, gas: Fluid, required: bool = False) -> float | None:
+    """A cell in kg/s, whether it is written as a standard volume (the default) or as a mass."""
+    try:
+        volume = table.amount(name, row, SM3_PER_DAY, required=required)
+    except InputError as as_volume:
+        try:
+            return table.amount(name, row, KG_PER_S, required=required)
+        except InputError:
+            raise as_volume from None
+    return None if volume is None else volume * gas.standard_density
+
+
+def offtakes(layer: Layer, places: Sequence[tuple[int, float]], gas: Fluid) -> list[Joint]:
+    """`places` has the row and the distance along the line of each."""
+    table = Table(layer, ("gas_rate",))
+    names = table.texts("name", required=False)
+    return [
+        Joint(at, mass_rate(table, "gas_rate", row, gas, True) or 0.0, name=names[row] or "")
+        for row, at in places
+    ]
+
+
+def bore_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Joint]:
+    table, joints = Table(layer, ("diameter",)), []
+    for row, at in places:
+        text = table.texts("diameter")[row] or ""
+        amount = None if text[:1].isalpha() else table.amount("diameter", row, MM, required=True)
+        try:
+            # A column of bare numbers that are really inches is refused like a typed one.
+            joints.append(
+                Joint(
+                    at,
+                    bore=Pipe.named(text if amount is None else f"{MM.from_si(amount):f}").inner_diameter
+                    if amount is None or text.replace(".", "").isdigit()
+                    else amount,
+                )
+            )
+        except InputError as error:
+            raise InputError(f"In {layer.describe(row)}: {error}") from None
+    return joints
+
+
+def merged(joints: Sequence[Joint]) -> tuple[Joint, ...]:
+    """In order, with those at one place made into one."""
+    result: list[Joint] = []
+    for joint in sorted(joints, key=lambda joint: joint.at):
+        if result and joint.at - result[-1].at < _SAME_PLACE:
+            last = result.pop()
+            joint = Joint(
+                last.at,
+                last.draw + joint.draw,
+                joint.bore or last.bore,
+                joint.booster or last.booster,
+                last.name or joint.name,
+            )
+        result.append(joint)
+    return tuple(result)
+
+
+class ScheduleTable:
+    """The columns hour, any of p_in, p_out, gas_rate and gas_in, and one for any offtake by its name."""
+
+    def __init__(self, layer: Layer, gas: Fluid, taps: Sequence[Joint]) -> None:
+        table = Table(layer, ("hour",))
+        self._table, self._gas, self._name = table, gas, layer.name
+        self._rows = table.filled_rows()
+        self._times = self._read_times()
+        self.curves = {name: curve for name in (*_PRESSURES, *_RATES) if (curve := self._curve(name))}
+        self._taps = [(tap, curve) for tap in taps if tap.name and (curve := self._curve(tap.name))]
+        if not self.curves and not self._taps:
+            raise InputError(f"'{layer.name}' sets nothing. Fill a column gas_rate, p_in or p_out.")
+        if len(self.curves) > 2:
+            raise InputError(
+                f"'{layer.name}' sets {', '.join(self.curves)}. Keep two; the others are calculated."
+            )
+
+    @property
+    def end(self) -> float:
+        return float(self._times[-1])
+
+    def joints(self, joints: Sequence[Joint]) -> tuple[tuple[Joint, ...], dict[int, Curve]]:
+        """The joints with their draws at time 0, and the curves of those that change."""
+        result = list(joints)
+        draws: dict[int, Curve] = {}
+        for tap, curve in self._taps:
+            index = int(np.argmin([abs(joint.at - tap.at) for joint in joints]))
+            so_far = draws.get(index, Curve(self._times, np.full(len(self._times), joints[index].draw)))
+            values = so_far.values - tap.draw + np.interp(self._times, curve.times, curve.values)
+            draws[index] = Curve(self._times, values)
+            result[index] = replace(joints[index], draw=draws[index].at(0.0))
+        return tuple(result), draws
+
+    def schedule(self, typed: Mapping[str, float], duration: float, draws: Mapping[int, Curve]) -> Schedule:
+        """`typed` has the values of `Ends` that the table leaves open."""
+        holds_inlet = "p_in" in self.curves or "p_in" in typed
+        roles = {"gas_rate": "delivery" if holds_inlet else "inflow", "gas_in": "inflow"}
+        curves = {roles.get(name, name): curve for name, curve in self.curves.items()}
+        start = {**typed, **{name: curve.at(0.0) for name, curve in curves.items()}}
+        if len(start) == 3 and "inflow" in curves:  # the typed pressure only sets the state at the start
+            del start["inflow"]
+        return Schedule(Ends(**start), duration, curves, draws)
+
+    def _read_times(self) -> np.ndarray:
+        times: list[float] = []
+        last = 0.0
+        for row in self._rows:
+            time = self._table.amount("hour", row, HOURS, required=True) or 0.0
+            if time < last:
+                raise InputError(
+                    f"In {self._table.layer.describe(row)}: hour {HOURS.from_si(time):g} comes after "
+                    f"{HOURS.from_si(last):g}. Sort the rows by hour, counted from 0."
+                )
+            times.append(time if not times or time > times[-1] else times[-1] + _SUDDEN)
+            last = time
+        return np.array(times)
+
+    def _curve(self, name: str) -> Curve | None:
+        if not self._table.has(name):
+            return None
+        values = [
+            self._table.amount(name, row, KPA)
+            if name in _PRESSURES
+            else mass_rate(self._table, name, row, self._gas)
+            for row in self._rows
+        ]
+        filled = [index for index, value in enumerate(values) if value is not None]
+        return Curve(self._times[filled], np.array([values[index] for index in filled])) if filled else None
