@@ -22,6 +22,7 @@ from ..core import InputError, Progress, units
 from .text import tr
 
 T_co = TypeVar("T_co", covariant=True)
+P = TypeVar("P", bound="Parameter[Any]")
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Parameter(Generic[T_co]):
     default: Any = None
     required: bool = False
     advanced: bool = False
+    yields: bool = False  # whether a dialog opens without the default, so that a fluid or a route can fill it
 
     def define(self) -> QgsProcessingParameterDefinition:
         return self._defined.clone()
@@ -63,6 +65,8 @@ class Parameter(Generic[T_co]):
         """Made once, since many algorithms share a parameter and all are defined at QGIS's start."""
         definition = self._definition(self.caption())
         definition.setHelp(tr(self.help))
+        if self.yields:
+            definition.setGuiDefaultValueOverride("")
         flags = QgsProcessingParameterDefinition.Flag
         if self.advanced:
             definition.setFlags(definition.flags() | flags.FlagAdvanced)
@@ -241,6 +245,12 @@ class _Answer(Typed[bool]):
         return text.lower() in ("true", "yes", "1")
 
 
+def yielding(parameter: P, to: str = "the route") -> P:
+    """Scripts keep its default. A dialog opens with it empty, since whatever is typed wins."""
+    text = parameter.help.partition(" Empty:")[0]
+    return replace(parameter, yields=True, help=f"{text} Empty: that of {to}, or else {parameter.default}.")
+
+
 def inheriting(*parameters: Parameter[Any]) -> tuple[Parameter[Any], ...]:
     """Without their defaults, so that a stored design basis can fill them."""
     return tuple(map(_emptied, parameters))
@@ -252,4 +262,9 @@ def _emptied(p: Parameter[Any]) -> Parameter[Any]:
         return _Answer(p.name, p.label, text, advanced=p.advanced)
     usual = p.options[p.default] if isinstance(p, Choice) else p.default
     text = p.help.partition(" Empty:")[0]
-    return replace(p, default=None, help=f"{text} Empty: as designed{f', or else {usual}' if usual else ''}.")
+    return replace(
+        p,
+        default=None,
+        yields=False,
+        help=f"{text} Empty: as designed{f', or else {usual}' if usual else ''}.",
+    )

@@ -51,7 +51,8 @@ def offered(given: Inputs, table: Layer, least: core.Pipe | None = None) -> core
     ]
     if not pipes:
         raise InputError(
-            f"The widest pipe in '{table.name}' has a bore of {units.MM.show(listed[-1][0].inner_diameter)}, which is below "
+            f"The widest pipe in '{table.name}' has an inner diameter of "
+            f"{units.MM.show(listed[-1][0].inner_diameter)}, which is below "
             "the smallest size. Lower MIN_DIAMETER, or add wider pipes."
         )
     return core.CostModel(catalogue=tuple(pipes))

@@ -8,7 +8,7 @@ from .. import core
 from ..core import units
 from . import terrain
 from .inputs import Inputs
-from .parameters import Amount, Switch
+from .parameters import Amount, Switch, yielding
 from .pipes import Diameters
 from .sources import LINES, Vector
 
@@ -95,8 +95,13 @@ REDUCER_COST = Amount(
     "0",
     advanced=True,
 )
-LINE_COST = Amount(
-    "LINE_COST", "Capital cost of the line, per km and inch", "Laid, for each km and inch of bore.", "35000"
+LINE_COST = yielding(
+    Amount(
+        "LINE_COST",
+        "Capital cost of the line, per km and inch",
+        "Laid, for each km and inch of bore.",
+        "35000",
+    )
 )
 DISCOUNT_RATE = Amount(
     "DISCOUNT_RATE",

@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .example import cases
     from .example.field import write_field
     from .fluids.fluid import Fluid
+    from .fluids.named import fluid_names, read_fluid
     from .gathering.reading import WellFields, field_unit
     from .hydraulics.gas.friction_law import FrictionLaw
     from .hydraulics.gas.soil import Soil

@@ -11,14 +11,15 @@ from .. import stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Choice
+from ..parameters import Amount, Choice, yielding
 from .parameters import COOLER_TEMPERATURE, GAS, GAS_RATE, PIPE
 
-P_IN = replace(stations.P_IN, default="6000")
-P_OUT = replace(stations.P_OUT, default="4000")
-P_MAX = replace(stations.P_MAX, default="10000")
+P_IN = yielding(replace(stations.P_IN, default="6000"))
+P_OUT = yielding(replace(stations.P_OUT, default="4000"))
+P_MAX = yielding(replace(stations.P_MAX, default="10000"))
 INNER_DIAMETERS = replace(
-    stations.INNER_DIAMETERS, help=f"{stations.INNER_DIAMETERS.help} Empty: usual sizes that suit the rate."
+    stations.INNER_DIAMETERS,
+    help=f"{stations.INNER_DIAMETERS.help} Empty: the pipe of the route, or else standard sizes that suit the rate.",
 )
 SITE_SPACING = replace(
     stations.SITE_SPACING,

@@ -6,20 +6,13 @@ from dataclasses import replace
 
 from ...core import units
 from .. import flow
-from ..parameters import Amount, Choice, Switch, Text
+from ..parameters import Amount, Choice, Switch, yielding
 
 GAS_RATE = replace(
-    flow.GAS_RATE, help="What enters at the inlet, at 15 °C and 101.325 kPa, or as in 73 MMscf/d or 400 kg/s."
+    flow.GAS_RATE,
+    help="What enters at the inlet, at 15 °C and 101.325 kPa, or as in 73 MMscf/d or 400 kg/s. Empty: the route's.",
 )
-GAS_GRAVITY = replace(
-    flow.GAS_GRAVITY, help="Molar mass relative to air; methane has 0.554. Or give a composition."
-)
-COMPOSITION = Text(
-    "COMPOSITION",
-    "Gas composition",
-    "In mol %, as in methane=90; ethane=5; N2=5. It may hold AGA8's 21 components, hydrogen among them. It is "
-    "more accurate than a gravity, and needs the Python package pyaga8.",
-)
+GAS_GRAVITY = yielding(flow.GAS_GRAVITY, "the fluid or the route")
 STATE_EQUATION = Choice(
     "STATE_EQUATION",
     "Equation of state",
@@ -31,8 +24,12 @@ Z_FACTOR = replace(
     flow.Z_FACTOR,
     help="Held constant if given, which also leaves out Joule-Thomson cooling. Empty: calculated.",
 )
-TEMPERATURE = replace(
-    flow.TEMPERATURE, label="Inlet temperature", help="Of the gas that enters the line, as in 40 or 104 F."
+TEMPERATURE = yielding(
+    replace(
+        flow.TEMPERATURE,
+        label="Inlet temperature",
+        help="Of the gas that enters the line, as in 40 or 104 F.",
+    )
 )
 ISOTHERMAL = Switch(
     "ISOTHERMAL", "Isothermal", "Keep the gas at its inlet temperature all along the line.", advanced=True
@@ -110,17 +107,19 @@ COOLER_TEMPERATURE = Amount(
 )
 
 GAS = (
+    flow.FLUID,
     GAS_GRAVITY,
-    COMPOSITION,
+    flow.COMPOSITION,
     TEMPERATURE,
     GROUND_TEMPERATURE,
     STATE_EQUATION,
     Z_FACTOR,
     flow.GAS_VISCOSITY,
+    flow.VAPOUR_PRESSURE,
 )
 PIPE = (
     FLOW_EQUATION,
-    flow.ROUGHNESS,
+    yielding(flow.ROUGHNESS),
     FRICTION_FACTOR,
     PIPE_EFFICIENCY,
     ISOTHERMAL,

@@ -102,7 +102,7 @@ _HELP = {
     "GAS_RATE": "Of each well without a value of its own, as in 2 MMscf/d.",
     "LIQUID_RATE": "Of each well without a value of its own, as in 500 bbl/d.",
 }
-_MAIN = ("FLOW_MODEL", "P_IN", "P_OUT")
+_MAIN = ("FLOW_MODEL", "FLUID", "P_IN", "P_OUT")
 _FLOW = tuple(
     replace(parameter, help=_HELP.get(parameter.name, parameter.help), advanced=parameter.name not in _MAIN)
     for parameter in flow.FLOW
@@ -134,7 +134,7 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
     if model != flow.NONE and table is None:
         given.need(flow.INNER_DIAMETER, "Without a table of pipes (PIPES), a flow model")
     arguments = flow.flow_of(given, needs_rates=False, needs_pipe=table is None)
-    if arguments:
+    if "model" in arguments:
         arguments.update(safety_factor=given[SAFETY_FACTOR], max_speed=given.get(MAX_SPEED))
     else:
         for parameter in (PIPES, PRESSURE_FIELD):
@@ -142,7 +142,7 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
                 raise InputError(
                     f"{parameter.name} needs a flow model to size the pipes. Choose one (FLOW_MODEL)."
                 )
-        arguments["duty"] = _unsized_duty(given)
+        arguments["duty"] = arguments.get("duty") or _unsized_duty(given)
     pairs = ((RATE_FIELD, RATE_UNIT), (LIQUID_RATE_FIELD, LIQUID_RATE_UNIT), (PRESSURE_FIELD, PRESSURE_UNIT))
     names: list[Any] = [given.get(each) if given.is_set(pair[0]) else None for pair in pairs for each in pair]
     exponent = given[GROUP_EXPONENT] if given.is_set(GROUP_FIELD) and table is None else 0.0

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...core import InputError, units
 from .. import flow, stations
-from ..parameters import Amount, Amounts, Choice
+from ..parameters import Amount, Amounts, Choice, yielding
 from ..sources import FieldName
 
 
@@ -24,9 +24,16 @@ class Fraction(Amount):
 
 LIQUID_RATE = replace(
     flow.LIQUID_RATE,
-    help="The flow at the inlet, as in 1920 m3/h or 290000 bbl/d. For a tree leave it empty, or its flows "
-    "are scaled to this total.",
+    help="The flow at the inlet, as in 1920 m3/h, 290000 bbl/d or 5 Mtpa. The flows of a tree are scaled to this "
+    "total. Empty: that of the route.",
     positive=True,
+)
+LIQUID = (
+    flow.FLUID,
+    *(yielding(each, "the fluid or the route") for each in (flow.LIQUID_DENSITY, flow.LIQUID_VISCOSITY)),
+    yielding(flow.TEMPERATURE),
+    replace(flow.COMPOSITION, advanced=True),
+    flow.VAPOUR_PRESSURE,
 )
 FLOW_FIELD = FieldName(
     "FLOW_FIELD",
@@ -35,13 +42,13 @@ FLOW_FIELD = FieldName(
     advanced=True,
     parent="ROUTE",
 )
-P_IN = replace(stations.P_IN, default="300")
-P_OUT = replace(stations.P_OUT, default="300")
-P_MAX = replace(stations.P_MAX, default="10000")
+P_IN = yielding(replace(stations.P_IN, default="300"))
+P_OUT = yielding(replace(stations.P_OUT, default="300"))
+P_MAX = yielding(replace(stations.P_MAX, default="10000"))
 P_MIN = replace(
     stations.P_MIN,
-    help="Absolute. It holds everywhere, summits included: give the vapour pressure plus a margin. "
-    "Empty: atmospheric, or the inlet or delivery pressure if that is lower.",
+    help="Absolute. It holds everywhere, summits included. Empty: the vapour pressure plus a margin, and at "
+    "least atmospheric, or the inlet or delivery pressure if that is lower.",
 )
 PUMPS = Amounts(
     "PUMPS",

@@ -11,12 +11,12 @@ from .. import flow, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Choice, Count, Switch
+from ..parameters import Amount, Choice, Count, Switch, yielding
 from . import common
 
 INNER_DIAMETERS = replace(
     stations.INNER_DIAMETERS,
-    help=f"{stations.INNER_DIAMETERS.help} Empty: standard sizes that suit the flow.",
+    help=f"{stations.INNER_DIAMETERS.help} Empty: the pipe of the route, or else standard sizes that suit the flow.",
 )
 MIN_SPACING = Amount(
     "MIN_SPACING",
@@ -74,8 +74,7 @@ class DesignPumps(Algorithm):
         *stations.LINE,
         common.LIQUID_RATE,
         common.FLOW_FIELD,
-        flow.LIQUID_DENSITY,
-        flow.LIQUID_VISCOSITY,
+        *common.LIQUID,
         common.P_IN,
         common.P_OUT,
         common.P_MIN,
@@ -92,7 +91,7 @@ class DesignPumps(Algorithm):
         MAX_STATIONS,
         CHANGE_DIAMETER,
         common.FRICTION_MODEL,
-        flow.ROUGHNESS,
+        yielding(flow.ROUGHNESS),
         STEEL_GRADE,
         DESIGN_FACTOR,
     )

@@ -69,9 +69,7 @@ class PumpOperation(Algorithm):
         stations.ROUTE,
         STATIONS,
         *stations.LINE[1:],
-        *inheriting(
-            common.LIQUID_RATE, flow.LIQUID_DENSITY, flow.LIQUID_VISCOSITY, common.P_IN, common.P_OUT
-        ),
+        *inheriting(common.LIQUID_RATE, *common.LIQUID, common.P_IN, common.P_OUT),
         *inheriting(common.P_MIN, common.P_MAX, common.EFFICIENCY, common.FRICTION_MODEL, flow.ROUGHNESS),
         common.FLOW_FIELD,
         INNER_DIAMETER,

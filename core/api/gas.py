@@ -29,6 +29,7 @@ from ..terrain.line import line_of
 from .specification import COMPRESSOR_PRESSURES, NamedValues, specification, warn_of_assumed
 from .terrain import as_route
 
+_POOREST_FUEL = 4e6  # J/kg
 _LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 
 
@@ -47,8 +48,8 @@ def design_compressors(
 ) -> Outcome:
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
-    spec.defaults.update(COMPRESSOR_PRESSURES)
-    duty, costs, like = duty or spec.duty("gas", ["GAS_RATE"]), costs or spec.costs(), spec.pipe(Pipe(1.0))
+    duty = spec.with_pressures(duty or spec.duty("gas", needs_rate=True), COMPRESSOR_PRESSURES)
+    costs, like = costs or spec.costs(), spec.pipe(Pipe(1.0))
     offered, model = (
         [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
         model or spec.thermal_model(),
@@ -64,9 +65,13 @@ def design_compressors(
         )
     )
     warn_of_assumed(costs, ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST"), progress)
-    problem = CompressorProblem(
-        profile, like, duty, sites, costs, replace(model, name="thermal"), sizing or CompressorSizing()
-    )
+    sizing = sizing or CompressorSizing()
+    if sizing.burns_gas and not duty.fluid.density and duty.fluid.heating_value < _POOREST_FUEL:
+        progress.warn(
+            f"The {duty.fluid.title} is no fuel for a turbine, so the compressors get electric motors."
+        )
+        sizing = replace(sizing, burns_gas=False, drive_efficiency=0.95)
+    problem = CompressorProblem(profile, like, duty, sites, costs, replace(model, name="thermal"), sizing)
     options = design.solve(
         problem,
         offered or design.likely_gas_pipes(problem),
@@ -101,7 +106,7 @@ def operate_compressors(
         )
     spec = specification(typed, "gas", progress, route.layer, layer, GAS_COLUMNS)
     size, model = spec.sized(pipe), model or spec.thermal_model()
-    duty, costs = duty or spec.duty("gas", ["GAS_RATE", "P_IN", "P_OUT", "P_MAX"]), costs or spec.costs()
+    duty, costs = duty or spec.duty("gas", needs_rate=True), costs or spec.costs()
     spec.tell(progress)
     profile = line_of(route, progress)
     placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)

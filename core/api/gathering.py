@@ -12,6 +12,7 @@ from ..gathering.layouts import network, trunkline
 from ..gathering.problem import NetworkProblem
 from ..gathering.reading import WellFields, read_flows, read_pressures
 from ..gathering.wells import Wells
+from ..hydraulics.wording import ceiling_of
 from ..inputs.geometry import Place, places_in
 from ..inputs.layer import as_layer
 from ..inputs.units import KPA, M_PER_S, PER_M, Quantity, si, si_or_none
@@ -114,7 +115,7 @@ def _field(
         plant = Place(plant[0], plant[1], wells.crs)
     elif not (plant is None or isinstance(plant, Place)):
         plant = places_in(as_layer(plant, "plant"), progress)[0]
-    flows = read_flows(wells, fields, duty, injection, progress)
+    flows = read_flows(wells, fields, duty, injection, model is not None and model.name == "gas", progress)
     if not catalogue and pipe is not None:
         catalogue = ((as_pipe(pipe), 1.0),)  # the costs of a metre then multiply this
     if duty is None or not catalogue:
@@ -124,6 +125,17 @@ def _field(
     flow = (model or FlowModel()).flow(
         replace(duty, rate=0.0, liquid_rate=0.0, p_in=2 * at_plant + 1e7, p_out=at_plant), catalogue[-1][0]
     )
+    if injection:
+        replace(duty, p_in=at_plant).check_inlet()
+    if at_plant > flow.p_max:
+        raise InputError(
+            f"The plant's {KPA.show(at_plant)} are above {ceiling_of(flow.phase(), flow.p_max)}. Lower them."
+        )
+    standard_per_actual = (
+        duty.volume_density / duty.fluid.standard_density
+        if duty.fluid.dense and not duty.fluid.density
+        else None
+    )
     limits = si_or_none(trunk_pressure, KPA), si_or_none(max_speed, M_PER_S)
     return (
         wells,
@@ -131,7 +143,13 @@ def _field(
         replace(
             flows,
             hydraulics=SizingTerms(
-                flow, CostModel(catalogue=catalogue), at_wells, at_plant, safety_factor, *limits
+                flow,
+                CostModel(catalogue=catalogue),
+                at_wells,
+                at_plant,
+                safety_factor,
+                *limits,
+                standard_per_actual,
             ),
         ),
     )

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..inputs.layer import as_layer
 from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, si
 from ..model.costs import CostModel
-from ..model.duty import Duty
+from ..model.duty import Duty, as_liquid
 from ..model.pipe import Pipe, as_pipe
 from ..progress import Progress
 from ..results.basis_fields import PUMP_COLUMNS
@@ -21,10 +21,12 @@ from ..results.pumps.design import add_runners_up, add_sensitivities, design_out
 from ..results.pumps.operation import add_schedule, operation_outcome
 from ..stations.pumps import design, reading
 from ..stations.pumps import schedule as scheduling
-from ..stations.pumps.design import PumpProblem
+from ..stations.pumps.dense import checked_in_full
+from ..stations.pumps.design import PumpDesigns, PumpProblem
 from ..stations.pumps.network import branches_of
 from ..stations.pumps.operation import OperationProblem
 from ..stations.pumps.periods import Period, opening_values, read_periods
+from ..stations.pumps.plan import PumpPlan
 from ..stations.pumps.sizing import likely_pipes, likely_pumps
 from ..stations.pumps.system import LiquidSystem
 from ..stations.pumps.task import StationRules
@@ -64,8 +66,8 @@ def design_pumps(
         rules or StationRules(),
     )
     spec = specification(typed, "liquid", progress, route.layer)
-    spec.defaults.update(PUMP_PRESSURES)
-    duty, costs, like = duty or spec.duty("liquid"), costs or spec.costs(), spec.pipe(Pipe(1.0))
+    duty = spec.with_pressures(as_liquid(duty or spec.duty("liquid")), PUMP_PRESSURES)
+    costs, like = costs or spec.costs(), spec.pipe(Pipe(1.0))
     offered = [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes()
     spec.tell(progress)
     assert like is not None
@@ -104,7 +106,13 @@ def design_pumps(
     problem = PumpProblem(
         system, steel, powers, costs, rules, least_energy, si(siting.freedom, KM), avoid, proposed
     )
-    designs = design.solve(problem, progress.part(0.0, 0.3))
+
+    def solve(system: LiquidSystem) -> tuple[PumpDesigns, PumpPlan]:
+        designs = design.solve(replace(problem, system=system), progress.part(0.0, 0.3))
+        return designs, designs.best.plan
+
+    designs, plan = checked_in_full(system, solve)
+    problem = replace(problem, system=plan.system)
     outcome = design_outcome(problem, designs.best, design_factor, progress)
     if runners_up:
         add_runners_up(outcome, problem, designs, progress.part(0.3, 0.6))
@@ -137,13 +145,15 @@ def operate_pumps(
     progress, route, layer = progress or Progress(), as_route(route), as_layer(stations, "stations")
     timetable = None if schedule is None else as_layer(schedule, "schedule")
     spec = specification(typed, "liquid", progress, route.layer, layer, PUMP_COLUMNS)
-    spec.defaults.update(PUMP_PRESSURES)
     spec.typed = {**(opening_values(timetable) if timetable else {}), **spec.typed}
     as_designed = spec.stored.values.get("REVERSE")
     if as_designed and not route.reverse:
         progress.info("The flow is reversed, as it was in the design.")
         route = replace(route, reverse=True)
-    duty, costs = duty or spec.duty("liquid"), costs or spec.costs()
+    duty, costs = (
+        spec.with_pressures(as_liquid(duty or spec.duty("liquid")), PUMP_PRESSURES),
+        costs or spec.costs(),
+    )
     more = {
         "efficiency": spec.get("EFFICIENCY"),
         "roughness": spec.get("ROUGHNESS"),
@@ -187,6 +197,8 @@ def _system(
 ) -> LiquidSystem:
     """Without sites."""
     branches = branches_of(
-        route, None if duty.rate is None else duty.rate / duty.fluid.density, flow_field, progress
+        route, None if duty.rate is None else duty.rate / duty.volume_density, flow_field, progress
     )
-    return LiquidSystem(branches, (), duty.fluid, duty, reverse=route.reverse, **more)
+    return LiquidSystem(
+        branches, (), duty.fluid.held(duty.p_in, duty.temperature), duty, reverse=route.reverse, **more
+    )

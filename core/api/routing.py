@@ -104,6 +104,7 @@ def terms_of(
     """A duty with neither a pipe nor a pressure is only handed on."""
     pipe, flow = None if size is None else as_pipe(size), None
     if duty is not None and (model or pipe or any((duty.p_in, duty.p_out, duty.p_min, duty.p_max))):
+        duty.check_inlet()
         flow = (model or FlowModel()).flow(duty, pipe)
         check_pressures(flow)
         if check:

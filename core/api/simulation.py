@@ -56,6 +56,7 @@ def simulate_gas(
     size, model = spec.sized(pipe), model or spec.thermal_model(si(soil_heat_capacity, KJ_PER_M3K))
     duty, profile = duty or spec.duty("gas"), line_of(route, progress)
     spec.tell(progress)
+    duty.check_inlet()
 
     def read(table: Any, name: str) -> tuple[Layer, list[tuple[int, float]]]:
         layer = as_layer(table, name)

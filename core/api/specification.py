@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..fluids.components import parse_composition
 from ..fluids.fluid import USUAL_GAS, USUAL_LIQUID, Fluid
+from ..fluids.named import read_fluid
 from ..hydraulics.friction import STEEL_ROUGHNESS
 from ..hydraulics.gas.friction_law import Equation, FrictionLaw
 from ..hydraulics.gas.soil import Soil
 from ..inputs.layer import Layer
 from ..inputs.units import KG_PER_S, MM, Quantity, Rate
 from ..model.costs import ASSUMED_PRICES, CostModel
-from ..model.duty import Duty
+from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
 from ..progress import Progress
@@ -35,9 +36,20 @@ DEFAULTS = {
     "PIPE_EFFICIENCY": FrictionLaw.efficiency,
     "EFFICIENCY": 0.8,
 }
+del DEFAULTS["PHASE"]
+_PROPERTIES = (
+    "GAS_GRAVITY",
+    "Z_FACTOR",
+    "GAS_VISCOSITY",
+    "LIQUID_DENSITY",
+    "LIQUID_VISCOSITY",
+    "VAPOUR_PRESSURE",
+)
 # A stored value gives way when one of its alternatives is typed.
 _ALTERNATIVES = {
-    "COMPOSITION": ("GAS_GRAVITY",),
+    "COMPOSITION": ("GAS_GRAVITY", "FLUID"),
+    "FLUID": ("COMPOSITION",),
+    "MASS_RATE": ("GAS_RATE", "LIQUID_RATE"),
     "HEAT_TRANSFER": ("SOIL_CONDUCTIVITY",),
     "FRICTION_FACTOR": ("ROUGHNESS",),
     "GROUND_COST": ("LINE_COST",),
@@ -55,16 +67,18 @@ class Specification:
     def __init__(self, typed: NamedValues | None, stored: DesignBasis | None = None) -> None:
         self.typed, self._used = typed or NamedValues({}, set())
         self.stored = stored or DesignBasis()
-        self.defaults = dict(DEFAULTS)
+        if self._names_another_fluid():
+            kept = {name: value for name, value in self.stored.values.items() if name not in _PROPERTIES}
+            self.stored = replace(self.stored, values=kept)
         self._origins: dict[str, dict[str, Any]] = {"typed": {}, "stored": {}, "default": {}}
 
-    def get(self, name: str) -> Any:
+    def get(self, name: str, default: bool = True) -> Any:
         self._used.add(name)
         overruled = any(other in self.typed for other in _ALTERNATIVES.get(name, ()))
         sources = {
             "typed": self.typed,
             "stored": {} if overruled else self.stored.values,
-            "default": self.defaults,
+            "default": DEFAULTS if default else {},
         }
         origin = next((origin for origin, values in sources.items() if name in values), None)
         return origin and self._origins[origin].setdefault(name, sources[origin][name])
@@ -87,29 +101,91 @@ class Specification:
                     f"{words}: {'; '.join(f'{name} = {_shown(name, value)}' for name, value in values.items())}."
                 )
 
-    def gas(self) -> Fluid:
-        z, viscosity, text = self.get("Z_FACTOR"), self.get("GAS_VISCOSITY") or 0.0, self.get("COMPOSITION")
-        if not text:
-            return Fluid(self.get("GAS_GRAVITY"), z=z, viscosity=viscosity)
-        try:
-            composition = parse_composition(text)
-        except InputError as error:
-            raise InputError(f"Composition (COMPOSITION): {error}") from None
-        return Fluid(None, composition, bool(self.get("STATE_EQUATION")), z, viscosity)
+    def fluid(self, phase: str) -> Fluid:
+        """The one that is named or composed, with any properties that are given; else a plain "gas" or "liquid"."""
+        name, composition = self.get("FLUID"), self.get("COMPOSITION")
+        if name and composition and Fluid.named(name).gravity is None:
+            raise InputError(f"Both FLUID ({name}) and COMPOSITION are given. Clear one of them.")
+        named = Fluid.named(name) if name and not composition else None
+        if phase == "liquid" and not (name or composition):
+            return self._plain_liquid()
+        if phase == "liquid" or (named and named.density):
+            own = {key: self.get(f"LIQUID_{key.upper()}", default=False) for key in ("density", "viscosity")}
+        else:
+            own = {"z": self.get("Z_FACTOR"), "viscosity": self.get("GAS_VISCOSITY")}
+        if composition:
+            try:
+                parse_composition(composition)
+            except InputError as error:
+                raise InputError(f"Composition (COMPOSITION): {error}") from None
+            return Fluid.mixture(
+                composition,
+                detail=bool(self.get("STATE_EQUATION")),
+                vapour_pressure=self.get("VAPOUR_PRESSURE"),
+                **own,
+            )
+        if named is None:
+            return Fluid(self.get("GAS_GRAVITY"), z=own["z"], viscosity=own["viscosity"] or 0.0)
+        own.update(
+            {"gravity": self.get("GAS_GRAVITY", default=False)}
+            if named.gravity
+            else {"vapour_pressure": self.get("VAPOUR_PRESSURE")}
+        )
+        return Fluid.named(name, **own)
 
-    def liquid(self) -> Fluid:
-        return Fluid.liquid(self.get("LIQUID_DENSITY"), self.get("LIQUID_VISCOSITY"))
-
-    def duty(self, phases: str, needed: Sequence[str] = (), who: str = "This run") -> Duty:
-        """Of a "gas", a "liquid" or "both". The `needed` entries must have a value."""
-        for name in needed:
-            self.need(name, who)
-        fluid, name = (self.liquid(), "LIQUID_RATE") if phases == "liquid" else (self.gas(), "GAS_RATE")
-        duty = Duty(fluid, self._rate(name, fluid), *self.pressures())
+    def duty(self, phases: str, needs_rate: bool = False, who: str = "This run") -> Duty:
+        """Of a "gas", a "liquid" or "both". Beside a gas, a named liquid is the liquid."""
+        liquid = None
         if phases == "both":
-            liquid = replace(self.liquid(), surface_tension=self.get("SURFACE_TENSION"))
-            duty = replace(duty, liquid=liquid, liquid_rate=self._rate("LIQUID_RATE", liquid))
-        return duty if phases == "liquid" else replace(duty, temperature=self.get("TEMPERATURE"))
+            name = self.get("FLUID")
+            liquid = self.fluid("liquid") if name and Fluid.named(name).density else self._plain_liquid()
+            liquid = replace(
+                liquid, surface_tension=self.get("SURFACE_TENSION", not liquid.data) or liquid.surface_tension
+            )
+            if liquid.data:
+                self.typed = {key: value for key, value in self.typed.items() if key != "FLUID"}
+        fluid = self.fluid("gas" if liquid else phases)
+        duty = Duty(fluid, None, *self.pressures(), temperature=self.get("TEMPERATURE"), liquid=liquid)  # type: ignore[misc]
+        duty = as_liquid(duty) if phases == "liquid" else duty
+        names = ["GAS_RATE", "LIQUID_RATE"][:: -1 if phases == "liquid" or fluid.density else 1]
+        # A dense fluid has both kinds of volume.
+        rate = self._rate(
+            names if duty.fluid.dense and not fluid.density else names[:1], duty, needs_rate, who
+        )
+        if duty.liquid is None:
+            return replace(duty, rate=rate)
+        return replace(
+            duty,
+            rate=rate,
+            liquid_rate=self._rate(
+                ["LIQUID_RATE"], Duty(duty.liquid, temperature=duty.temperature), needs_rate, who
+            ),
+        )
+
+    def with_pressures(self, duty: Duty, usual: Mapping[str, float]) -> Duty:
+        """With the pressures that stations need. One that is open, or a route's, yields to those typed."""
+        if duty.fluid.dense and not duty.fluid.density and not duty.vapour_pressure and duty.p_min is None:
+            duty = replace(duty, p_min=min(with_margin(duty.fluid.critical[0]), duty.p_in or math.inf))
+        floor = replace(duty, p_in=1e9).minimum if duty.vapour_pressure or duty.fluid.dense else 0.0
+        ceiling = duty.p_max if "P_MAX" in self.typed else None
+        values: dict[str, Any] = {
+            name: getattr(duty, name.lower()) for name in ("P_IN", "P_OUT", "P_MIN", "P_MAX")
+        }
+        handed_on = [
+            name for name in values if name in self._origins["stored"] and "P_MAX" not in self.stored.values
+        ]
+        for name in ("P_IN", "P_OUT"):
+            if values[name] is None:
+                values[name] = self._origins["default"][name] = max(usual[name], floor)
+            elif name in handed_on and ceiling and values[name] > ceiling:
+                values[name] = self._origins["typed"][name] = ceiling
+                del self._origins["stored"][name]
+        if "P_MIN" in handed_on:
+            values["P_MIN"] = self._origins["stored"]["P_MIN"] = min(values["P_MIN"], values["P_IN"])
+        if values["P_MAX"] is None:
+            needed = [values[name] for name in ("P_IN", "P_OUT") if name not in self.typed or duty.fluid.data]
+            values["P_MAX"] = self._origins["default"]["P_MAX"] = max([usual["P_MAX"], *needed])
+        return replace(duty, **{name.lower(): value for name, value in values.items()})
 
     def pressures(self) -> list[Any]:
         return [self.get(name) for name in ("P_IN", "P_OUT", "P_MIN", "P_MAX")]
@@ -148,13 +224,25 @@ class Specification:
             "thermal", soil, FrictionLaw(equation=equation, efficiency=self.get("PIPE_EFFICIENCY"))
         )
 
-    def _rate(self, name: str, fluid: Fluid) -> float | None:
-        rate = self.get(name)
-        return (
-            None
-            if rate is None
-            else (rate if isinstance(rate, Rate) else Rate(rate)).mass(fluid.standard_density)
-        )
+    def _plain_liquid(self) -> Fluid:
+        properties = self.get("LIQUID_DENSITY"), self.get("LIQUID_VISCOSITY")
+        return Fluid.liquid(*properties, vapour_pressure=self.get("VAPOUR_PRESSURE"))
+
+    def _rate(self, names: Sequence[str], duty: Duty, needed: bool, who: str) -> float | None:
+        """In kg/s, from the first of these entries that is typed, or else that is stored."""
+        known = [name for name in names if name in self.typed] or [
+            name for name in ("MASS_RATE", *names) if name in self.stored.values
+        ]
+        name = (known or names)[0]
+        if (rate := self.need(name, who) if needed else self.get(name)) is None:
+            return None
+        rate = rate if isinstance(rate, Rate) else Rate(rate, name == "MASS_RATE")
+        return rate.mass(duty.volume_density if name == "LIQUID_RATE" else duty.fluid.standard_density)
+
+    def _names_another_fluid(self) -> bool:
+        if "FLUID" in self.typed:
+            return read_fluid(self.typed["FLUID"])[0] != self.stored.values.get("FLUID")
+        return "COMPOSITION" in self.typed and "FLUID" in self.stored.values
 
 
 def specification(
@@ -170,18 +258,19 @@ def specification(
     stored = DesignBasis.read(route)
     if stations is not None and "P_OUT" in (built := DesignBasis.read(stations, columns)).values:
         return Specification(typed, built)
-    planned = (
-        "gas"
-        if {"GAS_GRAVITY", "COMPOSITION"} & set(stored.values)
-        else "liquid"
-        if "LIQUID_DENSITY" in stored.values
-        else phase
-    )
-    if planned != phase:
-        progress.info(
-            f"'{route.name}' was planned for a {planned}, so nothing is taken from its design basis."
+    planned = stored.values.get("PHASE", "dense")
+    if planned not in ("dense", phase) and (planned, phase) != ("two-phase", "gas"):
+        typed_rate = typed is not None and any(name.endswith("_RATE") for name in typed.values)
+        (progress.info if typed_rate else progress.warn)(
+            f"'{route.name}' was planned for {'a liquid' if planned == 'liquid' else 'gas'}, "
+            "so nothing is taken from its design basis."
         )
         stored = DesignBasis()
+    elif planned == "two-phase" and stored.values.get("LIQUID_RATE"):
+        progress.warn(
+            f"'{route.name}' was planned for gas with liquid. Only the gas is carried on, "
+            "as if the liquid were separated."
+        )
     if stations is not None and built.values:
         stored = DesignBasis({**stored.values, **built.values}, stations.name)
     return Specification(typed, stored)

@@ -85,7 +85,7 @@ def parse_composition(text: str) -> Composition:
 
 def composition_text(composition: Composition, longest: int) -> str:
     """For `parse_composition`. Names give way to formulas where they would be too long."""
-    text = "; ".join(f"{label(part)}={100 * share:.12g}" for part, share in composition)
+    text = ";".join(f"{label(part)}={100 * share:.12g}" for part, share in composition)
     brief = ";".join(f"{min(part.aliases.split(), key=len)}={100 * share:.5g}" for part, share in composition)
     return text if len(text) <= longest else brief
 

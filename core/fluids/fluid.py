@@ -1,21 +1,44 @@
-"""The one `Fluid`, and its properties as tables for kernels."""
+"""The one `Fluid`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.units import ATMOSPHERE, KG_PER_M3, MPA_S, STANDARD_TEMPERATURE, Quantity, si
+from ..inputs.units import (
+    ATMOSPHERE,
+    CELSIUS,
+    KG_PER_M3,
+    KPA,
+    MN_PER_M,
+    MPA_S,
+    STANDARD_TEMPERATURE,
+    Quantity,
+    si,
+)
 from . import mixture, natural_gas
-from .components import Composition, molar_mass
-from .gravity import correlate, molar_heating_value, table_by_gravity
-from .lookup import ENTHALPY, ENTROPY, ISOTHERM_PRESSURES, PRESSURES, TEMPERATURES, VISCOSITY, ZR
+from .components import Composition, molar_mass, parse_composition
+from .fluid_data import FluidData
+from .gravity import molar_heating_value
+from .helmholtz import Helmholtz
+from .lookup import ENTHALPY, ZR, enthalpy_at, on_isotherm
+from .mixture import pseudo_critical
+from .named import fluid_names
 from .natural_gas import AIR_MOLAR_MASS, GAS_CONSTANT, z_warnings
+from .phases import two_phase_range
+from .tables import isotherm_of, table_of
 
-_NEAR_VACUUM = 10.0  # Pa; stands for the table's row at p = 0
+_DENSE_FROM = (
+    250.0  # K; with a colder critical point a fluid is a gas in any pipeline, however high the pressure
+)
+_RICH_GRAVITY = 0.75
 
 
 @dataclass(frozen=True)
@@ -26,40 +49,165 @@ class Fluid:
     composition: Composition = ()
     detail: bool = False  # AGA8's DETAIL equation instead of GERG-2008
     z: float | None = None  # makes a gas ideal but for its density
-    viscosity: float = 0.0  # Pa·s; 0 where it is calculated
+    viscosity: float = 0.0  # Pa·s; 0 where it follows the state
     density: float = 0.0  # kg/m³ of a liquid that does not compress; else 0
     name: str = ""
     surface_tension: float = 0.03  # N/m, against a gas
+    vapour_pressure: float | None = None  # in place of the fluid's own
+    data: FluidData | None = None  # of a named fluid
+    derived: frozenset[str] = frozenset()  # the fields that were filled in for a duty, and not given
+    dense: bool | None = (
+        None  # whether its line holds it liquid, or above the critical pressure; None until known
+    )
 
     def __post_init__(self) -> None:
-        if (self.gravity is not None) + bool(self.composition) + bool(self.density) != 1:
-            raise InputError("Give either a gas's gravity, a composition, or a liquid's density.")
+        methods = (self.gravity is not None) + bool(self.composition) + bool(self.equation)
+        if methods > 1 or not (methods or self.density):
+            raise InputError(
+                "Give a fluid one of a name, a gas's gravity, a composition or a liquid's density."
+            )
         values = (self.gravity, self.z, self.density or None, self.viscosity or None, self.surface_tension)
-        if not all(value is None or 0 < value < np.inf for value in values) or (
-            self.density and not self.viscosity
-        ):
+        if not all(value is None or 0 < value < np.inf for value in values):
             raise InputError(
                 "A fluid's gravity, Z, density, viscosity and surface tension must be above zero."
             )
 
     @classmethod
-    def liquid(cls, density: Quantity, viscosity: Quantity, name: str = "") -> Fluid:
+    def named(cls, name: str | Path, **typed: Any) -> Fluid:
+        data = FluidData.read(str(name))
+        own = {
+            "name": data.name,
+            "data": data,
+            "gravity": data.gravity,
+            "surface_tension": data.surface_tension,
+        }
+        stand_in = (
+            {"density": 1.0, "derived": frozenset(["density"])}
+            if data.liquid is not None and not typed.get("density")
+            else {}
+        )
+        fluid = cls(**{**own, **_in_si(typed), **stand_in})
+        return fluid.in_line(None, STANDARD_TEMPERATURE) if data.liquid is not None else fluid
+
+    @classmethod
+    def mixture(cls, composition: str, **typed: Any) -> Fluid:
+        parts = parse_composition(composition)
+        pure = next(
+            (
+                name
+                for name in fluid_names()
+                if len(parts) == 1 and name in (parts[0][0].name, *parts[0][0].aliases.split())
+            ),
+            None,
+        )
+        if pure and importlib.util.find_spec("pyaga8") is None:
+            return cls.named(pure, **{**typed, "detail": False})
+        return cls(None, parts, **_in_si(typed))
+
+    @classmethod
+    def liquid(cls, density: Quantity, viscosity: Quantity, name: str = "", **typed: Any) -> Fluid:
         """A liquid that does not compress."""
-        return cls(density=si(density, KG_PER_M3), viscosity=si(viscosity, MPA_S), name=name)
+        fluid = cls(name=name, **_in_si({"density": density, "viscosity": viscosity, **typed}))
+        if not fluid.viscosity:
+            raise InputError("The liquid's density and viscosity must be above zero.")
+        return fluid
+
+    def density_at(self, pressure: Quantity, temperature: Quantity) -> float:
+        """In kg/m³."""
+        return self._state(pressure, temperature)[0]
+
+    def viscosity_at(self, pressure: Quantity, temperature: Quantity) -> float:
+        """In Pa·s."""
+        return self._state(pressure, temperature)[1]
+
+    def enthalpy_at(self, pressure: Quantity, temperature: Quantity) -> float:
+        """In J/kg, from a zero of its own: only differences count."""
+        if self.density:
+            raise InputError("A liquid of fixed density has no enthalpy here. Name a fluid that compresses.")
+        state = si(pressure, KPA), si(temperature, CELSIUS)
+        if self.equation:
+            return float(
+                self.equation.states(np.array(state[:1]), state[1], self._is_dense(*state))[0, ENTHALPY]
+            )
+        return float(enthalpy_at(replace(self, dense=self._is_dense(*state)).table, *state))
+
+    def phase_at(self, pressure: Quantity, temperature: Quantity) -> str:
+        """One of gas, liquid, two-phase and supercritical."""
+        level, warmth = si(pressure, KPA), si(temperature, CELSIUS)
+        if (saturation := self.saturation(warmth)) is None:
+            return "liquid" if self.density else "supercritical" if self._is_dense(level, warmth) else "gas"
+        return "gas" if level < saturation[0] else "two-phase" if level < saturation[1] else "liquid"
+
+    def saturation(self, temperature: float) -> tuple[float, float] | None:
+        """Dew and bubble pressure. None where it cannot be liquid, or where they are not known."""
+        own = self.data.vapour_pressure(temperature) if self.data else None
+        if (pressure := own if self.vapour_pressure is None else self.vapour_pressure) is not None:
+            return pressure, pressure
+        return two_phase_range(self.composition, temperature) if self.composition else None
+
+    def in_line(self, pressure: float | None, temperature: float) -> Fluid:
+        """As it enters a line: in its phase there, and for a liquid with its properties there."""
+        if self.data:
+            self.data.check(temperature)
+        if not self.density:
+            undecided = self.dense is None and pressure is not None
+            return replace(self, dense=self._is_dense(pressure or 0.0, temperature)) if undecided else self
+        open_ones = self.derived | ({"viscosity"} if not self.viscosity else set())
+        if not open_ones:
+            return self
+        if self.data and self.data.liquid is not None:
+            own = self.data.liquid_at(temperature)
+        else:
+            own = {
+                "viscosity": replace(self, density=0.0, viscosity=0.0, dense=True)
+                .held(pressure, temperature)
+                .viscosity
+            }
+        return replace(self, derived=open_ones, **{name: own[name] for name in open_ones})  # type: ignore[arg-type]
+
+    def held(self, pressure: float | None, temperature: float) -> Fluid:
+        """A liquid that keeps the density and viscosity of this state."""
+        if self.density:
+            return self
+        density, viscosity = on_isotherm(self.isotherm(temperature), pressure or self.critical[0])
+        return replace(self, density=float(density), viscosity=float(viscosity))
+
+    @property
+    def equation(self) -> Helmholtz | None:
+        return self.data.equation if self.data else None
+
+    @property
+    def title(self) -> str:
+        """For messages, after "the"."""
+        return self.name or ("liquid" if self.density else "fluid" if self.dense else "gas")
+
+    @property
+    def can_be_liquid(self) -> bool:
+        """Or dense, at the temperature of a pipeline."""
+        return bool(self.density) or (self.gravity is None and self.critical[1] > _DENSE_FROM)
+
+    @property
+    def critical(self) -> tuple[float, float]:
+        """Pressure and temperature; for a mixture, pseudo-critical."""
+        if self.gravity is not None:
+            return natural_gas.pseudo_critical(self.gravity)
+        return self.equation.critical if self.equation else pseudo_critical(self.composition)[:2]
 
     @property
     def molar_mass(self) -> float:
         if self.gravity is not None:
             return self.gravity * AIR_MOLAR_MASS
-        return molar_mass(self.composition)
+        return self.equation.molar_mass if self.equation else molar_mass(self.composition)
 
     @cached_property
     def standard_density(self) -> float:
-        """kg in the m³ by which rates are given. A standard m³ is real for a composition, and else ideal."""
+        """kg in the m³ by which rates are given. A standard m³ is ideal for a gravity, and else real."""
         if self.density:
             return self.density
         ideal = natural_gas.standard_density(self.molar_mass / AIR_MOLAR_MASS)
-        if self.gravity is not None or self.z is not None:
+        if (
+            self.gravity is not None or self.z is not None or self.critical[1] > 420.0
+        ):  # it may be no gas there
             return ideal
         return ideal / self.z_factor(ATMOSPHERE, STANDARD_TEMPERATURE)
 
@@ -68,6 +216,8 @@ class Fluid:
         """Net, in J/kg."""
         if self.gravity is not None:
             return 1e3 * molar_heating_value(self.gravity) / self.molar_mass
+        if self.data:
+            return self.data.heating_value
         return 1e3 * sum(part.heating_value * share for part, share in self.composition) / self.molar_mass
 
     @property
@@ -76,7 +226,7 @@ class Fluid:
             return f"Z fixed at {self.z:g}"
         if self.gravity is not None:
             return "Dranchuk and Abou-Kassem, from gravity"
-        return "AGA8 DETAIL" if self.detail else "GERG-2008"
+        return self.data.source if self.data else "AGA8 DETAIL" if self.detail else "GERG-2008"
 
     @property
     def doubt(self) -> str:
@@ -88,52 +238,57 @@ class Fluid:
     @property
     def table(self) -> np.ndarray:
         """For the functions of `lookup`."""
-        return _table(self)
+        return table_of(self)
+
+    def isotherm(self, temperature: float) -> np.ndarray:
+        """For `lookup.on_isotherm`."""
+        return isotherm_of(self, temperature)
 
     def z_factor(self, pressure: float, temperature: float) -> float:
+        """As a gas."""
         if self.z is not None:
             return self.z
         if self.gravity is not None:
             return natural_gas.z_factor(pressure, temperature, self.gravity)
+        if self.equation:
+            return float(
+                self.equation.states(np.array([pressure]), temperature, False)[0, ZR]
+                * self.molar_mass
+                / GAS_CONSTANT
+            )
         return mixture.Mixture(self.composition, self.detail).state(pressure, temperature)[0]
 
     def doubts(self, pressure: float, temperature: float) -> tuple[str, ...]:
         """Why its properties should not be trusted at this state, if there is a reason."""
-        return z_warnings(pressure, temperature, self.gravity) if self.gravity and not self.z else ()
+        if self.gravity is None:
+            return ()
+        found = () if self.z else z_warnings(pressure, temperature, self.gravity)
+        if self.gravity > _RICH_GRAVITY:
+            found += (
+                f"A gas of gravity {self.gravity:g} may condense, and is taken for a natural gas. For CO2 (1.52) or "
+                "propane (1.52) the drop can then be wrong by half. Give FLUID or its COMPOSITION.",
+            )
+        return found
 
-    def isotherm(self, temperature: float) -> np.ndarray:
-        """For `lookup.on_isotherm`."""
-        return _isotherm(self, temperature)
+    def _is_dense(self, pressure: float, temperature: float) -> bool:
+        if self.gravity is not None or self.z is not None:
+            return False
+        saturation = self.saturation(temperature)
+        return pressure > saturation[0] if saturation else self.can_be_liquid and pressure > self.critical[0]
+
+    def _state(self, pressure: Quantity, temperature: Quantity) -> tuple[float, float]:
+        level, warmth = si(pressure, KPA), si(temperature, CELSIUS)
+        fluid = replace(self, dense=None).in_line(level, warmth).held(level, warmth)
+        return fluid.density, fluid.viscosity
 
 
-@lru_cache(maxsize=32)
-def _isotherm(fluid: Fluid, temperature: float) -> np.ndarray:
-    assert fluid.gravity is not None
-    z, viscosity = correlate(
-        ISOTHERM_PRESSURES, np.array([temperature], float), float(fluid.gravity), fluid.z or 0.0
-    )[..., 0]
-    per_density = z * GAS_CONSTANT * temperature / fluid.molar_mass
-    return np.column_stack([per_density, np.full(len(z), fluid.viscosity) if fluid.viscosity else viscosity])
-
-
-@lru_cache(maxsize=8)
-def _table(fluid: Fluid) -> np.ndarray:
-    pressures = np.maximum(PRESSURES, _NEAR_VACUUM)
-    if fluid.gravity is None:
-        table = mixture.tabulate(fluid.composition, fluid.detail, pressures, TEMPERATURES)
-    elif 0.5 <= fluid.gravity <= 1.7:
-        table = table_by_gravity(float(fluid.gravity), pressures)
-    else:
-        raise InputError(
-            f"A gravity of {fluid.gravity:g} is outside 0.5 to 1.7, the range of natural gases. "
-            "Give a COMPOSITION instead, as for a hydrogen blend."
-        )
-    if fluid.z is not None:
-        table[..., ZR] = fluid.z * GAS_CONSTANT / fluid.molar_mass
-        table[..., [ENTHALPY, ENTROPY]] = table[0][:, [ENTHALPY, ENTROPY]]
-    if fluid.viscosity:
-        table[..., VISCOSITY] = fluid.viscosity
-    return table
+def _in_si(typed: Mapping[str, Any]) -> dict[str, Any]:
+    units = {"density": KG_PER_M3, "viscosity": MPA_S, "vapour_pressure": KPA, "surface_tension": MN_PER_M}
+    return {
+        name: si(value, units[name]) if name in units else value
+        for name, value in typed.items()
+        if value is not None
+    }
 
 
 USUAL_GAS, USUAL_LIQUID = Fluid(0.65), Fluid.liquid(850.0, 2e-3)

@@ -1,7 +1,7 @@
 """Gas properties inside kernels, by cubic interpolation in a table over pressure and temperature.
 
-A table has the shape (pressures, temperatures, 4). Its layers are p/ρT, enthalpy, entropy + R ln p (which
-stays finite at p = 0) and viscosity, all SI and per kilogram.
+A table has the shape (pressures, temperatures, 4), evenly spaced over the ranges below. Its layers are
+p/ρT, enthalpy, entropy + R ln p (which stays finite at p = 0) and viscosity, all SI and per kilogram.
 """
 
 from __future__ import annotations
@@ -44,8 +44,9 @@ def _stencil(position: float, count: int) -> tuple[int, float, float, float, flo
 @helper
 def look_up(table: np.ndarray, layer: int, pressure: float, temperature: float) -> tuple[float, float]:
     """One layer's value, and its slope with temperature to about 0.1%."""
-    i, p0, p1, p2, p3 = _stencil(pressure / PRESSURE_STEP, table.shape[0])
-    position = (temperature - COLDEST) / TEMPERATURE_STEP
+    i, p0, p1, p2, p3 = _stencil(pressure * ((table.shape[0] - 1) / HIGHEST_PRESSURE), table.shape[0])
+    per_kelvin = (table.shape[1] - 1) / (HOTTEST - COLDEST)
+    position = (temperature - COLDEST) * per_kelvin
     j, t0, t1, t2, t3 = _stencil(position, table.shape[1])
     a = b = c = d = 0.0
     for weight in (p0, p1, p2, p3):
@@ -55,7 +56,7 @@ def look_up(table: np.ndarray, layer: int, pressure: float, temperature: float) 
         d += weight * table[i, j + 3, layer]
         i += 1
     slope = c - b + (position - j - 1.5) * (a - b - c + d) / 2.0
-    return t0 * a + t1 * b + t2 * c + t3 * d, slope / TEMPERATURE_STEP
+    return t0 * a + t1 * b + t2 * c + t3 * d, slope * per_kelvin
 
 
 @helper

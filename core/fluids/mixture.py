@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 
 import numpy as np
@@ -19,40 +20,46 @@ class Mixture:
         except ImportError:
             raise MissingPackageError(
                 "A gas composition needs the Python package pyaga8. Install it for QGIS's Python "
-                "(python3 -m pip install pyaga8) and restart QGIS, or give GAS_GRAVITY instead."
+                "(python3 -m pip install pyaga8) and restart QGIS, or give FLUID or GAS_GRAVITY instead."
             ) from None
         shares = pyaga8.Composition()
         for part, share in composition:
             setattr(shares, part.name, share)
         self._equation = pyaga8.Detail() if detail else pyaga8.Gerg2008()
         self._equation.set_composition(shares)
-        self._density_arguments = () if detail else (0,)
+        self._detail = detail
 
-    def state(self, pressure: float, temperature: float) -> tuple[float, float, float]:
+    def state(self, pressure: float, temperature: float, dense: bool = False) -> tuple[float, float, float]:
         """Z, enthalpy in J/mol and entropy in J/(mol·K)."""
         equation = self._equation
-        equation.pressure, equation.temperature, equation.d = pressure / 1e3, temperature, 0.0
-        try:
-            equation.calc_density(*self._density_arguments)
-        except (RuntimeError, ValueError):
-            raise InputError(
-                f"The equation of state finds no gas at {KPA.show(pressure)} and {CELSIUS.show(temperature)}: "
-                "it would condense. Check the composition."
-            ) from None
-        equation.calc_properties()
-        return equation.z, equation.h, equation.s
+        # GERG-2008's search starts from a gas unless it is told otherwise, and may then end on a false root.
+        tries: list[tuple[int, ...]] = [()] if self._detail else [(2,), (0,)] if dense else [(0,)]
+        for arguments in tries:
+            equation.pressure, equation.temperature, equation.d = pressure / 1e3, temperature, 0.0
+            with contextlib.suppress(RuntimeError, ValueError):
+                equation.calc_density(*arguments)
+                equation.calc_properties()
+                return equation.z, equation.h, equation.s
+        raise InputError(
+            f"The equation of state finds no gas at {KPA.show(pressure)} and {CELSIUS.show(temperature)}: "
+            "it would condense. Check the composition."
+        )
 
 
 def tabulate(
-    composition: Composition, detail: bool, pressures: np.ndarray, temperatures: np.ndarray
+    composition: Composition,
+    detail: bool,
+    pressures: np.ndarray,
+    temperatures: np.ndarray,
+    dense: bool = False,
 ) -> np.ndarray:
     """The table that `lookup` describes."""
     mixture = Mixture(composition, detail)
-    states = np.empty((len(pressures), len(temperatures), 3))
+    states = np.ones((len(pressures), len(temperatures), 3))
     for j, temperature in enumerate(temperatures.tolist()):
         for i, pressure in enumerate(pressures.tolist()):
             try:
-                z, enthalpy, entropy = mixture.state(pressure, temperature)
+                z, enthalpy, entropy = mixture.state(pressure, temperature, dense)
                 states[i, j] = z, enthalpy, entropy + GAS_CONSTANT * math.log(pressure)
             except InputError:  # a liquid corner of the table; a result that lies there is named later
                 states[i, j] = states[i - 1, j]

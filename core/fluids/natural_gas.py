@@ -98,4 +98,6 @@ def z_warnings(pressure: float, temperature: float, gravity: float) -> tuple[str
         reason = f"{KPA.show(pressure)} is above {KPA.show(30 * critical_pressure)}"
     else:
         return ()
-    return (f"Z is calculated outside its correlation's range: {reason}. Give Z_FACTOR if you know it.",)
+    return (
+        f"Z is calculated outside its correlation's range: {reason}. Give FLUID, a COMPOSITION or Z_FACTOR.",
+    )

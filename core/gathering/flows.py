@@ -22,6 +22,9 @@ class SizingTerms:
     safety_factor: float = 1.0  # on every rate
     trunk_pressure: float | None = None  # for which laterals are sized, and which trunks keep within
     max_speed: float | None = None
+    standard_per_actual: float | None = (
+        None  # of a dense fluid: its rates are a liquid's, and its flow takes a gas's
+    )
 
     def __post_init__(self) -> None:
         if not hasattr(self.flow, "diameter"):
@@ -58,6 +61,8 @@ class WellFlows:
     def phases(self) -> dict[str, np.ndarray]:
         """The rates that are known, by their names in a flow model."""
         known = {"gas_rate": self.gas, "liquid_rate": self.liquid}
+        if self.hydraulics and self.hydraulics.standard_per_actual and self.liquid is not None:
+            return {"gas_rate": self.liquid * self.hydraulics.standard_per_actual}
         return {name: rates for name, rates in known.items() if rates is not None}
 
     @property

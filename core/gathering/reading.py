@@ -29,8 +29,9 @@ class WellFields:
 
 
 def read_flows(
-    wells: Wells, fields: WellFields, duty: Duty | None, injection: bool, progress: Progress
+    wells: Wells, fields: WellFields, duty: Duty | None, injection: bool, standard: bool, progress: Progress
 ) -> WellFlows:
+    """A dense fluid counts as a liquid. `standard` says that its fields hold standard volumes all the same."""
     if duty is None:
         return WellFlows(injection=injection)
 
@@ -41,16 +42,18 @@ def read_flows(
             if own
             else (fields.rate, fields.rate_unit, "")
         )
-        volume, name = (M3_PER_DAY, "LIQUID_RATE") if fluid.density else (SM3_PER_DAY, "GAS_RATE")
+        density = fluid.density or duty.volume_density
+        is_actual = fluid.density or (fluid.dense and not standard)
+        volume, name = (M3_PER_DAY, "LIQUID_RATE") if is_actual else (SM3_PER_DAY, "GAS_RATE")
         unit = field_unit(field and symbol, f"{prefix}RATE_UNIT", volume, KG_PER_S)
-        per_unit = 1.0 if unit.kind == KG_PER_S.kind else fluid.standard_density
+        per_unit = 1.0 if unit.kind == KG_PER_S.kind else density if is_actual else fluid.standard_density
         what = "liquid rate" if own and duty.liquid else "rate"
         common = None if common is None else common / per_unit
         return _per_well(wells, field, unit, what, common, f"{prefix}RATE_FIELD, or {name}", progress) * (
-            per_unit / fluid.standard_density
+            per_unit / density
         )
 
-    if duty.fluid.density:
+    if duty.is_liquid:
         return WellFlows(
             None, rates(duty.fluid, duty.rate, not fields.rate and bool(fields.liquid_rate)), injection
         )

@@ -29,6 +29,7 @@ class LengthAndUps(Flow):
 class GivenCoefficients(LengthAndUps):
     per_length: float = 0.0
     per_ups: float = 0.0
+    p_max: float = np.inf
 
     def coefficients(self) -> tuple[float, float]:
         return self.per_length, self.per_ups

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..fluids.fluid import USUAL_GAS, USUAL_LIQUID, Fluid
+from ..fluids.phases import drops_liquid
 from ..inputs.units import GRAVITY, MM, STANDARD_TEMPERATURE
 from .beggs_brill import GAS, PATTERNS
 from .erosion import erosion_warnings
@@ -20,7 +21,7 @@ _LEVEL = len(SINES) // 2
 
 @dataclass(frozen=True)
 class Compressible(Flow):
-    """Isothermal real gas, with friction, weight and acceleration."""
+    """One isothermal phase that compresses, a gas or a dense fluid, with friction, weight and acceleration."""
 
     diameter: float = 0.0
     gas_rate: float = 0.0  # standard m³/s
@@ -28,6 +29,7 @@ class Compressible(Flow):
     temperature: float = STANDARD_TEMPERATURE
     roughness: float = STEEL_ROUGHNESS
     expected_drop: float | None = None  # only `gradients` uses it
+    p_max: float = np.inf
 
     def __post_init__(self) -> None:
         if self.p_in is None:
@@ -42,6 +44,9 @@ class Compressible(Flow):
 
     def expecting(self, drop: float) -> Compressible:
         return replace(self, expected_drop=drop)
+
+    def phase(self) -> tuple[Fluid, float]:
+        return self.gas, self.temperature
 
     def speed_at(self, pressure: float) -> float:
         return state_at(self.stream, pressure, 0.0)[3]
@@ -61,6 +66,8 @@ class Compressible(Flow):
         if passed:  # a sample shows the piece that ends there, and the inlet the first one
             holdups[0], patterns[0] = holdups[1], patterns[1]
         names = [PATTERNS[pattern] for pattern in patterns[: passed + 1].tolist()]
+        if self.gas.dense:
+            holdups[:], names = 1.0, ["dense"] * len(names)
         march = replace(
             self.judged(self._inlet - pressures),
             holdup=holdups,
@@ -90,7 +97,7 @@ class Compressible(Flow):
         return 0.0, 1.0, 1.0, 1.0
 
     def _inventory(self, holdups: np.ndarray) -> np.ndarray | None:
-        return None
+        return np.full(len(holdups), bore_area(self.diameter)) if self.gas.dense else None
 
     def _table(self, pressure: float) -> tuple[np.ndarray, np.ndarray]:
         gradients, holdups = np.empty(len(SINES)), np.empty(len(SINES))
@@ -106,6 +113,12 @@ class Compressible(Flow):
         stream = self.stream
         has_gas = self.gas_rate > 0 or stream.liquid_rate == 0
         warnings = self.gas.doubts(float(pressures.max()), self.temperature) if has_gas else ()
+        if not (stream.liquid_rate or self.gas.dense) and drops_liquid(
+            self.gas.composition, self.temperature, pressures
+        ):
+            warnings += (
+                "The gas would drop liquid on the way. The figures ignore it, so the true drop is larger.",
+            )
         speed = self.speed_at(float(pressures.min()))
         if speed == 0:
             return warnings

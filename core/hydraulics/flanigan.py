@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..fluids.natural_gas import gas_density, standard_density, z_factor, z_warnings
+from ..fluids.fluid import Fluid
+from ..fluids.lookup import on_isotherm
+from ..fluids.natural_gas import gas_density, standard_density, z_factor
 from ..inputs.units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, PSI, RANKINE, SCF, STANDARD_TEMPERATURE
 from .coefficients import LengthAndUps
 from .erosion import erosion_warnings
@@ -34,6 +36,8 @@ class Flanigan(LengthAndUps):
     liquid_density: float = 850.0
     temperature: float = STANDARD_TEMPERATURE
     z: float | None = None  # None: calculated
+    gas: Fluid | None = None  # whose Z serves, in place of that by gravity
+    p_max: float = np.inf
 
     def __post_init__(self) -> None:
         if self.p_in is None or self.p_out is None:
@@ -95,10 +99,15 @@ class Flanigan(LengthAndUps):
         return self.gas_rate * standard_density(self.gas_gravity)
 
     def _z_at(self, pressure: float) -> float:
+        if self.gas is not None:
+            density = on_isotherm(self.gas.isotherm(self.temperature), pressure)[0]
+            return float(gas_density(pressure, self.temperature, self.gas_gravity, 1.0) / density)
         return self.z or z_factor(pressure, self.temperature, self.gas_gravity)
 
     def _range_warnings(self) -> tuple[str, ...]:
-        warnings = () if self.z else z_warnings(self.mean_pressure, self.temperature, self.gas_gravity)
+        warnings = (self.gas or Fluid(self.gas_gravity, z=self.z)).doubts(
+            self.mean_pressure, self.temperature
+        )
         if _LEAST_TRUSTED <= self.dryness <= _PEAK:
             return warnings
         state, other = ("dry", "gas") if self.dryness > _PEAK else ("slow or wet", "Beggs-Brill")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import InputError
+from ..fluids.fluid import Fluid
 
 # Sines of the slopes at which gradients are tabulated, with level ground in the middle.
 SINES = np.linspace(-1.0, 1.0, 1025)
@@ -34,6 +36,9 @@ class March:
     regime: tuple[str, ...] | None = None
     inventory: float | None = None  # m³ of liquid
     warnings: tuple[str, ...] = ()
+    # The shortfall's two sides: of the pressures that must be reached, and of the one that must not be passed.
+    deficit: float = -np.inf
+    excess: float = -np.inf
 
     @property
     def drop(self) -> float:
@@ -47,6 +52,9 @@ class Flow:
     p_in: float | None = None
     p_out: float | None = None  # the least allowed at the outlet
     p_min: float = 0.0  # the least allowed anywhere
+    p_max = (
+        np.inf
+    )  # the most allowed anywhere. Each model declares it last, where it upsets no script's arguments.
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
         """Follow the flow through consecutive pieces of pipe, their lengths taken along the slope."""
@@ -74,8 +82,33 @@ class Flow:
             return March(drops, -np.inf)
         below_least = drops - (self.p_in - self.p_min)
         starved = np.flatnonzero(below_least > 0)
-        shortfall = max(float(drops[-1]) - self.available, float(below_least.max()))
-        return March(drops, shortfall, int(starved[0]) if len(starved) else None)
+        deficit = max(float(drops[-1]) - self.available, float(below_least.max()))
+        # An inlet may stand right on the limit, so only samples that the pressure rises to count.
+        excess = self.p_in - self.p_max - float(drops[1:][drops[1:] < drops[:-1]].min(initial=np.inf))
+        first = int(starved[0]) if len(starved) else None
+        return March(drops, max(deficit, excess), first, deficit=deficit, excess=excess)
+
+    def phase(self) -> tuple[Fluid, float] | None:
+        """The fluid of a flow that must stay one phase, and its temperature."""
+        return None
+
+    def working_inlet(self, lengths: np.ndarray, rises: np.ndarray) -> float | None:
+        """The inlet pressure nearest to this one, in whole kPa, with which the profile keeps every limit."""
+        assert self.p_in is not None
+        up = self.march(lengths, rises).deficit > 0
+        failing, working = self.p_in, min(self.p_max, 2e8) if up else max(self.p_min, 1e3)
+        while abs(failing - working) > 100.0:
+            middle = (failing * working) ** 0.5
+            march = replace(self, p_in=middle).march(lengths, rises)
+            failing, working = (
+                (middle, working) if (march.deficit if up else march.excess) > 0 else (failing, middle)
+            )
+        inlet = 1e3 * (math.ceil if up else math.floor)(working / 1e3)
+        return (
+            inlet
+            if inlet <= self.p_max and replace(self, p_in=inlet).march(lengths, rises).shortfall <= 0
+            else None
+        )
 
     def highest_outlet(self, lengths: np.ndarray, rises: np.ndarray) -> float | None:
         """The highest outlet pressure that this profile delivers, or None if it delivers none.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..fluids.fluid import USUAL_LIQUID, Fluid
-from ..inputs.units import ATMOSPHERE, GRAVITY, MM
+from ..inputs.units import ATMOSPHERE, GRAVITY, MM, STANDARD_TEMPERATURE
 from .erosion import erosion_warnings
 from .flow import SINES, Flow, Gradients, March, require_positive
 from .friction import LAMINAR_BELOW, STEEL_ROUGHNESS, TURBULENT_ABOVE, bore_area, friction_gradient
@@ -25,6 +25,8 @@ class Liquid(Flow):
     liquid: Fluid = USUAL_LIQUID
     roughness: float = STEEL_ROUGHNESS
     miller: bool = False  # else Darcy-Colebrook
+    temperature: float = STANDARD_TEMPERATURE
+    p_max: float = np.inf
 
     def __post_init__(self) -> None:
         require_positive(self, "diameter")
@@ -47,6 +49,9 @@ class Liquid(Flow):
 
     def speed_at(self, pressure: float) -> float:
         return self.speed
+
+    def phase(self) -> tuple[Fluid, float]:
+        return self.liquid, self.temperature
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
         pieces = self.friction * lengths + self.liquid.density * GRAVITY * rises
@@ -92,9 +97,10 @@ class Liquid(Flow):
 
     def _warnings(self, greatest_drop: float) -> tuple[str, ...]:
         warnings = tuple(self.doubts().values())
-        if self.p_in is not None and self.p_min <= self.p_in - greatest_drop < 0.9 * ATMOSPHERE:
+        unknown = self.liquid.saturation(self.temperature) is None
+        if unknown and self.p_in is not None and self.p_min <= self.p_in - greatest_drop < 0.9 * ATMOSPHERE:
             warnings += (
-                "The pressure falls below atmospheric on the way. Check that P_MIN is above the liquid's "
-                "vapour pressure.",
+                "The pressure falls below atmospheric on the way. Give FLUID or VAPOUR_PRESSURE, so that the "
+                "liquid is kept from boiling.",
             )
         return warnings

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 from ..errors import InputError
 from ..inputs.units import KPA, M3_PER_DAY, M_PER_S, MM, SM3_PER_DAY
 from .coefficients import LengthAndUps
 from .compressible import Compressible
 from .flanigan import Flanigan
 from .flow import Flow
+from .wording import ceiling_of
 
 _FASTEST_GAS, _FASTEST_LIQUID = 200.0, 50.0  # m/s, ten times what lines are built for
 _DEEPEST_DESCENT = 3000.0  # m
@@ -15,9 +18,16 @@ _DEEPEST_DESCENT = 3000.0  # m
 
 def check_pressures(flow: Flow) -> None:
     if flow.p_in is None:
-        if flow.p_out is not None or flow.p_min > 0:
-            raise InputError("A least pressure cannot be enforced without the inlet pressure. Give P_IN.")
+        if flow.p_out is not None or flow.p_min > 0 or flow.p_max < math.inf:
+            raise InputError(
+                "A limit on the pressure cannot be enforced without the inlet pressure. Give P_IN."
+            )
         return
+    if max(flow.p_in, flow.p_out or 0.0) > flow.p_max:
+        name, pressure = ("P_IN", flow.p_in) if flow.p_in > flow.p_max else ("P_OUT", flow.p_out or 0.0)
+        raise InputError(
+            f"{name} is {KPA.show(pressure)}, above {ceiling_of(flow.phase(), flow.p_max)}. Lower {name}."
+        )
     if flow.p_min > flow.p_in:
         raise InputError(
             f"The least pressure on the way, {KPA.show(flow.p_min)}, is above the inlet pressure, "
@@ -48,7 +58,9 @@ def check_units(flow: Flow) -> None:
             "Check the units of ROUGHNESS and INNER_DIAMETER."
         )
     speed = flow.speed_at(flow.p_in or 0.0)
-    has_gas = isinstance(flow, (Compressible, Flanigan)) and flow.gas_rate > 0
+    has_gas = (
+        isinstance(flow, (Compressible, Flanigan)) and flow.gas_rate > 0 and not (flow.gas and flow.gas.dense)
+    )
     too_slow = isinstance(flow, Flanigan) and has_gas and flow.dryness < 0.01
     if too_slow or speed > (_FASTEST_GAS if has_gas else _FASTEST_LIQUID):
         pace = "is too slow for Flanigan's method" if too_slow else f"would run at {M_PER_S.show(speed, 0)}"

@@ -82,7 +82,12 @@ _FACTORS: dict[str, dict[str, float]] = {
     "surface tension": {"mN/m": 1e-3, "N/m": 1.0, "dyn/cm": 1e-3},
     "liquid rate": {**_per(_VOLUMES, _TIMES), "bpd": BARREL / DAY, "gpm": BARREL / 42 / 60},
     "gas rate": {**_per(_GAS_VOLUMES, _TIMES), "MMscfd": 1e6 * SCF / DAY, "Mscfd": 1e3 * SCF / DAY},
-    "mass rate": _per(_MASSES, _TIMES),
+    "mass rate": {
+        **_per({**_MASSES, "kt": 1e6}, _TIMES),
+        "Mt/yr": 1e9 / YEAR,
+        "Mtpa": 1e9 / YEAR,
+        "tpd": 1e3 / DAY,
+    },
     "heat transfer": {"W/m²K": 1.0, "Btu/h·ft²·°F": BTU / HOUR / FOOT**2 / RANKINE},
     "conductivity": {"W/m·K": 1.0, "Btu/h·ft·°F": BTU / HOUR / FOOT / RANKINE},
     "heat capacity": {"kJ/m³K": 1e3, "MJ/m³K": 1e6, "Btu/ft³·°F": BTU / FOOT**3 / RANKINE},
@@ -103,6 +108,7 @@ _WORDS = {
     **dict.fromkeys(("hr", "hour", "hours"), "h"),
     **dict.fromkeys(("day", "days"), "d"),
     **dict.fromkeys(("year", "years"), "yr"),
+    **dict.fromkeys(("tonne", "tonnes"), "t"),
     **dict.fromkeys(("deg", "degree", "degrees"), ""),
     "um": "µm",
     "per": "/",
@@ -190,6 +196,11 @@ class Rate(NamedTuple):
         return self.value if self.is_mass else self.value * density
 
 
+def show_kp(metres: float, digits: int | None = None) -> str:
+    """A place along a line, as in `KP 12.3 km`."""
+    return f"KP {KM.show(metres, digits)}"
+
+
 def si(quantity: Quantity, unit: Unit) -> float:
     """A quantity of the public API: a number is SI, and text names a unit of the kind of `unit`."""
     if not isinstance(quantity, str):
@@ -220,8 +231,9 @@ def named_unit(symbol: str, like: Sequence[Unit]) -> Unit:
     spelling = _plain(symbol)
     for unit in like:
         for known in _FACTORS[unit.kind]:
-            # Case is forgiven, except between milli and mega.
-            if _plain(known) == spelling and not (known == "MW" and symbol == "mW"):
+            # Case is forgiven, except between milli and mega. In the trade "MT" is also a metric tonne.
+            doubtful = (known, symbol) == ("MW", "mW") or (known == "Mt/yr" and not symbol.startswith("Mt"))
+            if _plain(known) == spelling and not doubtful:
                 return Unit(unit.kind, known)
     first = like[0]
     if first.kind == "pressure" and spelling == "psi":
@@ -235,5 +247,6 @@ def named_unit(symbol: str, like: Sequence[Unit]) -> Unit:
 def _plain(symbol: str) -> str:
     """One spelling for all the ways of typing a unit."""
     text = symbol.lower().translate(str.maketrans('²³μ"', "23µ″")).replace("″", "in")
+    text = re.sub(r"/\s*[ay]$", "/yr", text)
     text = re.sub(r"[a-zµ]+", lambda word: _WORDS.get(word.group(), word.group()), text)
     return re.sub(r"[\s°º·.*^()$€£]", "", text)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..hydraulics.flow import Flow, March
 from ..hydraulics.friction import bore_area
+from ..hydraulics.wording import Phase, ceiling_of, floor_of
 from ..inputs.units import KPA, KPA_DROP
 from .profile import Profile
 
@@ -63,30 +64,36 @@ def along_march(flow: Flow, kp: np.ndarray, elevation: np.ndarray, march: March)
     pressure = (np.nan if flow.p_in is None else flow.p_in) - march.drops
     pressure[np.minimum.accumulate(pressure) < 0] = np.nan
     return Along.of(
-        kp, elevation, pressure, flow.p_min, np.inf, None, None, None, getattr(flow, "diameter", None)
+        kp, elevation, pressure, flow.p_min, flow.p_max, None, None, None, getattr(flow, "diameter", None)
     )
 
 
 def pressure_breaches(
-    along: Along, p_out: float | None, profile: Profile, slack: float = _ROUNDING
+    along: Along, p_out: float | None, profile: Profile, phase: Phase = None, slack: float = _ROUNDING
 ) -> list[Breach]:
-    """Where the pressure first falls too low, or else that the outlet lacks it."""
-    pressure = np.nan_to_num(along.pressure, nan=-1.0)
-    starved = np.flatnonzero(pressure < along.p_min - slack)
+    """Each stretch above the maximum; and where the pressure first falls too low, or else that the outlet lacks it."""
+    pressure, found = np.nan_to_num(along.pressure, nan=-1.0), []
 
-    def breach(rule: str, reason: str, at: int) -> Breach:
-        return Breach(rule, reason, along.kp[at], profile.points_at(along.kp[[at]])[0, :2])
+    def note(rule: str, reason: str, first: int, last: int) -> None:
+        xy = profile.points_at(along.kp[[first]])[0, :2]
+        found.append(Breach(rule, reason, along.kp[first], xy, along.kp[last] - along.kp[first]))
 
-    if len(starved):
-        floor = along.p_min[starved[0]]
-        return [
-            breach(
-                "P_IN",
-                f"The pressure falls below {KPA.show(floor)}" if floor else "The pressure runs out",
-                starved[0],
-            )
-        ]
-    if p_out is not None and pressure[-1] < p_out - slack:
+    over = pressure > along.p_max + max(slack, 0.0)
+    for first, end in np.flatnonzero(np.diff(over, prepend=False, append=False)).reshape(-1, 2):
+        worst = first + pressure[first:end].argmax()
+        reason = (
+            f"The pressure reaches {KPA.show(pressure[worst])}, above {ceiling_of(phase, along.p_max[worst])}"
+        )
+        note("P_MAX", reason, first, end - 1)
+    if (starved := pressure < along.p_min - slack).any():
+        floor = along.p_min[first := starved.argmax()]
+        note(
+            "P_IN",
+            f"The pressure falls below {floor_of(phase, floor)}" if floor else "The pressure runs out",
+            first,
+            first,
+        )
+    elif p_out is not None and pressure[-1] < p_out - slack:
         drop, available = (KPA_DROP.show(pressure[0] - end) for end in (pressure[-1], p_out))
-        return [breach("P_OUT", f"The drop is {drop}, more than the {available} available", -1)]
-    return []
+        note("P_OUT", f"The drop is {drop}, more than the {available} available", -1, -1)
+    return found

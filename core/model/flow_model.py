@@ -39,19 +39,36 @@ class FlowModel:
 
     def flow(self, duty: Duty, pipe: Pipe | None) -> Flow:
         """Isothermal, without stations."""
+        return replace(self._uncapped(duty, pipe), p_max=duty.maximum)  # type: ignore[call-arg]
+
+    def _uncapped(self, duty: Duty, pipe: Pipe | None) -> Flow:
         limits, fluid = (duty.p_in, duty.p_out, duty.minimum), duty.fluid
+        if fluid.dense and duty.p_in is None:  # only the drop is asked for
+            fluid = fluid.held(None, duty.temperature)
         if self.name == "coefficients":
             return GivenCoefficients(*limits, self.per_length, self.per_ups)
         if pipe is None:
             raise InputError("A pressure drop needs a pipe. Give its size (INNER_DIAMETER).")
         both = (*limits, pipe.inner_diameter, (duty.rate or 0.0) / fluid.standard_density)
         if fluid.density:
-            return Liquid(*both, fluid, pipe.roughness, self.miller)
+            return Liquid(*both, fluid, pipe.roughness, self.miller, duty.temperature)
         liquid = duty.liquid or USUAL_LIQUID
         liquid_rate = (duty.liquid_rate or 0.0) / liquid.density
+        if self.name in ("flanigan", "beggs-brill") and fluid.dense:
+            raise InputError(
+                f"The {fluid.title} is dense at the inlet, and so one phase. Choose the flow model Gas."
+            )
         if self.name == "flanigan":
             gravity = fluid.gravity or fluid.molar_mass / AIR_MOLAR_MASS
-            return Flanigan(*both, liquid_rate, gravity, liquid.density, duty.temperature, fluid.z)
+            return Flanigan(
+                *both,
+                liquid_rate,
+                gravity,
+                liquid.density,
+                duty.temperature,
+                fluid.z,
+                None if fluid.gravity else fluid,
+            )
         if self.name == "beggs-brill" or duty.liquid is not None:
             return BeggsBrill(
                 *both, fluid, duty.temperature, pipe.roughness, liquid_rate=liquid_rate, liquid=liquid
@@ -60,6 +77,10 @@ class FlowModel:
 
     def gas_line(self, profile: Profile, duty: Duty, pipe: Pipe) -> GasLine:
         """For the thermal model and the simulator."""
+        if duty.fluid.density:
+            raise InputError(
+                f"The {duty.fluid.title} is a liquid, which needs pumps. Use 'Design pump stations'."
+            )
         friction = replace(self.friction, roughness=pipe.roughness)
         return GasLine(
             profile.chainage,

@@ -43,6 +43,14 @@ class Pipe:
         """The specified minimum yield strength of its API 5L grade, in Pa."""
         return SMYS_KSI[self.grade] * 1e3 * PSI
 
+    def maop(self, design_factor: float = 0.72) -> float:
+        """By Barlow, P = 2 S t F / D (49 CFR 192.105), as an absolute pressure."""
+        if not self.wall:
+            raise InputError(
+                "The MAOP needs a wall. Name the pipe with one, as in NPS 24 STD or 610 x 9.5 mm."
+            )
+        return 2 * self.smys * self.wall * design_factor / self.outside_diameter + ATMOSPHERE
+
     def wall_needed(self, pressure: Any, design_factor: float = 0.72) -> Any:
         """Barlow: t = p D / (2 F S), with gauge p and outside D = bore + 2t, so t = p · bore / 2(F S − p).
 

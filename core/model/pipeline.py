@@ -83,7 +83,10 @@ class Pipeline:
                 )
                 state, repeats = leaving, stretches.repeats(station)
         along = Along.joined(parts)
-        along.p_min[:], along.p_max[:] = duty.minimum, duty.p_max or np.inf
+        along.p_min[:], along.p_max[:] = (
+            duty.minimum,
+            duty.maximum if self.model.name != "thermal" else duty.p_max or np.inf,
+        )
         for station in self.stations:
             if station.p_min or station.p_max:
                 here = slice(
@@ -91,5 +94,9 @@ class Pipeline:
                 )
                 along.p_min[here.start] = max(along.p_min[here.start], station.p_min or 0.0)
                 along.p_max[here] = np.minimum(along.p_max[here], station.p_max or np.inf)
-        breaches = [] if duty.p_in is None else pressure_breaches(along, duty.p_out, self.profile)
+        breaches = (
+            []
+            if duty.p_in is None
+            else pressure_breaches(along, duty.p_out, self.profile, (duty.fluid, duty.temperature))
+        )
         return Assessment(along, tuple(passages), tuple(breaches), self.bill)

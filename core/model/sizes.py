@@ -10,15 +10,17 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..inputs.numerals import split_number
-from ..inputs.units import INCH, MM, parse
+from ..inputs.units import INCH, MM, named_unit, parse
 
 SMALLEST_BORE = 0.005
 LARGEST_BORE = 3.0
 _LARGEST_IN_INCHES = 48  # of the sizes that a bare number is likely to mean
 _NAME = re.compile(
-    r"NPS\s*(?P<size>(?:\d+[ -])?\d/[1-9]|\d+(?:[.,]\d+)?)\s*(?:\"|IN\b)?[\s,-]*"
-    r"(?:SCH(?:EDULE)?\.?)?\s*(?P<schedule>\w*)"
+    r"(?P<system>NPS|DN)?\s*(?P<size>(?:\d+[ -])?\d/[1-9]|\d+(?:[.,]\d+)?)\s*(?:[\"″”]|IN(?:CH)?\b)?[\s,-]*"
+    r"(?:SCH(?:EDULE|ED)?\.?)?\s*(?P<schedule>\w*)"
 )
+_CATALOGUED = re.compile(r"^(NPS|DN)|SCH|\b(STD|X?XS)$")
+_TIMES_WALL = re.compile(r"(?P<outside>.*?[\d\"a-z])\s*[x×*]\s*(?P<wall>[\d.].*)", re.IGNORECASE)
 
 
 @cache
@@ -29,29 +31,48 @@ def standard_sizes() -> dict[float, dict[str, str]]:
 
 
 def catalogue_size(name: str) -> tuple[float, float]:
-    """Outside diameter and wall of a size such as `NPS 12 sch 40`, `NPS 1-1/2 XS` or `NPS 36 STD`."""
+    """Outside diameter and wall of a size such as `NPS 1-1/2 XS`, `24" sch 40` or `DN600`. The usual wall is STD."""
     found = _NAME.fullmatch(name.strip().upper())
     if not found:
         raise InputError(f"'{name}' is not a pipe size. Write one as NPS 12 sch 40, or give the bore.")
     size = float(sum(Fraction(part) for part in re.split("[ -]", found["size"].replace(",", "."))))
+    if found["system"] == "DN":
+        by_dn = {float(row["dn"]): nps for nps, row in standard_sizes().items()}
+        if size not in by_dn:
+            raise InputError(
+                f"DN{size:g} is not in the catalogue. Give one of DN {', '.join(f'{dn:g}' for dn in by_dn)}."
+            )
+        size = by_dn[size]
     if size not in standard_sizes():
         sizes = ", ".join(f"{known:g}" for known in standard_sizes())
         raise InputError(f"NPS {size:g} is not in the catalogue. Give the bore, or one of NPS {sizes}.")
     row = standard_sizes()[size]
     walls = {schedule: float(wall) for schedule, wall in list(row.items())[4:] if wall}
-    schedule = found["schedule"]
+    schedule = found["schedule"] or "STD"
     if schedule not in walls:
-        fault = f"has no schedule {schedule}" if schedule else "needs a schedule to fix its bore"
-        raise InputError(f"NPS {size:g} {fault}. Write NPS {size:g} sch and one of {', '.join(walls)}.")
+        raise InputError(
+            f"NPS {size:g} has no schedule {schedule}. Write NPS {size:g} sch and one of {', '.join(walls)}."
+        )
     return float(row["outside"]) * INCH, walls[schedule] * INCH
 
 
 def is_catalogue_size(text: str) -> bool:
-    return text.strip().upper().startswith("NPS")
+    """Whether the text names a pipe with its wall, and not an inner diameter."""
+    return bool(_CATALOGUED.search(text.strip().upper()) or _TIMES_WALL.fullmatch(text.strip()))
 
 
 def parse_size(text: str) -> tuple[float, float]:
     """Outside diameter and wall. A length, in mm if bare, is the bore of a pipe whose wall is not known."""
+    if found := _TIMES_WALL.fullmatch(text.strip()):
+        # As in 610 x 9.5 mm or 24" x 9.5 mm: the wall's unit serves both, unless each has one.
+        symbol = split_number(found["wall"])[1] or split_number(found["outside"])[1]
+        outside, wall = (parse(part, named_unit(symbol, [MM]) if symbol else MM) for part in found.groups())
+        if not 0 < wall < outside / 4:
+            raise InputError(
+                f"a wall of {MM.show(wall)} does not suit a pipe of {MM.show(outside)}. Check the units."
+            )
+        plausible_bore(outside - 2 * wall)
+        return outside, wall
     if is_catalogue_size(text):
         return catalogue_size(text)
     bore = parse(text, MM)

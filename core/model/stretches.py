@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..fluids.lookup import HIGHEST_PRESSURE, densities, enthalpy_at, temperature_at
+from ..fluids.lookup import HIGHEST_PRESSURE, ISOTHERM_PRESSURES, densities, enthalpy_at, temperature_at
 from ..hydraulics.gas.line import AT, BORE, HEIGHT, Joint, joint_nodes
 from ..hydraulics.gas.stepping import march_states, stepping_grid
 from .assessment import Along, along_march
@@ -43,23 +43,36 @@ class Stretches:
         """The samples of a stretch, and the state at its end, past any side flow there."""
         samples = slice(self._bounds[index], self._bounds[index + 1] + 1)
         kp, elevation, duty = self._kp[samples], self._elevation[samples], self._duty
-        flow = self._model.flow(replace(duty, rate=state.mass_flow, p_in=state.pressure), pipe)
+        ran_out = duty.p_in is not None and not state.pressure > 0
+        flow = self._model.flow(
+            replace(
+                duty,
+                rate=state.mass_flow,
+                p_in=None if duty.p_in is None else max(np.nan_to_num(state.pressure), 1.0),
+            ),
+            pipe,
+        )
         along = along_march(flow, kp, elevation, flow.march(np.diff(kp), np.diff(elevation)))
         along.temperature[:], along.mass_flow[:] = duty.temperature, state.mass_flow
-        along.density[:] = duty.fluid.density or np.nan
+        along.pressure[:] *= np.nan if ran_out else 1.0
+        along.density[:] = self._density(along.pressure)
         joining = self.stations[index].side_flow if index < len(self.stations) else 0.0
         return along, FlowState(float(along.pressure[-1]), state.temperature, state.mass_flow + joining)
 
     def through(self, station: Station, state: FlowState) -> tuple[float, FlowState]:
         """The discharge pressure, and the state that leaves. Pumps add η P / q (Bolkan 1991, Eqs. 3.2 and 3.7)."""
-        lift = (
-            station.efficiency * station.power * self._duty.fluid.density / state.mass_flow
-            if station.power
-            else 0.0
-        )
-        discharge = state.pressure + lift
+        discharge = state.pressure
+        for _ in range(3 if station.power else 0):  # the density is that halfway through the pump
+            volume_flow = state.mass_flow / self._density((state.pressure + discharge) / 2)
+            discharge = state.pressure + float(station.efficiency * station.power / volume_flow)
         return discharge, state._replace(
             pressure=min(discharge, np.inf if station.outlet is None else station.outlet)
+        )
+
+    def _density(self, pressure: Any) -> Any:
+        fluid = self._duty.fluid
+        return fluid.density or pressure / np.interp(
+            pressure, ISOTHERM_PRESSURES, fluid.isotherm(self._duty.temperature)[:, 0]
         )
 
 

@@ -132,7 +132,9 @@ def _at_bends(rules: Rules, route: Route) -> Iterator[Breach]:
 def _of_pressure(terms: Terms, route: Route) -> list[Breach]:
     if terms.flow is None or route.shortfall <= 0:
         return []
-    return pressure_breaches(route.along(terms.flow), terms.flow.p_out, route.profile, slack=-1e-6)
+    return pressure_breaches(
+        route.along(terms.flow), terms.flow.p_out, route.profile, terms.flow.phase(), slack=-1e-6
+    )
 
 
 def _beyond(what: str, angle: float, limit: float | None) -> str:

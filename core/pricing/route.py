@@ -70,7 +70,7 @@ class Route:
     @property
     def broken_rules(self) -> tuple[Breach, ...]:
         """The breaches other than of the pressure limit."""
-        return tuple(breach for breach in self.breaches if breach.rule not in ("P_IN", "P_OUT"))
+        return tuple(breach for breach in self.breaches if breach.rule not in ("P_IN", "P_OUT", "P_MAX"))
 
 
 COST_LABELS = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -37,6 +38,9 @@ PRICES = (
 class DesignBasis:
     values: Mapping[str, Any] = field(default_factory=dict)  # SI, by the names in ENTRIES
     source: str = ""  # the layer that it was read from
+    derived: Mapping[str, float] = field(
+        default_factory=dict
+    )  # what follows from the values, and is only shown
 
     @classmethod
     def of(cls, duty: Duty | None, pipe: Pipe | None, model: FlowModel, **more: Any) -> DesignBasis:
@@ -49,13 +53,14 @@ class DesignBasis:
             values.update(
                 INNER_DIAMETER=pipe.inner_diameter, WALL=pipe.wall or None, ROUGHNESS=pipe.roughness
             )
-        return cls({name: value for name, value in {**values, **more}.items() if value is not None})
+        values = {name: value for name, value in {**values, **more}.items() if value is not None}
+        return cls(values, derived=_derived(duty, values) if duty else {})
 
     @classmethod
     def read(cls, layer: Layer, columns: Mapping[str, Field] | None = None) -> DesignBasis:
         """Of any release. A value in one of the `columns` counts, so that users can edit it there."""
         table = Table(layer)
-        values = _unpacked(table)
+        values, derived = _unpacked(table)
         for name, column in (columns or {}).items():
             cells = (
                 table.texts(column.name, required=False)
@@ -63,25 +68,28 @@ class DesignBasis:
                 else table.amounts(column.name, column.unit)
             )
             cell = next((cell for cell in cells if cell is not None), None)
-            if cell is None:
+            if cell is None or (name in derived and math.isclose(float(cell), derived[name], rel_tol=1e-6)):
                 continue
             if column.kind is int and cell not in range(2 + (name == "FLOW_EQUATION")):
                 raise InputError(
                     f"The stations' field {column.name} holds {cell:g}, which is no choice. Empty it."
                 )
             values[name] = column.kind(cell)
+            if name.endswith("_RATE"):
+                values.pop("MASS_RATE", None)
         return cls(values, layer.name)
 
     def record(self, columns: Mapping[str, Field] | None = None) -> dict[str, Any]:
         """The fields that store it."""
-        short = {
-            name: float(f"{value:.15g}") if isinstance(value, float) else value
-            for name, value in self.values.items()
-        }
-        text = json.dumps({"version": VERSION, **short}, separators=(",", ":"))
+        shown = {name: value for name, value in self.derived.items() if name in (columns or ())}
+        content = {"version": VERSION, **_short(self.values), **({"derived": _short(shown)} if shown else {})}
+        # A format may trim the spaces at the ends of a piece.
+        text = json.dumps(content, separators=(",", ":")).replace(" ", r"\u0020")
         cuts = [*range(0, len(BASIS) * LONGEST_TEXT, LONGEST_TEXT), None]
         record = {part.name: text[first:last] or None for part, first, last in zip(BASIS, cuts, cuts[1:])}
-        return record | {column.name: self.values.get(name) for name, column in (columns or {}).items()}
+        return record | {
+            column.name: self.values.get(name, shown.get(name)) for name, column in (columns or {}).items()
+        }
 
 
 def price_values(costs: CostModel) -> dict[str, float | None]:
@@ -90,28 +98,49 @@ def price_values(costs: CostModel) -> dict[str, float | None]:
 
 
 def _of_duty(duty: Duty) -> dict[str, Any]:
+    fluid = duty.fluid
     values: dict[str, Any] = {
         name.upper(): getattr(duty, name) for name in ("p_in", "p_out", "p_min", "p_max", "temperature")
     }
-    for fluid, rate in ((duty.fluid, duty.rate), (duty.liquid, duty.liquid_rate)):
-        if fluid is None:
+    values["PHASE"] = (
+        "liquid" if fluid.density else "dense" if fluid.dense else "two-phase" if duty.liquid else "gas"
+    )
+    for each, rate in ((duty.liquid, duty.liquid_rate), (fluid, duty.rate)):
+        if each is None:
             continue
-        volume = None if rate is None else rate / fluid.standard_density
-        if fluid.density:
-            values.update(LIQUID_RATE=volume, LIQUID_DENSITY=fluid.density, LIQUID_VISCOSITY=fluid.viscosity)
-            continue
-        values.update(
-            GAS_RATE=volume,
-            GAS_GRAVITY=fluid.gravity,
-            Z_FACTOR=fluid.z,
-            GAS_VISCOSITY=fluid.viscosity or None,
-        )
-        if fluid.composition:
-            values.update(
-                COMPOSITION=composition_text(fluid.composition, LONGEST_TEXT),
-                STATE_EQUATION=int(fluid.detail),
+        own: dict[str, Any] = {"FLUID": each.data and each.data.key, "VAPOUR_PRESSURE": each.vapour_pressure}
+        viscosity = None if "viscosity" in each.derived else each.viscosity or None
+        if each.density:
+            own.update(
+                LIQUID_DENSITY=None if "density" in each.derived else each.density, LIQUID_VISCOSITY=viscosity
             )
+        else:
+            own.update(GAS_GRAVITY=each.gravity, Z_FACTOR=each.z, GAS_VISCOSITY=viscosity)
+        if each.composition:
+            own.update(
+                COMPOSITION=composition_text(each.composition, LONGEST_TEXT), STATE_EQUATION=int(each.detail)
+            )
+        if rate is not None and each.dense and not each.density:
+            own.update(MASS_RATE=rate)
+        elif rate is not None:
+            own["LIQUID_RATE" if each.density else "GAS_RATE"] = rate / each.standard_density
+        values.update(own)
     return values
+
+
+def _derived(duty: Duty, values: Mapping[str, Any]) -> dict[str, float]:
+    if not duty.is_liquid:
+        return {}
+    liquid, rate = duty.fluid.held(duty.p_in, duty.temperature), duty.rate or 0.0
+    found = {"LIQUID_DENSITY": liquid.density, "LIQUID_VISCOSITY": liquid.viscosity, "P_MIN": duty.minimum}
+    found.update(LIQUID_RATE=rate / liquid.density, GAS_RATE=rate / duty.fluid.standard_density)
+    return {name: value for name, value in found.items() if name not in values}
+
+
+def _short(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: float(f"{value:.15g}") if isinstance(value, float) else value for name, value in values.items()
+    }
 
 
 def _of_gas_model(model: FlowModel) -> dict[str, Any]:
@@ -127,12 +156,12 @@ def _of_gas_model(model: FlowModel) -> dict[str, Any]:
     return values
 
 
-def _unpacked(table: Table) -> dict[str, Any]:
-    # A piece may begin or end in a space, which a format may trim. No value depends on one.
+def _unpacked(table: Table) -> tuple[dict[str, Any], dict[str, float]]:
+    """The values, and what was derived from them."""
     pieces = zip(*(table.texts(part.name, required=False) for part in BASIS))
     text = next((text for row in pieces if (text := "".join(filter(None, row))).startswith("{")), None)
     if text is None:
-        return {}
+        return {}, {}
     name, version = table.layer.name, re.match(r'{\s*"version":\s*(\d+)', text)
     if version and int(version[1]) > VERSION:
         raise InputError(
@@ -140,7 +169,9 @@ def _unpacked(table: Table) -> dict[str, Any]:
             f"this version reads up to {VERSION}. Upgrade Pipeplan, or delete the field 'basis' and type the values."
         )
     try:
-        return {key: ENTRIES[key].kind(value) for key, value in json.loads(text).items() if key != "version"}
+        content = json.loads(text)
+        derived, _ = content.pop("derived", {}), content.pop("version")
+        return {key: ENTRIES[key].kind(value) for key, value in content.items()}, derived
     except (ValueError, KeyError, TypeError):
         raise InputError(
             f"The design basis of '{name}' is damaged or cut short. Keep all its fields named 'basis', or delete "

@@ -17,6 +17,8 @@ BASIS = tuple(
 ENTRIES = {
     entry.name: entry
     for entry in (
+        Field("FLUID", "Fluid", kind=str),
+        Field("PHASE", "Phase", kind=str),
         Field("COMPOSITION", "Composition", kind=str),
         Field("STATE_EQUATION", "Equation of state", kind=int),
         Field("GAS_GRAVITY", "Gas gravity"),
@@ -26,6 +28,8 @@ ENTRIES = {
         Field("LIQUID_VISCOSITY", "Liquid viscosity", units.MPA_S),
         Field("SURFACE_TENSION", "Surface tension", units.MN_PER_M),
         Field("TEMPERATURE", "Temperature", units.CELSIUS),
+        Field("VAPOUR_PRESSURE", "Vapour pressure", units.KPA),
+        Field("MASS_RATE", "Mass rate", units.KG_PER_S),
         Field("GAS_RATE", "Gas rate", units.SM3_PER_DAY),
         Field("LIQUID_RATE", "Liquid rate", units.M3_PER_DAY),
         Field("P_IN", "Inlet pressure", units.KPA),

@@ -15,6 +15,7 @@ from ..inputs.layer import Layer
 from ..inputs.tables import Table
 from ..inputs.units import HOURS, KG_PER_S, KPA, MM, SM3_PER_DAY
 from ..model.pipe import Pipe
+from ..model.sizes import is_catalogue_size
 
 _SUDDEN = 1.0  # s; two rows at one time make a change this quick
 _SAME_PLACE = 1.0  # m
@@ -47,7 +48,7 @@ def bore_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Join
     table, joints = Table(layer, ("diameter",)), []
     for row, at in places:
         text = table.texts("diameter")[row] or ""
-        amount = None if text[:1].isalpha() else table.amount("diameter", row, MM, required=True)
+        amount = None if is_catalogue_size(text) else table.amount("diameter", row, MM, required=True)
         try:
             # A column of bare numbers that are really inches is refused like a typed one.
             joints.append(

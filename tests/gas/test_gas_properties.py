@@ -147,10 +147,10 @@ def test_without_pyaga8_a_composition_says_what_to_install(monkeypatch):
     [("propane=100", 300.0, 0.998e6), ("CO2=100", 273.15, 3.485e6), ("C1=98; H2O=2", 323.15, 12.35e3 / 0.02)],
 )
 def test_condensation_begins_at_the_known_vapour_pressure(text, temperature, dew):
-    from pipeplan.core.hydraulics.gas.validity import _is_liquid
-
     gas, states = mixture(text), (dew * np.array([0.75, 1.25]), np.full(2, temperature))
-    assert list(condenses(gas.composition, *states) | _is_liquid(gas, *states)) == [False, True]
+    assert list(
+        condenses(gas.composition, *states) | [gas.phase_at(*state) == "liquid" for state in zip(*states)]
+    ) == [False, True]
 
 
 def test_doubtful_states_are_named_with_their_place():

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InfeasibleError, InputError
 from ...fluids.components import label
 from ...fluids.fluid import Fluid
-from ...fluids.lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST, densities
-from ...fluids.natural_gas import z_warnings
-from ...fluids.phases import condenses, is_liquid
-from ...inputs.units import CELSIUS, KM, KPA
+from ...fluids.lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST
+from ...fluids.phases import condenses
+from ...inputs.units import CELSIUS, KM, KPA, KPA_DROP, show_kp
 
+_DENSE_ABOVE = 0.85  # of the critical temperature; a colder liquid barely compresses, and needs pumps
 LOWEST_PRESSURE = 1e5  # a line that falls below the atmosphere delivers nothing
-_RICH_GRAVITY = 0.75
 # The range of pipeline-quality gas in ISO 12213-2, in mole fractions.
 _DETAIL_SHARES = {"nitrogen": 0.2, "carbon_dioxide": 0.2, "ethane": 0.1, "propane": 0.035, "hydrogen": 0.1}
 
@@ -28,9 +27,37 @@ def check_given(gas: Fluid, pressure: float, temperature: float) -> None:
     state = f"{KPA.show(pressure)} and {CELSIUS.show(temperature)}"
     if not (LOWEST_PRESSURE <= pressure <= HIGHEST_PRESSURE and COLDEST < temperature < HOTTEST):
         raise InputError(f"{state} is outside the range of the gas equations, {RANGE}. Check the units.")
-    if gas.composition and _is_liquid(gas, np.array([pressure]), np.array([temperature]))[0]:
+    saturation = gas.saturation(temperature)
+    if (
+        saturation
+        and pressure > saturation[0]
+        and not (gas.dense and temperature > _DENSE_ABOVE * gas.critical[1])
+    ):
         raise InputError(
-            f"At {state} this fluid would condense to a liquid. Check the composition, or treat it as a liquid line."
+            f"At {state} the {gas.title} would condense to a liquid. Keep it below "
+            f"{KPA.suggest(saturation[0], up=False)}, or treat it as a liquid line."
+        )
+
+
+def refuse_phase_change(gas: Fluid, at: np.ndarray, pressure: np.ndarray, temperature: np.ndarray) -> None:
+    """Name the first of these states at which a gas condenses, or a dense fluid boils, and what would do."""
+    warmest = min(temperature.max(), gas.critical[1] * (1.03 if gas.composition else 0.99999))
+    if gas.gravity is not None or temperature.min() > warmest:
+        return
+    tried = np.unique(np.linspace(temperature.min(), warmest, 6 if gas.composition else 60))
+    known = [(warmth, pair[bool(gas.dense)]) for warmth in tried.tolist() if (pair := gas.saturation(warmth))]
+    if not known:
+        return
+    limit = np.interp(temperature, *np.array(known).T, right=np.nan)
+    beyond = np.nan_to_num((limit - pressure) * (1 if gas.dense else -1), nan=-1.0)
+    if beyond.max() > 0:
+        first, worst = int((beyond > 0).argmax()), int(beyond.argmax())
+        change, side, cure = ("boil", "above", "Raise") if gas.dense else ("condense", "below", "Lower")
+        raise InfeasibleError(
+            f"The {gas.title} would {change} at {show_kp(at[first])}, at {KPA.show(pressure[first])} and "
+            f"{CELSIUS.show(temperature[first], 1)}. {cure} the pressure by at least "
+            f"{KPA_DROP.suggest(beyond[worst], up=True)}, so that it stays {side} {KPA.show(limit[worst])} at "
+            f"{show_kp(at[worst])}."
         )
 
 
@@ -42,23 +69,19 @@ def state_warnings(gas: Fluid, at: np.ndarray, pressure: np.ndarray, temperature
         place = f"At {KM.show(at[i])} ({KPA.show(pressure[i])}, {CELSIUS.show(temperature[i], 1)})"
         return [f"{place} {text}"] if doubtful[i] else []
 
-    if gas.gravity is not None:
-        extremes = (np.argmin(temperature), np.argmax(temperature)) if gas.z is None else ()
-        found = [
-            f"At {KM.show(at[i])}: {text}"
+    if not gas.composition:
+        extremes = np.argmax(temperature), np.argmin(temperature)
+        doubts = {
+            text[:20]: f"At {show_kp(at[i])}: {text}"
             for i in extremes
-            for text in z_warnings(pressure[i], temperature[i], gas.gravity)
-        ][:1]
-        if gas.gravity > _RICH_GRAVITY:
-            found.append(
-                f"A gas of gravity {gas.gravity:g} may condense. Give its COMPOSITION to have that checked."
-            )
-        return found
+            for text in gas.doubts(pressure[i], temperature[i])
+        }
+        return list(doubts.values())
     # Neighbouring states are alike, so one of each kind is tested.
     kinds = np.column_stack([np.round(50 * np.log(pressure)), np.round(4 * temperature)])
     _, sample = np.unique(kinds, axis=0, return_index=True)
-    wet = _is_liquid(gas, pressure, temperature)
-    wet[sample] |= condenses(gas.composition, pressure[sample], temperature[sample])
+    wet = np.zeros(len(at), bool)
+    wet[sample] = condenses(gas.composition, pressure[sample], temperature[sample])
     found = first(wet, "the gas would condense. The figures ignore the liquid, so the true drop is larger.")
     if not gas.detail:
         return found + first(
@@ -73,7 +96,3 @@ def state_warnings(gas: Fluid, at: np.ndarray, pressure: np.ndarray, temperature
         for part, share in gas.composition
         if share > _DETAIL_SHARES.get(part.name, 1.0)
     ]
-
-
-def _is_liquid(gas: Fluid, pressure: np.ndarray, temperature: np.ndarray) -> np.ndarray:
-    return is_liquid(gas.composition, densities(gas.table, pressure, temperature), pressure, temperature)

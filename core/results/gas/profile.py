@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...fluids.fluid import Fluid
 from ...hydraulics.erosion import erosion_warnings
-from ...hydraulics.gas.validity import state_warnings
+from ...hydraulics.gas.validity import refuse_phase_change, state_warnings
 from ...inputs.units import CELSIUS, KM, M_PER_S
 from ...model.assessment import Along
 from ...progress import Progress
@@ -23,6 +23,7 @@ def gas_charts(columns: Columns, when: str = "") -> list[Chart]:
 
 
 def warn_of_states(gas: Fluid, along: Along, progress: Progress) -> None:
+    refuse_phase_change(gas, along.kp, along.pressure, along.temperature)
     worst = (along.density * along.velocity**2).argmax()
     doubts = state_warnings(gas, along.kp, along.pressure, along.temperature)
     for text in (*doubts, *erosion_warnings(abs(along.velocity[worst]), along.density[worst])):

@@ -10,6 +10,7 @@ from ...inputs.units import KM, KPA, KW, MM
 from ...progress import Progress
 from ...stations.pumps import studies
 from ...stations.pumps.cautions import cautions
+from ...stations.pumps.dense import caveat
 from ...stations.pumps.design import PumpDesign, PumpDesigns, PumpProblem
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from ..profile import Columns, total_figures
@@ -40,7 +41,7 @@ def design_outcome(
     walls = Series("Wall needed", path["km"], path["wall_mm"])
     outcome = Outcome(
         plan.system.branches[0].line.crs,
-        _quality(problem, design),
+        _quality(problem, design) + caveat(plan.system),
         layers={
             "OUTPUT": station_rows(plan, pipelines, assessed, own),
             "PROFILE": profile_rows(plan, samples),

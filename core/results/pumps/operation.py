@@ -11,6 +11,7 @@ from ...model.costs import CostModel
 from ...model.pipe import Pipe
 from ...progress import Progress
 from ...stations.pumps.built import BuiltLine
+from ...stations.pumps.dense import caveat
 from ...stations.pumps.operation import OperationProblem
 from ...stations.pumps.passed import show_pumps
 from ...stations.pumps.plan import PumpPlan
@@ -52,7 +53,7 @@ def operation_outcome(
     power = sum(_power(step.running) * step.duration for step in steps) * repeats / YEAR
     outcome = Outcome(
         line.system.branches[0].line.crs,
-        _quality(problem, operation),
+        _quality(problem, operation) + caveat(plan.system),
         layers={
             "OUTPUT": station_rows(plan, pipelines, assessed, own),
             "PROFILE": profile_rows(plan, samples),

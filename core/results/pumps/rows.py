@@ -56,9 +56,9 @@ def station_rows(
             }
         )
     system, notes = plan.system, sites[len(records) :]
-    duty = replace(
-        system.duty, rate=inflow(system.branches) * system.fluid.density, p_min=system.limits.p_min
-    )
+    duty = replace(system.duty, rate=inflow(system.branches) * system.fluid.density)
+    if not duty.vapour_pressure:  # else it follows the fluid
+        duty = replace(duty, p_min=system.limits.p_min)
     more = {
         "ROUGHNESS": system.roughness,
         "EFFICIENCY": system.efficiency,
@@ -84,7 +84,7 @@ def samples_of(
             "branch": np.full(len(weight), branch + 1),
             "head_m": along.elevation + (along.pressure - ATMOSPHERE) / weight,
             "limit_m": along.elevation + (plan.system.limits.p_max - ATMOSPHERE) / weight,
-            "flow_m3d": along.mass_flow / along.density,
+            "flow_m3d": along.mass_flow / plan.system.fluid.density,
             "section": np.searchsorted(departures, np.arange(len(weight)), "right"),
         }
         samples.append(columns_of(along) | more)

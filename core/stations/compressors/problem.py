@@ -12,15 +12,17 @@ from ...errors import InputError
 from ...fluids.lookup import HOTTEST
 from ...hydraulics.gas.line import GasLine, Joint
 from ...hydraulics.gas.validity import LOWEST_PRESSURE, check_given
-from ...inputs.units import KM
+from ...inputs.units import CELSIUS, KM, KPA
 from ...model.costs import CostModel
-from ...model.duty import Duty, Limits
+from ...model.duty import Duty, Limits, with_margin
 from ...model.flow_model import FlowModel
 from ...model.pipe import Pipe
 from ...model.pipeline import Pipeline
 from ...model.profile import Profile
 from ...model.station import Station
 from .machines import IDLE_HEAT, DesignPoint, Fleet
+
+_BELOW_DEW = 0.9  # share of the dew pressure up to which a gas is compressed; an assumption
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,8 @@ class CompressorProblem:
     margin: float = 0.0  # Pa kept above the least pressures
 
     def __post_init__(self) -> None:
-        for pressure in (self.limits.p_in, self.limits.p_max):
-            check_given(self.duty.fluid, pressure, self.duty.temperature)
+        for pressure in (self.duty.limits.p_in, self.limits.p_max):
+            check_given(self.line.gas, pressure, self.duty.temperature)
         if not self.inflow > 0:
             raise InputError("The gas rate must be more than 0.")
         for one, other in zip(self.stations, self.stations[1:]):
@@ -102,7 +104,28 @@ class CompressorProblem:
 
     @cached_property
     def limits(self) -> Limits:
-        return self.duty.limits._replace(p_min=self.duty.minimum or LOWEST_PRESSURE)
+        """Also those that keep the phase, at the inlet's temperature and at the ground's."""
+        limits, fluid = self.duty.limits._replace(p_min=self.duty.minimum or LOWEST_PRESSURE), self.duty.fluid
+        coldest, warmest = sorted((self.duty.temperature, self.line.ambient))
+        if fluid.dense:
+            if (
+                self.duty.p_min is not None
+                or (saturation := fluid.saturation(warmest) or fluid.saturation(coldest)) is None
+            ):
+                return limits
+            boiling = saturation[1] if fluid.saturation(warmest) else fluid.critical[0]
+            return limits._replace(p_min=min(max(limits.p_min, with_margin(boiling)), limits.p_in))
+        if (saturation := fluid.saturation(coldest)) is None:
+            return limits
+        if max(limits.p_in, limits.p_out) >= saturation[0]:
+            raise InputError(
+                f"The {fluid.title} enters as a gas, and at {CELSIUS.show(coldest)} would condense above "
+                f"{KPA.show(saturation[0])}. Keep P_IN and P_OUT below that, or let it enter dense, above "
+                f"{KPA.suggest(with_margin(fluid.critical[0]), up=True)}."
+            )
+        return limits._replace(
+            p_max=min(limits.p_max, max(_BELOW_DEW * saturation[0], limits.p_in, limits.p_out * 1.01))
+        )
 
     @property
     def inflow(self) -> float:

@@ -35,11 +35,18 @@ class DiscretisedBranch:
         # The samples at which runs begin and end.
         self.bounds = np.concatenate([[0], np.searchsorted(self.at, self.stop_at), [len(self.at) - 1]])
         self.lengths = np.diff(self.at[self.bounds])
-        self.flows = self._flows()  # of each run; stop k pumps the flow of run k + 1
-        self.fluids = [*(fluid for _, fluid in system.batches), system.fluid]
+        line_fluid = system.stand_in or system.fluid
+        self.flows = self._flows() * (
+            system.fluid.density / line_fluid.density
+        )  # of each run; stop k pumps the flow of run k + 1
+        self.fluids = [*(fluid for _, fluid in system.batches), line_fluid]
         self._run = np.repeat(np.arange(len(stops) + 1), np.diff(self.bounds))  # of each step between samples
         self._fluid = np.searchsorted(reaches, self.at[:-1], side="right")
         limits = system.limits
+        low, high = system.margins
+        # The inlet's pressure is certain, and so needs no margin.
+        self._lowest, self._highest = limits.p_min + low * (self.at > 0), limits.p_max - high * (self.at > 0)
+        inland = np.append(self.stop_at > 0, True)
         self.suction = np.array([max(limits.p_min, site.p_min or 0.0) for site in self.sites])
         self.discharge = np.array([min(limits.p_max, site.p_max or np.inf) for site in self.sites])
         home = np.array([stop.home for stop in stops], dtype=bool)
@@ -47,6 +54,8 @@ class DiscretisedBranch:
         # The limits at the end of each run.
         self.floors = np.append(np.where(home, self.suction, limits.p_min), max(limits.p_min, delivery))
         self.ceilings = np.append(np.where(home, self.discharge, limits.p_max), limits.p_max)
+        self.floors, self.ceilings = self.floors + low * inland, self.ceilings - high * inland
+        self.suction, self.discharge = self.suction + low * inland[:-1], self.discharge - high
 
     def conditions(self, bores: np.ndarray) -> tuple[list[tuple[float, float, Fluid]], np.ndarray]:
         """The distinct sets of flow, bore and liquid, given each run's bore; and which holds on each step."""
@@ -69,10 +78,10 @@ class DiscretisedBranch:
         return np.append(0.0, np.cumsum(steps))
 
     def runs(self, bores: np.ndarray) -> Runs:
-        losses, limits = self.losses(bores), self.system.limits
+        losses = self.losses(bores)
         first, last = losses[self.bounds[:-1]], losses[self.bounds[1:]]
-        least = np.maximum(np.maximum.reduceat(losses, self.bounds[:-1]) + limits.p_min, last + self.floors)
-        most = np.minimum(np.minimum.reduceat(losses, self.bounds[:-1]) + limits.p_max, last + self.ceilings)
+        least = np.maximum(np.maximum.reduceat(losses + self._lowest, self.bounds[:-1]), last + self.floors)
+        most = np.minimum(np.minimum.reduceat(losses + self._highest, self.bounds[:-1]), last + self.ceilings)
         return Runs(last - first, least - first, most - first)
 
     def boost(self, stop: int, power: float) -> float:

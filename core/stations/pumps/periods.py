@@ -107,7 +107,7 @@ def _fluid(amounts: dict[str, float], name: str | None, like: Fluid) -> Fluid:
             f"the density is {KG_PER_M3.show(density)}. Give one in kg/m³, not a specific gravity."
         )
     same = (density, viscosity) == (like.density, like.viscosity)
-    return Fluid.liquid(density, viscosity, name or (like.name if same else ""))
+    return replace(like, name=name or like.name) if same else Fluid.liquid(density, viscosity, name or "")
 
 
 def _times(table: Table, rows: list[int]) -> list[tuple[float, float]]:

@@ -12,6 +12,7 @@ from ...inputs.units import HOURS
 from ...progress import Progress
 from .batches import advanced, arrivals, entering, travel_times, with_entering
 from .cautions import cautions
+from .dense import checked_in_full
 from .network import with_inflow
 from .operation import Moment, OperationProblem, running_in
 from .periods import Period
@@ -137,9 +138,14 @@ class _Planner:
 
     def _solved(self, problem: OperationProblem, system: LiquidSystem, now: float) -> tuple[Moment, PumpPlan]:
         when = f"At {HOURS.show(now)} of the schedule: " if self.timed or system.batches else ""
-        try:
+
+        def best(system: LiquidSystem) -> tuple[tuple[Moment, float], PumpPlan]:
             moment = Moment(problem, system)
             plan, gap = moment.best(self.progress.quiet())
+            return (moment, gap), plan
+
+        try:
+            (moment, gap), plan = checked_in_full(system, best)
         except (InfeasibleError, InputError) as error:
             raise type(error)(f"{when}{error}") from None
         self.done.gap = max(self.done.gap, gap)

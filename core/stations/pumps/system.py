@@ -31,6 +31,9 @@ class LiquidSystem:
         tuple[float, Fluid], ...
     ] = ()  # from the inlet on, how far each reaches; `fluid` lies beyond
     reverse: bool = False  # whether the flow is against the way the route is drawn
+    # For a dense fluid: the liquid that the search takes for it, and the Pa that it keeps clear of each limit.
+    stand_in: Fluid | None = None
+    margins: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
         if not 0 < self.efficiency <= 1:
