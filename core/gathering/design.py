@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InfeasibleError
-from ..inputs.units import KPA, M_PER_S
+from ..hydraulics.wording import ceiling_of
+from ..inputs.units import KPA, KPA_DROP, M_PER_S, show_kp
 from ..progress import Progress
 from .flows import WellFlows
 from .sizing import PipeSizing, size
@@ -48,7 +49,7 @@ class NetworkDesign:
     @property
     def rank(self) -> tuple[int, float]:
         """Less is better: the number of limits that fail, then the cost."""
-        return 0 if self.sizing is None else int((self.sizing.excess > 0).sum()), self.cost
+        return 0 if self.sizing is None else self.sizing.failures, self.cost
 
     @property
     def pressures(self) -> np.ndarray:
@@ -100,6 +101,8 @@ _SLACK = (
 
 def _failure(sizing: PipeSizing, wells: Wells, progress: Progress) -> str:
     model, hydraulics = sizing.pressures, sizing.pressures.hydraulics
+    if (sizing.excess <= 0).all():
+        return _above_maximum(sizing, wells)
     excess = sizing.excess[: len(wells)]
     if hydraulics.trunk_pressure is not None:
         trunk = KPA.show(hydraulics.trunk_pressure)
@@ -133,6 +136,21 @@ def _failure(sizing: PipeSizing, wells: Wells, progress: Progress) -> str:
     )
 
 
+def _above_maximum(sizing: PipeSizing, wells: Wells) -> str:
+    model, line = sizing.pressures, int(np.nanargmax(sizing.peaks[0]))
+    flow, (peak, at) = model.hydraulics.flow, sizing.peaks[:, line]
+    well = int(model.tree.accumulate(np.arange(len(wells), dtype=float), np.minimum, np.inf)[line])
+    profile, ceiling = model.layout.profiles[line], ceiling_of(flow.phase(), flow.p_max)
+    assert profile is not None
+    x, y, _ = profile.points_at(np.array([profile.chainage[-1] - at if model.injection else at]))[0]
+    lower = f"lower {'P_IN' if model.injection else 'P_OUT'} by at least {KPA_DROP.suggest(peak - flow.p_max, up=True)}"
+    cures = [f"raise P_MAX to {KPA.suggest(peak + 1e3, up=True)}"] * ("P_MAX" in ceiling) + [lower]
+    return (
+        f"No network was found that stays below {ceiling}. The pressure reaches {KPA.show(peak)} at {show_kp(at)} "
+        f"({x:.7g}, {y:.7g}) of a line that serves {wells.describe(well)}. To keep the limit, {', or '.join(cures)}."
+    )
+
+
 def _cure(sizing: PipeSizing, progress: Progress) -> str:
     """A plant pressure at which these same pipes serve every well, if there is one."""
     model = sizing.pressures
@@ -141,7 +159,7 @@ def _cure(sizing: PipeSizing, progress: Progress) -> str:
     working = 2e8 if model.injection else max(model.hydraulics.flow.p_min, 1e4)
 
     def works(pressure: float) -> bool:
-        return sizing.at_plant_level(float(model.level(pressure)), progress).feasible
+        return bool((sizing.at_plant_level(float(model.level(pressure)), progress).excess <= 0).all())
 
     if not works(working):
         return f"No pressure at the plant cures this: {other}"

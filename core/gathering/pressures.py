@@ -48,6 +48,7 @@ class Pressures:
         self.squared = duty.has_gas
         self.sign = -1.0 if duty.injection else 1.0
         self.floor = self.potential(max(hydraulics.flow.p_min, _LEAST))
+        self.ceiling = self.potential(hydraulics.flow.p_max)
         count = len(hydraulics.well_pressures)
         # A well that is shut in asks nothing of the line.
         self.limits = np.where(self.flows[:count], self.level(hydraulics.well_pressures), np.inf)
@@ -110,13 +111,27 @@ class Pressures:
         lengths, rises = profile.lengths[::way].copy(), way * profile.rises[::way]
         return lengths, rises, rises / np.maximum(lengths, 1e-300)
 
-    def loss(self, line: int, pipe: int, near: float, far: float) -> tuple[float, float]:
-        """The loss of level along a line, and the greatest up to any point of it, at about these end levels."""
+    def loss(self, line: int, pipe: int, near: float, far: float) -> tuple[float, float, float]:
+        """The loss of level along a line, and the highest and lowest up to any point, at about these end levels."""
         ends = [max(float(self.pressure(level)), _LEAST) for level in (far, near)]
         inlet, outlet = ends[::-1] if self.injection else ends
         drops = self._drops(line, pipe, inlet, outlet)
         start = self.potential(inlet)
-        return start - self.potential(inlet - drops[-1]), start - self.potential(inlet - drops.max())
+        whole, worst, least = (
+            start - self.potential(inlet - drop) for drop in (drops[-1], drops.max(), drops.min())
+        )
+        return whole, worst, least
+
+    def peaks(self, choice: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """The highest pressure along each line, and how far from its inlet that is. NaN where nothing flows."""
+        found = np.full((2, len(self.tree)), np.nan)
+        for line in self.lines:
+            far, near = self.pressure(levels[[line, self.tree.parent[line]]])
+            inlet, outlet = (near, far) if self.injection else (far, near)
+            if np.isfinite(inlet) and np.isfinite(outlet):
+                drops = self._drops(line, choice[line], max(inlet, _LEAST), outlet)
+                found[:, line] = inlet - drops.min(), self._pieces[line][0][: drops.argmin()].sum()
+        return found
 
     def levels(self, choice: np.ndarray, losses: np.ndarray, plant: float, progress: Progress) -> np.ndarray:
         """Each node's level with these pipes, from that of the plant outward. `losses` are first guesses."""
@@ -133,7 +148,7 @@ class Pressures:
         """Infinite if the line cannot pass its flow."""
         far, low, high = near + guess, -np.inf, np.inf
         for _ in range(60):
-            whole, worst = self.loss(line, pipe, near, far)
+            whole, worst, _ = self.loss(line, pipe, near, far)
             # Past a summit a gathered liquid may run slack, so the summit sets the pressure at the inlet.
             needed = near + whole if self.injection else max(near + whole, self.floor + worst)
             if abs(needed - far) <= 1e-7 * abs(far) or high - low <= 1e-7 * abs(far):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,21 @@ class PipeSizing:
 
     @property
     def feasible(self) -> bool:
-        return bool((self.excess <= 0).all())
+        return not self.failures
+
+    @property
+    def failures(self) -> int:
+        return int((self.excess > 0).sum()) + len(self.over_maximum)
+
+    @cached_property
+    def peaks(self) -> np.ndarray:
+        return self.pressures.peaks(self.pipe, self.levels)
+
+    @cached_property
+    def over_maximum(self) -> np.ndarray:
+        """The lines in which the pressure passes the maximum."""
+        p_max = self.pressures.hydraulics.flow.p_max
+        return np.flatnonzero(self.peaks[0] > p_max + 1.0) if p_max < np.inf else np.empty(0, int)
 
     @property
     def cost(self) -> float:
@@ -47,10 +62,12 @@ def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Pro
     pressures = Pressures(layout, duty, hydraulics)
     plant = float(pressures.level(hydraulics.plant_pressure))
     choices = _first_choices(pressures, plant, progress)
-    margin, tried = np.zeros(len(layout.tree)), []
+    margin, tighter, tried = np.zeros(len(layout.tree)), np.zeros(len(layout.tree)), []
     best = None
     for attempt in range(_MOST_ROUNDS):
-        pipe = replace(choices, limit=choices.limit - margin).cheapest(progress)
+        pipe = replace(
+            choices, limit=choices.limit - margin, most_near=choices.most_near - tighter[:, None]
+        ).cheapest(progress)
         hopeless = pipe is None or (best is None and attempt == _MOST_ROUNDS - 1)
         if pipe is None or hopeless:
             pipe = _least_loss(choices)
@@ -62,12 +79,23 @@ def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Pro
         tried.append(sizing)
         if sizing.feasible and (best is None or sizing.cost < best.cost):
             best = sizing
-        if (hopeless and not sizing.feasible) or (sizing.feasible and not pressures.squared):
+        # With injection, wider pipes would only add to a pressure that is too high.
+        settled = (
+            (sizing.excess <= 0).all() and not pressures.squared and (sizing.feasible or pressures.injection)
+        )
+        if settled or (hopeless and not sizing.feasible):
             break
         if attempt:  # the table has been corrected once, so what is left is its own error
             failing = (sizing.excess > 0) & np.isfinite(sizing.excess)
             margin[failing] += 2.0 ** (attempt - 1) * sizing.excess[failing]
         _correct(sizing, progress)
+        if not pressures.injection:
+            over = sizing.over_maximum
+            tighter[over] += (
+                2.0**attempt
+                * (pressures.potential(sizing.peaks[0, over]) - pressures.ceiling)
+                * bool(attempt)
+            )
     return best or tried[-1]
 
 
@@ -124,11 +152,16 @@ def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, h
 
 
 def _enter(pressures: Pressures, choices: Choices, line: int, pipe: int, near: float, far: float) -> None:
-    choices.loss[line, pipe], worst = pressures.loss(line, pipe, near, far)
+    whole, worst, least = pressures.loss(line, pipe, near, far)
+    choices.loss[line, pipe] = whole
     if pressures.injection:
         choices.most_near[line, pipe] = -(pressures.floor + worst)
     else:
         choices.least_far[line, pipe] = pressures.floor + worst
+        highest_inlet = pressures.ceiling + least  # with the line full from there on
+        choices.most_near[line, pipe] = (
+            highest_inlet - whole if pressures.floor + worst <= highest_inlet else -np.inf
+        )
 
 
 def _correct(sizing: PipeSizing, progress: Progress) -> None:

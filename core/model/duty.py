@@ -110,7 +110,12 @@ class Duty:
         return min(self.p_max or math.inf, saturation[0] if saturation else math.inf)
 
     def check_inlet(self) -> None:
-        """Refuse a liquid that enters too near boiling."""
+        """Refuse an inlet above the maximum, and a liquid that enters too near boiling."""
+        if self.p_in is not None and self.p_in > (self.p_max or math.inf):
+            raise InputError(
+                f"P_IN is {KPA.show(self.p_in)}, above P_MAX of {KPA.show(self.p_max or 0.0)}. "
+                "Lower it, or raise P_MAX."
+            )
         if (
             self.p_in is not None
             and self.vapour_pressure

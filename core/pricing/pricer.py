@@ -15,6 +15,7 @@ from ..parallel import core_count, map_on_cores
 from ..terrain.land import Land, Overlays
 from . import segment_price as column
 from .breaches import find_breaches
+from .drop_limits import DropLimits, Drops, PressurePrice
 from .features_met import find_bends, find_crossings
 from .route import Route
 from .segment_price import Gauges, price_segments
@@ -54,6 +55,8 @@ class Pricer:
             math.sin(rules.min_crossing_angle or 0.0),
         )
         self.aim_per_drop = terms.pressure_cost + (terms.objective == Objective.PRESSURE_DROP)
+        # A summit matters only where the descent gives pressure back.
+        self.summit_price = terms.pressure_price if self.gradients.per_height else PressurePrice()
         self.aim_needs_flow = bool(self.aim_per_drop) or terms.objective == Objective.INVENTORY
 
     def with_terms(self, **changes: object) -> Pricer:
@@ -80,6 +83,18 @@ class Pricer:
         chosen = (column.COST, column.DROP, column.LENGTH, column.INVENTORY)[self.terms.objective]
         return prices[..., chosen] + self.terms.pressure_cost * prices[..., column.DROP]
 
+    def limits(self, margin: float = 0.0, headroom: float = 0.0) -> DropLimits:
+        """By the flow's gradients, with a `margin` above the minimum pressures and `headroom` below the maximum."""
+        flow = self.terms.flow
+        if flow is None or flow.p_in is None:
+            return DropLimits()
+        valley = flow.p_in - flow.p_max + headroom if self.gradients.per_height else -np.inf
+        return DropLimits(flow.available - margin, flow.p_in - flow.p_min - margin, valley)
+
+    def drops(self, vertices: np.ndarray) -> Drops:
+        """Along a line in the DEM's pixels, by the flow's gradients."""
+        return Drops.priced(self.segments(np.hstack([vertices[:-1], vertices[1:]])))
+
     def route_through(self, vertices: np.ndarray) -> Route:
         """The full price of a line in the DEM's pixels."""
         return self.route(self.ground.to_world(np.asarray(vertices, dtype=float)))
@@ -103,7 +118,7 @@ class Pricer:
         march = terms.flow.march(profile.lengths, profile.rises) if terms.flow else None
         drop, inventory = (march.drop, march.inventory or 0.0) if march else (0.0, 0.0)
         objectives = (
-            sum(costs.values()) + terms.pressure_cost * drop,
+            sum(costs.values()) + terms.pressure_cost * terms.paid_drop(march),
             drop,
             profile.lengths.sum(),
             inventory,

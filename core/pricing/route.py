@@ -58,6 +58,16 @@ class Route:
         """Pa by which the pressure limit is missed; zero or less when it is met."""
         return self.march.shortfall if self.march else -np.inf
 
+    @property
+    def deficit(self) -> float:
+        """The shortfall of the pressures that must be reached."""
+        return self.march.deficit if self.march else -np.inf
+
+    @property
+    def excess(self) -> float:
+        """Pa above the maximum."""
+        return self.march.excess if self.march else -np.inf
+
     def along(self, flow: Flow | None) -> Along:
         """The state at each sample, given the flow by which the route was priced."""
         march = self.march or March(np.zeros(len(self.profile.z)), -np.inf)

@@ -22,7 +22,9 @@ INVENTORY = 15
 NO_SOIL = 16  # metres under no soil polygon
 FAULTS = 17  # the bits below
 EXCESS = 18  # how badly they are broken, roughly in metres; zero only if FAULTS is
-COLUMNS = 19
+TROUGH = 19  # the lowest DROP at a sample that the pressure rises to, or NO_TROUGH
+COLUMNS = 20
+NO_TROUGH = 1e30
 
 VOID, AVOIDED, OFF_CORRIDOR, COVER_CLOSED, RASTER_CLOSED = 1, 2, 4, 8, 16
 TOO_STEEP, SLOPE_CLOSED, SIDE_TOO_STEEP, CROSSING_CLOSED, CROSSING_SHALLOW = 32, 64, 128, 256, 512
@@ -71,7 +73,10 @@ def _add_slope(land: Overlays, gauges: Gauges, length: float, rise: float, price
     price[LENGTH] += length
     price[RISE] += rise
     price[UPS] += max(rise, 0.0)
-    price[DROP] += length * by_sine(gauges.drop, sine) + gauges.per_height * rise
+    drop = length * by_sine(gauges.drop, sine) + gauges.per_height * rise
+    price[DROP] += drop
+    if drop < 0:
+        price[TROUGH] = min(price[TROUGH], price[DROP])
     price[PEAK] = max(price[PEAK], price[DROP])
     price[INVENTORY] += length * by_sine(gauges.inventory, sine)
     if abs(sine) > gauges.steepest + _ROUNDING:
@@ -189,9 +194,10 @@ def price_segments(land: Overlays, gauges: Gauges, segments: np.ndarray, prices:
     for number in range(len(segments)):
         u, v = segments[number, 0], segments[number, 1]
         segment = (u, v, segments[number, 2] - u, segments[number, 3] - v)
+        price = prices[number]
+        price[TROUGH] = NO_TROUGH
         if abs(segment[2]) + abs(segment[3]) <= TOUCH:
             continue
-        price = prices[number]
         _add_ground(land, gauges, segment, price)
         if len(land.barriers.edges) or land.in_corridor:
             _add_barriers(land, segment, price)

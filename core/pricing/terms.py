@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ..errors import InputError
-from ..hydraulics.flow import Flow
+from ..hydraulics.flow import Flow, March
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe
+from .drop_limits import PressurePrice
 
 
 class Objective(IntEnum):
@@ -57,3 +58,12 @@ class Terms:
             raise InputError("PRESSURE_COST is money, so it needs the objective cost. Clear one of them.")
         if self.flow is None and (self.pressure_cost or self.objective in (1, 3)):
             raise InputError("This objective, or PRESSURE_COST, needs a flow model. Choose one (FLOW_MODEL).")
+
+    @property
+    def pressure_price(self) -> PressurePrice:
+        flow = self.flow or Flow()
+        return PressurePrice(self.pressure_cost, max((flow.p_out or 0.0) - flow.p_min, 0.0))
+
+    def paid_drop(self, march: March | None) -> float:
+        """The drop that PRESSURE_COST is charged on."""
+        return float(self.pressure_price.paid_drop(march.drop, march.drops.max())) if march else 0.0

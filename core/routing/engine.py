@@ -22,13 +22,6 @@ class LoadedProblem:
     pricer: Pricer
     stops: tuple[np.ndarray, ...]  # start, via points and end; each has its candidates (n, 2), in pixels
 
-    def limits(self, margin: float = 0.0) -> tuple[float, float]:
-        """The most drop, by the flow's gradients, at the end and anywhere on the way, less a margin."""
-        flow = self.pricer.terms.flow
-        if flow is None or flow.p_in is None:
-            return np.inf, np.inf
-        return flow.available - margin, flow.p_in - flow.p_min - margin
-
 
 @dataclass(frozen=True)
 class FoundLine:
@@ -39,7 +32,7 @@ class FoundLine:
     aim: float
     bound: float | None = None  # no line on the grid that keeps the limits has a lower aim
     free_bound: float | None = None  # nor any line at all, whatever its drop
-    within_limit: bool = True  # else no line keeps the pressure limit, and this one drops least
+    within_limit: bool = True  # else no line keeps the pressure limit, and this one comes closest
     out_of_memory: bool = False
 
 
@@ -54,8 +47,8 @@ class WalledOffError(InfeasibleError):
 class Search:
     """An engine made ready for one setting."""
 
-    def run(self, margin: float, progress: Progress) -> FoundLine:
-        """The best line within `LoadedProblem.limits(margin)`. May be called again with another margin."""
+    def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
+        """The best line within `Pricer.limits(margin, headroom)`. May be called again with others."""
         raise NotImplementedError
 
     def least_worth_of_leaving(self, progress: Progress) -> float:

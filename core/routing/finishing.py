@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..hydraulics.flow import Flow
-from ..inputs.units import DEGREES, KM, KPA, KPA_DROP, M
+from ..hydraulics.wording import ceiling_of, floor_of
+from ..inputs.units import DEGREES, KPA, KPA_DROP, M, show_kp
 from ..model.assessment import Breach
 from ..pricing.pricer import Pricer
 from ..pricing.route import Route
@@ -87,10 +88,12 @@ def finish(
                 pricer, moved, found.via, progress.quiet(), within=within, effort=effort, given=other
             )
         route = min(route, other, key=straightening.rank)
-    if search and demanding and found.within_limit and route.shortfall > 0 and not route.broken_rules:
+    if search and demanding and found.within_limit and route.deficit > 0 and not route.broken_rules:
         route = _from_less_drop(route, search, pricer, progress.quiet(), effort)
     if broken := route.broken_rules:
         raise InfeasibleError(_broken_rule(broken[0], pricer, bool(found.via)))
+    if route.excess > 0 >= route.deficit:
+        raise InfeasibleError(_too_much_pressure(route, pricer))
     if pricer.terms.flow and route.shortfall > 0:
         # A search finds its own line again, but not always what straightening made of it.
         outlet = None if demanding else _outlet_of(searched.route, pricer.terms.flow, 0.0)
@@ -144,7 +147,7 @@ def _broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
     together = f" together with {' and '.join(others.values())}" if others else ""
     place = pricer.ground.show(pricer.ground.to_pixels(breach.xy[None]))
     return (
-        f"No route was found that keeps {rule}{together}. The closest fails at {KM.show(breach.chainage, 2)} "
+        f"No route was found that keeps {rule}{together}. The closest fails at {show_kp(breach.chainage)} "
         f"({place}). {breach.reason}. Relax {'one of these rules' if others else 'the rule'}"
         f"{', move a via point,' if has_via else ''} or leave more room there."
     )
@@ -165,9 +168,30 @@ def _too_much_drop(least: Route, pricer: Pricer, outlet: float | None) -> str:
         )
     at = -1 if march.starved_at is None else march.starved_at
     place = pricer.ground.show(pricer.ground.to_pixels(profile.xy[[at]]))
-    what = f"falls below {KPA.show(flow.p_min)}" if flow.p_min else "runs out"
+    what = f"falls below {floor_of(flow.phase(), flow.p_min)}" if flow.p_min else "runs out"
+    inlet = flow.working_inlet(profile.lengths, profile.rises)
+    to = "" if inlet is None else f" to {KPA.suggest(inlet, up=True)}"
     return (
         f"No route delivers the flow. On the one with the least drop, the pressure {what} at "
-        f"{KM.show(profile.chainage[at], 2)} ({place}). Raise the inlet pressure, choose a larger diameter"
+        f"{show_kp(profile.chainage[at])} ({place}). Raise the inlet pressure{to}, choose a larger diameter"
         f"{relax or ','} or plan stations along the line."
+    )
+
+
+def _too_much_pressure(closest: Route, pricer: Pricer) -> str:
+    flow, march, profile = pricer.terms.flow, closest.march, closest.profile
+    assert flow is not None and march is not None
+    at, highest, ceiling = (
+        int(march.drops.argmin()),
+        flow.p_max + march.excess,
+        ceiling_of(flow.phase(), flow.p_max),
+    )
+    place = pricer.ground.show(pricer.ground.to_pixels(profile.xy[[at]]))
+    cures = [f"raise P_MAX to {KPA.suggest(highest + 1e3, up=True)}"] * ("P_MAX" in ceiling)
+    if (inlet := flow.working_inlet(profile.lengths, profile.rises)) is not None:
+        cures.append(f"lower P_IN to {KPA.suggest(inlet, up=False)}")
+    return (
+        f"No route was found that stays below {ceiling}. On the closest, the pressure reaches {KPA.show(highest)} at "
+        f"{show_kp(profile.chainage[at])} ({place}). "
+        f"To keep the limit, {', or '.join([*cures, 'plan stations that throttle'])}."
     )

@@ -49,6 +49,22 @@ class Onward(NamedTuple):
 
 
 def ways_onward(graph: Graph, weights: Sequence[float], progress: Progress) -> Onward:
+    trees = _trees(graph, [0.0, *map(float, weights), np.inf], np.empty(0), progress)
+    return Onward(np.array([0.0, *weights]), *(np.stack(columns, axis=1) for columns in zip(*trees)))
+
+
+def least_onward(
+    graph: Graph, weights: Sequence[float], progress: Progress, floors: np.ndarray | None = None
+) -> np.ndarray:
+    """For each weight and node, the lowest worth of a way to the sink. From an edge on, it is at least its floor."""
+    return np.array(
+        [tree[0] for tree in _trees(graph, weights, np.empty(0) if floors is None else floors, progress)]
+    )
+
+
+def _trees(
+    graph: Graph, weights: Sequence[float], floors: np.ndarray, progress: Progress
+) -> list[tuple[np.ndarray, ...]]:
     arriving = np.argsort(graph.head, kind="stable").astype(np.int32)
     starts, count = _starts(graph.head, len(graph.cap)), len(graph.cap)
 
@@ -61,11 +77,10 @@ def ways_onward(graph: Graph, weights: Sequence[float], progress: Progress) -> O
             np.full(count, -1, np.int32),
         )
         heap = np.empty(len(arriving) + 1), np.empty(len(arriving) + 1, np.int32)
-        _grow_from_sink(graph, starts, arriving, weight, *found, *heap)
+        _grow_from_sink(graph, starts, arriving, float(weight), floors, *found, *heap)
         return found
 
-    trees = map_on_cores(tree, [0.0, *map(float, weights), np.inf])
-    return Onward(np.array([0.0, *weights]), *(np.stack(columns, axis=1) for columns in zip(*trees)))
+    return map_on_cores(tree, weights)
 
 
 def _starts(nodes: np.ndarray, count: int) -> np.ndarray:
@@ -78,6 +93,7 @@ def _grow_from_sink(
     starts: np.ndarray,
     arriving: np.ndarray,
     weight: float,
+    floors: np.ndarray,
     worth: np.ndarray,
     aim: np.ndarray,
     room: np.ndarray,
@@ -99,6 +115,8 @@ def _grow_from_sink(
             tail = graph.tail[edge]
             left = min(room[node] - graph.drop[edge], graph.cap[tail])
             total = key + graph.aim[edge] + weight * graph.drop[edge] if weight < np.inf else -left
+            if len(floors):
+                total = max(total, floors[edge])
             if total < worth[tail]:
                 worth[tail], aim[tail], room[tail], onward[tail] = (
                     total,
@@ -107,3 +125,15 @@ def _grow_from_sink(
                     edge,
                 )
                 size = push(keys, items, size, total, tail)
+
+
+@lean_kernel
+def relax_in_order(
+    tail: np.ndarray, head: np.ndarray, weights: np.ndarray, step: int, sums: np.ndarray, arriving: np.ndarray
+) -> None:
+    """Lower `sums` along edges that are so ordered that one pass follows every path."""
+    for count in range(len(tail)):
+        segment = count if step > 0 else len(tail) - 1 - count
+        total = sums[tail[segment]] + weights[segment]
+        if total < sums[head[segment]]:
+            sums[head[segment]], arriving[head[segment]] = total, segment

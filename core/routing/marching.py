@@ -11,7 +11,7 @@ from ..pricing.route import Route
 from ..progress import Progress
 from .engine import FoundLine, LoadedProblem, Search
 
-_MOST_ROUNDS = 7
+_MOST_ROUNDS, _HEADROOM_ROUNDS = 7, 4
 _CLOSE_ENOUGH = 0.002  # of the available drop
 _CUSHION = 0.0002  # likewise: each line has its own error, so aim a little within the limit
 _SLACK = 0.02  # likewise: a line so far within the limit was not held back by it
@@ -40,19 +40,34 @@ def linearised(setting: LoadedProblem) -> LoadedProblem:
 
 
 def search_within_limit(search: Search, setting: LoadedProblem, progress: Progress) -> Searched:
-    """The best line that keeps the pressure limit or, if none was found, the one that misses it least.
+    """The best line that keeps the pressure limits or, if none was found, the one that misses them least."""
+    searched, headroom = _with_enough_pressure(search, setting, 0.0, progress), 0.0
+    for done in range(_HEADROOM_ROUNDS):
+        if searched.route.excess <= 0 or not searched.found.within_limit:
+            break
+        spare = (
+            setting.pricer.drops(searched.found.vertices).valley - setting.pricer.limits(0.0, headroom).valley
+        )
+        headroom += min(spare, searched.route.excess) + 1.2 * 2**done * searched.route.excess + 1.0
+        searched = _with_enough_pressure(search, setting, headroom, progress.part(1, 1))
+    return searched
 
-    The search is run again with the error of its last line as a margin, until a line just keeps the limit.
-    """
-    pricer, margin, scale = setting.pricer, 0.0, max(abs(setting.limits()[0]), 1e3)
+
+def _with_enough_pressure(
+    search: Search, setting: LoadedProblem, headroom: float, progress: Progress
+) -> Searched:
+    """The search is run again with the error of its last line as a margin, until a line just keeps the limit."""
+    pricer, margin, scale = setting.pricer, 0.0, max(abs(setting.pricer.limits().outlet), 1e3)
     too_little, enough = -np.inf, np.inf  # margins
     tried: list[tuple[FoundLine, Route]] = []
     for done in range(_MOST_ROUNDS):
-        found = search.run(margin, progress.part(1 - 0.2**done, 1 - 0.2 ** (done + 1)))
+        found = search.run(margin, progress.part(1 - 0.2**done, 1 - 0.2 ** (done + 1)), headroom)
         route = pricer.route_through(found.vertices)
         tried.append((found, route))
-        kept = route.shortfall <= 0
-        if kept and (found.aim == found.free_bound or pricer.gradients.exact or route.shortfall == -np.inf):
+        kept = route.deficit <= 0
+        if kept and (found.aim == found.free_bound or pricer.gradients.exact or route.deficit == -np.inf):
+            break
+        if kept and route.excess > 0 and not found.within_limit:
             break
         linear = _linear_shortfall(setting, route)
         error = _shortfall_as_linear(setting, route) - linear
@@ -73,7 +88,7 @@ def search_within_limit(search: Search, setting: LoadedProblem, progress: Progre
             if enough - max(error, too_little) < _CUSHION * scale:
                 break
             margin = (max(error, too_little) + enough) / 2
-    found, route = min(tried, key=lambda pair: (max(pair[1].shortfall, 0.0), pair[1].objective))
+    found, route = min(tried, key=lambda pair: (max(pair[1].deficit, 0.0), pair[1].objective))
     first = tried[0][0]
     # A bound on a linearised drop proves nothing of the true one. The bound that ignores the drop still holds.
     bound = first.bound if pricer.gradients.exact else None if pricer.aim_needs_flow else first.free_bound
@@ -91,14 +106,14 @@ def _shortfall_as_linear(setting: LoadedProblem, route: Route) -> float:
     """A gas loses p² evenly, so a pascal at the outlet is worth less than one at the pressure of the gradients."""
     flow, about = setting.pricer.terms.flow, setting.pricer.gradients.pressure
     if about is None or flow is None or flow.p_in is None:
-        return route.shortfall
+        return route.deficit
     required = flow.p_in - flow.available
-    reached = required - route.shortfall
+    reached = required - route.deficit
     return (required**2 - max(reached, 0.0) ** 2) / (2 * about) - min(reached, 0.0)
 
 
 def _linear_shortfall(setting: LoadedProblem, route: Route) -> float:
     samples = setting.pricer.ground.to_pixels(route.profile.xy)
     drops = np.cumsum(setting.pricer.segments(np.hstack([samples[:-1], samples[1:]]))[:, column.DROP])
-    limit, summit = setting.limits()
+    limit, summit, _ = setting.pricer.limits()
     return float(max(drops[-1] - limit, drops.max() - summit))

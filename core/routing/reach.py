@@ -69,5 +69,5 @@ class Reach:
         }.get(objective, 0.0)
         longest = (aim - pricer.aim_per_drop * by_height) / per_metre if per_metre > 0 else np.inf
         if gradients.exact and least_drop > 0:
-            longest = min(longest, (setting.limits()[0] - by_height) / least_drop)
+            longest = min(longest, (setting.pricer.limits().outlet - by_height) / least_drop)
         return max(longest - self.straight, 0.0)

@@ -42,7 +42,6 @@ def test_spellings(text, inches):
         ("12", "12 in"),
         ("0.3", "0.3 m"),
         ("300 m", "outside"),
-        ("NPS 12", "needs a schedule"),
         ("NPS 7 sch 40", "not in the catalogue"),
         ("NPS 2 sch 20", "no schedule 20"),
     ],

@@ -8,6 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
+from ...errors import InfeasibleError
+from ...inputs.layer import Layer
 from ...progress import Progress
 from ...terrain.raster import Surface
 from ..design import NetworkDesign
@@ -21,6 +23,12 @@ from ..wiring import SHARE, WORTH, Tariff
 
 _SPREAD = 0.3
 _RESCUES = 3  # more rounds while no layout serves every well
+_MARGINS = (
+    0.03,
+    0.1,
+    0.3,
+    0.3,
+)  # of the hydraulic grade's span, kept from the limits in each try at a detour
 _USUAL_SPEED = 4.0  # m/s
 
 
@@ -43,6 +51,30 @@ class LayingGround(Protocol):
 
 
 def solve(problem: NetworkProblem, progress: Progress) -> Network:
+    found, telling, troubled = _best_found(problem, _MARGINS[0], progress)
+    for margin in _MARGINS[1:]:
+        if troubled is None or problem.site is None:
+            break
+        progress.info(
+            "The pressure leaves its limits in a valley or on a summit. Laying the network round it."
+        )
+        problem = replace(problem, site=replace(problem.site, avoid=(*problem.site.avoid, troubled)))
+        try:
+            other, _, troubled = _best_found(problem, margin, progress.quiet())
+        except InfeasibleError:  # there is no way round
+            break
+        if other.design.feasible and other.design.rank < found.design.rank:
+            found = other
+    (found.design if found.design.feasible else telling).vouch(problem.wells, progress)
+    for warning in found.design.layout.warnings:
+        progress.warn(warning)
+    return found
+
+
+def _best_found(
+    problem: NetworkProblem, margin: float, progress: Progress
+) -> tuple[Network, NetworkDesign, Layer | None]:
+    """The best network. If it fails: the design that best shows why, and any ground to go round."""
     terminals, plant = problem.wells.terminals, problem.wells.locate(problem.plant)
     xy = terminals.xy if plant is None else np.vstack([terminals.xy, plant])
     root = int(distances(xy, xy.mean(axis=0)).argmin()) if plant is None else len(terminals)
@@ -64,17 +96,18 @@ def solve(problem: NetworkProblem, progress: Progress) -> Network:
         design, own = min(guides, key=_rank)
         land.follow(design.layout.tree, own, tariff, progress.part(0.3, 0.4))
         tried, surface = _negotiate(land, problem, own, tariff, 3, progress.part(0.4, 1)), land.surface()
-    if not any(design.feasible for design, _ in tried):
+    best = telling = min(tried, key=_rank)[0]
+    if not best.feasible:
         # A well that fails even on a line of its own is the one to name.
         star = NetworkDesign.of(ground.star(own, progress.part(1, 1)), problem.duty, progress)
-        tried = [*tried, (star, own)] if star.feasible else [(star, own)]
-    best = min(tried, key=_rank)[0]
-    best.vouch(problem.wells, progress)
-    for warning in best.layout.warnings:
-        progress.warn(warning)
+        best = star if star.feasible else best
+        telling = star if best.sizing and (best.sizing.excess > 0).any() else best
     first = tried[0][0]
     compared = first.sizing is not None and first.feasible and problem.site is None
-    return Network(best, spanning.length, first.cost if compared else None, surface)
+    troubled = None
+    if surface and not any(design.feasible for design, _ in tried):
+        troubled = land.troubled(min(tried, key=_rank)[0], margin)
+    return Network(best, spanning.length, first.cost if compared else None, surface), telling, troubled
 
 
 class _Flat:

@@ -7,14 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InfeasibleError
+from ...inputs.layer import Layer
 from ...pricing.route import COST_LABELS, Route
 from ...progress import Progress
 from ...terrain.raster import Surface
 from ...terrain.site import Site
+from ..design import NetworkDesign
 from ..problem import NetworkProblem
 from ..steiner import Sketch
 from ..tree import Layout, Tree
 from ..wiring import ROOT, Tariff
+from .detours import troubled_ground
 from .paths import Path, Price
 from .routed_tree import RoutedTree
 from .search import TreeSearch
@@ -44,6 +47,9 @@ class Overland:
 
     def surface(self) -> Surface:
         return self.ground.surface(most_across=700)
+
+    def troubled(self, design: NetworkDesign, margin: float) -> Layer | None:
+        return troubled_ground(design, self.ground.surface(most_across=1500), len(self.problem.wells), margin)
 
     def follow(self, guide: Tree, own: np.ndarray, tariff: Tariff, progress: Progress) -> None:
         """Start from a tree that was laid out on the plane."""

@@ -30,6 +30,7 @@ _FLOW = (
     Field("bore_mm", "Bore", units.MM, digits=1),
     Field("p_in_kpa", "Inlet pressure", units.KPA, digits=0),
     Field("p_out_kpa", "Outlet pressure", units.KPA, digits=0),
+    Field("p_high_kpa", "Highest pressure", units.KPA, digits=0),
 )
 _NUMBERS = (
     Field("COST", "Cost"),

@@ -116,7 +116,11 @@ class NetworkRows:
             record.update(self._names(int(self.first_well[last]), self.served[last] == 1))
         if design.sizing is not None and length:
             pipe = design.sizing.pressures.hydraulics.pipes[design.sizing.pipe[last]]
-            record.update(pipe=pipe.name, bore_mm=pipe.inner_diameter)
+            record.update(
+                pipe=pipe.name,
+                bore_mm=pipe.inner_diameter,
+                p_high_kpa=np.fmax.reduce(design.sizing.peaks[0, run]),
+            )
         return record
 
     def _nodes_of(self, run: list[int]) -> list[int]:

@@ -31,6 +31,9 @@ ROUTE_FIELDS = (
     Field("bends", "Bends", kind=int),
     Field("gap_pct", "Proven gap", PERCENT, digits=3),
     Field("engine", "Engine", kind=str),
+    Field("lift_kpa", "Pressure to supply", KPA_DROP, digits=1),
+    Field("p_low_kpa", "Lowest pressure", KPA, digits=0),
+    Field("p_high_kpa", "Highest pressure", KPA, digits=0),
 )
 ROUTE = Schema(
     "OUTPUT",
@@ -53,6 +56,7 @@ PROFILE = Schema(
         Field("cost", "Cost so far", digits=0),
         Field("holdup", "Liquid holdup"),
         Field("regime", "Flow pattern", kind=str),
+        Field("pmax_kpa", "Maximum pressure", KPA),
     ),
     "profile",
     in_report=False,

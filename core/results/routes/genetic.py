@@ -38,7 +38,7 @@ def add_convergence(outcome: Outcome, plan: Plan) -> None:
     ]
     right = None
     if np.isfinite(
-        plan.setting.limits()[0]
+        plan.setting.pricer.limits().outlet
     ):  # shows why the best gets dearer: it is brought within the limit
         series.append(Series("Best route's drop", generations, drop, "steps", on_right=True))
         right = Axis("Pressure drop", KPA_DROP)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.layer import Layer
-from ...inputs.units import KM, KPA_DROP, M3, PLAIN, M
+from ...inputs.units import KM, KPA, KPA_DROP, M3, PLAIN, M, show_kp
 from ...model.costs import CostModel
 from ...model.pipeline import Pipeline
 from ...pricing.pricer import Pricer
@@ -116,6 +116,9 @@ def route_fields(route: Route, terms: Terms) -> dict[str, Any]:
         "plan_m": route.profile.plan.sum(),
         "ups_m": route.profile.ups,
         "dp_kpa": route.drop,
+        "lift_kpa": route.march and terms.paid_drop(route.march),
+        "p_low_kpa": np.fmin.reduce(pressure := route.along(terms.flow).pressure),
+        "p_high_kpa": np.fmax.reduce(pressure),
         "liquid_m3": route.march and route.march.inventory,
         "feasible": route.feasible,
         "crossings": len(route.crossings),
@@ -150,6 +153,13 @@ def _summary(route: Route, terms: Terms) -> list[Figure]:
         figures.append(Figure("Pressure drop", route.march.drop, KPA_DROP, 1))
         if terms.flow.p_in is not None:
             figures.append(Figure("Drop available", terms.flow.available, KPA_DROP, 1))
+            pressure = route.along(terms.flow).pressure
+            figures += [
+                Figure("Lowest pressure", np.nanmin(pressure), KPA, 0),
+                Figure("Highest pressure", np.nanmax(pressure), KPA, 0),
+            ]
+        if (paid := terms.paid_drop(route.march)) > route.march.drop + 1.0:
+            figures.append(Figure("Pressure to supply, with the summit", paid, KPA_DROP, 1))
         if route.march.inventory is not None:
             figures.append(Figure("Liquid inventory", route.march.inventory, M3))
         if terms.pressure_cost:
@@ -197,7 +207,16 @@ def priced_outcome(lines: Layer, pricer: Pricer, priced: Mapping[int, Route], pr
         if route.breaches:
             first, more = route.breaches[0], len(route.breaches) - 1
             rest = f" BREACHES lists {more} more." if more else ""
-            progress.warn(f"{prefix}Not feasible. {first.reason}, at {KM.show(first.chainage, 2)}.{rest}")
+            flow, cure = pricer.terms.flow, ""
+            if (
+                flow
+                and route.shortfall > 0
+                and (inlet := flow.working_inlet(route.profile.lengths, route.profile.rises))
+            ):
+                cure = (
+                    f" A P_IN of {KPA.suggest(inlet, up=route.deficit > 0)} would keep the pressure limits."
+                )
+            progress.warn(f"{prefix}Not feasible. {first.reason}, at {show_kp(first.chainage)}.{cure}{rest}")
     best = min(range(len(routes)), key=lambda at: (not routes[at].feasible, routes[at].objective))
     extras = [{"engine": "given", "source_id": lines.ids[at] if lines.ids else at + 1} for at in priced]
     outcome = routes_outcome(routes, pricer, "Priced exactly as drawn; nothing was optimised.", extras, best)

@@ -25,6 +25,10 @@ def _grids(plan: Plan) -> list[SectionGrid]:
 def add_grid(outcome: Outcome, plan: Plan, progress: Progress) -> None:
     """Each point of the first grid, with the objective of the best feasible route through it."""
     pricer, found = plan.setting.pricer, []
+    if plan.setting.pricer.limits().valley > -np.inf or pricer.summit_price.per_pascal:
+        progress.info(
+            "The grid points' prices leave out P_MAX and the price of a summit, so they are lower bounds."
+        )
     for grid in _grids(plan):
         mesh = grid.mesh
         aims, bounds = aims_through(mesh, grid.limits, progress)

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ...inputs.units import HECTARES, PERCENT
@@ -44,7 +45,9 @@ def _how_good(corridor: CorridorMap) -> str:
     text = (
         "Each cell compares paths on the search grid, before straightening and without the rules for bends."
     )
-    if setting.limits()[0] == float("inf"):
+    if setting.pricer.limits().valley > -math.inf or setting.pricer.summit_price.per_pascal:
+        return f"{text} The values leave out P_MAX and the price of a summit, so they are lower bounds."
+    if setting.pricer.limits().outlet == float("inf"):
         return f"{text} On that grid its value is exact. No pressure limit applies."
     shares = [zone.confirmed for zone in corridor.zones if zone.confirmed is not None]
     if not setting.pricer.gradients.exact:

@@ -7,12 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...parallel import map_on_cores
+from ...pricing.segment_price import PEAK, TROUGH
 from ...progress import Progress
+from ...terrain.surface import height_at
 from ..graph import SINK, SOURCE, graph_of
+from ..whole_line import Levels
 from .leg import GridPath, Leg, chained
 
 BYTES_PER_EDGE = 72  # while the graph is built, which needs the most
-_NODES_IN_A_JOB = 8192
+_NODES_IN_A_JOB, _EDGES_IN_A_BATCH = 8192, 200_000
 
 
 class Band:
@@ -42,6 +45,7 @@ class Band:
             parts += self._steps(index, number, progress)
         # The links come first, so that an edge's place among the given ones tells which link it is.
         self._link_choices = np.concatenate([link[4] for link in links])
+        self._link_segments = np.vstack([link[5] for link in links])
         edges = [np.concatenate(column) for column in zip(*(link[:4] for link in links), *parts)]
         del parts
         self.graph, order = graph_of(*edges, cap)  # type: ignore[call-arg]
@@ -59,19 +63,40 @@ class Band:
             first = last + 1
         return chained(paths)
 
+    def levels(self, progress: Progress) -> Levels:
+        grid, graph, stops = self._legs[0].grid, self.graph, len(self._stops)
+        cells, per_height = np.concatenate(self._cells), grid.pricer.gauges.per_height
+        places = np.vstack([np.zeros((stops, 2)), grid.window.centres(cells)])
+        lift = np.append(np.zeros(stops), per_height * grid.nodes.z[cells].astype(float))
+        lift[2:stops] = [per_height * height_at(grid.ground.relief, *leg.starts[0]) for leg in self._legs[1:]]
+        links, levels = (
+            np.array([*self._given_place.items()], int).reshape(-1, 2),
+            np.empty((2, len(graph.tail))),
+        )
+        for first in range(0, len(graph.tail), _EDGES_IN_A_BATCH):
+            progress.check()
+            part = slice(first, first + _EDGES_IN_A_BATCH)
+            segments = np.hstack([places[graph.tail[part]], places[graph.head[part]]])
+            edge, given = links[(links[:, 0] >= first) & (links[:, 0] < part.stop)].T
+            segments[edge - first] = self._link_segments[given]
+            levels[:, part] = grid.pricer.segments(segments)[:, [PEAK, TROUGH]].T + lift[graph.tail[part]]
+        return Levels(*levels)
+
     def _links(self, index: int, number: np.ndarray) -> list[tuple[np.ndarray, ...]]:
-        """Tail, head, aim, drop, and which of the leg's links it is."""
+        """Tail, head, aim, drop, which of the leg's links it is, and its segment."""
         leg, start, end = self._legs[index], self._stops[index], self._stops[index + 1]
         direct = np.array([(path.aim, path.drop) for path in leg.direct]).reshape(-1, 2)
-        found = []
-        for tail, head, aim, drop in (
-            (start, number[leg.leaving.node], leg.leaving.aim, leg.leaving.drop),
-            (number[leg.arriving.node], end, leg.arriving.aim, leg.arriving.drop),
-            (start, end, *direct.T),
+        found, centres = [], leg.grid.window.centres
+        leaving = np.hstack([leg.starts[leg.leaving.point], centres(leg.leaving.node)])
+        arriving = np.hstack([centres(leg.arriving.node), leg.ends[leg.arriving.point]])
+        for tail, head, aim, drop, segments in (
+            (start, number[leg.leaving.node], leg.leaving.aim, leg.leaving.drop, leaving),
+            (number[leg.arriving.node], end, leg.arriving.aim, leg.arriving.drop, arriving),
+            (start, end, *direct.T, np.array([path.vertices for path in leg.direct]).reshape(-1, 4)),
         ):
             tails, heads = (np.broadcast_to(side, aim.shape).astype(np.int32) for side in (tail, head))
             kept = np.flatnonzero((tails >= 0) & (heads >= 0))
-            found.append((tails[kept], heads[kept], aim[kept], drop[kept], kept))
+            found.append((tails[kept], heads[kept], aim[kept], drop[kept], kept, segments[kept]))
         return found
 
     def _steps(self, index: int, number: np.ndarray, progress: Progress) -> list[tuple[np.ndarray, ...]]:

@@ -8,13 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ..engine import Engine, FoundLine, LoadedProblem, Search, WalledOffError
+from .along_line import WholeLineSearch
 from .grid import Grid
-from .leg import GridPath, Leg, best_of, chained, legs_between
+from .leg import GridPath, Leg, chained, legs_between
 from .limited import LimitedSearch
 from .meeting import Meeting
-from .tree import OPEN_GROUND, PathTree
+from .one_way import fenced, one_way
+from .tree import PathTree
 
 _ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
 
@@ -54,8 +57,22 @@ class GridSearch(Search):
     def legs(self) -> list[Leg]:
         return legs_between(self.grid, self.setting.stops)
 
-    def run(self, margin: float, progress: Progress) -> FoundLine:
-        limit, summit = self.setting.limits(margin)
+    def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
+        limits, pricer = self.setting.pricer.limits(margin, headroom), self.grid.pricer
+        whole = limits.valley > -np.inf or pricer.summit_price.per_pascal > 0
+        found = self._with_enough_pressure(
+            limits.outlet, limits.summit, progress.part(0, 0.4 if whole else 1)
+        )
+        if not (whole and found.within_limit):
+            return found
+        drops = pricer.drops(found.vertices)
+        if drops.valley >= limits.valley and pricer.summit_price.surcharge(drops) <= 1e-9 * abs(found.aim):
+            return found
+        search = WholeLineSearch(self.legs, limits, self.options.tolerance, self.options.memory)
+        return search.run(found, self.known, progress.part(0.4, 1))
+
+    def _with_enough_pressure(self, limit: float, summit: float, progress: Progress) -> FoundLine:
+        """Without P_MAX, and with a price on the drop from end to end alone."""
         if not self.known:
             self.known.append(self.weighted(1.0, 0.0, progress.part(0, 1 if limit == np.inf else 0.1)))
         free = self.known[0]
@@ -68,9 +85,10 @@ class GridSearch(Search):
         if search.best is None or (by_height and free.summit > summit):
             lowest = self.lowest(progress.part(0.3, 0.45))
             if by_height and max(free.summit, lowest.summit) > summit and lowest.drop <= limit:
-                over_summits = self._below_summit(0.0, summit, search.alive, progress)
+                limits, part = DropLimits(limit, summit), progress.part(0.45, 0.45)
+                over_summits = fenced(self.legs, (0.0, 1.0), limits, part, search.alive)
                 self.known += filter(
-                    None, [over_summits, over_summits and self._below_summit(1.0, summit, [], progress)]
+                    None, [over_summits, over_summits and fenced(self.legs, (1.0, 0.0), limits, part)]
                 )
             if search.best is None:
                 return FoundLine(
@@ -96,7 +114,7 @@ class GridSearch(Search):
             part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
             if self.grid.window.size > _ONE_WAY_CELLS:
                 path, shut_in = (
-                    self._one_way(
+                    one_way(
                         leg, PathTree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part
                     ),
                     1,
@@ -123,35 +141,3 @@ class GridSearch(Search):
             link = tree.reach(links.node, links.aim, progress)
             total += np.inf if link is None else tree.distance[links.node[link]] + links.aim[link]
         return total
-
-    def _below_summit(
-        self, on_aim: float, summit: float, alive: list[np.ndarray | None], progress: Progress
-    ) -> GridPath | None:
-        """A path that no summit starves. For the least drop this is exact, and also tells which nodes are `alive`."""
-        paths: list[GridPath] = []
-        for index, leg in enumerate(self.legs):
-            tree = PathTree(self.grid, self.grid.weights(on_aim, 1 - on_aim, with_drop=True))
-            room = (
-                summit - sum(path.drop for path in paths) - 1e-6 * abs(summit)
-            )  # drops are single precision
-            tree.fence = OPEN_GROUND._replace(per_height=self.grid.pricer.gauges.per_height, summit=room)
-            path = self._one_way(leg, tree, on_aim, 1 - on_aim, progress.part(0.45, 0.45))
-            if path is None:
-                return None
-            paths.append(path)
-            if alive:
-                tree.grow(progress)
-                alive[index] = np.isfinite(tree.distance)
-        return chained(paths)
-
-    @staticmethod
-    def _one_way(
-        leg: Leg, tree: PathTree, on_aim: float, on_drop: float, progress: Progress
-    ) -> GridPath | None:
-        leaving, arriving = (
-            on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving)
-        )
-        tree.plant(leg.leaving.node, leaving, leg.leaving.drop, toward=leg.ends.mean(axis=0))
-        link = tree.reach(leg.arriving.node, arriving, progress)
-        paths = [] if link is None else [leg.path(tree.path(leg.arriving.node[link]), on_aim, on_drop)]
-        return best_of([*leg.direct, *paths], on_aim, on_drop)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import lean_helper, lean_kernel, record, unsigned
-from .stencil import DU, DV
+from .stencil import BETWEEN, CELLS, DU, DV, SAMPLES
 from .step import Nodes, Weights, step
 
 RING = 4096
@@ -71,6 +71,8 @@ class Fence(NamedTuple):
     ceiling: float  # on the sum of both distances
     per_height: float
     summit: float  # the most that drop + per_height · z may be
+    valley: float  # and the minimum that it may fall to
+    between: bool  # whether both hold between the nodes too
 
 
 @lean_helper
@@ -172,6 +174,30 @@ def _sift(nodes: Nodes, distance: np.ndarray, queue: Queue, lean: Lean, count: i
 
 
 @lean_helper
+def _keeps_between(
+    nodes: Nodes, fence: Fence, row: int, column: int, k: int, before: float, after: float
+) -> bool:
+    """Whether each sample of a step keeps the fence, with the step's friction spread evenly."""
+    z, base, moves, shares = nodes.z, nodes.base, nodes.stencil.moves, nodes.stencil.shares
+    last = before + fence.per_height * z[base[row] + column]
+    for sample in range(moves[k, BETWEEN] + 1):
+        level = after + fence.per_height * z[base[row + moves[k, DV]] + column + moves[k, DU]]
+        if sample < moves[k, BETWEEN]:
+            cell, along, across = (
+                CELLS + 4 * sample,
+                shares[k, SAMPLES + 4 * sample],
+                shares[k, SAMPLES + 4 * sample + 1],
+            )
+            first = z[base[row + moves[k, cell + 1]] + column + moves[k, cell]]
+            second = z[base[row + moves[k, cell + 3]] + column + moves[k, cell + 2]]
+            level = before + along * (after - before) + fence.per_height * (first + across * (second - first))
+        if level > fence.summit or level < min(fence.valley, last):
+            return False
+        last = level
+    return True
+
+
+@lean_helper
 def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, hopeful: int, k: int) -> None:
     """Take those of the priced steps that do shorten a distance."""
     batch, entries, counters, distance = queue.batch, queue.entries, queue.counters, marks.distance
@@ -186,6 +212,10 @@ def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, h
         if len(marks.drop):
             drop = marks.drop[here] + queue.figures[4, index]
             if drop + fence.per_height * nodes.z[there] > fence.summit:
+                continue
+            if fence.between and not _keeps_between(
+                nodes, fence, row - dv, column - du, k, marks.drop[here], drop
+            ):
                 continue
             marks.drop[there] = drop
         if len(marks.touched) and known == np.inf:

@@ -32,7 +32,7 @@ from .stencil import AT_ENDS
 from .step import Weights
 
 SLICE = 400_000  # nodes between two looks at Cancel
-OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf)
+OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf, -np.inf, False)
 
 
 class PathTree:

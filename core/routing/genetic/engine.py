@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from ...errors import TooLargeError
 from ...memory import free_memory, show_memory
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ..engine import LoadedProblem
 from ..sections.engine import Part, SectionEngine
 from ..sections.layout import Surveyor
-from ..sections.mesh import DropLimits
 from ..sections.optimum import Optimum
 from ..sections.refining import Refiner
 from .evolution import Breeding, Evolution

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ..sections.mesh import DropLimits, MeshLine
+from ...pricing.drop_limits import DropLimits
+from ..sections.mesh import MeshLine
 from ..sections.seeds import eased, other_valleys
 from .genome import AIM, BREACH, DROP, Genome, Routes
 from .operators import Crossover, Mutation, Selection, arithmetic, best_of_both, mutate, select, single_point
@@ -68,7 +69,7 @@ class Evolution:
         aims, drops = self._routes.figures[:, :, [AIM, DROP]].sum(axis=1).T
         self._per_metre = np.abs(aims).mean() / (genome.spacing * len(genome.low)) or 1.0
         self._usual_price = (aims.std() or 1.0) / (drops.std() or 1.0)
-        self._price = self._usual_price if limits[0] < np.inf else 0.0
+        self._price = self._usual_price if limits.outlet < np.inf else 0.0
         self._severity = _FIRST_SEVERITY
         self.history: list[Generation] = []
         self.best = [genome.line(self._routes, 0)] * (
@@ -111,7 +112,7 @@ class Evolution:
         return self._routes[np.array([island[np.argmin(scores[island])] for island in self._islands])]
 
     def _scores(self, routes: Routes) -> np.ndarray:
-        breach, over, aim = routes.totals(self._limits)
+        breach, over, aim = routes.totals(self._limits, self._genome.summit_price)
         return aim + _PENALTY * self._price * over + self._severity * self._per_metre * breach
 
     def _parents(self, scores: np.ndarray, counts: np.ndarray) -> Routes:
@@ -134,7 +135,7 @@ class Evolution:
             # Mutating first lets the crossover keep a change where it helps, and drop it where it does not.
             fathers = genome.priced(mutated(fathers.genes), fathers)
             mothers[single] = fathers[single]
-            weights = np.zeros((count, 4))
+            weights = np.zeros((count, fathers.figures.shape[-1]))
             weights[:, AIM], weights[:, BREACH] = 1.0, self._severity * self._per_metre
             weights[:, DROP] = self._price * np.exp(0.5 * rng.normal(size=count))
             children = best_of_both(genome, mothers, fathers, weights)
@@ -165,13 +166,15 @@ class Evolution:
         self._limits = wider[0] if wider else true
 
     def _keep_best(self, routes: Routes, at: int, limits: DropLimits) -> None:
-        line = self._genome.line(routes, np.lexsort(routes.totals(limits)[::-1])[0])
+        line = self._genome.line(
+            routes, np.lexsort(routes.totals(limits, self._genome.summit_price)[::-1])[0]
+        )
         self.best[at] = min(self.best[at], line, key=lambda line: line.rank(limits))
 
     def _adapt(self) -> None:
         """Pressure gets dearer while most of the fitter routes are over the limit, and cheaper while they are not."""
         fitter = self._routes[np.argsort(self._scores(self._routes), kind="stable")[: len(self._routes) // 4]]
-        dearer = np.mean(fitter.totals(self._limits)[1] > 0) > 0.5
+        dearer = np.mean(fitter.totals(self._limits, self._genome.summit_price)[1] > 0) > 0.5
         if self._price:
             price = self._price * _ADAPTATION if dearer else self._price / _ADAPTATION
             self._price = float(np.clip(price, 1e-4 * self._usual_price, 1e4 * self._usual_price))
@@ -179,8 +182,8 @@ class Evolution:
         self._severity = min(self._severity * growth, _LAST_SEVERITY)
 
     def _record(self) -> None:
-        breach, over, aim = self._routes.totals(self._limits)
+        breach, over, aim = self._routes.totals(self._limits, self._genome.summit_price)
         best = self.best[len(self.best) // 2]
         self.history.append(
-            Generation(best.aim, best.drop, float(aim.mean()), float(np.mean(breach + over == 0)))
+            Generation(best.total, best.drop, float(aim.mean()), float(np.mean(breach + over == 0)))
         )

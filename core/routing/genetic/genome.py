@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...pricing import segment_price as column
+from ...pricing.drop_limits import DropLimits, Drops, PressurePrice
 from ...pricing.pricer import Pricer
 from ..sections.layout import SectionLayout
-from ..sections.mesh import DropLimits, MeshLine, breaches
+from ..sections.mesh import MeshLine, breaches
 
-AIM, DROP, PEAK, BREACH = range(4)
+AIM, DROP, PEAK, BREACH, TROUGH = range(5)
 
 _WAVES = 8  # in a first route
 
@@ -19,7 +20,7 @@ _WAVES = 8  # in a first route
 @dataclass
 class Routes:
     genes: np.ndarray  # (routes, rows), in metres
-    figures: np.ndarray  # (routes, segments, 4): AIM, DROP, PEAK and BREACH
+    figures: np.ndarray  # (routes, segments, 5): from AIM to TROUGH
 
     def __len__(self) -> int:
         return len(self.genes)
@@ -30,18 +31,19 @@ class Routes:
     def __setitem__(self, chosen: np.ndarray, others: Routes) -> None:
         self.genes[chosen], self.figures[chosen] = others.genes, others.figures
 
-    def totals(self, limits: DropLimits) -> np.ndarray:
+    def totals(self, limits: DropLimits, price: PressurePrice) -> np.ndarray:
         """(3, routes): as in `MeshLine.rank`."""
-        aim, drop, peak, breach = np.moveaxis(self.figures, 2, 0)
-        drops = np.cumsum(drop, axis=1)
-        over = np.maximum(drops[:, -1] - limits[0], (drops - drop + peak).max(axis=1) - limits[1])
-        return np.array([breach.sum(axis=1), np.maximum(over, 0.0), aim.sum(axis=1)])
+        aim, drop, peak, breach, trough = np.moveaxis(self.figures, 2, 0)
+        drops = Drops.along(drop, peak, trough)
+        over = np.maximum(limits.over(drops), 0.0)
+        return np.array([breach.sum(axis=1), over, aim.sum(axis=1) + price.surcharge(drops)])
 
 
 class Genome:
     """At a stop, the gene's range is shared out among the candidates, from left to right."""
 
     def __init__(self, pricer: Pricer, layout: SectionLayout) -> None:
+        self.summit_price = pricer.summit_price
         self._pricer, self._middles = pricer, layout.middles
         self.stops, self.spacing = layout.stops, layout.spacing
         scale, count = pricer.ground.dem.cell_size(), len(layout.rows)
@@ -89,12 +91,18 @@ class Genome:
         ends = self.vertices(tails)[:, :-1][wanted], self.vertices(heads)[:, 1:][wanted]
         prices = self._pricer.segments(np.hstack(ends))
         return np.column_stack(
-            [self._pricer.aims(prices), prices[:, column.DROP], prices[:, column.PEAK], breaches(prices)]
+            [
+                self._pricer.aims(prices),
+                prices[:, column.DROP],
+                prices[:, column.PEAK],
+                breaches(prices),
+                prices[:, column.TROUGH],
+            ]
         )
 
     def priced(self, genes: np.ndarray, *parents: Routes) -> Routes:
         """Only the segments that no parent has are priced anew."""
-        figures = np.empty((len(genes), genes.shape[1] - 1, 4))
+        figures = np.empty((len(genes), genes.shape[1] - 1, 5))
         new = np.ones(figures.shape[:2], dtype=bool)
         for parent in parents:
             same = genes == parent.genes
@@ -105,8 +113,6 @@ class Genome:
         return Routes(genes, figures)
 
     def line(self, routes: Routes, index: int) -> MeshLine:
-        aim, drop, peak, breach = routes.figures[index].T
-        drops = np.cumsum(drop)
-        summit = float((drops - drop + peak).max())
-        vertices = self.vertices(routes.genes[index])
-        return MeshLine(vertices, self.stops, float(aim.sum()), float(drops[-1]), summit, float(breach.sum()))
+        return MeshLine.of(
+            self._pricer, self.vertices(routes.genes[index]), self.stops, *routes.figures[index].T
+        )

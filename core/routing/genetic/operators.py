@@ -48,7 +48,7 @@ def arithmetic(mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generato
 
 
 def best_of_both(genome: Genome, mothers: Routes, fathers: Routes, weights: np.ndarray) -> Routes:
-    """The best route that takes each gene from one parent or the other, by `weights` (routes, 4) on the figures."""
+    """The best route that takes each gene from one parent or the other, by `weights` (routes, 5) on the figures."""
     same = mothers.genes == fathers.genes
     figures = np.zeros((2, 2, *mothers.figures.shape))  # by the parents of a segment's two ends
     barred = np.zeros(figures.shape[:-1])

@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InfeasibleError
 from ...pricing import segment_price as column
 from ...pricing.breaches import closed_ground
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ...terrain.land import Survey
 from ...terrain.window import Window
@@ -18,7 +19,7 @@ from ..reach import Reach
 from ..stops import GROUND_FAULTS, Stops
 from .corridor import SectionCorridor
 from .layout import Surveyor
-from .mesh import DropLimits, MeshLine
+from .mesh import MeshLine
 from .optimum import Optimum
 
 _RULES = {
@@ -66,12 +67,12 @@ class SectionSearch(Search):
         )
         self.searched: list[Part] = []  # by the last run, the winner first
 
-    def run(self, margin: float, progress: Progress) -> FoundLine:
-        limits, count = self.setting.limits(margin), len(self._parts)
+    def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
+        limits, count = self.setting.pricer.limits(margin, headroom), len(self._parts)
         results: list[tuple[Optimum, Part]] = []
         for done, (reach, own, part) in enumerate(self._parts):
             known = results[0][0].line if results else None
-            if known is None or not known.keeps(limits) or reach.slack_needed(own, known.aim) > 0:
+            if known is None or not known.keeps(limits) or reach.slack_needed(own, known.total) > 0:
                 results.append((part.best(limits, progress.part(done / count, (done + 1) / count)), part))
                 results.sort(key=lambda result: result[0].line.rank(limits))
         self.searched, line = [part for _, part in results], results[0][0].line
@@ -91,7 +92,7 @@ class SectionSearch(Search):
         return FoundLine(
             line.vertices,
             line.stops[1:-1],
-            line.aim,
+            line.total,
             float(bound) if np.isfinite(bound) else None,
             float(free_bound) if np.isfinite(free_bound) else None,
             line.keeps(limits),

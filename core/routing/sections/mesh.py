@@ -7,15 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...jit import lean_kernel
 from ...pricing import segment_price as column
+from ...pricing.drop_limits import DropLimits, Drops
 from ...pricing.pricer import Pricer
 from ...progress import Progress
-
-DropLimits = tuple[float, float]  # the most drop at the end, and anywhere on the way
+from ..graph import relax_in_order
 
 _PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
-_KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST]
+_KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST, column.TROUGH]
 
 
 @dataclass(frozen=True)
@@ -24,20 +23,38 @@ class MeshLine:
 
     vertices: np.ndarray  # pixels
     stops: tuple[int, ...]  # which vertices are the start, the via points and the end
-    aim: float
-    drop: float
-    summit: float  # the greatest drop on the way
+    aim: float  # what adds up over its segments
+    drops: Drops
     breach: float  # roughly the metres that break a rule or cross closed ground
+    surcharge: float  # for its summit
+
+    @classmethod
+    def of(
+        cls, pricer: Pricer, vertices: np.ndarray, stops: tuple[int, ...], *figures: np.ndarray
+    ) -> MeshLine:
+        """From each segment's aim, drop, peak, breach and trough."""
+        aim, drop, peak, breach, trough = figures
+        drops = Drops(*map(float, Drops.along(drop, peak, trough)))
+        surcharge = float(pricer.summit_price.surcharge(drops))
+        return cls(vertices, stops, float(aim.sum()), drops, float(breach.sum()), surcharge)
+
+    @property
+    def drop(self) -> float:
+        return self.drops.end
+
+    @property
+    def total(self) -> float:
+        return self.aim + self.surcharge
 
     def over(self, limits: DropLimits) -> float:
-        return max(self.drop - limits[0], self.summit - limits[1], 0.0)
+        return max(float(limits.over(self.drops)), 0.0)
 
     def keeps(self, limits: DropLimits) -> bool:
         return not self.breach and not self.over(limits)
 
     def rank(self, limits: DropLimits) -> tuple[float, float, float]:
         """The less the better."""
-        return self.breach, self.over(limits), self.aim
+        return self.breach, self.over(limits), self.total
 
 
 def breaches(prices: np.ndarray) -> np.ndarray:
@@ -71,7 +88,10 @@ class Mesh:
             progress.advance(part.start / len(pixels))
             prices = pricer.segments(np.hstack([self.points[self.tail[part]], self.points[self.head[part]]]))
             figures[:, part] = [pricer.aims(prices), breaches(prices), *prices[:, _KEPT].T]
-        self.aim, self.breach, self.drop, self.peak, self.rise, self.length, self.ups, self.cost = figures
+        self.aim, self.breach, self.drop, self.peak, self.rise, self.length, self.ups, self.cost = figures[
+            :-1
+        ]
+        self.trough = figures[-1]
         self.closed = np.where(self.breach > 0, np.inf, 0.0)  # to add to a weight
 
     def least_from_start(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -109,31 +129,13 @@ class Mesh:
 
     def line(self, segments: Sequence[int]) -> MeshLine:
         at = np.asarray(segments)
-        drops = np.cumsum(self.drop[at])
-        return MeshLine(
-            self.points[[self.tail[at[0]], *self.head[at]]],
-            self.stops,
-            float(self.aim[at].sum()),
-            float(drops[-1]),
-            float((drops - self.drop[at] + self.peak[at]).max()),
-            float(self.breach[at].sum()),
-        )
+        figures = (each[at] for each in (self.aim, self.drop, self.peak, self.breach, self.trough))
+        return MeshLine.of(self.pricer, self.points[[self.tail[at[0]], *self.head[at]]], self.stops, *figures)
 
     def _swept(
         self, origins: slice, tail: np.ndarray, head: np.ndarray, weights: np.ndarray, step: int
     ) -> tuple[np.ndarray, np.ndarray]:
         sums, arriving = np.full(len(self.points), np.inf), np.full(len(self.points), -1, np.int64)
         sums[origins] = 0.0
-        _sweep(tail, head, weights, step, sums, arriving)
+        relax_in_order(tail, head, weights, step, sums, arriving)
         return sums, arriving
-
-
-@lean_kernel
-def _sweep(
-    tail: np.ndarray, head: np.ndarray, weights: np.ndarray, step: int, sums: np.ndarray, arriving: np.ndarray
-) -> None:
-    for count in range(len(tail)):
-        segment = count if step > 0 else len(tail) - 1 - count
-        total = sums[tail[segment]] + weights[segment]
-        if total < sums[head[segment]]:
-            sums[head[segment]], arriving[head[segment]] = total, segment

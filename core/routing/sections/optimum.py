@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ...terrain.surface import height_at
 from ..graph import SINK, SOURCE, Graph, graph_of, ways_onward
 from ..labels import prove
-from .mesh import DropLimits, Mesh, MeshLine
+from ..whole_line import Levels, best_whole_path
+from .mesh import Mesh, MeshLine
 
 _MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the aim
+_WHOLE_LINE_MEMORY = 15 * 2**20
 _MOST_WEIGHTS = 20
 _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
 
@@ -26,6 +29,39 @@ class Optimum:
 
 
 def optimum(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress) -> Optimum:
+    low_side = limits._replace(valley=-np.inf)
+    relaxed = _with_enough_pressure(mesh, low_side, tolerance, progress)
+    best = relaxed.line
+    if not best.keeps(low_side) or (best.keeps(limits) and best.surcharge <= 1e-9 * abs(best.aim)):
+        return relaxed
+    graph, segments, lift = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
+    levels = Levels(
+        *(
+            np.where(segments < 0, none, (lift[mesh.tail] + extreme)[segments])
+            for extreme, none in ((mesh.peak, -np.inf), (mesh.trough, np.inf))
+        )
+    )
+    proof = best_whole_path(
+        graph,
+        levels,
+        limits,
+        mesh.pricer.summit_price,
+        progress,
+        known=best.total if best.keeps(limits) else np.inf,
+        weight=relaxed.weight,
+        tolerance=tolerance,
+        memory=_WHOLE_LINE_MEMORY,
+        acyclic=True,
+    )
+    if proof.edges:
+        found = mesh.line([segment for segment in segments[proof.edges] if segment >= 0])
+        best = min(best, found, key=lambda line: line.rank(limits))
+    bound = min(max(proof.bound, relaxed.bound), best.total) if best.keeps(limits) else np.inf
+    return replace(relaxed, line=best, bound=bound)
+
+
+def _with_enough_pressure(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress) -> Optimum:
+    """Without P_MAX, and with a price on the drop from end to end alone."""
     cheapest = mesh.lightest(mesh.aim + mesh.closed)
     if cheapest is None:
         return Optimum(despite_breaches(mesh, 0.0, 1000.0))
@@ -33,15 +69,15 @@ def optimum(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress
     if free.keeps(limits):
         return Optimum(free, free.aim, free.aim)
     safe = _weighted(mesh, mesh.drop)
-    if not safe.keeps(limits) and limits[1] < np.inf and mesh.pricer.gradients.per_height:
+    if not safe.keeps(limits) and limits.summit < np.inf and mesh.pricer.gradients.per_height:
         safe = _roomiest(mesh, limits, progress)
     if not safe.keeps(limits):
         return Optimum(safe, free_bound=free.aim)
     weight, best = _best_weight(mesh, limits, free, safe)
     weights = mesh.aim + weight * mesh.drop + mesh.closed
     through = mesh.least_from_start(weights)[0][mesh.tail] + weights + mesh.least_to_end(weights)[mesh.head]
-    ceiling = best.aim + weight * limits[0]
-    graph, segments = _graph(mesh, np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling)), limits)
+    ceiling = best.aim + weight * limits.outlet
+    graph, segments, _ = _graph(mesh, np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling)), limits)
     others = [weight * factor for factor in _OTHER_WEIGHTS] if weight else []
     proof = prove(graph, others, best.aim, tolerance, _MEMORY, progress)
     if proof.edges:
@@ -64,19 +100,19 @@ def _weighted(mesh: Mesh, weights: np.ndarray) -> MeshLine:
 def _best_weight(mesh: Mesh, limits: DropLimits, over: MeshLine, best: MeshLine) -> tuple[float, MeshLine]:
     """The slope of the hull of aim against drop where it crosses the limit, and the best route met on the way."""
     weight, under = 0.0, best
-    for _ in range(_MOST_WEIGHTS if over.drop > limits[0] else 0):
+    for _ in range(_MOST_WEIGHTS if over.drop > limits.outlet else 0):
         weight = max((under.aim - over.aim) / (over.drop - under.drop), 0.0)
         line = _weighted(mesh, mesh.aim + weight * mesh.drop)
-        best = min(best, line, key=lambda line: line.rank(limits))
+        best = min(best, line, key=lambda line: (line.breach, line.over(limits), line.aim))
         if line.aim + weight * (line.drop - over.drop) >= over.aim - 1e-9 * abs(over.aim):
             break
-        over, under = (line, under) if line.drop > limits[0] else (over, line)
+        over, under = (line, under) if line.drop > limits.outlet else (over, line)
     return weight, best
 
 
 def _roomiest(mesh: Mesh, limits: DropLimits, progress: Progress) -> MeshLine:
     """The route that stays furthest within both limits, or exceeds them least."""
-    graph, segments = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
+    graph, segments, _ = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
     onward, node, found = ways_onward(graph, [], progress).edge[:, -1], SOURCE, []
     while node != SINK:
         found.append(segments[onward[node]])
@@ -84,16 +120,16 @@ def _roomiest(mesh: Mesh, limits: DropLimits, progress: Progress) -> MeshLine:
     return mesh.line([segment for segment in found if segment >= 0])
 
 
-def _graph(mesh: Mesh, kept: np.ndarray, limits: DropLimits) -> tuple[Graph, np.ndarray]:
-    """These segments for the label search, and which segment each edge is, or -1.
+def _graph(mesh: Mesh, kept: np.ndarray, limits: DropLimits) -> tuple[Graph, np.ndarray, np.ndarray]:
+    """These segments for the label search, which segment each edge is or -1, and each point's static head.
 
     Edges may not be negative, so height is charged only at the route's two ends. A summit within a segment
     gets a node of its own, whose cap it sets.
     """
     pricer, count = mesh.pricer, len(mesh.points)
-    per_height, (limit, summit) = pricer.gradients.per_height, limits
+    per_height, (limit, summit, _) = pricer.gradients.per_height, limits
     starts, ends = np.arange(count)[mesh.first], np.arange(count)[mesh.last]
-    lift = np.zeros(count)  # Pa, of each point's height
+    lift = np.zeros(count)
     if per_height:
         lift[starts] = [per_height * height_at(pricer.ground.relief, *at) for at in mesh.points[starts]]
         rises = np.where(mesh.breach > 0, np.inf, per_height * mesh.rise)
@@ -116,4 +152,4 @@ def _graph(mesh: Mesh, kept: np.ndarray, limits: DropLimits) -> tuple[Graph, np.
         np.concatenate([drop, heights]),
         np.concatenate([[np.inf, limit], summit - lift, caps[humped]]),
     )
-    return graph, np.concatenate([kept, np.full(len(heights), -1)])[order]
+    return graph, np.concatenate([kept, np.full(len(heights), -1)])[order], lift

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...parallel import map_on_cores
+from ...pricing.drop_limits import DropLimits
 from ...pricing.pricer import Pricer
 from ...progress import Progress
-from .mesh import DropLimits, Mesh, MeshLine
+from .mesh import Mesh, MeshLine
 from .optimum import Optimum, optimum
 
 _SIDE_POINTS = 10  # on each side of the route
@@ -34,7 +35,7 @@ class Refiner:
 
     def is_near(self, limits: DropLimits) -> bool:
         """Whether the limit has moved so little that the routes refined so far need only a nudge."""
-        return bool(abs(limits[0] - self._limit) <= _NUDGE * abs(self._limit))
+        return bool(abs(limits.outlet - self._limit) <= _NUDGE * abs(self._limit))
 
     def best(self, seeds: Sequence[MeshLine], limits: DropLimits, progress: Progress) -> Optimum:
         """A route at least as good as each seed. Its bounds are those of the last mesh.
@@ -52,7 +53,7 @@ class Refiner:
             progress.advance(number / len(seeds))
             for level, apart in enumerate(spacings, 1):
                 more = over * (1 - level / len(spacings)) ** 2
-                within = limits[0] + more, limits[1] + more
+                within = limits.widened(more)
                 if number == 0 and level == max(len(spacings) - 1, 1):
                     line = self._stepped(line, apart, _WIDE_SIDE_POINTS, within, quiet)
                 line = self._improved(line, apart, within, quiet)
@@ -61,14 +62,14 @@ class Refiner:
         if self.is_near(limits):
             lines = [self._improved(self._known[-1], spacings[-1], limits, quiet)]
         else:
-            self._limit, lines = limits[0], map_on_cores(drawn_in, range(len(seeds)))
+            self._limit, lines = limits.outlet, map_on_cores(drawn_in, range(len(seeds)))
         line = min(*lines, *seeds, *self._known, key=lambda line: line.rank(limits))
         step = spacings[-1] / _POINTS_IN_A_STEP**2
         found = optimum(self._band(line, spacings[-1], step, _SIDE_POINTS, quiet), limits, 0.0, quiet)
         line = min(line, found.line, key=lambda line: line.rank(limits))
         self._known.append(line)
         return replace(
-            found, line=line, bound=min(found.bound, line.aim), free_bound=min(found.free_bound, line.aim)
+            found, line=line, bound=min(found.bound, line.total), free_bound=min(found.free_bound, line.total)
         )
 
     def _improved(self, line: MeshLine, apart: float, limits: DropLimits, progress: Progress) -> MeshLine:
@@ -108,5 +109,5 @@ class Refiner:
 
 def _gained(before: MeshLine, after: MeshLine, limits: DropLimits) -> bool:
     if before.keeps(limits):
-        return before.aim - after.aim > _WORTH_A_ROUND * abs(before.aim)
+        return before.total - after.total > _WORTH_A_ROUND * abs(before.total)
     return after.breach < 0.99 * before.breach or after.over(limits) < 0.9 * before.over(limits)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .mesh import DropLimits
+from ...pricing.drop_limits import DropLimits
 
 _EASINGS = (0.06, 0.14)  # of the limit: what refining commonly wins back on rough ground
 _MOST_OTHERS = 2
@@ -14,8 +14,8 @@ _HOPEFUL = 0.15  # of the aim: by how much another valley may be worse
 
 def eased(limits: DropLimits, over: float) -> list[DropLimits]:
     """Two wider limits. `over` is by how much the best coarse route misses the true ones."""
-    more = [over / 2 + share * abs(limits[0]) if limits[0] < np.inf else 0.0 for share in _EASINGS]
-    return [(limits[0] + extra, limits[1] + extra) for extra in more]
+    more = [over / 2 + share * abs(limits.outlet) if limits.outlet < np.inf else 0.0 for share in _EASINGS]
+    return [limits.widened(extra)._replace(valley=limits.valley) for extra in more]
 
 
 def other_valleys(routes: np.ndarray, extra: np.ndarray, taken: np.ndarray) -> list[int]:

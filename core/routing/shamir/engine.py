@@ -9,11 +9,12 @@ import numpy as np
 from ...errors import InputError, TooLargeError
 from ...inputs.units import M
 from ...memory import free_memory, show_memory
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ..engine import LoadedProblem
 from ..sections.engine import Part, SectionEngine
 from ..sections.layout import SectionLayout, Surveyor, lengths_along, points_along
-from ..sections.mesh import DropLimits, Mesh, MeshLine
+from ..sections.mesh import Mesh, MeshLine
 from ..sections.open_ground import is_open
 from ..sections.optimum import Optimum, despite_breaches, optimum
 from ..sections.refining import Refiner

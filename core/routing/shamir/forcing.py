@@ -12,8 +12,9 @@ import numpy as np
 
 from ...jit import lean_helper, lean_kernel
 from ...parallel import map_on_cores
+from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
-from ..sections.mesh import DropLimits, Mesh
+from ..sections.mesh import Mesh
 
 _PAIRS = 3_000_000  # in one pass
 
@@ -39,7 +40,7 @@ def aims_through(mesh: Mesh, limits: DropLimits, progress: Progress) -> tuple[np
 
     Both are infinite where there is no such route. They are equal unless the pairs had to be thinned to fit.
     """
-    if limits[0] == np.inf:
+    if limits.outlet == np.inf:
         weights = mesh.aim + mesh.closed
         aims = mesh.least_from_start(weights)[0] + mesh.least_to_end(weights)
         return aims, aims
@@ -84,7 +85,7 @@ def _pass(
     origin, target = (mesh.head, mesh.tail) if backward else (mesh.tail, mesh.head)
     order = np.flatnonzero(mesh.breach == 0)
     order = order[np.argsort(target[order], kind="stable")]
-    count, drop, headroom = len(mesh.points), mesh.drop[order], limits[1] - mesh.peak[order]
+    count, drop, headroom = len(mesh.points), mesh.drop[order], limits.summit - mesh.peak[order]
     floor, ceiling = np.full(len(order), -np.inf), room[target[order]]
     if backward:
         floor = -headroom
@@ -96,7 +97,7 @@ def _pass(
         _Fronts(np.zeros((count, most, 2)), np.zeros(count, np.int64)),
         mesh.last if backward else mesh.first,
     )
-    fronts.count[ends], fronts.pairs[ends, 0, 0] = 1, -limits[0] if backward else 0.0
+    fronts.count[ends], fronts.pairs[ends, 0, 0] = 1, -limits.outlet if backward else 0.0
     scratch, thinned = np.empty((2, most * (int(np.diff(starts).max()) + 1), 2)), False
     rows = list(zip(mesh.row_starts.tolist(), mesh.row_starts[1:].tolist()))
     for first, last in rows[-2::-1] if backward else rows[1:]:

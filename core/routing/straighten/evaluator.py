@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import jit
 from ...pricing import segment_price as column
+from ...pricing.drop_limits import Drops
 from ...pricing.features_met import LEAST_BEND
 from ...pricing.pricer import Pricer
 from ...pricing.terms import Objective
@@ -93,21 +94,24 @@ class Evaluator:
 
     def limit_pressure(self, spare: float = 0.0) -> None:
         """Set the limits so that the flow's gradients give the line the shortfall that the full march does."""
-        flow, prices, friction = self.pricer.terms.flow, self.prices, self.friction
-        if flow is None or flow.p_in is None:
+        flow, friction, price = self.pricer.terms.flow, self.friction, self.pricer.summit_price
+        limits, drops = self.pricer.limits(), Drops.priced(self.prices)
+        if flow is None or (flow.p_in is None and not price.per_pascal):
             return
-        limits = StraightLimits(
-            flow.available, flow.p_in - flow.p_min, _PRESSURE_FINE * self.worth / friction
-        )
-        margin = spare + 1e-7 * friction
-        if not self.pricer.gradients.exact:
+        margin = headroom = spare + 1e-7 * friction
+        if flow.p_in is not None and not self.pricer.gradients.exact:
             profile = self.ground.profile(self.ground.to_world(self.line.uv))
-            margin += flow.march(profile.lengths, profile.rises).shortfall - limits.excesses(prices).max()
-        self.limits = StraightLimits(limits.outlet - margin, limits.summit - margin, limits.dearest)
+            march = flow.march(profile.lengths, profile.rises)
+            margin += march.deficit - limits._replace(valley=-np.inf).over(drops)
+            if march.excess > -np.inf < limits.valley and drops.valley < column.NO_TROUGH / 2:
+                headroom += march.excess - (limits.valley - drops.valley)
+        self.limits = StraightLimits(
+            self.pricer.limits(margin, headroom), _PRESSURE_FINE * self.worth / friction, price
+        )
 
     @property
     def shortfall(self) -> float:
-        return -np.inf if self.limits is None else float(self.limits.excesses(self.prices).max())
+        return -np.inf if self.limits is None else self.limits.excess(self.prices)
 
     @property
     def friction(self) -> float:

@@ -7,24 +7,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ...pricing import segment_price as column
+from ...pricing.drop_limits import DropLimits, Drops, PressurePrice
+from ..graph import relax_in_order
 from .candidates import Bending, CandidateGraph, best_way, own_weight
 
 _MOST_LIMITS = 3
 _MOST_TRIALS = 10
+_CREEP = 0.02
 
 
 class StraightLimits(NamedTuple):
-    """The most drop by the flow's gradients."""
+    """By the flow's gradients."""
 
-    outlet: float
-    summit: float
+    drops: DropLimits
     dearest: float  # the most of the objective that a pascal may be worth
+    summit_price: PressurePrice
 
-    def excesses(self, prices: np.ndarray) -> np.ndarray:
-        """By how much consecutive straights pass the limit: at each one's worst point, then at the outlet."""
+    def excess(self, prices: np.ndarray) -> float:
+        return float(self.drops.over(Drops.priced(prices)))
+
+    def deficits(self, prices: np.ndarray) -> np.ndarray:
+        """By how much consecutive straights lack pressure: at each one's worst point, then at the outlet."""
         drops = np.cumsum(prices[:, column.DROP])
         peaks = drops - prices[:, column.DROP] + prices[:, column.PEAK]
-        return np.append(peaks - self.summit, drops[-1] - self.outlet)
+        return np.append(peaks - self.drops.summit, drops[-1] - self.drops.outlet)
 
 
 class _Way(NamedTuple):
@@ -37,17 +43,17 @@ def way_within(
     web: CandidateGraph, bending: Bending, weight: np.ndarray, prices: np.ndarray, limits: StraightLimits
 ) -> np.ndarray:
     """Lagrangian relaxation: the limit that is passed most gets the least price at which it holds, then the next."""
-    tried = [_Way(web.own, own_weight(web, bending, weight), limits.excesses(prices[web.own]).max())]
-    surcharge = np.zeros(len(weight))
+    tried = [_Way(web.own, own_weight(web, bending, weight), limits.excess(prices[web.own]))]
+    surcharge = _steering(web, weight, prices, limits)
 
     def attempt(extra: np.ndarray) -> _Way:
         path, total = best_way(bending, weight + extra)
-        tried.append(_Way(path, total - extra[path].sum(), limits.excesses(prices[path]).max()))
+        tried.append(_Way(path, total - extra[path].sum(), limits.excess(prices[path])))
         return tried[-1]
 
     way = attempt(surcharge)
     for _ in range(_MOST_LIMITS):
-        if way.excess <= 0:
+        if way.excess <= 0 or limits.deficits(prices[way.path]).max() <= 0:
             break
         use, most = _worst_limit(web, prices, limits, way.path)
         over, under, price = way, attempt(surcharge + limits.dearest * use), limits.dearest
@@ -66,21 +72,53 @@ def way_within(
                 break
             over, under = (way, under) if used > most else (over, way)
         way, surcharge = under, surcharge + price * use
-    # A miss is dearer than any saving, yet cheaper than breaking a rule.
-    return min(tried, key=lambda way: way.weight + limits.dearest * _miss(way.excess, limits)).path
+
+    def total(way: _Way) -> float:
+        """A miss is dearer than any saving, yet cheaper than breaking a rule."""
+        summit = limits.summit_price.per_pascal and limits.summit_price.surcharge(
+            Drops.priced(prices[way.path])
+        )
+        return way.weight + summit + limits.dearest * _miss(way.excess, limits)
+
+    return min(tried, key=total).path
+
+
+def _steering(
+    web: CandidateGraph, weight: np.ndarray, prices: np.ndarray, limits: StraightLimits
+) -> np.ndarray:
+    """A penalty on each straight that would go below the valley's limit, or raise the summit that is paid for."""
+    penalty, (rate, allowance) = np.zeros(len(weight)), limits.summit_price
+    if limits.drops.valley == -np.inf and not rate:
+        return penalty
+    before = np.append(0.0, np.full(len(web.points) - 1, np.inf))  # the lowest drop that reaches each point
+    relax_in_order(
+        web.tail,
+        web.head,
+        np.where(weight < np.inf, prices[:, column.DROP], np.inf),
+        1,
+        before,
+        np.empty(len(before), np.int64),
+    )
+    before = np.nan_to_num(before, posinf=0.0)[web.tail]
+    if (below := np.maximum(limits.drops.valley - before - prices[:, column.TROUGH], 0.0)).any():
+        penalty += limits.dearest * (below + 0.01 * abs(limits.drops.outlet) * (below > 0))
+    own = Drops.priced(prices[web.own])
+    # Starting a little below the summit lets the line creep down from it.
+    paid = max(own.summit - _CREEP * (own.summit - own.end - allowance), own.end + allowance)
+    return penalty + rate * np.maximum(before + prices[:, column.PEAK] - paid, 0.0)
 
 
 def _miss(excess: float, limits: StraightLimits) -> float:
-    return excess + 0.01 * abs(limits.outlet) if excess > 0 else 0.0
+    return excess + 0.01 * abs(limits.drops.outlet) if excess > 0 else 0.0
 
 
 def _worst_limit(
     web: CandidateGraph, prices: np.ndarray, limits: StraightLimits, path: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """What each straight uses of the limit that this path passes most, and how much there is."""
-    worst = int(np.argmax(limits.excesses(prices[path])))
+    worst = int(np.argmax(limits.deficits(prices[path])))
     if worst == len(path):
-        return prices[:, column.DROP], limits.outlet
+        return prices[:, column.DROP], limits.drops.outlet
     summit = (web.station[web.tail[path[worst]]] + web.station[web.head[path[worst]]]) / 2
     over_it = np.where(web.station[web.tail] < summit, prices[:, column.PEAK], 0.0)
-    return np.where(web.station[web.head] < summit, prices[:, column.DROP], over_it), limits.summit
+    return np.where(web.station[web.head] < summit, prices[:, column.DROP], over_it), limits.drops.summit

@@ -34,7 +34,7 @@ def sweep(
     progress: Progress,
 ) -> list[GatewayTrees]:
     """For each leg, the paths over `alive` nodes that leave the whole route worth no more than `ceiling`."""
-    with_drop = study.setting.limits()[0] < np.inf
+    with_drop = study.pricer.limits().outlet < np.inf
     meetings = [Meeting(leg, *blend, mask, with_drop) for leg, mask in zip(study.search.legs, alive)]
     paths = [meeting.best(progress) for meeting in meetings]
     worths, drops = np.array(
@@ -56,7 +56,7 @@ def deliverable(
     study: Study, limit: float, alive: Sequence[np.ndarray | None], progress: Progress
 ) -> list[np.ndarray]:
     """For each leg, the nodes at which the path of least drop keeps the limit, and is not starved."""
-    summit, per_height, masks = study.setting.limits()[1], study.pricer.gauges.per_height, []
+    summit, per_height, masks = study.pricer.limits().summit, study.pricer.gauges.per_height, []
     for leg in sweep(study, (0.0, 1.0), limit, alive, progress):
         so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
         leg.inside[leg.inside] = so_far + per_height * study.grid.nodes.z[leg.inside] <= summit
@@ -66,12 +66,12 @@ def deliverable(
 
 def summits_matter(study: Study) -> bool:
     """Whether the pressure can be lower on the way than at the outlet, and has a limit there."""
-    return bool(study.pricer.gauges.per_height) and study.setting.limits()[1] < np.inf
+    return bool(study.pricer.gauges.per_height) and study.pricer.limits().summit < np.inf
 
 
 def linear_limit(study: Study) -> float:
     """The most drop by the flow's gradients, set so that the best grid route has its true pressure to spare."""
-    limit, route = study.setting.limits()[0], study.searched.route
+    limit, route = study.pricer.limits().outlet, study.searched.route
     if limit == np.inf or route.drop is None:
         return np.inf
     vertices = study.searched.found.vertices

@@ -80,7 +80,7 @@ def amounts_of(routes: Sequence[Route], pricer: Pricer, items: Sequence[str]) ->
 
     def of(item: str) -> Sequence[float]:
         if item == "drop":
-            return [pricer.terms.pressure_cost * (route.drop or 0.0) for route in routes]
+            return [pricer.terms.pressure_cost * pricer.terms.paid_drop(route.march) for route in routes]
         if item in routes[0].costs:
             return [route.costs[item] for route in routes]
         return np.add.reduceat(scaled(pricer, {item: 2.0}).segments(segments)[:, COST] - given, firsts)

@@ -147,7 +147,9 @@ def _best_of(study: Study, solved: _Solved, pool: _Pool, given: Route) -> Varian
     if flow and PRESSURE in factors:
         marches = [flow.march(route.profile.lengths, route.profile.rises) for route in pool.routes]
         objectives = [
-            route.cost + pricer.terms.pressure_cost * march.drop if march.shortfall <= 0 else np.inf
+            route.cost + pricer.terms.pressure_cost * pricer.terms.paid_drop(march)
+            if march.shortfall <= 0
+            else np.inf
             for route, march in zip(pool.routes, marches)
         ]
     else:
