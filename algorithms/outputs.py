@@ -134,7 +134,7 @@ class Sink(Output):
         return str(layer_id)
 
     def _features(self, rows: Rows, fields: QgsFields, guarded: bool, call: Call) -> list[QgsFeature]:
-        columns = [_written(field, rows) for field in self.schema.fields]
+        columns = [rows.written(field) for field in self.schema.fields]
         features = []
         for index, attributes in enumerate(zip(*columns)):
             call.progress.check()
@@ -203,15 +203,6 @@ def declared(*outputs: Any) -> tuple[Output, ...]:
 def _as_text(value: Any) -> Any:
     """With an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
-
-
-def _written(field: Field, rows: Rows) -> list[Any]:
-    def convert(value: Any) -> Any:
-        if value is None or value != value:
-            return None
-        return float(field.unit.from_si(value)) if field.kind is float else field.kind(value)
-
-    return [convert(value) for value in rows.columns.get(field.name, [None] * len(rows))]
 
 
 def _geometry(shape: Any, kind: Geometry) -> QgsGeometry:

@@ -1,4 +1,9 @@
-"""The public API. It never imports QGIS or Qt, and loads each name when it is first used."""
+"""The public API. It never imports QGIS or Qt, and loads each name when it is first used.
+
+A quantity is a number in SI units, or text that names its unit, as in "110 bar". Pressures are absolute. A layer
+is a path, a GeoDataFrame or an earlier result. The examples in the docstrings follow `from pipeplan.core import *`
+and `write_field("field")`.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +17,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .api.gas import design_compressors, operate_compressors
     from .api.gathering import lay_out_network, place_trunklines
     from .api.pumps import design_pumps, operate_pumps
+    from .api.report import write_report
     from .api.routing import evaluate_route, find_route
     from .api.simulation import simulate_gas
     from .api.specification import NamedValues, Specification
@@ -94,6 +100,8 @@ def _exports() -> dict[str, tuple[str, str]]:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
     if name not in _exports():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module, member = _exports()[name]

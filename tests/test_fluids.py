@@ -81,8 +81,8 @@ def test_co2_against_coolprop(data):
     [
         (Fluid.named("propane"), 732, 0.002),
         (Fluid.named("CO2"), 5087, 0.002),
-        ("CO2=98; N2=2", 6050, 0.03),
-        ("CO2=96; N2=4", 6920, 0.03),
+        ("CO2=98; N2=2", 6050, 0.005),
+        ("CO2=96; N2=4", 6920, 0.005),
     ],
 )
 def test_vapour_pressure_at_15_degrees(fluid, kpa, share):

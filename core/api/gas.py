@@ -46,6 +46,24 @@ def design_compressors(
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
+    """The pipe and compressor stations of lowest yearly cost. docs/gas.md gives the method.
+
+    Args:
+        route: A line with elevations, or a `RouteLayer`. What is left out comes from its design basis.
+        duty: With pressures up to 35 MPa.
+        pipes: The sizes to choose from. Left out, likely standard ones are tried.
+        model: A `FlowModel`, for its soil and friction law.
+        siting, sizing: A `Siting` and a `CompressorSizing`.
+        cooled_to: The temperature after each station's cooler.
+
+    Returns:
+        An `Outcome` with `stations`, `profile` and `options`, and `capex`, `opex` and `present_cost`.
+
+    >>> duty = Duty("natural gas", "1.8e6 Sm3/d", p_in="35 bar", p_out="52 bar", p_max="70 bar")
+    >>> line = RouteLayer("field/sketch.geojson", "field/dem.tif")
+    >>> bool(design_compressors(line, duty, ["NPS 12"]).profile.p_kpa.iloc[-1] >= 5199.9)
+    True
+    """
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
     duty = spec.with_pressures(duty or spec.duty("gas", needs_rate=True), COMPRESSOR_PRESSURES)
@@ -80,7 +98,7 @@ def design_compressors(
         lambda at: avoid.covers(profile.points_at(at)[:, :2]),
         () if offered else usual_pipes(like, gas=True),
     )
-    return compressor_design_outcome(options, progress).declaring(fields.DESIGN)
+    return compressor_design_outcome(options, progress).declaring(fields.DESIGN, progress.warnings)
 
 
 def operate_compressors(
@@ -99,6 +117,23 @@ def operate_compressors(
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
+    """The set points of lowest energy cost for built compressor stations. docs/gas.md gives the tables' columns.
+
+    Args:
+        route, stations: As for and from `design_compressors`. What is left out comes from the stations' basis.
+        units, gaslib: A table of units, or the path of a GasLib file with their maps.
+        air_temperature: At the turbines' intake.
+        plan: A table of your own set points, to compare with.
+
+    Returns:
+        An `Outcome` with `stations`, `profile` and `duties`, and `annual_cost`, `power` and `fuel`.
+
+    >>> duty = Duty("natural gas", "1.8e6 Sm3/d", p_in="35 bar", p_out="52 bar", p_max="70 bar")
+    >>> line = RouteLayer("field/sketch.geojson", "field/dem.tif")
+    >>> design = design_compressors(line, duty, ["NPS 12"])
+    >>> operate_compressors(line, design).annual_cost <= design.opex * 1.001
+    True
+    """
     progress, route, layer = progress or Progress(), as_route(route), as_layer(stations, "stations")
     if len(layer) == 0:
         raise InputError(
@@ -129,4 +164,4 @@ def operate_compressors(
             add_own_plan(outcome, found.plan, operation.price(problem, orders))
         except InfeasibleError as error:
             progress.warn(f"Your plan cannot be run, so it has no price: {error}.")
-    return outcome.declaring(fields.OPERATION)
+    return outcome.declaring(fields.OPERATION, progress.warnings)

@@ -41,6 +41,28 @@ def lay_out_network(
     progress: Progress | None = None,
     **options: Any,
 ) -> Outcome:
+    """The cheapest tree of pipe found between wells and a plant. docs/gathering.md gives the method.
+
+    Args:
+        wells, plant: A layer of points; and (x, y) in its CRS, a `Place` or a layer.
+        duty: The fluid, the pressures at the wells and the plant, and the rate of a well that has none of its own.
+        terrain: Without one the ground is flat and free.
+        lateral_cost, trunk_cost: As in "150 /m", where pipes are not sized.
+        seed, effort: The same seed gives the same answer. Effort, from 0.01 to 100, multiplies the trials.
+        fields: A `WellFields`, which names the wells' columns.
+        costs: A `CostModel`. With a catalogue, each line is sized.
+        injection: Whether the flow runs from the plant to the wells.
+        safety_factor, max_speed, trunk_pressure: For sizing: 1 or more on each rate, and two limits.
+
+    Returns:
+        An `Outcome` with `pipes` and `nodes`, and `cost` and `length`.
+
+    >>> duty = Duty("natural gas", p_in="42 bar", p_out="35 bar")
+    >>> costs, fields = CostModel(catalogue=read_pipes("field/pipes.csv")), WellFields(rate="rate")
+    >>> network = lay_out_network("field/wells.geojson", (483615, 4806915), duty, costs=costs, fields=fields)
+    >>> bool(network.pipes.p_in_kpa.max() <= 4200)
+    True
+    """
     progress, costs = progress or Progress(), options.get("costs")
     field, place, flows = _field(wells, plant, duty, progress, **options)
     rates = [1.0, 1.0]
@@ -52,7 +74,7 @@ def lay_out_network(
     )
     found = network.solve(problem, progress)
     return with_basis(network_outcome(problem, found), found.design, duty, options.get("model")).declaring(
-        outputs.NETWORK_OUTPUTS
+        outputs.NETWORK_OUTPUTS, progress.warnings
     )
 
 
@@ -70,6 +92,20 @@ def place_trunklines(
     progress: Progress | None = None,
     **options: Any,
 ) -> Outcome:
+    """Straight trunks with a lateral from each well. It takes the arguments of `lay_out_network` but `terrain`.
+
+    Args:
+        trunks: How many, 1 or more.
+        method: As METHOD in docs/parameters.md.
+        trunk_costs: One price for a metre, or one for each trunk.
+
+    Returns:
+        An `Outcome` with `trunks`, `laterals`, `nodes` and `bearings`, and `cost` and `length`.
+
+    >>> found = place_trunklines("field/wells.geojson", lateral_cost="1 /m", trunk_costs=["3 /m"])
+    >>> round(float(3 * found.trunks.length_m.sum() + found.laterals.length_m.sum()) / found.cost, 9)
+    1.0
+    """
     progress, costs = progress or Progress(), options.get("costs")
     field, place, flows = _field(wells, plant, duty, progress, **options)
     lateral, rates = si_or_none(lateral_cost, PER_M), tuple(si(cost, PER_M) for cost in trunk_costs or ())
@@ -90,7 +126,7 @@ def place_trunklines(
     )
     found = trunkline.solve(problem, progress)
     return with_basis(trunk_outcome(problem, found), found.design, duty, options.get("model")).declaring(
-        outputs.TRUNK_OUTPUTS
+        outputs.TRUNK_OUTPUTS, progress.warnings
     )
 
 

@@ -59,6 +59,29 @@ def design_pumps(
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
+    """The pipe and pump stations of lowest yearly cost for a liquid or dense fluid (Bolkan 1991; docs/pumps.md).
+
+    Args:
+        route: A line or tree with elevations, or a `RouteLayer`. What is left out comes from its design basis.
+        pipes, pumps: The sizes to choose from, and the pumps of a station, as in ["400 kW", "800 kW"]. Left out,
+            likely ones are tried.
+        efficiency: Of the pumps, above 0 and up to 1.
+        siting, rules: A `Siting` and `StationRules`.
+        least_energy: Whether to minimise the energy instead of the cost.
+        miller: Whether to use Miller's friction instead of Darcy-Colebrook.
+        flow_field: The column with each branch's flow.
+        grade, design_factor: For the wall that is reported.
+        runners_up, sensitivities: Whether to add those tables.
+
+    Returns:
+        An `Outcome` with `stations`, `profile` and `sections`, and `capex`, `opex` and `present_cost`.
+
+    >>> duty = Duty("crude", "9000 m3/d", p_in="3 bar", p_out="3 bar", p_max="40 bar")
+    >>> line = RouteLayer("field/sketch.geojson", "field/dem.tif")
+    >>> design = design_pumps(line, duty, ["NPS 10", "NPS 12"])
+    >>> design.pipeline.assess().breaches, bool(design.profile.p_kpa.max() <= 4000.001)
+    ((), True)
+    """
     progress, route, siting, rules = (
         progress or Progress(),
         as_route(route),
@@ -122,7 +145,7 @@ def design_pumps(
         else sensitivities
     ):
         add_sensitivities(outcome, problem, designs.best, progress.part(0.6, 1.0))
-    return outcome.declaring(fields.DESIGN)
+    return outcome.declaring(fields.DESIGN, progress.warnings)
 
 
 def operate_pumps(
@@ -142,6 +165,23 @@ def operate_pumps(
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
+    """The cheapest way to run built pump stations. docs/pumps.md gives the method and the tables' columns.
+
+    Args:
+        route, stations: As for and from `design_pumps`. What is left out comes from the stations' design basis.
+        pumps: The powers in each station that lists none.
+        out_of_service: As OUT_OF_SERVICE in docs/parameters.md.
+        current_plan, schedule, sites: Tables: a plan to compare with, flows and prices over time, and local limits.
+
+    Returns:
+        An `Outcome` with `stations` and `profile`, and `energy_cost` for a year and `power`.
+
+    >>> duty = Duty("crude", "9000 m3/d", p_in="3 bar", p_out="3 bar", p_max="40 bar")
+    >>> line = RouteLayer("field/sketch.geojson", "field/dem.tif")
+    >>> design = design_pumps(line, duty, ["NPS 10"])
+    >>> operate_pumps(line, design).energy_cost <= design.opex * 1.000001
+    True
+    """
     progress, route, layer = progress or Progress(), as_route(route), as_layer(stations, "stations")
     timetable = None if schedule is None else as_layer(schedule, "schedule")
     spec = specification(typed, "liquid", progress, route.layer, layer, PUMP_COLUMNS)
@@ -189,7 +229,7 @@ def operate_pumps(
     outcome = operation_outcome(problem, operation, current, costs, progress)
     if timetable is not None:
         add_schedule(outcome, line, operation)
-    return outcome.declaring(fields.OPERATION)
+    return outcome.declaring(fields.OPERATION, progress.warnings)
 
 
 def _system(

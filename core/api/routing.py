@@ -40,6 +40,31 @@ def find_route(
     progress: Progress | None = None,
     **options: Any,
 ) -> Outcome:
+    """The best route that keeps every limit. docs/routing.md gives the method, and docs/engines.md the engines.
+
+    Args:
+        start, end, via: (x, y) in the DEM's CRS, a `Place`, or a layer of points. Of several starts or ends the
+            best is taken. Via points are all passed, in order.
+        duty, pipe: What flows, and a `Pipe` or its size. Without them the pressure is ignored.
+        engine: `AStar()`, which proves its result on the DEM's grid, `Shamir()` or `Genetic()`.
+        straighten: Whether to free the line from the grid.
+        details: "GRID" and "RESOURCES" add those layers of `Shamir`.
+        costs: A `CostModel`, for the price of pipe.
+        pressure_cost: As in "100 /kPa", zero or more. It is charged on the drop to the outlet or to the summit,
+            whichever asks more of the inlet.
+        model, objective, rules: A `FlowModel`, an `Objective` and `Rules`.
+
+    Returns:
+        An `Outcome` with `route`, `profile`, `crossings` and `bends`, and `cost`, `length` and `pressure_drop`.
+
+    Raises:
+        InfeasibleError: No route keeps the limits. Its text says where, and what would work.
+
+    >>> duty = Duty("crude", "9000 m3/d", p_in="45 bar", p_out="3 bar", p_max="50 bar")
+    >>> found = find_route(Terrain("field/dem.tif"), (483615, 4806915), (499305, 4808505), duty, "NPS 12")
+    >>> bool(found.profile.p_kpa.between(101, 5000).all())
+    True
+    """
     progress, engine = progress or Progress(), engine or AStar()
     problem = pose(terrain, start, end, duty, pipe, progress, **options)
     plan = plan_route(problem, engine, progress.part(0, 0.7 if "GRID" in details else 1), straighten)
@@ -57,7 +82,9 @@ def find_route(
             add_grid(outcome, plan, progress.part(0.7, 1))
         if "RESOURCES" in details:
             add_resources(outcome, plan, progress)
-    return outcome.declaring((*fields.ROUTE_OUTPUTS, fields.GRID, fields.RESOURCES, fields.CONVERGENCE))
+    return outcome.declaring(
+        (*fields.ROUTE_OUTPUTS, fields.GRID, fields.RESOURCES, fields.CONVERGENCE), progress.warnings
+    )
 
 
 def evaluate_route(
@@ -69,11 +96,20 @@ def evaluate_route(
     progress: Progress | None = None,
     **options: Any,
 ) -> Outcome:
+    """Price given lines, each drawn from its inlet, on the terms of `find_route`.
+
+    Returns:
+        An `Outcome` with a row of `route` for each line. `breaches` lists the limits that they break.
+
+    >>> priced = evaluate_route(Terrain("field/dem.tif"), "field/sketch.geojson", costs=CostModel(pipe_cost="0.2 /m"))
+    >>> round(priced.cost / priced.length, 9)
+    0.2
+    """
     progress, layer, terms = progress or Progress(), as_layer(lines, "lines"), terms_of(duty, pipe, **options)
     pricer, priced = evaluate(
         layer, terrain.site(pipe_cost(terms.costs, terms.pipe, progress)), terms, progress
     )
-    return priced_outcome(layer, pricer, priced, progress).declaring(fields.PRICED_OUTPUTS)
+    return priced_outcome(layer, pricer, priced, progress).declaring(fields.PRICED_OUTPUTS, progress.warnings)
 
 
 def pose(

@@ -49,6 +49,24 @@ def simulate_gas(
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
+    """Pressure, temperature and flow along a gas line, steady or over time. docs/gas.md gives the equations.
+
+    Args:
+        route, stations: As for `operate_compressors`; the stations are optional.
+        duty: Of its `p_in`, `rate` and `p_out`, the first two that are given are held.
+        offtakes, diameters: Points or tables of side flows and changes of pipe.
+        schedule, duration: A table of the ends over time, and how long to run, as in "48 h".
+        soil_heat_capacity: As in "2000 kJ/m3K". Zero ignores the heat that the soil stores.
+        cell_length, time_step: Left out, they are chosen to suit the line.
+
+    Returns:
+        An `Outcome` with `profile` and `series`, and `outlet_pressure`, `inflow` and `line_pack`.
+
+    >>> line = RouteLayer("field/sketch.geojson", "field/dem.tif")
+    >>> steady = simulate_gas(line, None, Duty("hydrogen", "5 kg/s", p_in="70 bar"), "NPS 12")
+    >>> round(float(steady.profile.m_kgs.iloc[-1]), 6), bool(steady.outlet_pressure < 70e5)
+    (5.0, True)
+    """
     progress, route = progress or Progress(), as_route(route)
     built = None if stations is None else as_layer(stations, "stations")
     spec = specification(typed, "gas", progress, route.layer, built, GAS_COLUMNS)
@@ -94,7 +112,7 @@ def simulate_gas(
             f"The outlet pressure falls to {KPA.show(lowest)}, below the {KPA.show(duty.p_out)} that the "
             "line was planned to deliver."
         )
-    return outcome.declaring(fields.SIMULATION)
+    return outcome.declaring(fields.SIMULATION, progress.warnings)
 
 
 def _held(

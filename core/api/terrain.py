@@ -17,6 +17,23 @@ from ..terrain.site import Costs, Follow, Site, Theme
 
 
 class Terrain:
+    """The ground, and what lies on it. docs/input-data.md describes the layers and tables.
+
+    Args:
+        dem: The path of a raster of elevations in any CRS, or a `Dem`.
+        avoid, corridor: Layers that no line may enter, and one that no line may leave.
+        soil, trees: A `Theme` of polygons, priced by the metre.
+        rivers, roads, railways: A `Theme` of lines, priced by the crossing.
+        table: The prices of their classes, with the columns theme, class and cost.
+        landcover, raster: Paths of a raster of classes, and of one of costs for a metre.
+        follow: A `Follow`, for an existing ROW.
+
+    >>> terrain = Terrain("field/dem.tif", rivers=Theme("field/rivers.geojson", cost=50_000))
+    >>> crossings = evaluate_route(terrain, "field/sketch.geojson").crossings
+    >>> set(crossings.cost)
+    {50000.0}
+    """
+
     def __init__(self, dem: Any, *, avoid: Sequence[Any] = (), corridor: Any = None, **costs: Any) -> None:
         for name, value in costs.items():
             if isinstance(value, (Theme, Follow)):

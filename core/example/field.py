@@ -30,8 +30,9 @@ _COSTS = {
 _PIPES = {"NPS 3": 60, "NPS 4": 75, "NPS 6": 105, "NPS 8": 140, "NPS 10": 180, "NPS 12": 220, "NPS 16": 310}
 
 
-def write_field(folder: Path, progress: Progress) -> list[str]:
+def write_field(folder: str | Path, progress: Progress | None = None) -> list[str]:
     """Fill the folder, and return the files' names. A file that holds anything else is never replaced."""
+    folder, progress = Path(folder), progress or Progress()
     with tempfile.TemporaryDirectory() as scratch:
         _write_all(Path(scratch), progress)
         made = sorted(Path(scratch).iterdir())

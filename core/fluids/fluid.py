@@ -43,7 +43,16 @@ _RICH_GRAVITY = 0.75
 
 @dataclass(frozen=True)
 class Fluid:
-    """Give a `gravity` (air = 1), a `composition`, or the `density` and `viscosity` of a liquid."""
+    """What flows. Make one with `named`, `mixture` or `liquid`, or give a natural gas's `gravity` (air = 1).
+
+    Pure fluids follow the reference equation of state that their file names, up to 227 °C. Mixtures
+    follow GERG-2008 (Kunz and Wagner 2012) through pyaga8. A gravity, from 0.55 to about 0.75, follows Dranchuk and
+    Abou-Kassem (1975). Pressures and temperatures are quantities, as in "110 bar" and "25 °C".
+
+    >>> co2 = Fluid.named("CO2")
+    >>> round(co2.density_at("10 MPa", "0 °C")), co2.phase_at("40 bar", "15 °C")  # Span and Wagner (1996)
+    (974, 'gas')
+    """
 
     gravity: float | None = None
     composition: Composition = ()
@@ -74,6 +83,7 @@ class Fluid:
 
     @classmethod
     def named(cls, name: str | Path, **typed: Any) -> Fluid:
+        """By one of `fluid_names()`, or the path of a data file. Typed properties, as in `viscosity="5 cP"`, win."""
         data = FluidData.read(str(name))
         own = {
             "name": data.name,
@@ -91,6 +101,7 @@ class Fluid:
 
     @classmethod
     def mixture(cls, composition: str, **typed: Any) -> Fluid:
+        """By mole per cent, as in "CO2=98; N2=2". More than one component needs pyaga8."""
         parts = parse_composition(composition)
         pure = next(
             (

@@ -14,13 +14,12 @@ _ROOT_2 = np.sqrt(2.0)
 _CRITICAL_VOLUME = 3.95  # over the covolume, in the Peng-Robinson equation
 # Its interaction terms with CO2, fitted to CoolProp's bubble points at 15 °C. That of water is 0.5, and all others 0.
 _WITH_CO2 = {
-    "nitrogen": 0.0,
-    "methane": 0.1,
-    "argon": 0.1,
-    "oxygen": 0.1,
-    "hydrogen": 0.0,
-    "carbon_monoxide": 0.0,
-    "hydrogen_sulfide": 0.1,
+    "nitrogen": 0.04,
+    "methane": 0.12,
+    "argon": 0.16,
+    "oxygen": 0.15,
+    "hydrogen": 0.47,
+    "hydrogen_sulfide": 0.09,
 }
 
 

@@ -93,6 +93,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     "heat capacity": {"kJ/m³K": 1e3, "MJ/m³K": 1e6, "Btu/ft³·°F": BTU / FOOT**3 / RANKINE},
     "head": {"kJ/kg": 1e3, "J/kg": 1.0, "m": GRAVITY, "ft": GRAVITY * FOOT},
     "cost per length": _per({"": 1.0}, _LENGTHS),
+    "cost per length and diameter": {"/km/in": 1 / (1e3 * INCH), "/mi/in": 1 / (5280 * FOOT * INCH)},
     "cost per pressure": _per({"": 1.0}, _PRESSURES),
     "cost per power": _per({"": 1.0}, _POWERS),
     "cost per energy": {"/kWh": 1 / 3.6e6, "/MWh": 1 / 3.6e9, "/GJ": 1e-9, "/MMBtu": 1e-6 / BTU},
@@ -181,6 +182,7 @@ SM3_PER_DAY = Unit("gas rate", "Sm³/d", "MMscf/d")
 KG_PER_S = Unit("mass rate", "kg/s", "lb/s")
 W_PER_M2K = Unit("heat transfer", "W/m²K", "Btu/h·ft²·°F")
 PER_M = Unit("cost per length", "/m", "/ft")
+PER_KM_INCH = Unit("cost per length and diameter", "/km/in")
 PER_KPA = Unit("cost per pressure", "/kPa", "/psi")
 PER_KW = Unit("cost per power", "/kW", "/hp")
 PER_KWH = Unit("cost per energy", "/kWh")

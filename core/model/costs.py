@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
-from ..inputs.layer import Layer
+from ..inputs.layer import as_layer
 from ..inputs.tables import Table
-from ..inputs.units import INCH, MM, PER_M, YEAR
+from ..inputs.units import MM, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, PLAIN, YEAR, si
 from .pipe import Pipe
 from .sizes import is_catalogue_size, plausible_bore
 from .station import Station
+
+_BOOK_VERSION, _BOOKS = 1, Path(__file__).with_name("data") / "prices"
+_UNITS = {
+    "energy_price": PER_KWH,
+    "power_cost": PER_KW,
+    "line_cost": PER_KM_INCH,
+    "discount_rate": PERCENT,
+    "pipe_cost": PER_M,
+    "ground_cost": PER_M,
+}
 
 
 def capital_recovery(rate: float, years: float) -> float:
@@ -25,6 +38,21 @@ def capital_recovery(rate: float, years: float) -> float:
 
 @dataclass(frozen=True)
 class CostModel:
+    """Prices in one currency, each zero or more, and how they are discounted.
+
+    Args:
+        energy_price: As in "0.08 /kWh", of the electricity or fuel that stations draw.
+        power_cost: CAPEX of installed power, as in "1500 /kW".
+        station_cost, reducer_cost: CAPEX of a station that pumps or compresses, and of one that throttles.
+        line_cost, pipe_cost: CAPEX of laid pipe, as in "35000 /km/in" of inner diameter and "220 /m". They add up.
+        discount_rate, life_years: As in "8 %" and 25. Payments fall at the end of each year.
+        catalogue: Pairs of a `Pipe` and its price for a metre, narrowest first; or see `read_pipes`.
+        currency, year, source: Where the prices come from.
+
+    >>> round(CostModel(discount_rate="8 %", life_years=25).present_worth(1.0), 3)  # (1 - 1.08⁻²⁵) / 0.08
+    10.675
+    """
+
     energy_price: float = 0.0  # for a joule
     power_cost: float = 0.0  # for a watt installed
     station_cost: float = 0.0
@@ -37,8 +65,13 @@ class CostModel:
     catalogue: tuple[
         tuple[Pipe, float], ...
     ] = ()  # pipes on offer, narrowest first, with the price of a metre
+    currency: str = ""
+    year: int | None = None  # of the prices
+    source: str = ""
 
     def __post_init__(self) -> None:
+        for name in (*_UNITS, "station_cost", "reducer_cost", "life_years"):
+            object.__setattr__(self, name, si(getattr(self, name), _UNITS.get(name, PLAIN)))
         # The ground may save more than it costs, on a right-of-way.
         prices = [
             v for name, v in vars(self).items() if isinstance(v, (int, float)) and name != "ground_cost"
@@ -47,6 +80,20 @@ class CostModel:
             raise InputError(
                 "Prices and the discount rate cannot be negative, and the life must be above zero."
             )
+
+    @classmethod
+    def read(cls, book: str | Path) -> CostModel:
+        """A price book, by the name of a shipped one or the path of its file."""
+        path = Path(book) if str(book).lower().endswith(".json") else _BOOKS / f"{book}.json"
+        try:
+            content = json.loads(path.read_text(encoding="utf-8-sig"))
+            if content["version"] > _BOOK_VERSION:
+                raise InputError(f"The price book {path} is from a later version. Upgrade Pipeplan.")
+            return cls(**content["prices"], **{key: content[key] for key in ("currency", "year", "source")})
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"Cannot read the price book {path} ({error!r}). Check the path and the format."
+            ) from None
 
     def yearly(self, capital: float) -> float:
         return capital * capital_recovery(self.discount_rate, self.life_years)
@@ -113,11 +160,12 @@ class Bill:
         return {item: cost for item, cost in {**self.opex_items, **spread}.items() if cost}
 
 
-ASSUMED_PRICES = CostModel(0.08 / 3.6e6, 1.5, 3e6, 0.0, 35 / INCH, 0.08, 25.0)
+ASSUMED_PRICES = CostModel.read("assumed")
 
 
-def read_pipes(layer: Layer) -> tuple[tuple[Pipe, float], ...]:
+def read_pipes(source: Any) -> tuple[tuple[Pipe, float], ...]:
     """The rows of a table with `diameter` and `cost`, narrowest first. Of equal bores the cheapest is kept."""
+    layer = as_layer(source, "pipes")
     table = Table(layer, required=("diameter", "cost"))
     by_bore: dict[float, tuple[Pipe, float]] = {}
     for row, (size, price) in enumerate(zip(table.texts("diameter"), table.texts("cost"))):

@@ -43,6 +43,23 @@ class Limits(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Duty:
+    """What a line must carry, and between what pressures. Its attributes are SI.
+
+    Args:
+        fluid: A `Fluid`, or its name.
+        rate: By mass, as in "5 Mtpa", or by volume, as in "9000 m3/d" or "80 MMscf/d". A number is kg/s.
+        p_in, p_out: At the inlet, and the minimum at the outlet. The inlet's decides between gas and dense.
+        p_min: The minimum anywhere. Left out, a liquid stays above one atmosphere, and 10% or 50 kPa above its
+            vapour pressure, which is an assumption.
+        p_max: The maximum anywhere: the MAOP.
+        temperature: Along the line, or at the inlet where heat is modelled.
+        liquid, liquid_rate: A liquid that flows beside a gas.
+
+    >>> duty = Duty("propane", "72 t/h", p_in="20 bar", temperature="15 °C")
+    >>> round(duty.rate), round(duty.vapour_pressure / 1e5, 1)
+    (20, 7.3)
+    """
+
     fluid: Fluid
     rate: float | None  # kg/s
     p_in: float | None

@@ -24,6 +24,20 @@ FLOW_MODELS = ("auto", "flanigan", "beggs-brill", "gas", "liquid", "coefficients
 
 @dataclass(frozen=True)
 class FlowModel:
+    """The equations of flow. docs/flow.md and docs/gas.md give their sources and ranges.
+
+    Args:
+        name: "auto" takes Darcy-Colebrook for one phase and "beggs-brill" for two. "flanigan" is for wet gas,
+            "coefficients" for a given gradient, and "thermal" for a gas or dense fluid that exchanges heat.
+        soil, friction: A `Soil` and a `FrictionLaw`, for the thermal model.
+        per_length, per_ups: For given coefficients, in Pa for a metre of pipe and a metre of ascent.
+
+    >>> flow = FlowModel("coefficients", per_length=2.0, per_ups=100.0).flow(Duty("water"), None)
+    >>> import numpy
+    >>> flow.march(numpy.array([1000.0]), numpy.array([10.0])).drop
+    3000.0
+    """
+
     name: str = "auto"
     soil: Soil | None = field(
         default_factory=Soil

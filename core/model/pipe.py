@@ -14,7 +14,16 @@ SMYS_KSI = {"B": 35, "X42": 42, "X46": 46, "X52": 52, "X56": 56, "X60": 60, "X65
 
 @dataclass(frozen=True)
 class Pipe:
-    """A pipe whose `wall` is 0 is known by its inner diameter alone."""
+    """Line pipe. One whose `wall` is 0 is known by its inner diameter alone.
+
+    Args:
+        outside_diameter, wall, roughness: In metres. `named` takes sizes as people write them.
+        grade: Of API 5L, from "B" to "X80". It sets the SMYS.
+
+    >>> pipe = Pipe.named("NPS 24 STD", "X65")  # 24 by 0.375 in (ASME B36.10M)
+    >>> round(pipe.inner_diameter, 5), round(pipe.maop(0.72) / 1e5)  # Barlow: 1,462.5 psig
+    (0.59055, 102)
+    """
 
     outside_diameter: float
     wall: float = 0.0
@@ -30,7 +39,7 @@ class Pipe:
 
     @classmethod
     def named(cls, size: str, grade: str = "X52", roughness: Quantity = 0.045e-3) -> Pipe:
-        """From a catalogue size or an inner diameter."""
+        """From a size like `NPS 24`, `DN600`, `24" sch 40` or `610 x 9.5 mm`, or an inner diameter of 5 mm to 3 m."""
         outside, wall = parse_size(size)
         return cls(outside, wall, grade, si(roughness, MM), size.strip() if wall else MM.show(outside))
 

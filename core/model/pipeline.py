@@ -42,6 +42,21 @@ class Assessment:
 
 @dataclass(frozen=True)
 class Pipeline:
+    """A line with its pipe, duty, stations and prices. Each result's figures are those of its `pipeline`.
+
+    Args:
+        profile: The ground along it.
+        pipe: At the inlet. A `Station` may change it.
+        stations: In the order of flow.
+
+    `assess()` gives the state `along` it, its `breaches` of the pressure limits, and its `bill`.
+
+    >>> duty = Duty("CO2", "150 kg/s", p_in="150 bar", p_out="130 bar", temperature="25 °C")
+    >>> assessed = Pipeline(Profile.surveyed([0, 100e3], [0, 0]), Pipe.named("400 mm"), duty).assess()
+    >>> round(assessed.along.pressure[-1] / 1e5), assessed.breaches[0].rule  # 124 bar by CoolProp and Colebrook
+    (124, 'P_OUT')
+    """
+
     profile: Profile
     pipe: Pipe | None  # at the inlet
     duty: Duty | None = None

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -14,6 +16,14 @@ class Profile:
     z: np.ndarray  # metres
     plan: np.ndarray  # true horizontal metres from each sample to the next
     crs: str
+
+    @classmethod
+    def surveyed(cls, kp: Sequence[float], elevation: Sequence[float]) -> Profile:
+        """From distances in plan and elevations, in metres. It lies nowhere on a map."""
+        along = np.asarray(kp, float)
+        if len(along) < 2 or len(along) != len(elevation) or not (np.diff(along) > 0).all():
+            raise InputError("A profile needs two or more rising KPs, with an elevation for each.")
+        return cls(np.column_stack([along, 0 * along]), np.asarray(elevation, float), np.diff(along), "")
 
     @property
     def rises(self) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ast
+import contextlib
 import json
 import math
 import re
@@ -162,7 +164,10 @@ def _unpacked(table: Table) -> tuple[dict[str, Any], dict[str, float]]:
     text = next((text for row in pieces if (text := "".join(filter(None, row))).startswith("{")), None)
     if text is None:
         return {}, {}
-    name, version = table.layer.name, re.match(r'{\s*"version":\s*(\d+)', text)
+    if text.startswith("{'"):  # GeoJSON gives it back as a dictionary
+        with contextlib.suppress(ValueError, SyntaxError):
+            text = json.dumps(ast.literal_eval(text))
+    name, version = table.layer.name, re.search(r'"version":\s*(\d+)', text)
     if version and int(version[1]) > VERSION:
         raise InputError(
             f"'{name}' was written by a later version of Pipeplan: its design basis has format {version[1]}, and "

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ..errors import InputError
 from ..inputs.units import PLAIN, Unit
-from .schema import Schema
+from .schema import Field, Schema
 
 if TYPE_CHECKING:
     from ..model.pipeline import Pipeline
@@ -24,6 +25,16 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.shapes) or len(next(iter(self.columns.values()), ()))
+
+    def written(self, field: Field) -> list[Any]:
+        """A column in its field's unit and type."""
+
+        def convert(value: Any) -> Any:
+            if value is None or value != value:
+                return None
+            return float(field.unit.from_si(value)) if field.kind is float else field.kind(value)
+
+        return [convert(value) for value in self.columns.get(field.name, [None] * len(self))]
 
     def each_with(self, record: Mapping[str, Any]) -> Rows:
         return Rows(
@@ -85,8 +96,19 @@ class Chart:
     right: Axis | None = None
 
 
-@dataclass
+@dataclass(repr=False)
 class Outcome:
+    """What a run gives. Its layers and numbers are attributes, named as the algorithm's outputs in lower case.
+
+    A layer is a GeoDataFrame, and a number is SI. The main layer is also `route`, `stations`, `pipes`, `trunks` or
+    `profile`, by what it holds. `quality` says how good the answer is, and `warnings` what to check. An outcome may
+    be passed on wherever a route or stations are taken, and then hands on its design basis.
+
+    >>> found = find_route(Terrain("field/dem.tif"), (483615, 4806915), (499305, 4808505))
+    >>> bool(abs(found.route.length_m[0] - found.length) < 1e-6), found.profile.crs.to_epsg()
+    (True, 32613)
+    """
+
     crs: str | None  # of every shape and surface
     quality: str  # one sentence: proven optimal, within a gap, or the best found
     layers: dict[str, Rows] = field(default_factory=dict)  # by output name
@@ -100,10 +122,53 @@ class Outcome:
     report: str | None = None  # the finished page, which the base algorithm adds
     schemas: Sequence[Schema] = ()  # of `layers`
     pipelines: Sequence[Pipeline] = ()  # the best first, or one for each line of a tree
+    warnings: Sequence[str] = ()
 
-    def declaring(self, outputs: Iterable[object]) -> Outcome:
-        self.schemas = [output for output in outputs if isinstance(output, Schema)]
+    def declaring(self, outputs: Iterable[object], warnings: Sequence[str]) -> Outcome:
+        self.schemas, self.warnings = (
+            [output for output in outputs if isinstance(output, Schema)],
+            list(warnings),
+        )
         return self
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """The best line, to `assess()` or to change with `dataclasses.replace`."""
+        if not self.pipelines:
+            raise InputError("This result is no single pipeline. Use its layers instead.")
+        return self.pipelines[0]
+
+    def frame(self, name: str = "OUTPUT") -> Any:
+        """One output as a GeoDataFrame, or a DataFrame for a table. Each column is in the unit that it names."""
+        from .frames import frame_of
+
+        schema = self._schemas.get(name.lower())
+        if schema is None:
+            raise InputError(f"This result has no layer '{name}'. Choose one of {', '.join(self._schemas)}.")
+        rows = self.layers[schema.name]
+        return frame_of(
+            schema, {field.name: rows.written(field) for field in schema.fields}, rows.shapes, self.crs
+        )
+
+    @property
+    def _schemas(self) -> dict[str, Schema]:
+        present = [schema for schema in self.schemas if schema.name in self.layers]
+        main = {schema.style: schema for schema in present if schema.name == "OUTPUT" and schema.style}
+        return {**main, **{schema.name.lower(): schema for schema in present}}
+
+    def __getattr__(self, name: str) -> Any:
+        if "numbers" in vars(self) and name.upper() in self.numbers:
+            return self.numbers[name.upper()]
+        if "schemas" in vars(self) and name in self._schemas:
+            return self.frame(name)
+        raise AttributeError(f"This result has no '{name}'. dir() lists what it has.")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._schemas, *map(str.lower, self.numbers)]
+
+    def __repr__(self) -> str:
+        figures = (f"{figure.label}: {figure.show()}" for figure in self.summary)
+        return "\n".join([*figures, self.quality, *(f"Warning: {text}" for text in self.warnings)])
 
     def headline(self, figures: Mapping[str, Figure]) -> None:
         """Figures that are numbers of these names too."""

@@ -11,7 +11,7 @@ from ...pricing import segment_price as column
 from ...pricing.drop_limits import DropLimits, Drops
 from ...pricing.pricer import Pricer
 from ...progress import Progress
-from ..graph import relax_in_order
+from ...relaxing import relax_in_order
 
 _PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
 _KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST, column.TROUGH]

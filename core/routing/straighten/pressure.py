@@ -8,7 +8,7 @@ import numpy as np
 
 from ...pricing import segment_price as column
 from ...pricing.drop_limits import DropLimits, Drops, PressurePrice
-from ..graph import relax_in_order
+from ...relaxing import relax_in_order
 from .candidates import Bending, CandidateGraph, best_way, own_weight
 
 _MOST_LIMITS = 3
