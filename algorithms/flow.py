@@ -72,13 +72,13 @@ P_IN = Amount(
 P_OUT = Amount(
     "P_OUT",
     "Outlet pressure",
-    "The least that must arrive. Absolute, unless a gauge unit is written.",
+    "The minimum that must arrive. Absolute, unless a gauge unit is written.",
     unit=units.KPA,
     most=200_000,
 )
 P_MIN = Amount(
     "P_MIN",
-    "Least pressure on the way",
+    "Minimum pressure on the way",
     "Must hold everywhere, summits included. Empty: a liquid is kept clear of its vapour pressure, "
     "and at or above atmospheric pressure.",
     advanced=True,
@@ -87,7 +87,7 @@ P_MIN = Amount(
 )
 P_MAX = Amount(
     "P_MAX",
-    "Greatest pressure on the way",
+    "Maximum pressure on the way",
     "The MAOP. It holds everywhere, valleys included, and the search steers by it.",
     unit=units.KPA,
     positive=True,
@@ -111,7 +111,7 @@ GAS_GRAVITY = yielding(
         "Gas gravity",
         "Molar mass relative to air. Methane has 0.554.",
         "0.65",
-        least=0.06,
+        minimum=0.06,
         most=2,
     ),
     "the fluid",
@@ -123,7 +123,7 @@ LIQUID_DENSITY = yielding(
         "At the line's temperature, as in 820 or 51.2 lb/ft3.",
         "850",
         unit=units.KG_PER_M3,
-        least=250,
+        minimum=250,
         most=3000,
     ),
     "the fluid",
@@ -135,7 +135,7 @@ LIQUID_VISCOSITY = yielding(
         "Dynamic viscosity at the line's temperature. Water has about 1.",
         "2",
         unit=units.MPA_S,
-        least=0.02,
+        minimum=0.02,
         most=1e6,
     ),
     "the fluid",
@@ -146,7 +146,7 @@ TEMPERATURE = Amount(
     "The fluid's mean temperature along the line, as in 15 or 90 F.",
     "15",
     unit=units.CELSIUS,
-    least=-80,
+    minimum=-80,
     most=220,
 )
 Z_FACTOR = Amount(
@@ -154,7 +154,7 @@ Z_FACTOR = Amount(
     "Gas compressibility factor Z",
     "Held constant if given. If empty, it is calculated from gravity, pressure and temperature.",
     advanced=True,
-    least=0.2,
+    minimum=0.2,
     most=3,
 )
 ROUGHNESS = Amount(
@@ -172,7 +172,7 @@ GAS_VISCOSITY = Amount(
     "Held constant if given. If empty, it is calculated from gravity, density and temperature.",
     advanced=True,
     unit=units.MPA_S,
-    least=0.002,
+    minimum=0.002,
     most=0.2,
 )
 SURFACE_TENSION = yielding(
@@ -183,7 +183,7 @@ SURFACE_TENSION = yielding(
         "30",
         advanced=True,
         unit=units.MN_PER_M,
-        least=0.1,
+        minimum=0.1,
         most=200,
     ),
     "the fluid",
@@ -197,7 +197,7 @@ DP_LENGTH = Amount(
 )
 DP_UPS = Amount(
     "DP_UPS",
-    "Drop per metre of ups",
+    "Drop per metre of total ascent",
     "For given coefficients: the loss on every rise, never regained downhill, as in 1.3 or 0.058 psi/ft.",
     "0",
     advanced=True,
@@ -257,7 +257,9 @@ def flow_of(given: Inputs, needs_rates: bool = True, needs_pipe: bool = True) ->
         phases = [phase for phase, rate in (("gas", GAS_RATE), ("liquid", LIQUID_RATE)) if given.is_set(rate)]
         return {"duty": spec.duty("both" if phases[1:] else phases[0])} if phases and needs_rates else {}
     if choice == COEFFICIENTS:
-        model = core.FlowModel("coefficients", per_length=given.need(DP_LENGTH, who), per_ups=given[DP_UPS])
+        model = core.FlowModel(
+            "coefficients", per_length=given.need(DP_LENGTH, who), per_ascent=given[DP_UPS]
+        )
         return {"duty": core.Duty(core.Fluid(1.0), None, *spec.pressures()), "model": model}
     pipe = spec.pipe(spec.need("INNER_DIAMETER", who)) if needs_pipe else None
     duty = spec.duty({GAS: "gas", LIQUID: "liquid"}.get(choice, "both"), needs_rates, who)

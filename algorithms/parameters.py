@@ -133,18 +133,18 @@ class Measured(Typed[T_co]):
     """Text with a unit. The bounds are in that unit."""
 
     unit: units.Unit = units.PLAIN
-    least: float = 0.0
+    minimum: float = 0.0
     most: float = math.inf
-    positive: bool = False  # whether the least value itself is refused
+    positive: bool = False  # whether the minimum value itself is refused
 
     def caption(self) -> str:
         return self.unit.heading(tr(self.label))
 
     def amount(self, text: str) -> float:
         value = units.parse(text, self.unit)
-        least, most = self.unit.to_si(self.least), self.unit.to_si(self.most)
-        if value < least or (self.positive and value == least):
-            bound = f"{'more than' if self.positive else 'at least'} {self.unit.show(least)}"
+        minimum, most = self.unit.to_si(self.minimum), self.unit.to_si(self.most)
+        if value < minimum or (self.positive and value == minimum):
+            bound = f"{'more than' if self.positive else 'at least'} {self.unit.show(minimum)}"
         elif value > most:
             bound = f"at most {self.unit.show(most)}"
         else:
@@ -184,13 +184,13 @@ class Amounts(Measured[tuple[float, ...]]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Count(Parameter[int]):
-    least: int = 0
+    minimum: int = 0
     most: int = 2**31 - 1
 
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         integer = QgsProcessingParameterNumber.Type.Integer
         return QgsProcessingParameterNumber(
-            self.name, caption, integer, self.default, minValue=self.least, maxValue=self.most
+            self.name, caption, integer, self.default, minValue=self.minimum, maxValue=self.most
         )
 
     def _read(self, call: Call) -> int:

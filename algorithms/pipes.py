@@ -13,7 +13,7 @@ from .sources import Vector
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Diameter(Measured["core.Pipe"]):
-    """A bore, as a length or a catalogue size."""
+    """An inner diameter, as a length or a catalogue size."""
 
     unit: units.Unit = units.MM
 
@@ -23,31 +23,33 @@ class Diameter(Measured["core.Pipe"]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Diameters(Measured["tuple[core.Pipe, ...]"]):
-    """Bores separated by semicolons."""
+    """Inner diameters separated by semicolons."""
 
     unit: units.Unit = units.MM
 
     def parse(self, text: str) -> tuple[core.Pipe, ...]:
-        bores = tuple(core.Pipe.named(item) for item in text.split(";") if item.strip())
-        if not bores:
-            raise InputError("the list is empty. Give bores separated by semicolons.")
-        return bores
+        inner_diameters = tuple(core.Pipe.named(item) for item in text.split(";") if item.strip())
+        if not inner_diameters:
+            raise InputError("the list is empty. Give inner diameters separated by semicolons.")
+        return inner_diameters
 
 
 PIPES = Vector(
     "PIPES",
     "Pipes on offer",
-    "A table with the columns diameter (the bore in mm, or a size such as NPS 6 sch 40) and cost (per metre, "
+    "A table with the columns diameter (the inner diameter in mm, or a size such as NPS 6 sch 40) and cost (per metre, "
     "laid). Another unit may stand in a header, as in 'cost (/ft)', or in a cell.",
 )
 
 
-def offered(given: Inputs, table: Layer, least: core.Pipe | None = None) -> core.CostModel:
-    """The pipes of the table that are no narrower than `least`."""
+def offered(given: Inputs, table: Layer, minimum: core.Pipe | None = None) -> core.CostModel:
+    """The pipes of the table that are no narrower than `minimum`."""
     listed, spec = core.read_pipes(table), core.Specification(given.typed)
     pipes = [(spec.sized(spec.pipe(pipe)), price) for pipe, price in listed]
     pipes = [
-        entry for entry in pipes if not least or entry[0].inner_diameter >= least.inner_diameter * (1 - 1e-6)
+        entry
+        for entry in pipes
+        if not minimum or entry[0].inner_diameter >= minimum.inner_diameter * (1 - 1e-6)
     ]
     if not pipes:
         raise InputError(

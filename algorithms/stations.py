@@ -15,14 +15,14 @@ from .sources import LINES, Vector
 ROUTE = Vector(
     "ROUTE",
     "Route",
-    "The line, drawn in the direction of flow. Pieces that touch are joined. Heights come from its Z values, "
+    "The line, drawn in the direction of flow. Pieces that touch are joined. Elevations come from its Z values, "
     "or from the DEM if one is given.",
     required=True,
     holds=LINES,
 )
 DEM = replace(
     terrain.OPTIONAL_DEM,
-    help="Ground heights, in any CRS. Needed when the route has no Z values, and used in their place if given.",
+    help="Ground elevations, in any CRS. Needed when the route has no Z values, and used in their place if given.",
 )
 REVERSE = Switch(
     "REVERSE", "Reverse the direction of flow", "Flow from the route's last vertex to its first."
@@ -36,17 +36,17 @@ P_IN = Amount(
 P_OUT = Amount(
     "P_OUT", "Delivery pressure", "The least absolute pressure at the outlet.", unit=units.KPA, positive=True
 )
-P_MIN = Amount("P_MIN", "Least pressure", "Absolute. It holds everywhere along the line.", unit=units.KPA)
+P_MIN = Amount("P_MIN", "Minimum pressure", "Absolute. It holds everywhere along the line.", unit=units.KPA)
 P_MAX = Amount(
     "P_MAX",
-    "Greatest pressure",
+    "Maximum pressure",
     "Absolute. It holds everywhere along the line.",
     unit=units.KPA,
     positive=True,
 )
 INNER_DIAMETERS = Diameters(
     "INNER_DIAMETERS",
-    "Bores to choose from",
+    "Inner diameters to choose from",
     "Separated by semicolons, as lengths or catalogue sizes: 500; 24 in; NPS 30 STD.",
 )
 
@@ -83,14 +83,14 @@ ENERGY_PRICE = Amount(
     unit=units.PER_KWH,
 )
 POWER_COST = Amount(
-    "POWER_COST", "Capital cost of power", "For each unit of power installed.", "1500", unit=units.PER_KW
+    "POWER_COST", "CAPEX of power", "For each unit of power installed.", "1500", unit=units.PER_KW
 )
 STATION_COST = Amount(
-    "STATION_COST", "Capital cost of a station", "What a station costs whatever its power.", "3000000"
+    "STATION_COST", "CAPEX of a station", "What a station costs whatever its power.", "3000000"
 )
 REDUCER_COST = Amount(
     "REDUCER_COST",
-    "Capital cost of a reducing station",
+    "CAPEX of a reducing station",
     "For a station that only lowers the pressure, as a long descent may need.",
     "0",
     advanced=True,
@@ -98,8 +98,8 @@ REDUCER_COST = Amount(
 LINE_COST = yielding(
     Amount(
         "LINE_COST",
-        "Capital cost of the line, per km and inch",
-        "Laid, for each km and inch of bore.",
+        "CAPEX of the line, per km and inch",
+        "Laid, for each km and inch of inner diameter.",
         "35000",
     )
 )
@@ -118,7 +118,7 @@ LIFE_YEARS = Amount(
     "25",
     positive=True,
 )
-MONEY = (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST, DISCOUNT_RATE, LIFE_YEARS)
+ECONOMICS = (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST, DISCOUNT_RATE, LIFE_YEARS)
 
 
 def route_of(given: Inputs) -> core.RouteLayer:

@@ -12,21 +12,21 @@ from .sources import POLYGONS, RasterInput, Vector, Vectors
 DEM = RasterInput(
     "DEM",
     "Elevation (DEM)",
-    "Ground heights, in any CRS. Cells without data cannot be crossed. Results are in this layer's CRS.",
+    "Ground elevations, in any CRS. Cells without data cannot be crossed. Results are in this layer's CRS.",
     required=True,
 )
 OPTIONAL_DEM = replace(DEM, required=False)
 Z_UNIT = Choice(
     "Z_UNIT",
-    "Unit of the heights",
-    "Most files do not name the unit of their heights. The log says which was taken.",
+    "Unit of the elevations",
+    "Most files do not name the unit of their elevations. The log says which was taken.",
     advanced=True,
     options=("From the file, else metres", "Metres", "Feet"),
 )
 SMOOTHING = Amount(
     "SMOOTHING",
     "Smoothing of the ground",
-    "Standard deviation of a Gaussian filter on the heights. Noise in a DEM adds to the sum of the ups, "
+    "Standard deviation of a Gaussian filter on the elevations. Noise in a DEM adds to the total ascent, "
     "and so to a two-phase pressure drop; about one cell removes most of it.",
     "0",
     advanced=True,
@@ -43,7 +43,7 @@ CELL_SIZE = Amount(
 FILL_VOIDS = Amount(
     "FILL_VOIDS",
     "Fill voids up to this width",
-    "Holes in the DEM that are no wider than this get heights from their rim, and can then be crossed. "
+    "Holes in the DEM that are no wider than this get elevations from their rim, and can then be crossed. "
     "Empty: every cell without data is a barrier.",
     advanced=True,
     unit=units.M,

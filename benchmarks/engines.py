@@ -59,18 +59,18 @@ def wet_gas(available=None):
 
 
 def fractal_case(folder, seed, cells=600, share=0.35):
-    """Its limit lies this share of the way from the least drop to that of the cheapest route."""
+    """Its limit lies this share of the way from the minimum drop to that of the cheapest route."""
     rng, side = np.random.default_rng(seed), 30 * cells
     dem = write_raster(folder / f"dem{seed}.tif", fractal(rng, (cells, cells), cells / 2), 30)
     costs = Costs(
         20.0, raster=write_raster(folder / f"cost{seed}.tif", fractal(rng, (cells, cells), 40, 1.5), 30)
     )
     task = problem(dem, (side / 12, side / 9), (side * 11 / 12, side * 5 / 6), costs)
-    most, least = (
+    most, minimum = (
         plan_route(replace(task, terms=Terms(wet_gas(), objective)), AStar(), straighten=False).route.drop
         for objective in (Objective.COST, Objective.PRESSURE_DROP)
     )
-    return replace(task, terms=Terms(wet_gas(least + share * (most - least))))
+    return replace(task, terms=Terms(wet_gas(minimum + share * (most - minimum))))
 
 
 def alone(task, **breeding):
@@ -157,7 +157,7 @@ def scotland(_):
     dem = Dem(Raster(f"/vsizip/{DATA}/scotland/N55W003.hgt.zip/N55W003.hgt", "SRTM"))
     task = RouteProblem(Site(dem), (start,), (end,), terms=Terms(flow, Objective.PRESSURE_DROP))
     plans = {name: plan_route(task, engine) for name, engine in ENGINES.items()}
-    pricer = plans["A*"].setting.pricer
+    pricer = plans["A*"].loaded.pricer
     base = pricer.route(built.to_crs(pricer.ground.crs).xy)
     table(
         "Scotland: least drop for a wet gas", "Line", "Length km", "Ups m", "Drop kPa", "Liquid m³", "Bends"

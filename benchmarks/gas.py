@@ -59,21 +59,17 @@ def transients():
         "Seconds",
         "CPU seconds",
         "CPU µs a node and step",
-        "Target",
     )
 
-    def case(name, work, target=""):
+    def case(name, work):
         history, wall, cpu = timed(work)
         nodes, steps = len(history.lowest), len(history.series["time"]) - 1
-        row(
-            name, f"{nodes:,}", steps, f"{wall:.2f}", f"{cpu:.2f}", f"{1e6 * cpu / nodes / steps:.1f}", target
-        )
+        row(name, f"{nodes:,}", steps, f"{wall:.2f}", f"{cpu:.2f}", f"{1e6 * cpu / nodes / steps:.1f}")
 
     storing = replace(YAMAL, soil=replace(YAMAL.soil, heat_capacity=2.2e6))
     case(
         "With heat, and the error estimate",
         lambda: transient.solve(YAMAL, DAY_OF_DEMAND, Progress()).history,
-        "2 s",
     )
     case(
         "The same, the soil stores heat", lambda: transient.solve(storing, DAY_OF_DEMAND, Progress()).history
@@ -83,7 +79,6 @@ def transients():
         case(
             "With heat, steps of 5 min",
             lambda grid=grid: transient.simulate(YAMAL, grid, DAY_OF_DEMAND, Progress(), 300.0),
-            "linear in nodes",
         )
 
 
@@ -98,33 +93,32 @@ def compressors():
         stations.append(
             CompressorSite(chainage[vertex], fleet=Fleet.in_parallel([unit] * count), cooled_to=323.15)
         )
-    money = CostModel(0.025 / 3.6e6, 1.8, 25e6, 0, 80 / INCH, 0.08, 25)
+    economics = CostModel(0.025 / 3.6e6, 1.8, 25e6, 0, 80 / INCH, 0.08, 25)
     problem = CompressorProblem(
         profile,
         Pipe(1.23, roughness=1e-5),
         Duty(gas, "72 MSm3/d", 6e6, 5.6e6, 5e6, 9.85e6),
         tuple(stations),
-        money,
+        economics,
     )
-    heading(
-        "The example's trunk line", "Seconds", "CPU seconds", "Target", "Yearly cost", "Stations that run"
-    )
+    heading("The example's trunk line", "Seconds", "CPU seconds", "Yearly cost", "Stations that run")
     found, wall, cpu = timed(lambda: operation.solve(problem, Progress()))
     row(
         "Run eight stations",
         f"{wall:.2f}",
         f"{cpu:.2f}",
-        "2 s",
         f"{found.plan.cost:,.0f}",
         len(found.plan.running),
     )
     sites = tuple(
         CompressorSite(at, buildable=True, cooled_to=323.15) for at in np.arange(0, chainage[-1], 5e3)
     )
-    bores = [Pipe(inches * INCH, roughness=1e-5) for inches in (32, 36, 40, 42, 48, 52, 56)]
-    options, wall, cpu = timed(lambda: design.solve(replace(problem, stations=sites), bores, Progress()), 1)
+    inner_diameters = [Pipe(inches * INCH, roughness=1e-5) for inches in (32, 36, 40, 42, 48, 52, 56)]
+    options, wall, cpu = timed(
+        lambda: design.solve(replace(problem, stations=sites), inner_diameters, Progress()), 1
+    )
     best = min(options, key=lambda option: option.cost)
-    name = f"Design, {len(bores)} bores and {len(sites)} sites"
+    name = f"Design, {len(inner_diameters)} inner diameters and {len(sites)} sites"
     row(name, f"{wall:.2f}", f"{cpu:.2f}", "", f"{best.cost:,.0f}", len(best.found.plan.running))
 
 

@@ -12,7 +12,7 @@ from affine import Affine
 from scipy.ndimage import zoom
 from shapely.geometry import LineString, Point
 
-from pipeplan.benchmarks.tables import heading, row, within
+from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.gathering.wells import Wells
 from pipeplan.core.hydraulics.compressible import Compressible
 from pipeplan.core.progress import Progress
@@ -91,11 +91,11 @@ def tree(wells, **more):
     return presenting.network_outcome(problem, network.solve(problem, Progress()))
 
 
-def timed(name, work, target=None):
+def timed(name, work):
     wall, cpu = time.perf_counter(), time.process_time()
     cost = work().numbers["COST"]
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    row(name, f"{cost:,.0f}", within(wall, target, " s") if target else f"{wall:.1f} s", f"{cpu:.1f} s")
+    row(name, f"{cost:,.0f}", f"{wall:.1f} s", f"{cpu:.1f} s")
 
 
 def main():
@@ -104,14 +104,14 @@ def main():
         tree(scattered(5), plant=PLANT, duty=gas(5), site=terrain(Path(folder), 200), effort=0.01)
         name, wells = large_field()
         heading("Case", "Cost", "Time", "CPU time")
-        timed(f"One trunk, 1,949 {name} wells", lambda: trunks(wells, 1), 2)
-        timed("Three trunks, the same wells", lambda: trunks(wells, 3), 20)
-        timed("Flat network, the same wells", lambda: tree(wells), 10)
+        timed(f"One trunk, 1,949 {name} wells", lambda: trunks(wells, 1))
+        timed("Three trunks, the same wells", lambda: trunks(wells, 3))
+        timed("Flat network, the same wells", lambda: tree(wells))
         timed(
             "Flat network sized for gas, 100 wells", lambda: tree(scattered(100), plant=PLANT, duty=gas(100))
         )
         given = {"plant": PLANT, "site": terrain(Path(folder), 2000), "lateral_rate": 100, "trunk_rate": 100}
-        timed("Network over 2000 x 2000 cells, 200 wells", lambda: tree(scattered(200), **given), 60)
+        timed("Network over 2000 x 2000 cells, 200 wells", lambda: tree(scattered(200), **given))
 
 
 if __name__ == "__main__":

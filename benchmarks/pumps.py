@@ -22,7 +22,7 @@ from ..core.stations.pumps.sizing import likely_pipes
 from ..core.stations.pumps.system import LiquidSystem
 
 OIL, FLOW = Fluid.liquid(0.815 * 999, 2.2e-3), 1920 / HOUR
-MONEY = CostModel(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
+ECONOMICS = CostModel(0.35 / YEAR, 0.15, 50_000, 0, 0.621 / INCH)
 # Bolkan 1991, Appendix B.
 KM = (0, 100, 200, 300, 400, 450, 500, 650, 700, 850, 900, 950, 1000, 1050, 1100)
 P_MIN = (1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 1, 4, 6, 3, 1)  # bar
@@ -42,7 +42,7 @@ def thesis():
     line = branch(np.array([0.0, 1150e3]), np.zeros(2))
     system = LiquidSystem((line,), sites, OIL, Duty(OIL, None, 1e5, 1e5, 1e5, 9e6), miller=True)
     pumps = tuple(hp * HORSEPOWER for hp in (2000, 3000, 4500))
-    return PumpProblem(system, (Pipe(12 * INCH), Pipe(24 * INCH), Pipe(36 * INCH)), pumps, MONEY)
+    return PumpProblem(system, (Pipe(12 * INCH), Pipe(24 * INCH), Pipe(36 * INCH)), pumps, ECONOMICS)
 
 
 def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3)):
@@ -58,12 +58,14 @@ def long_line(km, spacing=1000.0, pumps=(750e3, 1500e3, 2250e3, 3000e3, 4000e3))
         for at in np.arange(0.0, km * 1e3, spacing).tolist()
     )
     system = LiquidSystem((branch(x, z),), sites, OIL, Duty(OIL, None, 3e5, 3e5, 2e5, 8e6))
-    bores = tuple(Pipe(inches * INCH) for inches in (20, 24, 28, 30, 32, 36))
-    return PumpProblem(system, bores, pumps, replace(MONEY, station_cost=300_000, reducer_cost=50_000))
+    inner_diameters = tuple(Pipe(inches * INCH) for inches in (20, 24, 28, 30, 32, 36))
+    return PumpProblem(
+        system, inner_diameters, pumps, replace(ECONOMICS, station_cost=300_000, reducer_cost=50_000)
+    )
 
 
 def gathering_tree(wells):
-    """A binary tree over hills, with a site every kilometre and the bores and pumps that are proposed."""
+    """A binary tree over hills, with a site every kilometre and the inner diameters and pumps that are proposed."""
     rng = np.random.default_rng(1)
     z, flows = rng.uniform(0, 250, 2 * wells), np.zeros(2 * wells)
     flows[wells:] = rng.uniform(50, 400, wells) / DAY
@@ -75,15 +77,17 @@ def gathering_tree(wells):
         branches.append(Branch(line, flows[node], node, node // 2))
     sites = tuple(spaced_sites([each.line for each in branches], 1000.0))
     system = LiquidSystem(tuple(branches), sites, OIL, Duty(OIL, None, 15e5, 3e5, 2e5, 8e6))
-    return PumpProblem(system, likely_pipes(system, Pipe(1.0)), (), MONEY, branch_pumps=likely_pumps(system))
+    return PumpProblem(
+        system, likely_pipes(system, Pipe(1.0)), (), ECONOMICS, branch_pumps=likely_pumps(system)
+    )
 
 
-def row(name, problem, target=""):
+def row(name, problem):
     wall, cpu = time.perf_counter(), time.process_time()
     best = solve(problem, Progress()).best
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     print(
-        f"| {name} | {len(problem.system.sites):,} | {wall:.3f} | {cpu:.3f} | {target} | {best.cost:,.0f} "
+        f"| {name} | {len(problem.system.sites):,} | {wall:.3f} | {cpu:.3f} | {best.cost:,.0f} "
         f"| {len(best.plan.pumping)} | {best.gap:.3%} |",
         flush=True,
     )
@@ -91,14 +95,17 @@ def row(name, problem, target=""):
 
 def main():
     solve(replace(thesis(), rules=StationRules(1e3, 1e6)), Progress())  # compiles
-    print("| Case | Sites | Seconds | CPU seconds | Target | Yearly cost | Stations | Gap |")
-    print("|---|---|---|---|---|---|---|---|")
-    row("Thesis, 3 bores and 3 pumps", thesis(), "0.1 s")
+    print("| Case | Sites | Seconds | CPU seconds | Yearly cost | Stations | Gap |")
+    print("|---|---|---|---|---|---|---|")
+    row("Thesis, 3 inner diameters and 3 pumps", thesis())
     row("Thesis, sites free by 6 km", replace(thesis(), freedom=6000))
-    row("1,300 km, 6 bores and 5 pumps", long_line(1300), "5 s")
-    row("The same, pumps of odd sizes", long_line(1300, pumps=(733e3, 1409e3, 2237e3, 3061e3, 3989e3)), "5 s")
+    row("1,300 km, 6 inner diameters and 5 pumps", long_line(1300))
+    row("The same, pumps of odd sizes", long_line(1300, pumps=(733e3, 1409e3, 2237e3, 3061e3, 3989e3)))
     row("The same, stations 40 to 250 km apart", replace(long_line(1300), rules=StationRules(40e3, 250e3)))
-    row("The same, bore free to change", replace(long_line(1300), rules=StationRules(bore_changes=True)))
+    row(
+        "The same, inner diameter free to change",
+        replace(long_line(1300), rules=StationRules(diameter_changes=True)),
+    )
     for spacing in (500, 200, 100):
         row(f"1,300 km, a site every {spacing} m", long_line(1300, float(spacing)))
     row("13,000 km, a site every km", long_line(13_000))

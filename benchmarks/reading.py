@@ -13,10 +13,10 @@ import rasterio
 
 from pipeplan.core.progress import Progress
 from pipeplan.core.terrain.features import features_of
-from pipeplan.core.terrain.heights import DemFile
 from pipeplan.core.terrain.raster import Dem, Raster
 
 from ..core.inputs.layer import Layer
+from ..core.terrain.elevations import DemFile
 
 CRS, CELLS, FEATURES = "EPSG:32613", 3000, 100_000
 
@@ -42,8 +42,8 @@ def main(folder: Path) -> None:
         file.write(np.random.default_rng(0).random((CELLS, CELLS), dtype=np.float32), 1)
     dem, coarse = (DemFile(Dem(Raster(path), cell_size=size), progress) for size in (0, 30))
     print("| Input | Seconds | CPU seconds |\n|---|---:|---:|")
-    show(f"DEM of {CELLS} × {CELLS} cells", lambda: dem.read_heights(dem.whole, dem.whole, progress), 3)
-    show("The same, averaged 3 × 3", lambda: coarse.read_heights(coarse.whole, coarse.whole, progress), 3)
+    show(f"DEM of {CELLS} × {CELLS} cells", lambda: dem.read_elevations(dem.whole, dem.whole, progress), 3)
+    show("The same, averaged 3 × 3", lambda: coarse.read_elevations(coarse.whole, coarse.whole, progress), 3)
     horseshoe = np.array([(0, 0), (50, 0), (50, 50), (40, 50), (40, 9), (9, 9), (9, 50), (0, 50), (0, 0)])
     polygon, line = struct.pack("<BII", 1, 3, 1), struct.pack("<BI", 1, 2)
     for what, theme, wkb in (

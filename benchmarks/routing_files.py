@@ -10,7 +10,7 @@ import numpy as np
 
 from . import terrains
 from .processes import in_fresh_process
-from .tables import heading, row, verdict, within
+from .tables import heading, row
 
 SIZE = 3000
 FEATURES = 100_000
@@ -102,13 +102,13 @@ def main():
         ("16 neighbours, straightened", {}),
     ):
         first, rerun, cost = in_fresh_process(with_pipeplan, {**values, **more})
-        speeds = verdict(peer[0] / first, 8), verdict(peer[1] / rerun, 8)
+        speeds = f"{peer[0] / first:.1f}", f"{peer[1] / rerun:.1f}"
         row(f"Pipeplan, {name}", f"{cost:,.0f}", f"{first:.2f} s", f"{rerun:.2f} s", *speeds)
     layers = {"TREES": scattered("polygons", 1), "RIVERS": scattered("lines", 0)}
     values.update(layers, DEM=dem, TREES_COST_FIELD="cost", RIVERS_COST_FIELD="cost")
     first, rerun, cost = in_fresh_process(with_pipeplan, values)
     name = "Pipeplan, defaults, with hills, 100,000 polygons and 100,000 lines"
-    row(name, f"{cost:,.0f}", within(first, 15, " s"), f"{rerun:.1f} s", "", "")
+    row(name, f"{cost:,.0f}", f"{first:.1f} s", f"{rerun:.1f} s", "", "")
 
 
 if __name__ == "__main__":

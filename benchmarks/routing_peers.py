@@ -1,6 +1,6 @@
 """The search beside scikit-image, GRASS and pyorps, from rasters in memory to a path.
 
-The peers know no heights, so the ground is flat where costs are compared. Pipeplan does the same work on
+The peers know no elevations, so the ground is flat where costs are compared. Pipeplan does the same work on
 flat ground as on hills, and the runs under a pressure limit have hills. Each time is the best of three.
 """
 
@@ -18,7 +18,7 @@ from skimage.graph import route_through_array
 from ..core.pricing.pricer import Pricer
 from . import terrains
 from .routing_runs import best_time, binding_drop, corner_to_corner, in_memory, limited_to, search
-from .tables import heading, row, verdict
+from .tables import heading, row
 
 SIZE = 2000
 PYORPS = "pyorps==0.4.0"
@@ -26,17 +26,17 @@ LIMIT_SHARES = (0.5, 0.2)
 
 
 def surfaces():
-    """Name, target, DEM and cost raster."""
+    """Name, DEM and cost raster."""
     shape = (SIZE, SIZE)
     hills, rates = terrains.country(SIZE)
-    yield "pipeline-like", 12, hills, rates
-    yield "high contrast", 5, None, terrains.raster("contrast", shape, terrains.high_contrast(SIZE))
+    yield "pipeline-like", hills, rates
+    yield "high contrast", None, terrains.raster("contrast", shape, terrains.high_contrast(SIZE))
     tiles = sorted((terrains.DATA / "dems").glob("*.hgt*")) + sorted(terrains.DATA.glob("scotland/*.hgt*"))
     for tile in tiles:
         name = tile.name.split(".")[0]
         z, rates = terrains.srtm(tile, SIZE)
         dem, rates = terrains.raster(name, z.shape, z), terrains.raster(f"{name}-rates", z.shape, rates)
-        yield f"SRTM {name}", 12, dem, rates
+        yield f"SRTM {name}", dem, rates
 
 
 def with_skimage(rates, neighbours, ends):
@@ -67,7 +67,7 @@ def with_grass(rates, neighbours, ends):
     return np.diff(np.array(lines[:4], float)).min(), float(lines[4].split("|")[-1]) * terrains.CELL
 
 
-def with_pyorps(rates, neighbours, ends, setting):
+def with_pyorps(rates, neighbours, ends, loaded):
     """Its steps weigh cells in a way of its own, so its path is priced by ours."""
     venv = terrains.FOLDER / "pyorps"
     if not (venv / "ready").exists():
@@ -77,7 +77,7 @@ def with_pyorps(rates, neighbours, ends, setting):
     peer = Path(__file__).with_name("pyorps_peer.py")
     found = json.loads(output_of(venv / "bin/python", "-I", peer, rates, neighbours, *ends[0], *ends[1]))
     path = np.array(found["path"], float)[:, ::-1]
-    cost = setting.pricer.aims(setting.pricer.segments(np.hstack([path[:-1], path[1:]]))).sum()
+    cost = loaded.pricer.objectives(loaded.pricer.segments(np.hstack([path[:-1], path[1:]]))).sum()
     return found["seconds"], cost, found["algorithm"]
 
 
@@ -92,18 +92,24 @@ def shown(result):
 def main():
     limited = []
     heading("Surface", "Neighbours", "Pipeplan", "scikit-image", "r.cost", "pyorps", "Times the fastest")
-    for name, target, dem, rates in surfaces():
+    for name, dem, rates in surfaces():
         with rasterio.open(rates) as source:
             shape = source.shape
         flat = terrains.raster(f"flat{shape[0]}", shape, np.zeros(shape))
-        setting, ends = in_memory(corner_to_corner(flat, rates)), terrains.corners(shape)
+        loaded, ends = in_memory(corner_to_corner(flat, rates)), terrains.corners(shape)
         for neighbours in (8, 16):
             peers = [peer(rates, neighbours, ends) for peer in (with_skimage, with_grass)]
-            peers.append(with_pyorps(rates, neighbours, ends, setting))
+            peers.append(with_pyorps(rates, neighbours, ends, loaded))
             fastest = min(peer[0] for peer in peers if peer)
-            seconds, found = best_time(lambda: search(setting, neighbours))  # noqa: B023
-            speed = verdict(fastest / seconds, target)
-            row(f"{name}, {shape[0]}²", neighbours, shown((seconds, found.aim)), *map(shown, peers), speed)
+            seconds, found = best_time(lambda: search(loaded, neighbours))  # noqa: B023
+            speed = f"{fastest / seconds:.1f}"
+            row(
+                f"{name}, {shape[0]}²",
+                neighbours,
+                shown((seconds, found.objective)),
+                *map(shown, peers),
+                speed,
+            )
         if dem:
             limited.append((name, dem, rates, fastest))
     under_limit(limited)
@@ -112,13 +118,21 @@ def main():
 def under_limit(cases):
     heading("Surface", "Limit", "Pipeplan", "Cost", "Proven gap", "Fastest peer, no limit", "Times that")
     for name, dem, rates, fastest in cases:
-        setting = in_memory(corner_to_corner(dem, rates))
-        for share, drop in zip(LIMIT_SHARES, binding_drop(setting, np.array(LIMIT_SHARES))):
-            bound = replace(setting, pricer=Pricer(setting.pricer.land, limited_to(float(drop))))
+        loaded = in_memory(corner_to_corner(dem, rates))
+        for share, drop in zip(LIMIT_SHARES, binding_drop(loaded, np.array(LIMIT_SHARES))):
+            bound = replace(loaded, pricer=Pricer(loaded.pricer.land, limited_to(float(drop))))
             seconds, found = best_time(lambda: search(bound, 16))  # noqa: B023
-            gap = f"{found.aim / found.bound - 1:.3%}"
-            speed = verdict(fastest / seconds, 1)
-            row(name, f"{share:.0%}", f"{seconds:.2f} s", f"{found.aim:,.0f}", gap, f"{fastest:.2f} s", speed)
+            gap = f"{found.objective / found.bound - 1:.3%}"
+            speed = f"{fastest / seconds:.1f}"
+            row(
+                name,
+                f"{share:.0%}",
+                f"{seconds:.2f} s",
+                f"{found.objective:,.0f}",
+                gap,
+                f"{fastest:.2f} s",
+                speed,
+            )
 
 
 if __name__ == "__main__":

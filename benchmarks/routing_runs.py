@@ -19,7 +19,7 @@ from ..core.terrain.raster import Dem, Raster
 from ..core.terrain.site import Costs, Site
 from .terrains import centre, corners
 
-WET_GAS = GivenCoefficients(per_length=27.45, per_ups=1274.1)  # Shamir's sample, by Flanigan
+WET_GAS = GivenCoefficients(per_length=27.45, per_ascent=1274.1)  # Shamir's sample, by Flanigan
 
 
 def corner_to_corner(dem, rates):
@@ -40,21 +40,21 @@ def in_memory(problem):
     return LoadedProblem(Pricer(land, problem.terms), place_stops(problem, survey, Progress()))
 
 
-def search(setting, neighbours):
+def search(loaded, neighbours):
     """From arrays in memory to a path: the same job as a peer's."""
-    return AStar(neighbours).prepare(setting, Progress()).run(0.0, Progress())
+    return AStar(neighbours).prepare(loaded, Progress()).run(0.0, Progress())
 
 
-def binding_drop(setting, share):
-    """A limit this share of the way from the least drop to that of the cheapest route."""
-    judged = replace(setting, pricer=Pricer(setting.pricer.land, Terms(WET_GAS)))
-    grid = AStar().prepare(judged, Progress())
-    least, free = (grid.weighted(*weights, Progress()).drop for weights in ((0.0, 1.0), (1.0, 0.0)))
-    return least + share * (free - least)
+def binding_drop(loaded, share):
+    """A limit this share of the way from the minimum drop to that of the cheapest route."""
+    priced = replace(loaded, pricer=Pricer(loaded.pricer.land, Terms(WET_GAS)))
+    grid = AStar().prepare(priced, Progress())
+    minimum, free = (grid.weighted(*weights, Progress()).drop for weights in ((0.0, 1.0), (1.0, 0.0)))
+    return minimum + share * (free - minimum)
 
 
 def best_time(work, repeats=3):
-    """The least wall time of several runs, and the result."""
+    """The minimum wall time of several runs, and the result."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()

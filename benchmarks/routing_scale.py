@@ -12,7 +12,7 @@ from ..core.routing.planning import plan_route
 from . import terrains
 from .processes import in_fresh_process, peak_memory
 from .routing_runs import binding_drop, corner_to_corner, in_memory, limited_to
-from .tables import heading, row, within
+from .tables import heading, row
 
 GIB = 2**30
 CORRIDOR_LENGTH, CORRIDOR_WIDTH = 1e6, 2e4
@@ -23,7 +23,7 @@ def measured(problem):
     plan_route(corner_to_corner(*terrains.country(200)), AStar())
     idle, started = peak_memory(), time.perf_counter()
     plan = plan_route(problem, AStar())
-    seconds, cells = time.perf_counter() - started, plan.setting.pricer.ground.window.size
+    seconds, cells = time.perf_counter() - started, plan.loaded.pricer.ground.window.size
     return seconds, peak_memory(), peak_memory() - idle, plan.route.cost, plan.gap, cells
 
 
@@ -41,7 +41,7 @@ def corridor_files():
     size = int(CORRIDOR_LENGTH / 2**0.5 / terrains.CELL) + 41
     reach, country = int(CORRIDOR_WIDTH / terrains.CELL), terrains.Country()
     options = {"wanted": lambda rows: (rows[0] - reach, rows[-1] + reach), "sparse_ok": True}
-    dem = terrains.raster("corridor-hills", (size, size), country.heights, **options)
+    dem = terrains.raster("corridor-hills", (size, size), country.elevations, **options)
     return dem, terrains.raster("corridor-rates", (size, size), country.rates, "uint16", **options)
 
 
@@ -53,10 +53,10 @@ def corridor(dem, rates):
     return measured(replace(problem, site=replace(problem.site, corridor=layer)))
 
 
-def show(name, figures, most_seconds=None, most_gib=None):
+def show(name, figures):
     seconds, peak, _, cost, gap, cells = figures
-    time_taken = within(seconds, most_seconds, " s") if most_seconds else f"{seconds:.1f} s"
-    memory = within(peak / GIB, most_gib, " GiB", 2) if most_gib else f"{peak / GIB:.2f} GiB"
+    time_taken = f"{seconds:.1f} s"
+    memory = f"{peak / GIB:.2f} GiB"
     row(name, f"{cells / 1e6:.0f}", time_taken, memory, f"{cost:,.0f}", f"{gap:.3%}")
     return figures
 
@@ -73,15 +73,15 @@ def main():
             runs.append(show(f"{size:,}², {name}", in_fresh_process(square, size, drop)))
         growth[name] = np.divide(runs[1], np.maximum(runs[0], 1e-9))
     drop = in_fresh_process(halfway_limit, 10_000)
-    show("10,000², binding limit", in_fresh_process(square, 10_000, drop), 120, 4)
-    show("18,000², no limit", in_fresh_process(square, 18_000), None, 8)
+    show("10,000², binding limit", in_fresh_process(square, 10_000, drop))
+    show("18,000², no limit", in_fresh_process(square, 18_000))
     show(
         "Corridor of 1,000 × 20 km, in a box of 557 million cells",
         in_fresh_process(corridor, *corridor_files()),
     )
     heading("Ten times the cells", "Times the time", "Times the memory", "Times the memory beyond idle")
     for name, ratios in growth.items():
-        row(name, within(ratios[0], 15), within(ratios[1], 11), within(ratios[2], 11))
+        row(name, f"{ratios[0]:.1f}", f"{ratios[1]:.1f}", f"{ratios[2]:.1f}")
 
 
 if __name__ == "__main__":

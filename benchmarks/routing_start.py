@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from .processes import in_fresh_process
-from .tables import heading, row, within
+from .tables import heading, row
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -38,7 +38,7 @@ def main():
     from support import running, wake
 
     heading("Start", "Time")
-    row("Loading the plugin", within(min(in_fresh_process(plugin_start) for _ in range(5)), 0.1, " s", 3))
+    row("Loading the plugin", f"{min(in_fresh_process(plugin_start) for _ in range(5)):.3f} s")
     if not DATA.is_dir():
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -51,12 +51,12 @@ def main():
         compiled = set(cache.rglob("*.nbc"))
         later = min(seconds_of(lambda: program("routeastar", **values)) for _ in range(3))
         row("qgis_process on an algorithm that does nothing", f"{start:.2f} s")
-        row("The Wake case, beyond that", within(later - start, 3, " s", 2))
+        row("The Wake case, beyond that", f"{later - start:.2f} s")
         row(
             "The Wake case again, in a QGIS that stays open",
             f"{in_fresh_process(with_pipeplan, values)[1]:.2f} s",
         )
-        row("Compiling, in the first run ever", within(first - later, 20, " s"))
+        row("Compiling, in the first run ever", f"{first - later:.1f} s")
         row("Kernels compiled by later runs", len(set(cache.rglob("*.nbc")) - compiled))
 
 

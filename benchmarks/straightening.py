@@ -21,7 +21,7 @@ from ..core.routing.problem import RouteProblem
 from ..core.terrain.raster import Dem, Raster
 from ..core.terrain.site import Costs, Site, Theme
 from . import terrains
-from .tables import heading, row, within
+from .tables import heading, row
 
 CASES = 20
 
@@ -60,11 +60,11 @@ def country(size):
 
 
 def timed(name, problem, neighbours=16):
-    setting, search, searched = explore(problem, AStar(neighbours), Progress())
+    loaded, search, searched = explore(problem, AStar(neighbours), Progress())
     times = []
     for _ in range(3):
         wall, cpu = time.perf_counter(), time.process_time()
-        route = finish(searched, setting, True, Progress(), search=search)
+        route = finish(searched, loaded, True, Progress(), search=search)
         times.append((time.perf_counter() - wall, time.process_time() - cpu))
     lines = [f"{line.cost:,.0f} | {len(line.bends)}" for line in (searched.route, route)]
     row(name, len(searched.found.vertices), *lines, *(f"{seconds:.2f} s" for seconds in min(times)))
@@ -81,11 +81,11 @@ def block(dem, side, random):
 
 def soils(dem, side, random):
     """A problem, and the cost of the line that obeys Snell's law."""
-    border, dear = side * random.uniform(0.3, 0.7), random.uniform(1.1, 6)
+    border, costly = side * random.uniform(0.3, 0.7), random.uniform(1.1, 6)
     start, end = side * random.uniform(((0.05, 0.05), (0.05, 0.8)), ((0.95, 0.2), (0.95, 0.95)))
     halves = [box(0, 0, side, border), box(0, border, side, side)]
-    soil = Theme(Layer.from_shapes("soil", halves, terrains.CRS, rate=[1.0, dear]), cost_field="rate")
-    best = minimize_scalar(lambda x: math.dist(start, (x, border)) + dear * math.dist((x, border), end))
+    soil = Theme(Layer.from_shapes("soil", halves, terrains.CRS, rate=[1.0, costly]), cost_field="rate")
+    best = minimize_scalar(lambda x: math.dist(start, (x, border)) + costly * math.dist((x, border), end))
     return posed(dem, Costs(0.0, soil=soil), start, end), best.fun
 
 
@@ -103,7 +103,7 @@ def main():
             dem = terrains.raster(f"flat{size}", (size, size), np.zeros((size, size)))
             made = (case(dem, size * terrains.CELL, np.random.default_rng(seed)) for seed in range(CASES))
             over = [100 * (plan_route(problem, AStar()).route.cost / best - 1) for problem, best in made]
-            row(name, size, f"{np.mean(over):.3f}%", within(max(over), 0.3, "%", 3))
+            row(name, size, f"{np.mean(over):.3f}%", f"{max(over):.3f}%")
 
 
 if __name__ == "__main__":

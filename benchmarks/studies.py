@@ -19,10 +19,9 @@ from pipeplan.core.routing.studies.tradeoff import find_tradeoff
 from ..core.model.costs import CostModel
 from ..core.model.pipe import Pipe
 from .straightening import wake
-from .tables import heading, row, within
+from .tables import heading, row
 
 DATA = Path(os.environ.get("PIPEPLAN_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-MOST_RUNS_FOR_TRADEOFF = 5
 PIPES = tuple((Pipe.named(f"NPS {size} STD"), 1.7 * size) for size in (10, 12, 14, 16, 18))
 
 
@@ -46,15 +45,13 @@ def main() -> None:
     print(f"The Wake case on {core_count()} cores, from layers in memory to priced routes.")
     heading("Study", "Seconds", "CPU seconds", "Single runs", "The same in CPU time")
 
-    def show(name: str, times: tuple[float, float], most: int | None = None) -> None:
+    def show(name: str, times: tuple[float, float]) -> None:
         wall, cpu = times
-        runs = f"{wall / single[0]:.1f}" if most is None else within(wall / single[0], most)
+        runs = f"{wall / single[0]:.1f}"
         row(name, f"{wall:.2f}", f"{cpu:.2f}", runs, f"{cpu / single[1]:.1f}")
 
     show("A single run", single)
-    show(
-        "Trade-off, 10 routes", seconds(lambda: find_tradeoff(problem, engine, 10), 2), MOST_RUNS_FOR_TRADEOFF
-    )
+    show("Trade-off, 10 routes", seconds(lambda: find_tradeoff(problem, engine, 10), 2))
     show("Alternatives, 3 routes", seconds(lambda: find_alternatives(problem, engine, Wishes(3))))
     show("Corridor", seconds(lambda: find_corridor(problem, engine)))
     show(

@@ -42,7 +42,7 @@ class Country:
     def field(self, kind, rows, columns):
         return sum(tile[np.ix_(rows % len(tile), columns % len(tile))] for tile in self.fields[kind]) / 3**0.5
 
-    def heights(self, rows, columns):
+    def elevations(self, rows, columns):
         return 400 + 60 * self.field(0, rows, columns)
 
     def rates(self, rows, columns):
@@ -61,7 +61,7 @@ def high_contrast(size):
 
 
 def srtm(path, size):
-    """Real heights, taken as cells of 30 m, and a rate that grows with the slope. Sea and voids are dear.
+    """Real elevations, taken as cells of 30 m, and a rate that grows with the slope. Sea and voids are costly.
 
     The square is cut from the south-east corner, where both tiles have land.
     """
@@ -101,7 +101,7 @@ def country(size, on_earth=False):
     """Paths of a DEM and a cost raster."""
     name = f"{size}-utm" if on_earth else size
     made = None if (FOLDER / f"rates{name}.tif").exists() else Country()
-    dem = raster(f"hills{name}", (size, size), made and made.heights, on_earth=on_earth)
+    dem = raster(f"hills{name}", (size, size), made and made.elevations, on_earth=on_earth)
     return dem, raster(f"rates{name}", (size, size), made and made.rates, "uint16", on_earth)
 
 

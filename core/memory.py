@@ -27,7 +27,7 @@ _GROUP_FILES = {
 
 
 def free_memory(root: Path = Path("/")) -> int:
-    """Bytes that this process can still allocate: the least that the machine, a container or ulimit leaves."""
+    """Bytes that this process can still allocate: the minimum that the machine, a container or ulimit leaves."""
     return max(min(_on_machine(root), *_in_groups(root), *_under_ulimits(root), sys.maxsize), 2**20)
 
 

@@ -22,7 +22,7 @@ from pipeplan.algorithms.models import TITLES
 from pipeplan.core.example import cases
 
 GROUND = [name for name in cases.GROUND if name not in ("DEM", "PIPE_COST")]
-MONEY = [*cases.PRICES, "DISCOUNT_RATE", "LIFE_YEARS"]
+ECONOMICS = [*cases.PRICES, "DISCOUNT_RATE", "LIFE_YEARS"]
 SITES = ["SITES", "SITE_SPACING"]
 PRESSURES = ["P_IN", "P_OUT", "P_MAX", "P_MIN"]
 LINE_COST_NOTE = (
@@ -113,14 +113,23 @@ class Model:
 def routeandpumps():
     model = Model(
         TITLES["routeandpumps"],
-        "Finds the cheapest route for a liquid line, then the bore and the pump stations that suit it.",
+        "Finds the cheapest route for a liquid line, then the inner diameter and the pump stations that suit it.",
         LINE_COST_NOTE,
     )
     model.route_on_the_ground()
     model.step("pumps", "pumpdesign")
     model.link("ROUTE", "route")
     model.ask("LIQUID_RATE", required=True)
-    model.ask("LIQUID_DENSITY", "LIQUID_VISCOSITY", *PRESSURES, "INNER_DIAMETERS", "PUMPS", *SITES, *MONEY)
+    model.ask(
+        "FLUID",
+        "LIQUID_DENSITY",
+        "LIQUID_VISCOSITY",
+        *PRESSURES,
+        "INNER_DIAMETERS",
+        "PUMPS",
+        *SITES,
+        *ECONOMICS,
+    )
     model.give("Report on the stations", OUTPUT="Stations", PROFILE="Profile")
     return model
 
@@ -128,14 +137,15 @@ def routeandpumps():
 def routeandcompressors():
     model = Model(
         TITLES["routeandcompressors"],
-        "Finds the cheapest route for a gas line, then the bore and the compressor stations that suit it. "
+        "Finds the cheapest route for a gas line, then the inner diameter and the compressor stations that suit it. "
         "Then it simulates that design: steady, or through a schedule of demand.",
         LINE_COST_NOTE,
     )
     model.route_on_the_ground()
     model.step("compressors", "compressordesign")
     model.link("ROUTE", "route")
-    model.ask("GAS_RATE", "GAS_GRAVITY", *PRESSURES, "INNER_DIAMETERS", *SITES, *MONEY)
+    model.ask("GAS_RATE", required=True)
+    model.ask("FLUID", "GAS_GRAVITY", *PRESSURES, "INNER_DIAMETERS", *SITES, *ECONOMICS)
     model.give("Report on the stations", OUTPUT="Stations", PROFILE="Profile")
     model.step("simulation", "gassimulation")
     model.link("ROUTE", "route")
@@ -163,7 +173,7 @@ def wellstoterminal():
     model.ask("DEM", "GAS_GRAVITY", *GROUND)
     model.ask_as("START", "PLANT")
     model.ask_as("END", "END", "Terminal", required=True)
-    model.ask_as("INNER_DIAMETER", "INNER_DIAMETER", "Export line: bore [mm]", required=True)
+    model.ask_as("INNER_DIAMETER", "INNER_DIAMETER", "Export line: inner diameter [mm]", required=True)
     model.ask_as("P_IN", "EXPORT_P_IN", "Export line: inlet pressure [kPa]", required=True)
     model.ask_as("P_OUT", "EXPORT_P_OUT", "Export line: outlet pressure [kPa]", required=True)
     model.ask_as("PIPE_COST", "PIPE_COST", "Export line: pipe cost [/m]")

@@ -17,7 +17,7 @@ INTRODUCTION = """# Parameter reference
 
 A quantity is text. A bare number has the unit in brackets; text may name another, as in `880 psia`, `60 barg`,
 `12.17 in`, `73 MMscf/d`, `533 bbl/d` or `90 F`. Lists are separated by `;`. Pressures are absolute, diameters are
-bores, and money has no currency. Names in bold are required, and † marks those under Advanced.
+inner diameters, and money has no currency. Names in bold are required, and † marks those under Advanced.
 Every output but `OUTPUT` can be skipped.
 """
 HOLDS = {sources.POINTS: "points", sources.LINES: "lines", sources.POLYGONS: "polygons"}
@@ -33,8 +33,8 @@ def takes(parameter):
         return "; ".join(f"{index} {option}" for index, option in enumerate(parameter.options))
     if isinstance(parameter, (Measured, Count)):
         if parameter.most in (math.inf, Count.most):
-            return f"{'above' if getattr(parameter, 'positive', False) else 'from'} {parameter.least:.10g}"
-        return f"{parameter.least:.10g} to {parameter.most:.10g}"
+            return f"{'above' if getattr(parameter, 'positive', False) else 'from'} {parameter.minimum:.10g}"
+        return f"{parameter.minimum:.10g} to {parameter.most:.10g}"
     if isinstance(parameter, (sources.Vector, sources.Vectors)):
         return "layers of " * isinstance(parameter, sources.Vectors) + HOLDS.get(parameter.holds, "table")
     if isinstance(parameter, sources.FieldName):

@@ -81,12 +81,12 @@ def test_z_and_viscosity_are_near_published_values():
 
 
 def test_flanigan_gives_shamirs_figures():
-    per_length, per_ups = SHAMIR.coefficients()
-    assert SHAMIR.gas_speed / FOOT == approx(15.729, abs=5e-4)
+    per_length, per_ascent = SHAMIR.coefficients()
+    assert SHAMIR.gas_velocity / FOOT == approx(15.729, abs=5e-4)
     assert SHAMIR.efficiency == approx(0.8832, abs=1e-4)
     assert SHAMIR.panhandle_factor == approx(800.27, rel=1e-4)
     assert per_length * MILE / PSI == approx(6.26, abs=0.005)
-    assert per_ups * FOOT / PSI == approx(0.058, abs=5e-4)
+    assert per_ascent * FOOT / PSI == approx(0.058, abs=5e-4)
 
 
 def test_flanigan_gives_shamirs_table_2():
@@ -206,7 +206,7 @@ def test_gradients_add_up_to_the_march_of_a_line_that_just_meets_the_limit(flow)
     if isinstance(flow, Compressible):
         flow = replace(flow, p_out=flow.p_in - flow.march(lengths, rises).drop)
     march, linear = flow.march(lengths, rises), flow.gradients()
-    drop = np.interp(rises / lengths, SINES, linear.drop) @ lengths + linear.per_height * rises.sum()
+    drop = np.interp(rises / lengths, SINES, linear.drop) @ lengths + linear.per_elevation * rises.sum()
     assert linear.drop.min() >= 0 and linear.exact == (not isinstance(flow, Compressible))
     assert drop == approx(march.drop, rel=1e-9 if linear.exact else 0.005)
     if linear.inventory is not None:

@@ -96,8 +96,8 @@ def _layers(folder: Path, with_trunk_line: bool) -> dict[str, tuple[QgsMapLayer,
     draw_all(vector("forest.geojson", tr("Forest")), fill(palette.FOREST, 0.55))
     soils = [(name, fill(colour, 0.65), name) for name, colour in _SOILS.items()]
     draw_by(vector("soil.geojson", tr("Soil")), "soil", soils)
-    layers["dem.tif"] = (QgsRasterLayer(str(folder / "dem.tif"), tr("Heights")), True)
-    draw_values(layers["dem.tif"][0], palette.HEIGHTS)
+    layers["dem.tif"] = (QgsRasterLayer(str(folder / "dem.tif"), tr("Elevations")), True)
+    draw_values(layers["dem.tif"][0], palette.ELEVATIONS)
     vector("costs.csv", tr("Costs"))
     vector("pipes.csv", tr("Pipes"))
     if with_trunk_line:  # fifty times as long as the field, so it comes only when asked for

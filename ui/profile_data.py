@@ -181,7 +181,7 @@ def _spans(samples: list[dict[str, Any]], feature: QgsFeature) -> bool:
 
 
 def _vertices(layer: QgsVectorLayer, feature: QgsFeature | None, project: QgsProject) -> list[dict[str, Any]]:
-    """The ground alone, from a line's own heights."""
+    """The ground alone, from a line's own elevations."""
     points = [] if feature is None else [(v.x(), v.y(), v.z()) for v in feature.geometry().vertices()]
     ruler = QgsDistanceArea()
     ruler.setSourceCrs(layer.crs(), project.transformContext())

@@ -209,19 +209,23 @@ def _stations(layer: QgsVectorLayer, schema: Schema) -> None:
 
 
 def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
-    field, colours = schema.bore_field(), ramp(palette.BORES)
+    field, colours = schema.diameter_field(), ramp(palette.DIAMETERS)
     thinnest, thickest = _PIPE_SHARES[schema.style]
-    bores, middle = _values(layer, field), (thinnest + thickest) / 2
-    if not bores or field is None:
+    inner_diameters, middle = _values(layer, field), (thinnest + thickest) / 2
+    if not inner_diameters or field is None:
         return draw_all(layer, line(colours.color(middle).name(), 0.4 + middle))
-    shares = np.linspace(thinnest, thickest, len(bores)).tolist() if len(bores) > 1 else [middle]
+    shares = (
+        np.linspace(thinnest, thickest, len(inner_diameters)).tolist()
+        if len(inner_diameters) > 1
+        else [middle]
+    )
     classes = [
         (
-            round(bore * 10),
+            round(inner_diameter * 10),
             line(colours.color(share).name(), 0.5 + share, "white"),
-            units.MM.show(units.MM.to_si(bore)),
+            units.MM.show(units.MM.to_si(inner_diameter)),
         )
-        for bore, share in zip(bores, shares)
+        for inner_diameter, share in zip(inner_diameters, shares)
     ]
     draw_by(layer, f'round("{field}" * 10)', classes)  # whole numbers, since classes are matched as text
     layer.renderer().setUsingSymbolLevels(True)  # so that one pipe's white edge does not cut the next

@@ -35,7 +35,7 @@ EFFICIENCY = Amount(
     "Isentropic, as a fraction or with %.",
     "0.82",
     advanced=True,
-    least=0.2,
+    minimum=0.2,
     most=1,
 )
 DRIVE_EFFICIENCY = Amount(
@@ -44,22 +44,22 @@ DRIVE_EFFICIENCY = Amount(
     "Shaft power over the fuel's net heat or the electricity, at full load. Empty: 35 for a turbine, 95 for a motor.",
     advanced=True,
     unit=units.PERCENT,
-    least=10,
+    minimum=10,
     most=100,
 )
 MAX_RATIO = Amount(
     "MAX_RATIO",
-    "Greatest pressure ratio",
+    "Maximum pressure ratio",
     "Of one station's discharge to its suction.",
     "2",
     advanced=True,
-    least=1,
+    minimum=1,
     positive=True,
     most=10,
 )
 MAX_TEMPERATURE = Amount(
     "MAX_TEMPERATURE",
-    "Greatest discharge temperature",
+    "Maximum discharge temperature",
     "At the compressors, ahead of the coolers.",
     "140",
     advanced=True,
@@ -82,7 +82,7 @@ UNIT_POWER = Amount(
     "30000",
     advanced=True,
     unit=units.KW,
-    least=10,
+    minimum=10,
 )
 STATION_POWER = Amount(
     "STATION_POWER",
@@ -95,7 +95,7 @@ STATION_POWER = Amount(
 
 
 class CompressorDesign(Algorithm):
-    """Chooses a gas line's diameter, and the number, sites and power of its compressor stations, at the least
+    """Chooses a gas line's diameter, and the number, sites and power of its compressor stations, at the minimum
     yearly cost of pipe, stations and energy.
 
     The pressure stays within its limits all along the real profile. Fuel is drawn from the line, and the gas's
@@ -117,7 +117,7 @@ class CompressorDesign(Algorithm):
         *GAS,
         *(SITE_SPACING if parameter is stations.SITE_SPACING else parameter for parameter in stations.SITING),
         DRIVE,
-        *stations.MONEY,
+        *stations.ECONOMICS,
         *PIPE,
         EFFICIENCY,
         DRIVE_EFFICIENCY,

@@ -43,7 +43,7 @@ AIR_TEMPERATURE = Amount(
     "15",
     advanced=True,
     unit=units.CELSIUS,
-    least=-50,
+    minimum=-50,
     most=55,
 )
 PLAN = Vector(

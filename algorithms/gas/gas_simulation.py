@@ -49,7 +49,7 @@ OFFTAKES = Vector(
 DIAMETERS = Vector(
     "DIAMETERS",
     "Changes of diameter",
-    "Points or a table with km. The column diameter has the bore from there on.",
+    "Points or a table with km. The column diameter has the inner diameter from there on.",
     advanced=True,
 )
 SOIL_STORAGE = Switch(
@@ -65,7 +65,7 @@ SOIL_HEAT_CAPACITY = Amount(
     "2200",
     advanced=True,
     unit=units.KJ_PER_M3K,
-    least=100,
+    minimum=100,
     most=5000,
 )
 CELL_LENGTH = Amount(
@@ -89,8 +89,8 @@ TIME_STEP = Amount(
 class GasSimulation(Algorithm):
     """Calculates pressure, temperature and flow along a gas line, steady or over time.
 
-    Give the bore and two of inlet pressure, gas rate and outlet pressure, or stations that carry them. With a
-    schedule, the run starts from the steady state and follows the line pack over time. Heights, friction,
+    Give the inner diameter and two of inlet pressure, gas rate and outlet pressure, or stations that carry them. With a
+    schedule, the run starts from the steady state and follows the line pack over time. Elevations, friction,
     Joule-Thomson cooling and heat loss to the soil are included, and so are offtakes, changes of diameter and
     compressor stations.
     """

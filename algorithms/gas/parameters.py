@@ -40,7 +40,7 @@ GROUND_TEMPERATURE = Amount(
     "Of the undisturbed soil at the pipe's depth. Side supplies arrive at this temperature.",
     "10",
     unit=units.CELSIUS,
-    least=-60,
+    minimum=-60,
     most=60,
 )
 HEAT_TRANSFER = Amount(
@@ -58,7 +58,7 @@ BURIAL_DEPTH = Amount(
     "1",
     advanced=True,
     unit=units.M,
-    least=0.05,
+    minimum=0.05,
     most=100,
 )
 SOIL_CONDUCTIVITY = Amount(
@@ -68,7 +68,7 @@ SOIL_CONDUCTIVITY = Amount(
     "1.5",
     advanced=True,
     unit=units.W_PER_MK,
-    least=0.01,
+    minimum=0.01,
     most=10,
 )
 FLOW_EQUATION = Choice(
@@ -83,7 +83,7 @@ FRICTION_FACTOR = Amount(
     "Friction factor",
     "Darcy's, held constant in place of Colebrook's: about 0.01 for a large line.",
     advanced=True,
-    least=0.001,
+    minimum=0.001,
     most=0.2,
 )
 PIPE_EFFICIENCY = Amount(
@@ -92,7 +92,7 @@ PIPE_EFFICIENCY = Amount(
     "The factor E of the Panhandle equations.",
     "0.92",
     advanced=True,
-    least=0.5,
+    minimum=0.5,
     most=1.2,
 )
 COOLER_TEMPERATURE = Amount(
@@ -102,7 +102,7 @@ COOLER_TEMPERATURE = Amount(
     "50",
     advanced=True,
     unit=units.CELSIUS,
-    least=-20,
+    minimum=-20,
     most=220,
 )
 

@@ -32,8 +32,8 @@ GROUP_FIELD = _field(
 GROUP_EXPONENT = Amount(
     "GROUP_EXPONENT",
     "Growth of a common lateral's cost",
-    "The lateral of n equal wells costs n to this power times that of one. At 0.4 its bore grows enough to keep "
-    "the pressure drop; at 0 it is the same pipe. Not used when pipes are sized.",
+    "The lateral of n equal wells costs n to this power times that of one. At 0.4 its inner diameter grows enough "
+    "to keep the pressure drop; at 0 it is the same pipe. Not used when pipes are sized.",
     "0.4",
     advanced=True,
     most=1,
@@ -69,7 +69,7 @@ PRESSURE_UNIT = Text(
     "PRESSURE_UNIT", "Unit of the pressure field", "Such as psia, psig or barg. Empty: kPa, absolute."
 )
 MIN_DIAMETER = Diameter(
-    "MIN_DIAMETER", "Smallest size", "Pipes with a narrower bore are not used.", advanced=True
+    "MIN_DIAMETER", "Smallest size", "Pipes with a narrower inner diameter are not used.", advanced=True
 )
 SAFETY_FACTOR = Amount(
     "SAFETY_FACTOR",
@@ -77,12 +77,12 @@ SAFETY_FACTOR = Amount(
     "Pipes are sized, and pressures are given, for the rates times this.",
     "1",
     advanced=True,
-    least=1,
+    minimum=1,
     most=10,
 )
 MAX_SPEED = Amount(
     "MAX_SPEED",
-    "Highest speed",
+    "Highest velocity",
     "A pipe is not used where the flow would pass this at the lowest pressure that the line can have. "
     "Empty: no limit, but a warning above the erosional velocity.",
     advanced=True,
@@ -91,11 +91,11 @@ MAX_SPEED = Amount(
 )
 SEED = Count("SEED", "Seed", "The same seed and inputs give the same answer.", 0, advanced=True)
 EFFORT = Amount(
-    "EFFORT", "Search effort", "Multiplies the number of trials.", "1", advanced=True, least=0.01, most=100
+    "EFFORT", "Search effort", "Multiplies the number of trials.", "1", advanced=True, minimum=0.01, most=100
 )
 
 _HELP = {
-    "INNER_DIAMETER": "One bore for all lines, in place of a table of pipes.",
+    "INNER_DIAMETER": "One inner diameter for all lines, in place of a table of pipes.",
     "P_IN": "Gathering: that of every well without a value of its own. Injection: that of the plant.",
     "P_OUT": "Gathering: what the plant needs, or each trunk's outlet if there is no plant. Injection: what "
     "every well without a value of its own needs.",
@@ -135,7 +135,7 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
         given.need(flow.INNER_DIAMETER, "Without a table of pipes (PIPES), a flow model")
     arguments = flow.flow_of(given, needs_rates=False, needs_pipe=table is None)
     if "model" in arguments:
-        arguments.update(safety_factor=given[SAFETY_FACTOR], max_speed=given.get(MAX_SPEED))
+        arguments.update(safety_factor=given[SAFETY_FACTOR], max_velocity=given.get(MAX_SPEED))
     else:
         for parameter in (PIPES, PRESSURE_FIELD):
             if given.is_set(parameter):

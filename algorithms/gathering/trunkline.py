@@ -14,7 +14,7 @@ TRUNKS = Count(
     "Number of trunks",
     "A single trunk runs through the plant. Several are linked to it or to each other, and the links are paid for.",
     1,
-    least=1,
+    minimum=1,
     most=6,
 )
 METHOD = Choice(
@@ -47,7 +47,7 @@ TRUNK_PRESSURE = Amount(
 
 
 class Trunkline(Algorithm):
-    """Places one or more trunklines through a field, with a lateral from each well, at the least cost of pipe.
+    """Places one or more trunklines through a field, with a lateral from each well, at the minimum cost of pipe.
 
     The ground is taken as flat and open. With a table of pipes, a flow model, rates and pressures, every
     lateral and each stretch of trunk is sized, and the trunks are placed for those sizes.

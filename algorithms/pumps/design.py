@@ -20,14 +20,14 @@ INNER_DIAMETERS = replace(
 )
 MIN_SPACING = Amount(
     "MIN_SPACING",
-    "Least spacing of pump stations",
+    "Minimum spacing of pump stations",
     "In a tree it holds within each branch.",
     advanced=True,
     unit=units.KM,
 )
 MAX_SPACING = Amount(
     "MAX_SPACING",
-    "Greatest spacing of pump stations",
+    "Maximum spacing of pump stations",
     "It also holds from the inlet and to the outlet. In a tree it holds within each branch.",
     advanced=True,
     unit=units.KM,
@@ -36,8 +36,8 @@ MAX_SPACING = Amount(
 MAX_STATIONS = Count("MAX_STATIONS", "Most pump stations", "Reducing stations do not count.", advanced=True)
 CHANGE_DIAMETER = Switch(
     "CHANGE_DIAMETER",
-    "Let the bore change at pump stations",
-    "Otherwise a line, or each branch of a tree, has one bore, and a pig can pass through.",
+    "Let the inner diameter change at pump stations",
+    "Otherwise a line, or each branch of a tree, has one inner diameter, and a pig can pass through.",
     advanced=True,
 )
 STEEL_GRADE = Choice(
@@ -58,13 +58,14 @@ DESIGN_FACTOR = common.Fraction(
 
 
 class DesignPumps(Algorithm):
-    """Chooses the bore, the sites and the pumps of a liquid line at least yearly cost, exactly for the sites tried.
+    """Chooses the inner diameter, the sites and the pumps of a liquid line at least yearly cost, exactly for the
+    sites tried.
 
     Pressure limits hold along the whole profile, on summits and in valleys, and a reducing station is placed
     where a descent needs one. The route may also be a tree of lines with a flow in each, such as a gathering
-    network; each branch then gets its own bore.
+    network; each branch then gets its own inner diameter.
 
-    Give the flow, the liquid and your prices. Bores, pumps and sites are proposed if you leave them empty.
+    Give the flow, the liquid and your prices. Inner diameters, pumps and sites are proposed if you leave them empty.
     """
 
     key = "pumpdesign"
@@ -83,7 +84,7 @@ class DesignPumps(Algorithm):
         common.PUMPS,
         common.EFFICIENCY,
         *stations.SITING,
-        *stations.MONEY,
+        *stations.ECONOMICS,
         stations.REDUCER_COST,
         common.OBJECTIVE,
         MIN_SPACING,
@@ -105,7 +106,7 @@ class DesignPumps(Algorithm):
             efficiency=given[common.EFFICIENCY],
             siting=stations.siting_of(given),
             rules=core.StationRules(*spacing, given.get(MAX_STATIONS), given[CHANGE_DIAMETER]),
-            least_energy=given[common.OBJECTIVE] == 1,
+            minimum_energy=given[common.OBJECTIVE] == 1,
             miller=given[common.FRICTION_MODEL] == 1,
             flow_field=given.get(common.FLOW_FIELD),
             grade=STEEL_GRADE.options[given[STEEL_GRADE]],

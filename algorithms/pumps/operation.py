@@ -22,7 +22,7 @@ STATIONS = Vector(
     required=True,
 )
 INNER_DIAMETER = replace(
-    flow.INNER_DIAMETER, help="The bore of the whole line. Empty: as the stations give it."
+    flow.INNER_DIAMETER, help="The inner diameter of the whole line. Empty: as the stations give it."
 )
 PUMPS = replace(common.PUMPS, help="The pumps of each station that lists none, as in 1500; 1500; 3000 hp.")
 SITES = replace(
@@ -78,7 +78,7 @@ class PumpOperation(Algorithm):
         CURRENT_PLAN,
         SCHEDULE,
         SITES,
-        *inheriting(*stations.MONEY, stations.REDUCER_COST),
+        *inheriting(*stations.ECONOMICS, stations.REDUCER_COST),
         common.OBJECTIVE,
     )
     outputs = declared(*core.pump_outputs.OPERATION)
@@ -93,7 +93,7 @@ class PumpOperation(Algorithm):
             current_plan=given.get(CURRENT_PLAN),
             schedule=given.get(SCHEDULE),
             sites=given.get(SITES),
-            least_energy=given[common.OBJECTIVE] == 1,
+            minimum_energy=given[common.OBJECTIVE] == 1,
             flow_field=given.get(common.FLOW_FIELD),
             typed=given.typed,
             progress=progress,

@@ -12,7 +12,7 @@ class RouteAStar(Algorithm):
     """Finds the cheapest route between two points that stays within the available pressure.
 
     It searches the DEM's own grid, and proves how close the route is to that grid's optimum. Then it
-    straightens the route, and prices it exactly. Without a flow model it is a least-cost path.
+    straightens the route, and prices it exactly. Without a flow model it is a minimum-cost path.
 
     Use this engine unless you have a reason for another.
     """

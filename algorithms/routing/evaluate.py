@@ -12,7 +12,7 @@ from .groups import PRICING, pricing_of
 LINES_TO_PRICE = Vector(
     "ROUTE",
     "Lines to price",
-    "Built pipelines or sketches, each drawn from its inlet to its outlet. Heights are taken from the DEM.",
+    "Built pipelines or sketches, each drawn from its inlet to its outlet. Elevations are taken from the DEM.",
     required=True,
     holds=LINES,
 )

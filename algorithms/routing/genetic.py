@@ -19,9 +19,14 @@ VARIANT = Choice(
     options=("Generational", "Steady-state"),
 )
 SEED = Count("SEED", "Seed", "The same seed gives the same route. Try several.", 1)
-POPULATION = Count("POPULATION", "Population", "Routes that live at one time.", 80, advanced=True, least=4)
+POPULATION = Count("POPULATION", "Population", "Routes that live at one time.", 80, advanced=True, minimum=4)
 GENERATIONS = Count(
-    "GENERATIONS", "Generations", "Each has as many children as there are routes.", 60, advanced=True, least=1
+    "GENERATIONS",
+    "Generations",
+    "Each has as many children as there are routes.",
+    60,
+    advanced=True,
+    minimum=1,
 )
 CROSSOVER = Amount(
     "CROSSOVER", "Crossover rate", "The chance for each child, 0 to 1.", "0.9", advanced=True, most=1

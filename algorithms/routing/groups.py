@@ -49,7 +49,6 @@ PRESSURE_COST = Amount(
     advanced=True,
     unit=units.PER_KPA,
 )
-AIM = (OBJECTIVE, PRESSURE_COST)
 
 
 def _angle(name: str, label: str, help: str, most: float = 90) -> Amount:
@@ -59,7 +58,9 @@ def _angle(name: str, label: str, help: str, most: float = 90) -> Amount:
 MAX_SLOPE = _angle("MAX_SLOPE", "Steepest slope", "Along the line, uphill or down.")
 MAX_SIDE_SLOPE = _angle("MAX_SIDE_SLOPE", "Steepest side slope", "Of the ground across the line.")
 MAX_BEND = _angle("MAX_BEND", "Sharpest bend", "The change of direction in plan.", 180)
-MIN_CROSSING_ANGLE = _angle("MIN_CROSSING_ANGLE", "Least crossing angle", "With rivers, roads and railways.")
+MIN_CROSSING_ANGLE = _angle(
+    "MIN_CROSSING_ANGLE", "Minimum crossing angle", "With rivers, roads and railways."
+)
 MIN_TANGENT = Amount(
     "MIN_TANGENT",
     "Shortest straight",
@@ -104,7 +105,7 @@ MEMORY = Count(
 GRID_SEARCH = (NEIGHBOURS, TOLERANCE, MEMORY)
 
 # What a given line is priced by, and what a route is searched by.
-PRICING: tuple[Parameter[Any], ...] = (*DEM_OPTIONS, *COSTS, *WHERE, *FLOW, *AIM, *RULES)
+PRICING: tuple[Parameter[Any], ...] = (*DEM_OPTIONS, *COSTS, *WHERE, *FLOW, OBJECTIVE, PRESSURE_COST, *RULES)
 ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN)
 
 

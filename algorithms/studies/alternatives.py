@@ -9,7 +9,7 @@ from ..parameters import Amount, Count
 from ..routing.groups import routing_of
 from .shared import STUDIED, most_extra
 
-COUNT = Count("COUNT", "Number of routes", "The best one included.", 3, least=1, most=50)
+COUNT = Count("COUNT", "Number of routes", "The best one included.", 3, minimum=1, most=50)
 SEPARATION = Amount(
     "SEPARATION",
     "Separation",

@@ -33,7 +33,7 @@ class RouteCorridor(Algorithm):
 
     Narrow zones show where the route must go; wide ones, where it can give way to a landowner for little.
 
-    The pressure limit enters as a bound. A cell is NoData if even the route of least drop through it misses
+    The pressure limit enters as a bound. A cell is NoData if even the route of minimum drop through it misses
     the limit. Elsewhere the value is a lower bound on what a route that keeps the limit adds, and each zone
     says for how much of it such a route was found.
     """

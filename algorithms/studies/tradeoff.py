@@ -10,7 +10,7 @@ from ..routing.groups import routing_of
 from .shared import STUDIED
 
 COUNT = Count(
-    "COUNT", "Number of routes", "Along the front, both of its ends included.", 10, least=2, most=100
+    "COUNT", "Number of routes", "Along the front, both of its ends included.", 10, minimum=2, most=100
 )
 
 

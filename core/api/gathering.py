@@ -52,7 +52,7 @@ def lay_out_network(
         fields: A `WellFields`, which names the wells' columns.
         costs: A `CostModel`. With a catalogue, each line is sized.
         injection: Whether the flow runs from the plant to the wells.
-        safety_factor, max_speed, trunk_pressure: For sizing: 1 or more on each rate, and two limits.
+        safety_factor, max_velocity, trunk_pressure: For sizing: 1 or more on each rate, and two limits.
 
     Returns:
         An `Outcome` with `pipes` and `nodes`, and `cost` and `length`.
@@ -142,7 +142,7 @@ def _field(
     injection: bool = False,
     safety_factor: float = 1.0,
     trunk_pressure: Quantity | None = None,
-    max_speed: Quantity | None = None,
+    max_velocity: Quantity | None = None,
 ) -> tuple[Wells, Place | None, WellFlows]:
     fields, catalogue = fields or WellFields(), costs.catalogue if costs else ()
     exponent = fields.group_exponent if fields.group and not catalogue else 0.0
@@ -157,7 +157,7 @@ def _field(
     if duty is None or not catalogue:
         return wells, plant, flows
     at_wells, at_plant = read_pressures(wells, fields, duty, injection, progress)
-    # Each line gets its own bore, rates and pressures; these only have to be plausible.
+    # Each line gets its own inner diameter, rates and pressures; these only have to be plausible.
     flow = (model or FlowModel()).flow(
         replace(duty, rate=0.0, liquid_rate=0.0, p_in=2 * at_plant + 1e7, p_out=at_plant), catalogue[-1][0]
     )
@@ -172,7 +172,7 @@ def _field(
         if duty.fluid.dense and not duty.fluid.density
         else None
     )
-    limits = si_or_none(trunk_pressure, KPA), si_or_none(max_speed, M_PER_S)
+    limits = si_or_none(trunk_pressure, KPA), si_or_none(max_velocity, M_PER_S)
     return (
         wells,
         plant,

@@ -49,7 +49,7 @@ def design_pumps(
     efficiency: float = 0.8,
     siting: Siting | None = None,
     rules: StationRules | None = None,
-    least_energy: bool = False,
+    minimum_energy: bool = False,
     miller: bool = False,
     flow_field: str | None = None,
     grade: str | None = None,
@@ -67,7 +67,7 @@ def design_pumps(
             likely ones are tried.
         efficiency: Of the pumps, above 0 and up to 1.
         siting, rules: A `Siting` and `StationRules`.
-        least_energy: Whether to minimise the energy instead of the cost.
+        minimum_energy: Whether to minimise the energy instead of the cost.
         miller: Whether to use Miller's friction instead of Darcy-Colebrook.
         flow_field: The column with each branch's flow.
         grade, design_factor: For the wall that is reported.
@@ -113,7 +113,7 @@ def design_pumps(
     if not offered:
         offered = list(likely_pipes(system, like))
         progress.info(
-            f"Trying standard bores of {'; '.join(MM.show(pipe.inner_diameter) for pipe in offered)}."
+            f"Trying standard inner diameters of {'; '.join(MM.show(pipe.inner_diameter) for pipe in offered)}."
         )
     proposed = () if pumps else likely_pumps(system)
     if proposed:
@@ -127,7 +127,7 @@ def design_pumps(
     steel = tuple(replace(pipe, grade=grade or pipe.grade) for pipe in offered)
     powers = tuple(si(power, KW) for power in pumps)
     problem = PumpProblem(
-        system, steel, powers, costs, rules, least_energy, si(siting.freedom, KM), avoid, proposed
+        system, steel, powers, costs, rules, minimum_energy, si(siting.freedom, KM), avoid, proposed
     )
 
     def solve(system: LiquidSystem) -> tuple[PumpDesigns, PumpPlan]:
@@ -140,7 +140,7 @@ def design_pumps(
     if runners_up:
         add_runners_up(outcome, problem, designs, progress.part(0.3, 0.6))
     if (
-        len(sites) * len(offered) <= _QUICK and not problem.mixes_bores
+        len(sites) * len(offered) <= _QUICK and not problem.mixes_diameters
         if sensitivities is None
         else sensitivities
     ):
@@ -160,7 +160,7 @@ def operate_pumps(
     current_plan: Any = None,
     schedule: Any = None,
     sites: Any = None,
-    least_energy: bool = False,
+    minimum_energy: bool = False,
     flow_field: str | None = None,
     typed: NamedValues | None = None,
     progress: Progress | None = None,
@@ -206,13 +206,13 @@ def operate_pumps(
         system = replace(
             system, sites=tuple(read_sites(as_layer(sites, "sites"), lines, M3_PER_DAY, progress))
         )
-    powers, bore = (
+    powers, inner_diameter = (
         [si(power, KW) for power in pumps] if pumps else None,
         None if pipe is None else as_pipe(pipe).inner_diameter,
     )
     flipped = route.reverse and as_designed == 0
     line = reading.read_built_line(
-        layer, system, powers, bore, progress, has_sites=sites is not None, flipped=flipped
+        layer, system, powers, inner_diameter, progress, has_sites=sites is not None, flipped=flipped
     )
     warn_of_assumed(costs, _PRICES, progress)
     try:
@@ -224,7 +224,7 @@ def operate_pumps(
     )
     steady = Period.steady(line, costs.energy_price, out)
     periods = [steady] if timetable is None else read_periods(timetable, line, steady, progress)
-    problem = OperationProblem(line, out, least_energy)
+    problem = OperationProblem(line, out, minimum_energy)
     operation = scheduling.solve(problem, periods, current, progress)
     outcome = operation_outcome(problem, operation, current, costs, progress)
     if timetable is not None:

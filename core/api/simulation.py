@@ -80,10 +80,12 @@ def simulate_gas(
         layer = as_layer(table, name)
         return layer, [(row, at) for row, _, at in places_of(layer, [profile], progress)]
 
-    joints = [] if diameters is None else gas_tables.bore_changes(*read(diameters, "diameters"))
+    joints = [] if diameters is None else gas_tables.diameter_changes(*read(diameters, "diameters"))
     if built is not None:
         placed = read_stations(built, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
-        joints[:0] = [Joint(s.at, s.draw, s.bore, booster_of(Table(built), row), s.name) for row, s in placed]
+        joints[:0] = [
+            Joint(s.at, s.draw, s.inner_diameter, booster_of(Table(built), row), s.name) for row, s in placed
+        ]
     taps = [] if offtakes is None else gas_tables.offtakes(*read(offtakes, "offtakes"), duty.fluid)
     pipeline = Pipeline(profile, size, duty, model=replace(model, name="thermal"))
     line, cells = (
@@ -101,11 +103,11 @@ def simulate_gas(
         outcome, lowest = steady_outcome(pipeline, line, result, progress), result.state.pressure[-1]
     else:
         drawing, draws = rows.joints(line.joints)
-        line, course = (
+        line, timetable = (
             replace(line, joints=drawing),
             rows.schedule(ends, si_or_none(duration, HOURS) or rows.end, draws),
         )
-        run = transient.solve(line, course, progress, cells, si_or_none(time_step, HOURS))
+        run = transient.solve(line, timetable, progress, cells, si_or_none(time_step, HOURS))
         outcome, lowest = transient_outcome(pipeline, line, run, progress), min(run.history.series["p_out"])
     if duty.p_out and lowest < 0.998 * duty.p_out:
         progress.warn(

@@ -10,7 +10,7 @@ from typing import Any
 from ..inputs.geometry import Place, places_in
 from ..inputs.layer import as_layer
 from ..progress import Progress
-from ..terrain.heights import DemFile
+from ..terrain.elevations import DemFile
 from ..terrain.line import RouteLayer
 from ..terrain.raster import Dem, Raster
 from ..terrain.site import Costs, Follow, Site, Theme

@@ -41,10 +41,10 @@ def soil(land: Landscape, random: np.random.RandomState) -> Features:
 
 
 def forest(land: Landscape, random: np.random.RandomState) -> Features:
-    southward, _ = np.gradient(ndimage.gaussian_filter(land.heights, 5), CELL)
-    shady = noise(random, land.heights.shape, 90) + 6 * southward + np.minimum(land.above_river, 150) / 150
+    southward, _ = np.gradient(ndimage.gaussian_filter(land.elevations, 5), CELL)
+    shady = noise(random, land.elevations.shape, 90) + 6 * southward + np.minimum(land.above_river, 150) / 150
     return [
-        (part, {"cover": "pine" if land.height_at(np.array(part.centroid.coords))[0] > 1310 else "aspen"})
+        (part, {"cover": "pine" if land.elevation_at(np.array(part.centroid.coords))[0] > 1310 else "aspen"})
         for part in _parts(_outline(shady > 1.55).intersection(_FIELD))
     ]
 
@@ -96,13 +96,13 @@ def wells(random: np.random.RandomState) -> Features:
 
 
 def sketch(land: Landscape) -> Features:
-    """A route as a planner might draw it by eye, with the ground's heights."""
+    """A route as a planner might draw it by eye, with the ground's elevations."""
     line = LineString([PLANT, (8_300, 6_500), (12_400, 6_600), TERMINAL])
     corners = [line.project(Point(corner)) for corner in line.coords]
     xy = np.array(
         [line.interpolate(at).coords[0] for at in np.union1d(np.arange(0, line.length, CELL), corners)]
     )
-    return [(LineString(np.column_stack([xy, land.height_at(xy)])), {"name": "Sketch"})]
+    return [(LineString(np.column_stack([xy, land.elevation_at(xy)])), {"name": "Sketch"})]
 
 
 def _curve(kilometres: list[Any]) -> LineString:

@@ -54,7 +54,7 @@ def _write_all(folder: Path, progress: Progress) -> None:
     random = np.random.RandomState(_SEED)  # unlike Generator, its numbers are the same in every numpy
     land = landscape.carve(random)
     progress.advance(0.6)
-    write_surface(Surface(land.heights, landscape.TRANSFORM), landscape.CRS, str(folder / "dem.tif"))
+    write_surface(Surface(land.elevations, landscape.TRANSFORM), landscape.CRS, str(folder / "dem.tif"))
     with rasterio.open(folder / "dem.tif", "r+") as dem:
         dem.units = ("metre",)
     layers = {

@@ -48,14 +48,14 @@ _DEMAND = {0: 72, 5: 72, 7: 80, 10: 80, 12: 72, 17: 72, 18: 78, 21: 78, 23: 64, 
 def vertices() -> np.ndarray:
     km = np.arange(_LENGTH + 1.0)
     east = 45e3 * np.sin(km / 140) + 9e3 * np.sin(km / 31)
-    heights = (
+    elevations = (
         1250
         - 0.6 * km
         + 260 * np.sin(km / 75)
         + 70 * np.sin(km / 17)
         + 450 * np.exp(-(((km - 560) / 45) ** 2))
     )
-    return np.column_stack([landscape.CORNER[0] + east, landscape.CORNER[1] - 1e3 * km, heights]).round(1)
+    return np.column_stack([landscape.CORNER[0] + east, landscape.CORNER[1] - 1e3 * km, elevations]).round(1)
 
 
 def write(folder: Path) -> None:

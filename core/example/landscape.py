@@ -1,6 +1,6 @@
 """Made-up ground that looks real, because streams have carved it.
 
-Heights are the steady state of the stream-power law, slope = uplift / area^0.45, summed up each stream
+Elevations are the steady state of the stream-power law, slope = uplift / area^0.45, summed up each stream
 from the river. Streams then take the steepest way down that ground, and the two steps repeat.
 """
 
@@ -30,14 +30,14 @@ _UPLANDS = ((7.0, 7.6, 2.3, 1.0), (15.4, 7.0, 2.4, 1.25), (3.0, 12.5, 3.0, 0.6),
 
 @dataclass(frozen=True)
 class Landscape:
-    heights: np.ndarray
-    above_river: np.ndarray  # height over the valley's floor
+    elevations: np.ndarray
+    above_river: np.ndarray  # elevation over the valley's floor
     river: np.ndarray  # (n, 2), in metres from CORNER like all places here
     creeks: list[np.ndarray]
 
-    def height_at(self, xy: np.ndarray) -> np.ndarray:
+    def elevation_at(self, xy: np.ndarray) -> np.ndarray:
         cells = [(HEIGHT - xy[:, 1]) / CELL - 0.5, xy[:, 0] / CELL - 0.5]
-        return ndimage.map_coordinates(self.heights, cells, order=1, mode="nearest")
+        return ndimage.map_coordinates(self.elevations, cells, order=1, mode="nearest")
 
 
 def valley(north: np.ndarray) -> np.ndarray:
@@ -63,18 +63,18 @@ def carve(random: np.random.RandomState) -> Landscape:
     )
     uplift = uplift * np.exp(0.2 * noise(random, east.shape, 70)) * np.clip((aside - 450) / 1100, 0.04, 1)
     roughness = random.uniform(0.75, 1.25, (len(_STEPS), *east.shape))  # hides the grid's eight directions
-    heights = aside / 40 + 9 * noise(random, east.shape, 45)
-    heights += 25 * np.exp(-np.minimum(north, HEIGHT - north) / 400)  # keeps streams off the map's edge
-    receiver = _first_streams(heights, on_river, random)
+    elevations = aside / 40 + 9 * noise(random, east.shape, 45)
+    elevations += 25 * np.exp(-np.minimum(north, HEIGHT - north) / 400)  # keeps streams off the map's edge
+    receiver = _first_streams(elevations, on_river, random)
     for _ in range(_ROUNDS):
         area = _upstream_sum(receiver) * cell**2
         run = np.hypot(east.ravel() - east.ravel()[receiver], north.ravel() - north.ravel()[receiver])
         rise = run * uplift.ravel() * np.minimum(24 / area**0.45, 0.3)
-        heights = _downstream_sum(receiver, rise).reshape(east.shape)
-        streams, receiver = receiver, _steepest(heights, on_river, roughness)
+        elevations = _downstream_sum(receiver, rise).reshape(east.shape)
+        streams, receiver = receiver, _steepest(elevations, on_river, roughness)
     xy = np.column_stack([east.ravel(), north.ravel()])
     along = np.arange(HEIGHT, -1, -40.0)
-    fine = ndimage.zoom(heights, _COARSE, order=1, mode="nearest", grid_mode=True)
+    fine = ndimage.zoom(elevations, _COARSE, order=1, mode="nearest", grid_mode=True)
     fine = ndimage.gaussian_filter(fine, 1.3)
     floor = 1180 + np.linspace(24, 0, len(fine))[:, None]
     return Landscape(
@@ -86,27 +86,29 @@ def _river(north: np.ndarray) -> np.ndarray:
     return valley(north) + 190 * np.sin(north / 270 + 1.3 * np.sin(north / 830))
 
 
-def _first_streams(heights: np.ndarray, on_river: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+def _first_streams(elevations: np.ndarray, on_river: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     """A tree that drains every cell to the river, along the low ground."""
-    cells = np.arange(heights.size).reshape(heights.shape)
-    effort = np.exp((heights - ndimage.gaussian_filter(heights, 30)) / 7).ravel()
+    cells = np.arange(elevations.size).reshape(elevations.shape)
+    effort = np.exp((elevations - ndimage.gaussian_filter(elevations, 30)) / 7).ravel()
     first = np.concatenate([cells[:-1].ravel(), cells[:, :-1].ravel()])
     second = np.concatenate([cells[1:].ravel(), cells[:, 1:].ravel()])
     weights = effort[first] * random.uniform(0.2, 1.8, len(first))
-    graph = coo_matrix((weights, (first, second)), (heights.size,) * 2).tocsr()
+    graph = coo_matrix((weights, (first, second)), (elevations.size,) * 2).tocsr()
     _, receiver, _ = dijkstra(graph, False, cells[on_river], return_predecessors=True, min_only=True)
     return np.where(receiver < 0, cells.ravel(), receiver)
 
 
-def _steepest(heights: np.ndarray, on_river: np.ndarray, roughness: np.ndarray) -> np.ndarray:
-    rows, columns = heights.shape
-    padded = np.pad(heights, 1, constant_values=np.inf)
+def _steepest(elevations: np.ndarray, on_river: np.ndarray, roughness: np.ndarray) -> np.ndarray:
+    rows, columns = elevations.shape
+    padded = np.pad(elevations, 1, constant_values=np.inf)
     falls = [
-        (heights - padded[1 + down :, 1 + across :][:rows, :columns]) / np.hypot(down, across)
+        (elevations - padded[1 + down :, 1 + across :][:rows, :columns]) / np.hypot(down, across)
         for down, across in _STEPS
     ]
     offsets = np.array([down * columns + across for down, across in _STEPS])
-    return np.arange(heights.size) + np.where(on_river, 0, offsets[np.argmax(falls * roughness, 0)]).ravel()
+    return (
+        np.arange(elevations.size) + np.where(on_river, 0, offsets[np.argmax(falls * roughness, 0)]).ravel()
+    )
 
 
 def _jumps(receiver: np.ndarray) -> list[np.ndarray]:

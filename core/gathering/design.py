@@ -63,18 +63,20 @@ class NetworkDesign:
         if self.sizing is not None:
             if not self.feasible:
                 raise InfeasibleError(_failure(self.sizing, wells, progress))
-            self._refuse_speeding(self.sizing)
+            self._refuse_too_fast(self.sizing)
             self._warn(self.sizing, progress)
 
-    def _refuse_speeding(self, sizing: PipeSizing) -> None:
-        """Only the widest pipe is ever chosen in spite of its speed."""
+    def _refuse_too_fast(self, sizing: PipeSizing) -> None:
+        """Only the widest pipe is ever chosen in spite of its velocity."""
         model, at, parent = sizing.pressures, self.pressures, self.layout.tree.parent
-        limit, widest = model.hydraulics.max_speed, len(model.hydraulics.pipes) - 1
+        limit, widest = model.hydraulics.max_velocity, len(model.hydraulics.pipes) - 1
         ends = {line: min(at[line], at[parent[line]]) for line in model.lines if sizing.pipe[line] == widest}
-        speed = max((model.flow(line, widest, p, p).speed_at(p) for line, p in ends.items()), default=0.0)
-        if limit is not None and speed > limit:
+        velocity = max(
+            (model.flow(line, widest, p, p).velocity_at(p) for line, p in ends.items()), default=0.0
+        )
+        if limit is not None and velocity > limit:
             raise InfeasibleError(
-                f"Even in the widest pipe the flow reaches {M_PER_S.show(speed, 2)}, above the "
+                f"Even in the widest pipe the flow reaches {M_PER_S.show(velocity, 2)}, above the "
                 f"{M_PER_S.show(limit)} allowed. Raise MAX_SPEED, or offer a wider pipe."
             )
 

@@ -17,11 +17,11 @@ from ..model.pipe import Pipe
 class SizingTerms:
     flow: Flow  # its diameter, rates and end pressures are replaced for each line
     costs: CostModel  # whose catalogue has the pipes on offer
-    well_pressures: np.ndarray  # the most that each producer has, or the least that each injector needs
+    well_pressures: np.ndarray  # the most that each producer has, or the minimum that each injector needs
     plant_pressure: float  # at the plant, or at each trunk's outlet where there is none
     safety_factor: float = 1.0  # on every rate
     trunk_pressure: float | None = None  # for which laterals are sized, and which trunks keep within
-    max_speed: float | None = None
+    max_velocity: float | None = None
     standard_per_actual: float | None = (
         None  # of a dense fluid: its rates are a liquid's, and its flow takes a gas's
     )

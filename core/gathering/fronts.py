@@ -13,7 +13,7 @@ from .wiring import ROOT
 
 _MOST_POINTS = 600
 
-# The highest levels that a node can bear, rising, and the least cost of all beyond it for each.
+# The highest levels that a node can bear, rising, and the minimum cost of all beyond it for each.
 Front = tuple[np.ndarray, np.ndarray]
 
 
@@ -27,7 +27,7 @@ class Choices:
     limit: np.ndarray
     cost: np.ndarray
     loss: np.ndarray  # infinite for a pipe that is ruled out
-    least_far: np.ndarray  # what a line's far level is at least, as a summit has it
+    minimum_far: np.ndarray  # what a line's far level is at least, as a summit has it
     most_near: np.ndarray  # what its near level may be at most, likewise
 
     def cheapest(self, progress: Progress) -> np.ndarray | None:
@@ -48,7 +48,7 @@ class Choices:
         choice, levels = np.zeros(len(self.parent), dtype=int), self.start.copy()
         for node in self.order:
             near = self.start[node] if self.parent[node] == ROOT else levels[self.parent[node]]
-            far = np.maximum(near + self.loss[node], self.least_far[node])
+            far = np.maximum(near + self.loss[node], self.minimum_far[node])
             bearable, costs = fronts[node]
             beyond = np.append(costs, np.inf)[np.searchsorted(bearable, far - 1e-12 * abs(near))]
             allowed = (near <= self.most_near[node]) & np.isfinite(far)
@@ -62,20 +62,20 @@ class Choices:
             near = self.start[node] if self.parent[node] == ROOT else levels[self.parent[node]]
             levels[node] = near + self.loss[node, choice[node]]
             if summits:
-                levels[node] = max(levels[node], self.least_far[node, choice[node]])
+                levels[node] = max(levels[node], self.minimum_far[node, choice[node]])
         return levels
 
-    def worths(self, fine: float) -> np.ndarray:
+    def shadow_prices(self, penalty: float) -> np.ndarray:
         """What a unit more of each node's limit would save if a line could mix pipes: the duals of that LP.
 
-        A limit may be passed at a price of `fine` times the cost of the dearest pipes for the whole span of
+        A limit may be passed at a price of `penalty` times the cost of the costliest pipes for the whole span of
         levels, so that a layout that fails still shows where it hurts.
         """
         count, (lines, pipes) = len(self.parent), np.nonzero(np.isfinite(self.loss))
         limited, inner = np.flatnonzero(np.isfinite(self.limit)), np.flatnonzero(self.parent != ROOT)
         base = self.start[self.order[0]]
         span = max(np.median(np.abs(self.limit[limited] - base)), 1e-3 * abs(base))
-        money = max(self.cost.max(axis=1).sum(), 1e-9) / count
+        cost_scale = max(self.cost.max(axis=1).sum(), 1e-9) / count
 
         def matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, width: int) -> sparse.spmatrix:
             return sparse.coo_matrix((values, (rows, columns)), shape=(count, width))
@@ -90,7 +90,11 @@ class Choices:
         starts = np.where(self.parent == ROOT, (self.start - base) / span, 0.0)
         found = linprog(
             np.concatenate(
-                [self.cost[lines, pipes] / money, np.zeros(count), np.full(len(limited), fine * count)]
+                [
+                    self.cost[lines, pipes] / cost_scale,
+                    np.zeros(count),
+                    np.full(len(limited), penalty * count),
+                ]
             ),
             rows[2 * count :],
             (self.limit[limited] - base) / span,
@@ -99,17 +103,17 @@ class Choices:
             [(0, None)] * len(lines) + [(None, None)] * count + [(0, None)] * len(limited),
             method="highs",
         )
-        worths = np.zeros(count)
+        shadow_prices = np.zeros(count)
         if found.success:
-            worths[limited] = np.maximum(-found.ineqlin.marginals, 0.0) * money / span
-        return worths
+            shadow_prices[limited] = np.maximum(-found.ineqlin.marginals, 0.0) * cost_scale / span
+        return shadow_prices
 
     def _through(self, line: int, front: Front, lowest: float) -> Front:
         """The front at a line's near end, where the level cannot be below `lowest`."""
         bearable, costs = front
         usable = np.isfinite(self.loss[line])
         near = np.minimum(bearable - self.loss[line, usable, None], self.most_near[line, usable, None])
-        kept = (bearable >= self.least_far[line, usable, None]) & (near >= lowest)
+        kept = (bearable >= self.minimum_far[line, usable, None]) & (near >= lowest)
         near, costs = near[kept], (costs + self.cost[line, usable, None])[kept]
         order = np.lexsort((-near, costs))
         near, costs = near[order], costs[order]

@@ -24,7 +24,7 @@ from .flows import SizingTerms, WellFlows
 from .tree import Layout
 from .wiring import ROOT
 
-_LEAST = 1000.0  # Pa; no model is asked to start below it
+_MINIMUM = 1000.0  # Pa; no model is asked to start below it
 _MOST = 1e9  # Pa; a line that needs more is hopeless
 _DENSEST_GAS = 300.0  # kg/m³
 
@@ -47,7 +47,7 @@ class Pressures:
         self.lines = np.flatnonzero(self.flows & self.tree.has_line)
         self.squared = duty.has_gas
         self.sign = -1.0 if duty.injection else 1.0
-        self.floor = self.potential(max(hydraulics.flow.p_min, _LEAST))
+        self.floor = self.potential(max(hydraulics.flow.p_min, _MINIMUM))
         self.ceiling = self.potential(hydraulics.flow.p_max)
         count = len(hydraulics.well_pressures)
         # A well that is shut in asks nothing of the line.
@@ -58,12 +58,12 @@ class Pressures:
         self._stream = hydraulics.flow.stream if isinstance(hydraulics.flow, Compressible) else None
 
     @cached_property
-    def greatest_gain(self) -> float:
+    def maximum_gain(self) -> float:
         """More level than the flow can gain by running downhill."""
-        heights = np.concatenate([profile.z for profile in self.layout.profiles if profile])
+        elevations = np.concatenate([profile.z for profile in self.layout.profiles if profile])
         liquid = getattr(self.hydraulics.flow, "liquid", None)
         density = liquid.density if liquid else getattr(self.hydraulics.flow, "liquid_density", _DENSEST_GAS)
-        head = density * GRAVITY * np.ptp(heights)
+        head = density * GRAVITY * np.ptp(elevations)
         top = max(self.hydraulics.plant_pressure, self.hydraulics.well_pressures.max())
         return float(self.potential(top + head) - self.potential(top))
 
@@ -80,7 +80,7 @@ class Pressures:
         values = {name: float(rates[line]) for name, rates in self.rates.items()}
         values.update(
             diameter=self.hydraulics.pipes[pipe].inner_diameter,
-            p_in=max(inlet, _LEAST),
+            p_in=max(inlet, _MINIMUM),
             p_out=max(outlet, 0.0),
         )
         return replace(self.hydraulics.flow, **values)
@@ -113,14 +113,14 @@ class Pressures:
 
     def loss(self, line: int, pipe: int, near: float, far: float) -> tuple[float, float, float]:
         """The loss of level along a line, and the highest and lowest up to any point, at about these end levels."""
-        ends = [max(float(self.pressure(level)), _LEAST) for level in (far, near)]
+        ends = [max(float(self.pressure(level)), _MINIMUM) for level in (far, near)]
         inlet, outlet = ends[::-1] if self.injection else ends
         drops = self._drops(line, pipe, inlet, outlet)
         start = self.potential(inlet)
-        whole, worst, least = (
+        whole, worst, minimum = (
             start - self.potential(inlet - drop) for drop in (drops[-1], drops.max(), drops.min())
         )
-        return whole, worst, least
+        return whole, worst, minimum
 
     def peaks(self, choice: np.ndarray, levels: np.ndarray) -> np.ndarray:
         """The highest pressure along each line, and how far from its inlet that is. NaN where nothing flows."""
@@ -129,7 +129,7 @@ class Pressures:
             far, near = self.pressure(levels[[line, self.tree.parent[line]]])
             inlet, outlet = (near, far) if self.injection else (far, near)
             if np.isfinite(inlet) and np.isfinite(outlet):
-                drops = self._drops(line, choice[line], max(inlet, _LEAST), outlet)
+                drops = self._drops(line, choice[line], max(inlet, _MINIMUM), outlet)
                 found[:, line] = inlet - drops.min(), self._pieces[line][0][: drops.argmin()].sum()
         return found
 

@@ -48,9 +48,9 @@ class PipeSizing:
     def cost(self) -> float:
         return float(self.choices.cost[np.arange(len(self.pipe)), self.pipe].sum())
 
-    def worths(self, fine: float) -> np.ndarray:
+    def shadow_prices(self, penalty: float) -> np.ndarray:
         """What a unit of level is worth at each node."""
-        return self.choices.worths(fine)
+        return self.choices.shadow_prices(penalty)
 
     def at_plant_level(self, level: float, progress: Progress) -> PipeSizing:
         """The same pipes, with another pressure at the plant."""
@@ -58,7 +58,7 @@ class PipeSizing:
 
 
 def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Progress) -> PipeSizing:
-    """The cheapest sizing found. If none serves every well, that with the least losses, which is not feasible."""
+    """The cheapest sizing found. If none serves every well, that with the minimum losses, which is not feasible."""
     pressures = Pressures(layout, duty, hydraulics)
     plant = float(pressures.level(hydraulics.plant_pressure))
     choices = _first_choices(pressures, plant, progress)
@@ -70,7 +70,7 @@ def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Pro
         ).cheapest(progress)
         hopeless = pipe is None or (best is None and attempt == _MOST_ROUNDS - 1)
         if pipe is None or hopeless:
-            pipe = _least_loss(choices)
+            pipe = _minimum_loss(choices)
         if best is not None and any(
             np.array_equal(pipe, earlier.pipe) for earlier in tried if earlier.feasible
         ):
@@ -99,7 +99,7 @@ def size(layout: Layout, duty: WellFlows, hydraulics: SizingTerms, progress: Pro
     return best or tried[-1]
 
 
-def _least_loss(choices: Choices) -> np.ndarray:
+def _minimum_loss(choices: Choices) -> np.ndarray:
     """Of equals the widest. With two phases on a hill it is not always the widest of all."""
     return choices.loss.shape[1] - 1 - choices.loss[:, ::-1].argmin(axis=1)
 
@@ -133,32 +133,35 @@ def _first_choices(pressures: Pressures, plant: float, progress: Progress) -> Ch
 
 def _tabulate(pressures: Pressures, choices: Choices, line: int, plant: float, highest: float) -> None:
     """A line's losses, leaving out the pipes that are far too narrow."""
-    bores = [pipe.inner_diameter for pipe in pressures.hydraulics.pipes]
+    inner_diameters = [pipe.inner_diameter for pipe in pressures.hydraulics.pipes]
     highest = max(highest, plant)
-    widest = len(bores) - 1
+    widest = len(inner_diameters) - 1
     choices.loss[line] = np.inf
     _enter(pressures, choices, line, widest, plant, highest)
     lowest = float(pressures.pressure(highest if pressures.injection else plant))
-    limit = pressures.hydraulics.max_speed
+    limit = pressures.hydraulics.max_velocity
     losses, room = choices.loss[line], highest - plant
     for pipe in range(widest - 1, -1, -1):
-        # Friction grows at least as the bore to the power -4. A line that chokes takes long to march.
-        least = losses[widest] + (losses[pipe + 1] - losses[widest]) * (bores[pipe + 1] / bores[pipe]) ** 4
-        if pressures.squared and least > room + _SLACK * abs(highest) + pressures.greatest_gain:
+        # Friction grows at least as the inner diameter to the power -4. A line that chokes takes long to march.
+        minimum = (
+            losses[widest]
+            + (losses[pipe + 1] - losses[widest]) * (inner_diameters[pipe + 1] / inner_diameters[pipe]) ** 4
+        )
+        if pressures.squared and minimum > room + _SLACK * abs(highest) + pressures.maximum_gain:
             break
-        if limit is not None and pressures.flow(line, pipe, lowest, lowest).speed_at(lowest) > limit:
+        if limit is not None and pressures.flow(line, pipe, lowest, lowest).velocity_at(lowest) > limit:
             break
         _enter(pressures, choices, line, pipe, plant, highest)
 
 
 def _enter(pressures: Pressures, choices: Choices, line: int, pipe: int, near: float, far: float) -> None:
-    whole, worst, least = pressures.loss(line, pipe, near, far)
+    whole, worst, minimum = pressures.loss(line, pipe, near, far)
     choices.loss[line, pipe] = whole
     if pressures.injection:
         choices.most_near[line, pipe] = -(pressures.floor + worst)
     else:
-        choices.least_far[line, pipe] = pressures.floor + worst
-        highest_inlet = pressures.ceiling + least  # with the line full from there on
+        choices.minimum_far[line, pipe] = pressures.floor + worst
+        highest_inlet = pressures.ceiling + minimum  # with the line full from there on
         choices.most_near[line, pipe] = (
             highest_inlet - whole if pressures.floor + worst <= highest_inlet else -np.inf
         )

@@ -59,10 +59,10 @@ class Sketch:
 def improve(
     start: Sketch, own: np.ndarray, tariff: Tariff, seed: int, effort: float, progress: Progress
 ) -> Sketch:
-    """A tree that is no dearer than `start` under the tariff. `own` is what each terminal adds to a load."""
+    """A tree that is no costlier than `start` under the tariff. `own` is what each terminal adds to a load."""
     wiring = wiring_of(start.xy, start.parent, own, tariff)
     random = np.random.default_rng(seed)
-    least = _descend(wiring, tariff, random, progress)
+    minimum = _descend(wiring, tariff, random, progress)
     kicks = int(effort * min(_WORK / len(own), _KICKS * len(own)))
     for kick in range(kicks):
         progress.advance(kick / kicks)
@@ -70,8 +70,8 @@ def improve(
             near = _neighbours(wiring)
         before = [array.copy() for array in wiring]
         _kick(wiring, tariff, near, random)
-        if _cost(wiring) < least:
-            least = _cost(wiring)
+        if _cost(wiring) < minimum:
+            minimum = _cost(wiring)
         else:
             for array, saved in zip(wiring, before):
                 array[...] = saved

@@ -19,17 +19,17 @@ def _apart(xy: np.ndarray, first: int, second: int) -> float:
 def meeting_point(
     xy: np.ndarray, a: int, b: int, c: int, at_a: float, at_b: float, at_c: float
 ) -> tuple[float, float, float]:
-    """The least cost of joining three points by lines with these prices, and where the lines then meet.
+    """The minimum cost of joining three points by lines with these prices, and where the lines then meet.
 
     Inside the triangle the prices balance as forces do, which fixes the angle θ under which each side is
     seen. The point's barycentric coordinates are then 1 / (cot A − cot θ). Otherwise it is a corner.
     """
     bc, ca, ab = _apart(xy, b, c), _apart(xy, c, a), _apart(xy, a, b)
-    least, corner = at_b * ab + at_c * ca, a
-    if at_a * ab + at_c * bc < least:
-        least, corner = at_a * ab + at_c * bc, b
-    if at_a * ca + at_b * bc < least:
-        least, corner = at_a * ca + at_b * bc, c
+    minimum, corner = at_b * ab + at_c * ca, a
+    if at_a * ab + at_c * bc < minimum:
+        minimum, corner = at_a * ab + at_c * bc, b
+    if at_a * ca + at_b * bc < minimum:
+        minimum, corner = at_a * ca + at_b * bc, c
     area = abs((xy[b, 0] - xy[a, 0]) * (xy[c, 1] - xy[a, 1]) - (xy[b, 1] - xy[a, 1]) * (xy[c, 0] - xy[a, 0]))
     heron = (at_a + at_b + at_c) * (at_b + at_c - at_a) * (at_a + at_c - at_b) * (at_a + at_b - at_c)
     if area > 0.0 and heron > 0.0:
@@ -45,9 +45,9 @@ def meeting_point(
             cost = at_a * math.sqrt((x - xy[a, 0]) ** 2 + (y - xy[a, 1]) ** 2)
             cost += at_b * math.sqrt((x - xy[b, 0]) ** 2 + (y - xy[b, 1]) ** 2)
             cost += at_c * math.sqrt((x - xy[c, 0]) ** 2 + (y - xy[c, 1]) ** 2)
-            if cost < least * (1.0 - 1e-12):
+            if cost < minimum * (1.0 - 1e-12):
                 return cost, x, y
-    return least, xy[corner, 0], xy[corner, 1]
+    return minimum, xy[corner, 0], xy[corner, 1]
 
 
 @lean_helper
@@ -121,13 +121,13 @@ def _credit_turning(wiring: Wiring, cut: int) -> None:
                 wiring.without[node] = _shortcut(wiring, first + second - node, cut, node)
             else:
                 wiring.without[node] = wiring.without[wiring.parent[node]]
-            wiring.toll[node] -= wiring.without[node]
+            wiring.marginal_cost[node] -= wiring.without[node]
 
 
 @lean_helper
 def _best_tie(wiring: Wiring, near: np.ndarray, cut: int, limit: float) -> tuple[int, int, float, float]:
     """The cheapest other way to tie in the loose part, as `rewire` takes it, if one costs under `limit`."""
-    xy, parent, toll, loose = wiring.xy, wiring.parent, wiring.toll, wiring.loose
+    xy, parent, marginal_cost, loose = wiring.xy, wiring.parent, wiring.marginal_cost, wiring.loose
     old, left, price = parent[cut], only_other(wiring, cut), wiring.price[cut]
     best = (-1, -1, 0.0, 0.0)
     for outlet in wiring.order:
@@ -139,15 +139,15 @@ def _best_tie(wiring: Wiring, near: np.ndarray, cut: int, limit: float) -> tuple
                 continue
             above = line if parent[line] == ROOT else parent[line]
             without, within = wiring.without[line], wiring.within[line]
-            tolls = toll[outlet] + toll[above]
+            marginal_costs = marginal_cost[outlet] + marginal_cost[above]
             detour = _apart(xy, outlet, line) + _apart(xy, outlet, above) - wiring.length[line]
             floor = (
                 min(price, without, within) * detour / 2.0 + min(within - without, 0.0) * wiring.length[line]
             )
-            if tolls + floor >= limit:
+            if marginal_costs + floor >= limit:
                 continue
             cost, x, y = meeting_point(xy, outlet, line, above, price, without, within)
-            cost += tolls - without * wiring.length[line]
+            cost += marginal_costs - without * wiring.length[line]
             if cost < limit and not (outlet == cut and x == xy[old, 0] and y == xy[old, 1]):
                 limit, best = cost, (outlet, line, x, y)
     return best
@@ -164,7 +164,7 @@ def try_cuts(wiring: Wiring, tariff: Tariff, near: np.ndarray, cuts: np.ndarray,
             continue
         appraise(wiring, tariff, cut)
         _credit_turning(wiring, cut)
-        saving = wiring.length[cut] * wiring.price[cut] * (1.0 + leeway[at]) + wiring.toll[old]
+        saving = wiring.length[cut] * wiring.price[cut] * (1.0 + leeway[at]) + wiring.marginal_cost[old]
         left = only_other(wiring, cut)
         if left >= 0:
             saving += _shortcut(wiring, left, old, parent[old])

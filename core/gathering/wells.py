@@ -133,8 +133,8 @@ class Wells:
     def terminals(self) -> Terminals:
         """A group meets at its centroid, and its lateral weighs (Σ w^(1/e))^e with e = `group_exponent`.
 
-        At a given drop a bore grows as the rate to the power 0.4, and cost follows the bore (Coats 1963,
-        Eqs. 33 to 35).
+        At a given drop an inner diameter grows as the rate to the power 0.4, and cost follows the inner diameter
+        (Coats 1963, Eqs. 33 to 35).
         """
         numbers: dict[str | int, int] = {}
         keys = [class_key(group) or well for well, group in enumerate(self.groups)]

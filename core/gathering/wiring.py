@@ -14,19 +14,19 @@ from ..jit import lean_helper, lean_kernel, record
 
 ROOT, UNUSED = -1, -2  # as a parent
 # What a line carries: terminals, their weights, their share of the flow, and their worth of pressure.
-COUNT, WEIGHT, SHARE, WORTH = range(4)
+COUNT, WEIGHT, SHARE, SHADOW_PRICE = range(4)
 
 
 @record
 class Tariff(NamedTuple):
-    """A metre costs the least, over the pipes, of factor · cost + worth · share² · loss."""
+    """A metre costs the minimum, over the pipes, of factor · cost + worth · share² · loss."""
 
     lateral: float  # times its weight, the factor of a line that serves one terminal
     trunk: float  # the factor of any other line
     costs: np.ndarray
     losses: np.ndarray
     ground: float = 0.0  # added to every metre
-    relief: float = 0.0  # times the worth, the cost of a metre of height that is climbed and lost again
+    relief: float = 0.0  # times the worth, the cost of a metre of elevation that is climbed and lost again
 
 
 @record
@@ -45,7 +45,7 @@ class Wiring(NamedTuple):
     order: np.ndarray  # parents before children, then -1
     # These describe one cut, through `appraise`.
     loose: np.ndarray
-    toll: np.ndarray
+    marginal_cost: np.ndarray
     without: np.ndarray  # a fixed line's price without the loose part's load
     within: np.ndarray  # and with it
 
@@ -79,11 +79,11 @@ def _price(tariff: Tariff, load: np.ndarray, line: int, other: int, times: float
     if load[line, COUNT] + times * load[other, COUNT] < 1.5:
         factor = tariff.lateral * (load[line, WEIGHT] + times * load[other, WEIGHT])
     share = load[line, SHARE] + times * load[other, SHARE]
-    strain = (load[line, WORTH] + times * load[other, WORTH]) * share * share
-    least = np.inf
+    strain = (load[line, SHADOW_PRICE] + times * load[other, SHADOW_PRICE]) * share * share
+    minimum = np.inf
     for pipe in range(len(tariff.costs)):
-        least = min(least, factor * tariff.costs[pipe] + strain * tariff.losses[pipe])
-    return least + tariff.ground
+        minimum = min(minimum, factor * tariff.costs[pipe] + strain * tariff.losses[pipe])
+    return minimum + tariff.ground
 
 
 @lean_kernel
@@ -135,30 +135,42 @@ def appraise(wiring: Wiring, tariff: Tariff, cut: int) -> None:
     That of a loose node is the cost of turning the loose part to drain from it. That of a fixed node is
     the cost of carrying the loose part's load from there to the root.
     """
-    parent, load, price, loose, toll = wiring.parent, wiring.load, wiring.price, wiring.loose, wiring.toll
+    parent, load, price, loose, marginal_cost = (
+        wiring.parent,
+        wiring.load,
+        wiring.price,
+        wiring.loose,
+        wiring.marginal_cost,
+    )
     for node in range(len(parent)):
         loose[node] = False
     node = parent[cut]
     while node >= 0:  # for now, the mark means that the line carries the load already
         loose[node], node = True, parent[node]
     root = wiring.order[0]
-    loose[root], toll[root], wiring.without[root], wiring.within[root] = False, 0.0, 0.0, price[cut]
+    loose[root], marginal_cost[root], wiring.without[root], wiring.within[root] = False, 0.0, 0.0, price[cut]
     for at in range(1, len(wiring.order)):
         node = wiring.order[at]
         if node < 0:
             break
         above = parent[node]
         if node == cut:
-            loose[node], toll[node] = True, 0.0
+            loose[node], marginal_cost[node] = True, 0.0
         elif loose[above]:
             turned = _price(tariff, load, cut, node, -1.0)
-            loose[node], toll[node] = True, toll[above] + wiring.length[node] * (turned - price[node])
+            loose[node], marginal_cost[node] = (
+                True,
+                marginal_cost[above] + wiring.length[node] * (turned - price[node]),
+            )
         else:
             carries = loose[node]
             other = _price(tariff, load, node, cut, -1.0 if carries else 1.0)
             without, within = (other, price[node]) if carries else (price[node], other)
             wiring.without[node], wiring.within[node] = without, within
-            loose[node], toll[node] = False, toll[above] + wiring.length[node] * (within - without)
+            loose[node], marginal_cost[node] = (
+                False,
+                marginal_cost[above] + wiring.length[node] * (within - without),
+            )
 
 
 @lean_kernel

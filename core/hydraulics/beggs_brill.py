@@ -11,7 +11,7 @@ PATTERNS = ("segregated", "transition", "intermittent", "distributed", "gas", "l
 SEGREGATED, TRANSITION, INTERMITTENT, DISTRIBUTED, GAS, LIQUID = range(6)
 
 # The friction ratio's fit has a pole at y = 2.6e-4, far outside the measurements.
-_LEAST_Y = 5e-4
+_MINIMUM_Y = 5e-4
 # The fit does not tend to 1 as the liquid vanishes, so below this liquid fraction it is faded out.
 _TRACE = 1e-5
 
@@ -81,7 +81,7 @@ def friction_ratio(fraction: float, holdup: float) -> float:
     """
     if holdup < 1e-100:
         return 1.0
-    y = max(fraction / (holdup * holdup), _LEAST_Y)
+    y = max(fraction / (holdup * holdup), _MINIMUM_Y)
     if 1.0 < y < 1.2:
         exponent = math.log(2.2 * y - 1.2)
     else:
@@ -91,5 +91,5 @@ def friction_ratio(fraction: float, holdup: float) -> float:
 
 
 @helper
-def velocity_number(liquid_speed: float, liquid_density: float, surface_tension: float) -> float:
-    return liquid_speed * (liquid_density / (GRAVITY * surface_tension)) ** 0.25
+def velocity_number(liquid_velocity: float, liquid_density: float, surface_tension: float) -> float:
+    return liquid_velocity * (liquid_density / (GRAVITY * surface_tension)) ** 0.25

@@ -13,7 +13,7 @@ from ..inputs.units import GRAVITY, MM, STANDARD_TEMPERATURE
 from .beggs_brill import GAS, PATTERNS
 from .erosion import erosion_warnings
 from .flow import SINES, Flow, Gradients, March, require_positive
-from .friction import STEEL_ROUGHNESS, bore_area
+from .friction import STEEL_ROUGHNESS, flow_area
 from .marching import Stream, march_pieces, state_at, tabulate
 
 _LEVEL = len(SINES) // 2
@@ -48,7 +48,7 @@ class Compressible(Flow):
     def phase(self) -> tuple[Fluid, float]:
         return self.gas, self.temperature
 
-    def speed_at(self, pressure: float) -> float:
+    def velocity_at(self, pressure: float) -> float:
         return state_at(self.stream, pressure, 0.0)[3]
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
@@ -69,10 +69,10 @@ class Compressible(Flow):
         if self.gas.dense:
             holdups[:], names = 1.0, ["dense"] * len(names)
         march = replace(
-            self.judged(self._inlet - pressures),
+            self.checked(self._inlet - pressures),
             holdup=holdups,
             regime=(*names, *[""] * (len(lengths) - passed)),
-            inventory=bore_area(self.diameter) * float(holdups[1:] @ lengths),
+            inventory=flow_area(self.diameter) * float(holdups[1:] @ lengths),
         )
         return replace(march, warnings=self._warnings(pressures[: passed + 1], holdups[1 : passed + 1]))
 
@@ -85,9 +85,9 @@ class Compressible(Flow):
         gradients, holdups = self._table(pressure)
         # Holdup is greater uphill and less downhill than on the level, so with the level pipe's weight taken
         # out, what is left is a loss at every slope.
-        per_height = self._weight(pressure, float(holdups[_LEVEL]))
-        drop = np.clip(gradients - per_height * SINES, 0.0, self._inlet)
-        return Gradients(drop, per_height, self._inventory(holdups), exact=False, pressure=pressure)
+        per_elevation = self._weight(pressure, float(holdups[_LEVEL]))
+        drop = np.clip(gradients - per_elevation * SINES, 0.0, self._inlet)
+        return Gradients(drop, per_elevation, self._inventory(holdups), exact=False, pressure=pressure)
 
     @property
     def _inlet(self) -> float:
@@ -97,7 +97,7 @@ class Compressible(Flow):
         return 0.0, 1.0, 1.0, 1.0
 
     def _inventory(self, holdups: np.ndarray) -> np.ndarray | None:
-        return np.full(len(holdups), bore_area(self.diameter)) if self.gas.dense else None
+        return np.full(len(holdups), flow_area(self.diameter)) if self.gas.dense else None
 
     def _table(self, pressure: float) -> tuple[np.ndarray, np.ndarray]:
         gradients, holdups = np.empty(len(SINES)), np.empty(len(SINES))
@@ -105,7 +105,7 @@ class Compressible(Flow):
         return gradients, holdups
 
     def _weight(self, pressure: float, holdup: float) -> float:
-        """Pa for each metre of height, of the pipe's content at rest."""
+        """Pa for each metre of elevation, of the pipe's content at rest."""
         gas = state_at(self.stream._replace(gas_rate=0.0, liquid_rate=0.0), pressure, 1.0)[0]
         return holdup * self.stream.liquid_density * GRAVITY + (1 - holdup) * gas
 
@@ -119,12 +119,12 @@ class Compressible(Flow):
             warnings += (
                 "The gas would drop liquid on the way. The figures ignore it, so the true drop is larger.",
             )
-        speed = self.speed_at(float(pressures.min()))
-        if speed == 0:
+        velocity = self.velocity_at(float(pressures.min()))
+        if velocity == 0:
             return warnings
         mass_rate = self.gas_rate * stream.standard_density
         mass_rate += stream.liquid_rate * stream.liquid_density
-        return warnings + erosion_warnings(speed, mass_rate / (speed * bore_area(self.diameter)))
+        return warnings + erosion_warnings(velocity, mass_rate / (velocity * flow_area(self.diameter)))
 
 
 @dataclass(frozen=True)
@@ -145,19 +145,21 @@ class BeggsBrill(Compressible):
         return self.liquid_rate, self.liquid.density, self.liquid.viscosity, self.liquid.surface_tension
 
     def _inventory(self, holdups: np.ndarray) -> np.ndarray:
-        return holdups * bore_area(self.diameter)
+        return holdups * flow_area(self.diameter)
 
     def _warnings(self, pressures: np.ndarray, holdups: np.ndarray) -> tuple[str, ...]:
         warnings = super()._warnings(pressures, holdups)
         if self.gas_rate == 0 or self.liquid_rate == 0:
             return warnings
         reasons = []
-        if self.liquid_rate / bore_area(self.diameter) < 0.01 * self.speed_at(float(pressures.min())):
+        if self.liquid_rate / flow_area(self.diameter) < 0.01 * self.velocity_at(float(pressures.min())):
             reasons.append("the liquid is under 1% of the volume flow")
         if self.liquid.viscosity > 0.02:
             reasons.append("the liquid is over 20 times as viscous as the water that was tested")
         if self.diameter > 0.5:
-            reasons.append(f"the bore is {MM.show(self.diameter, 0)}, against 25 and 38 mm in the tests")
+            reasons.append(
+                f"the inner diameter is {MM.show(self.diameter, 0)}, against 25 and 38 mm in the tests"
+            )
         if np.any((holdups <= 0) | (holdups >= 1 - 1e-12)):
             reasons.append("on some slopes its holdup leaves 0 to 1 and is held there")
         if reasons:

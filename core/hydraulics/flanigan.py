@@ -12,18 +12,18 @@ from ..fluids.fluid import Fluid
 from ..fluids.lookup import on_isotherm
 from ..fluids.natural_gas import gas_density, standard_density, z_factor
 from ..inputs.units import BARREL, DAY, FOOT, GRAVITY, INCH, MILE, PSI, RANKINE, SCF, STANDARD_TEMPERATURE
-from .coefficients import LengthAndUps
+from .coefficients import LengthAndAscent
 from .erosion import erosion_warnings
 from .flow import March, require_positive
-from .friction import bore_area
+from .friction import flow_area
 
 # The fit of the efficiency is a parabola in ln(u / R^0.32). Past its peak it would fall as the gas dries.
 _PEAK = math.exp(0.4772 / (2 * 0.07464))
-_LEAST_TRUSTED = 0.1  # where the efficiency is down to a tenth
+_MINIMUM_TRUSTED = 0.1  # where the efficiency is down to a tenth
 
 
 @dataclass(frozen=True)
-class Flanigan(LengthAndUps):
+class Flanigan(LengthAndAscent):
     """Friction by Panhandle A with a two-phase efficiency, plus a head of liquid on every rise.
 
     Both are taken at the mean of `p_in` and `p_out`, and nothing is recovered downhill.
@@ -50,17 +50,17 @@ class Flanigan(LengthAndUps):
         return ((self.p_in or 0.0) + (self.p_out or 0.0)) / 2
 
     @property
-    def gas_speed(self) -> float:
+    def gas_velocity(self) -> float:
         """u = 31,194 q Z / (p d²) ft/s, from MMscf/d, psia and inches. As published, it ignores temperature."""
-        per_bore = self._mmscfd / (self.diameter / INCH) ** 2
-        return 31_194 * per_bore * self._z_at(self.mean_pressure) / (self.mean_pressure / PSI) * FOOT
+        per_diameter = self._mmscfd / (self.diameter / INCH) ** 2
+        return 31_194 * per_diameter * self._z_at(self.mean_pressure) / (self.mean_pressure / PSI) * FOOT
 
     @property
     def dryness(self) -> float:
         """u / R^0.32, with u in ft/s and R in barrels of liquid per MMscf."""
         if self.liquid_rate == 0:
             return math.inf
-        return self.gas_speed / FOOT * (self._mmscfd / (self.liquid_rate * DAY / BARREL)) ** 0.32
+        return self.gas_velocity / FOOT * (self._mmscfd / (self.liquid_rate * DAY / BARREL)) ** 0.32
 
     @property
     def efficiency(self) -> float:
@@ -74,21 +74,21 @@ class Flanigan(LengthAndUps):
         return 20_500 / (self.gas_gravity**0.46 * (self.temperature / RANKINE - 459.67 + 460) ** 0.54)
 
     def coefficients(self) -> tuple[float, float]:
-        """(10⁶ q / (C d^2.6182 F))^1.853 / 2p psi a mile, and ρ g · 3.06 / (u + 3.06) on the ups."""
-        per_ups = self.liquid_density * GRAVITY * 3.06 / (self.gas_speed / FOOT + 3.06)
+        """(10⁶ q / (C d^2.6182 F))^1.853 / 2p psi a mile, and ρ g · 3.06 / (u + 3.06) on the total ascent."""
+        per_ascent = self.liquid_density * GRAVITY * 3.06 / (self.gas_velocity / FOOT + 3.06)
         if self.gas_rate == 0:
-            return 0.0, per_ups
+            return 0.0, per_ascent
         capacity = self.panhandle_factor * (self.diameter / INCH) ** 2.6182 * self.efficiency
         psi_per_mile = (self._mmscfd * 1e6 / capacity) ** 1.853 / (2 * self.mean_pressure / PSI)
-        return psi_per_mile * PSI / MILE, per_ups
+        return psi_per_mile * PSI / MILE, per_ascent
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
         march = super().march(lengths, rises)
         return replace(march, warnings=self._range_warnings() + self._erosion_warnings(march.drop))
 
-    def speed_at(self, pressure: float) -> float:
+    def velocity_at(self, pressure: float) -> float:
         density = gas_density(pressure, self.temperature, self.gas_gravity, self._z_at(pressure))
-        return (self._gas_mass_rate / density + self.liquid_rate) / bore_area(self.diameter)
+        return (self._gas_mass_rate / density + self.liquid_rate) / flow_area(self.diameter)
 
     @property
     def _mmscfd(self) -> float:
@@ -108,19 +108,19 @@ class Flanigan(LengthAndUps):
         warnings = (self.gas or Fluid(self.gas_gravity, z=self.z)).doubts(
             self.mean_pressure, self.temperature
         )
-        if _LEAST_TRUSTED <= self.dryness <= _PEAK:
+        if _MINIMUM_TRUSTED <= self.dryness <= _PEAK:
             return warnings
         state, other = ("dry", "gas") if self.dryness > _PEAK else ("slow or wet", "Beggs-Brill")
         return (
             *warnings,
             f"The gas is too {state} for Flanigan's correlation: u/R^0.32 is outside its range of "
-            f"{_LEAST_TRUSTED:g} to {_PEAK:.0f}. Check the rates' units, or choose the {other} model.",
+            f"{_MINIMUM_TRUSTED:g} to {_PEAK:.0f}. Check the rates' units, or choose the {other} model.",
         )
 
     def _erosion_warnings(self, drop: float) -> tuple[str, ...]:
         outlet = max((self.p_in or 0.0) - drop, self.p_out or 0.0)
-        speed = self.speed_at(outlet) if outlet > 0 else 0.0
-        if speed == 0:
+        velocity = self.velocity_at(outlet) if outlet > 0 else 0.0
+        if velocity == 0:
             return ()
         mass_rate = self._gas_mass_rate + self.liquid_rate * self.liquid_density
-        return erosion_warnings(speed, mass_rate / (speed * bore_area(self.diameter)))
+        return erosion_warnings(velocity, mass_rate / (velocity * flow_area(self.diameter)))

@@ -16,10 +16,10 @@ SINES = np.linspace(-1.0, 1.0, 1025)
 
 @dataclass(frozen=True)
 class Gradients:
-    """A flow as a sum over pieces of pipe: drop = Σ length · `drop`(sine) + `per_height` · net rise."""
+    """A flow as a sum over pieces of pipe: drop = Σ length · `drop`(sine) + `per_elevation` · net rise."""
 
     drop: np.ndarray  # Pa/m at each of SINES; never negative
-    per_height: float = 0.0  # Pa for each metre of rise, and given back downhill
+    per_elevation: float = 0.0  # Pa for each metre of rise, and given back downhill
     inventory: np.ndarray | None = None  # m³ of liquid in a metre of pipe, at each of SINES
     exact: bool = True  # whether the march gives just this, so that a bound on it is a proof
     pressure: float | None = None  # about which a flow with gas is made linear
@@ -31,7 +31,7 @@ class March:
 
     drops: np.ndarray  # from the inlet; finite even past a point where the pressure runs out
     shortfall: float  # Pa by which the worst limit is missed; zero or less when all are met
-    starved_at: int | None = None  # the first sample where the pressure falls below the least allowed
+    starved_at: int | None = None  # the first sample where the pressure falls below the minimum allowed
     holdup: np.ndarray | None = None
     regime: tuple[str, ...] | None = None
     inventory: float | None = None  # m³ of liquid
@@ -50,8 +50,8 @@ class Flow:
     """A fluid in a pipe. Without an inlet pressure there is no limit, only a drop."""
 
     p_in: float | None = None
-    p_out: float | None = None  # the least allowed at the outlet
-    p_min: float = 0.0  # the least allowed anywhere
+    p_out: float | None = None  # the minimum allowed at the outlet
+    p_min: float = 0.0  # the minimum allowed anywhere
     p_max = (
         np.inf
     )  # the most allowed anywhere. Each model declares it last, where it upsets no script's arguments.
@@ -67,22 +67,22 @@ class Flow:
         """The same flow, with gradients that suit a line of about this drop."""
         return self
 
-    def speed_at(self, pressure: float) -> float:
+    def velocity_at(self, pressure: float) -> float:
         """Of all that flows, taken together. 0 for a model that knows no rates."""
         return 0.0
 
     @property
     def available(self) -> float:
-        """The greatest drop from inlet to outlet."""
+        """The maximum drop from inlet to outlet."""
         return np.inf if self.p_in is None else self.p_in - max(self.p_out or 0.0, self.p_min)
 
-    def judged(self, drops: np.ndarray) -> March:
+    def checked(self, drops: np.ndarray) -> March:
         """A march with these drops, checked against the limits."""
         if self.p_in is None:
             return March(drops, -np.inf)
-        below_least = drops - (self.p_in - self.p_min)
-        starved = np.flatnonzero(below_least > 0)
-        deficit = max(float(drops[-1]) - self.available, float(below_least.max()))
+        below_minimum = drops - (self.p_in - self.p_min)
+        starved = np.flatnonzero(below_minimum > 0)
+        deficit = max(float(drops[-1]) - self.available, float(below_minimum.max()))
         # An inlet may stand right on the limit, so only samples that the pressure rises to count.
         excess = self.p_in - self.p_max - float(drops[1:][drops[1:] < drops[:-1]].min(initial=np.inf))
         first = int(starved[0]) if len(starved) else None

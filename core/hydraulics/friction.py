@@ -41,15 +41,17 @@ def _colebrook(reynolds: float, relative_roughness: float) -> float:
 
 @helper
 def friction_gradient(
-    speed: float, density: float, viscosity: float, diameter: float, roughness: float
+    velocity: float, density: float, viscosity: float, diameter: float, roughness: float
 ) -> float:
-    """Darcy-Weisbach: f ρ v|v| / 2D in Pa/m, from SI values. It has the speed's sign, and is 0 at rest."""
-    reynolds = density * abs(speed) * diameter / viscosity
+    """Darcy-Weisbach: f ρ v|v| / 2D in Pa/m, from SI values. It has the velocity's sign, and is 0 at rest."""
+    reynolds = density * abs(velocity) * diameter / viscosity
     if reynolds <= LAMINAR_BELOW:
-        return 32.0 * viscosity * speed / (diameter * diameter)
-    return darcy_factor(reynolds, roughness / diameter) * density * speed * abs(speed) / (2.0 * diameter)
+        return 32.0 * viscosity * velocity / (diameter * diameter)
+    return (
+        darcy_factor(reynolds, roughness / diameter) * density * velocity * abs(velocity) / (2.0 * diameter)
+    )
 
 
 @helper
-def bore_area(diameter: float) -> float:
+def flow_area(diameter: float) -> float:
     return math.pi / 4.0 * diameter * diameter

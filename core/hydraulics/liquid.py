@@ -10,7 +10,7 @@ from ..fluids.fluid import USUAL_LIQUID, Fluid
 from ..inputs.units import ATMOSPHERE, GRAVITY, MM, STANDARD_TEMPERATURE
 from .erosion import erosion_warnings
 from .flow import SINES, Flow, Gradients, March, require_positive
-from .friction import LAMINAR_BELOW, STEEL_ROUGHNESS, TURBULENT_ABOVE, bore_area, friction_gradient
+from .friction import LAMINAR_BELOW, STEEL_ROUGHNESS, TURBULENT_ABOVE, flow_area, friction_gradient
 from .miller import REYNOLDS_RANGE, miller_gradient
 
 _MILLER_TOO_LOW = 0.1  # share by which it may fall short of rough pipe's loss
@@ -33,8 +33,8 @@ class Liquid(Flow):
         require_positive(self, "liquid_rate", "roughness", or_zero=True)
 
     @property
-    def speed(self) -> float:
-        return self.liquid_rate / bore_area(self.diameter)
+    def velocity(self) -> float:
+        return self.liquid_rate / flow_area(self.diameter)
 
     @property
     def friction(self) -> float:
@@ -44,11 +44,11 @@ class Liquid(Flow):
                 self.liquid_rate, self.liquid.density, self.liquid.viscosity, self.diameter
             )
         return friction_gradient(
-            self.speed, self.liquid.density, self.liquid.viscosity, self.diameter, self.roughness
+            self.velocity, self.liquid.density, self.liquid.viscosity, self.diameter, self.roughness
         )
 
-    def speed_at(self, pressure: float) -> float:
-        return self.speed
+    def velocity_at(self, pressure: float) -> float:
+        return self.velocity
 
     def phase(self) -> tuple[Fluid, float]:
         return self.liquid, self.temperature
@@ -57,10 +57,10 @@ class Liquid(Flow):
         pieces = self.friction * lengths + self.liquid.density * GRAVITY * rises
         drops = np.concatenate([[0.0], np.cumsum(pieces)])
         return replace(
-            self.judged(drops),
+            self.checked(drops),
             holdup=np.ones(len(drops)),
             regime=("liquid",) * len(drops),
-            inventory=bore_area(self.diameter) * float(lengths.sum()),
+            inventory=flow_area(self.diameter) * float(lengths.sum()),
             warnings=self._warnings(float(drops.max())),
         )
 
@@ -68,13 +68,13 @@ class Liquid(Flow):
         return Gradients(
             np.full(len(SINES), self.friction),
             self.liquid.density * GRAVITY,
-            np.full(len(SINES), bore_area(self.diameter)),
+            np.full(len(SINES), flow_area(self.diameter)),
         )
 
     def doubts(self) -> dict[str, str]:
         """What is doubtful in this flow, by kind."""
-        reynolds = self.liquid.density * self.speed * self.diameter / self.liquid.viscosity
-        found = dict(zip(["erosion"], erosion_warnings(self.speed, self.liquid.density)))
+        reynolds = self.liquid.density * self.velocity * self.diameter / self.liquid.viscosity
+        found = dict(zip(["erosion"], erosion_warnings(self.velocity, self.liquid.density)))
         if self.miller and reynolds:
             ratio = self.friction / replace(self, miller=False).friction
             advice = f"It gives {ratio:.0%} of the loss by Darcy-Colebrook; choose that as FRICTION_MODEL."
@@ -95,10 +95,10 @@ class Liquid(Flow):
             )
         return found
 
-    def _warnings(self, greatest_drop: float) -> tuple[str, ...]:
+    def _warnings(self, maximum_drop: float) -> tuple[str, ...]:
         warnings = tuple(self.doubts().values())
         unknown = self.liquid.saturation(self.temperature) is None
-        if unknown and self.p_in is not None and self.p_min <= self.p_in - greatest_drop < 0.9 * ATMOSPHERE:
+        if unknown and self.p_in is not None and self.p_min <= self.p_in - maximum_drop < 0.9 * ATMOSPHERE:
             warnings += (
                 "The pressure falls below atmospheric on the way. Give FLUID or VAPOUR_PRESSURE, so that the "
                 "liquid is kept from boiling.",

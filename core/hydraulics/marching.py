@@ -10,7 +10,7 @@ from ..fluids.lookup import on_isotherm
 from ..inputs.units import GRAVITY
 from ..jit import helper, kernel, record
 from .beggs_brill import friction_ratio, pattern_and_holdup, velocity_number
-from .friction import bore_area, friction_gradient
+from .friction import flow_area, friction_gradient
 
 _STEP = 0.002  # the share of the pressure by which one step may change it
 _CHOKED = 0.95  # the kinetic term, which is 1 at the speed of sound
@@ -34,31 +34,33 @@ class Stream(NamedTuple):
 
 @helper
 def state_at(stream: Stream, pressure: float, sine: float) -> tuple[float, float, int, float]:
-    """The gradient in Pa/m (infinite when choked), the holdup, the pattern and the mixture's speed.
+    """The gradient in Pa/m (infinite when choked), the holdup, the pattern and the mixture's velocity.
 
     −dp/dx = (ρs g sin θ + e^S f ρn v² / 2D) / (1 − ρs v vsg / p), where ρs is the density in place and ρn
     that without slip (Beggs and Brill 1973). With one phase it is that phase's momentum balance.
     """
     density, viscosity = on_isotherm(stream.isotherm, pressure)
-    area = bore_area(stream.diameter)
-    gas_speed = stream.gas_rate * stream.standard_density / (density * area)
-    liquid_speed = stream.liquid_rate / area
-    speed = gas_speed + liquid_speed
-    fraction = liquid_speed / speed if speed > 0.0 else 0.0
-    number = velocity_number(liquid_speed, stream.liquid_density, stream.surface_tension)
-    pattern, holdup = pattern_and_holdup(fraction, speed * speed / (GRAVITY * stream.diameter), number, sine)
+    area = flow_area(stream.diameter)
+    gas_velocity = stream.gas_rate * stream.standard_density / (density * area)
+    liquid_velocity = stream.liquid_rate / area
+    velocity = gas_velocity + liquid_velocity
+    fraction = liquid_velocity / velocity if velocity > 0.0 else 0.0
+    number = velocity_number(liquid_velocity, stream.liquid_density, stream.surface_tension)
+    pattern, holdup = pattern_and_holdup(
+        fraction, velocity * velocity / (GRAVITY * stream.diameter), number, sine
+    )
     friction = friction_ratio(fraction, holdup) * friction_gradient(
-        speed,
+        velocity,
         density + fraction * (stream.liquid_density - density),
         viscosity + fraction * (stream.liquid_viscosity - viscosity),
         stream.diameter,
         stream.roughness,
     )
     in_place = density + holdup * (stream.liquid_density - density)
-    kinetic = in_place * speed * gas_speed / pressure
+    kinetic = in_place * velocity * gas_velocity / pressure
     if kinetic >= _CHOKED:
-        return np.inf, holdup, pattern, speed
-    return (in_place * GRAVITY * sine + friction) / (1.0 - kinetic), holdup, pattern, speed
+        return np.inf, holdup, pattern, velocity
+    return (in_place * GRAVITY * sine + friction) / (1.0 - kinetic), holdup, pattern, velocity
 
 
 @kernel

@@ -6,7 +6,7 @@ import math
 
 from ..errors import InputError
 from ..inputs.units import KPA, M3_PER_DAY, M_PER_S, MM, SM3_PER_DAY
-from .coefficients import LengthAndUps
+from .coefficients import LengthAndAscent
 from .compressible import Compressible
 from .flanigan import Flanigan
 from .flow import Flow
@@ -30,10 +30,10 @@ def check_pressures(flow: Flow) -> None:
         )
     if flow.p_min > flow.p_in:
         raise InputError(
-            f"The least pressure on the way, {KPA.show(flow.p_min)}, is above the inlet pressure, "
+            f"The minimum pressure on the way, {KPA.show(flow.p_min)}, is above the inlet pressure, "
             f"{KPA.show(flow.p_in)}. Lower P_MIN or raise P_IN."
         )
-    if flow.p_out is not None and flow.p_out - flow.p_in >= _greatest_gain(flow):
+    if flow.p_out is not None and flow.p_out - flow.p_in >= _maximum_gain(flow):
         raise InputError(
             f"The outlet pressure, {KPA.show(flow.p_out)}, is not below the inlet pressure, "
             f"{KPA.show(flow.p_in)}, and nothing in this flow can lift it there. Check the units of P_IN "
@@ -41,11 +41,11 @@ def check_pressures(flow: Flow) -> None:
         )
 
 
-def _greatest_gain(flow: Flow) -> float:
+def _maximum_gain(flow: Flow) -> float:
     """The pressure that running downhill could add."""
-    if isinstance(flow, LengthAndUps):
+    if isinstance(flow, LengthAndAscent):
         return 0.0
-    return flow.gradients().per_height * _DEEPEST_DESCENT
+    return flow.gradients().per_elevation * _DEEPEST_DESCENT
 
 
 def check_units(flow: Flow) -> None:
@@ -54,18 +54,20 @@ def check_units(flow: Flow) -> None:
         return
     if getattr(flow, "roughness", 0.0) > 0.05 * diameter:
         raise InputError(
-            f"The wall roughness is over 5% of the bore of {MM.show(diameter)}. "
+            f"The wall roughness is over 5% of the inner diameter of {MM.show(diameter)}. "
             "Check the units of ROUGHNESS and INNER_DIAMETER."
         )
-    speed = flow.speed_at(flow.p_in or 0.0)
+    velocity = flow.velocity_at(flow.p_in or 0.0)
     has_gas = (
         isinstance(flow, (Compressible, Flanigan)) and flow.gas_rate > 0 and not (flow.gas and flow.gas.dense)
     )
     too_slow = isinstance(flow, Flanigan) and has_gas and flow.dryness < 0.01
-    if too_slow or speed > (_FASTEST_GAS if has_gas else _FASTEST_LIQUID):
-        pace = "is too slow for Flanigan's method" if too_slow else f"would run at {M_PER_S.show(speed, 0)}"
+    if too_slow or velocity > (_FASTEST_GAS if has_gas else _FASTEST_LIQUID):
+        pace = (
+            "is too slow for Flanigan's method" if too_slow else f"would run at {M_PER_S.show(velocity, 0)}"
+        )
         raise InputError(
-            f"A flow of {_rates(flow)} in a bore of {MM.show(diameter)} {pace}. "
+            f"A flow of {_rates(flow)} in an inner diameter of {MM.show(diameter)} {pace}. "
             "Check the units of INNER_DIAMETER, the rates and P_IN."
         )
 

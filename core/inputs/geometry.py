@@ -48,7 +48,7 @@ class Shapes:
     def chain(self, index: int) -> np.ndarray:
         return self.xy[self.starts[index] : self.starts[index + 1]]
 
-    def heights(self, index: int) -> np.ndarray:
+    def elevations(self, index: int) -> np.ndarray:
         return self.z[self.starts[index] : self.starts[index + 1]]
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
@@ -131,9 +131,9 @@ def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     counts = np.array([len(chunk) // (8 * width) for chunk, width in zip(chunks, widths)], dtype=np.int64)
     stride = np.repeat(np.array(widths, dtype=np.int64), counts)
     at = np.cumsum(stride) - stride
-    with_heights = np.repeat(np.array(has_z, dtype=bool), counts)
+    with_elevations = np.repeat(np.array(has_z, dtype=bool), counts)
     z = np.full(len(at), np.nan)
-    z[with_heights] = values[at[with_heights] + 2]
+    z[with_elevations] = values[at[with_elevations] + 2]
     return Shapes(
         layer.crs or "EPSG:4326",
         np.column_stack([values[at], values[at + 1]]),

@@ -18,7 +18,7 @@ _BATCH = 256  # polygons that GEOS judges in one call, as a call from shapely 1.
 
 
 def repaired(shapes: Shapes, progress: Progress) -> tuple[Shapes, list[int]]:
-    """The polygons made valid, and the features that were not. Each part is judged alone, so parts may overlap."""
+    """The polygons made valid, and the features that were not. Each part is evaluated alone, so parts may overlap."""
     firsts = np.flatnonzero(np.diff(shapes.part, prepend=-1, append=-1)).tolist()  # each part's first ring
     starts = shapes.starts.tolist()
     parts = [

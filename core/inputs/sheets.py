@@ -26,7 +26,7 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_ROWS_TO_JUDGE = 50
+_ROWS_TO_EXAMINE = 50
 _MADE_UP_NAME = re.compile(r"field_?\d+", re.IGNORECASE)  # what GDAL and QGIS call a column without a name
 _VALUE = re.compile(r"[-+−$€£]?[\d\s.,']*\d([eE][-+]?\d+)?|avoid", re.IGNORECASE)
 
@@ -99,12 +99,12 @@ def _delimiter(text: str) -> str:
 
     def rows_split(delimiter: str) -> float:
         try:
-            rows = list(itertools.islice(_split(text[:65536], delimiter), _ROWS_TO_JUDGE))
+            rows = list(itertools.islice(_split(text[:65536], delimiter), _ROWS_TO_EXAMINE))
         except csv.Error:
             return 0
         split = [row for row in rows if len(row) > 1]
         if all(any(map(_is_value, row)) for row in split):  # it does not split the header
-            return len(split) / _ROWS_TO_JUDGE
+            return len(split) / _ROWS_TO_EXAMINE
         return len(split) - 0.5 * (delimiter == ",")
 
     return max(",\t;|", key=rows_split)
@@ -124,7 +124,7 @@ def _filled(cells: Sequence[Any]) -> int:
 
 def _header_row(rows: Sequence[Row]) -> int:
     """The fullest row of words above the values. Of equals the first, unless a blank row sets that apart."""
-    top = [() if _is_comment(cells) else cells for _, cells in rows[:_ROWS_TO_JUDGE]]
+    top = [() if _is_comment(cells) else cells for _, cells in rows[:_ROWS_TO_EXAMINE]]
     widest = max(map(_filled, top), default=0)
     best, most, set_apart = None, widest // 2, False
     for index, cells in enumerate(top):

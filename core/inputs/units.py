@@ -200,7 +200,7 @@ class Rate(NamedTuple):
 
 def show_kp(metres: float, digits: int | None = None) -> str:
     """A place along a line, as in `KP 12.3 km`."""
-    return f"KP {KM.show(metres, digits)}"
+    return f"KP {KM.show(metres, 2 if digits is None and metres % 10 else digits)}"
 
 
 def si(quantity: Quantity, unit: Unit) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..hydraulics.flow import Flow, March
-from ..hydraulics.friction import bore_area
+from ..hydraulics.friction import flow_area
 from ..hydraulics.wording import Phase, ceiling_of, floor_of
 from ..inputs.units import KPA, KPA_DROP
 from .profile import Profile
@@ -56,7 +56,7 @@ class Along:
 
     @property
     def velocity(self) -> np.ndarray:
-        return self.mass_flow / self.density / bore_area(self.inner_diameter)
+        return self.mass_flow / self.density / flow_area(self.inner_diameter)
 
 
 def along_march(flow: Flow, kp: np.ndarray, elevation: np.ndarray, march: March) -> Along:

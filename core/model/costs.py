@@ -14,7 +14,7 @@ from ..inputs.layer import as_layer
 from ..inputs.tables import Table
 from ..inputs.units import MM, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, PLAIN, YEAR, si
 from .pipe import Pipe
-from .sizes import is_catalogue_size, plausible_bore
+from .sizes import is_catalogue_size, plausible_diameter
 from .station import Station
 
 _BOOK_VERSION, _BOOKS = 1, Path(__file__).with_name("data") / "prices"
@@ -49,7 +49,7 @@ class CostModel:
         catalogue: Pairs of a `Pipe` and its price for a metre, narrowest first; or see `read_pipes`.
         currency, year, source: Where the prices come from.
 
-    >>> round(CostModel(discount_rate="8 %", life_years=25).present_worth(1.0), 3)  # (1 - 1.08⁻²⁵) / 0.08
+    >>> round(CostModel(discount_rate="8 %", life_years=25).present_value(1.0), 3)  # (1 - 1.08⁻²⁵) / 0.08
     10.675
     """
 
@@ -98,7 +98,7 @@ class CostModel:
     def yearly(self, capital: float) -> float:
         return capital * capital_recovery(self.discount_rate, self.life_years)
 
-    def present_worth(self, yearly: float) -> float:
+    def present_value(self, yearly: float) -> float:
         return yearly / capital_recovery(self.discount_rate, self.life_years)
 
     @property
@@ -152,7 +152,7 @@ class Bill:
     @property
     def present_cost(self) -> float:
         """CAPEX and the NPV of OPEX."""
-        return self.capex + self.costs.present_worth(self.opex)
+        return self.capex + self.costs.present_value(self.opex)
 
     @property
     def annual_items(self) -> dict[str, float]:
@@ -164,19 +164,21 @@ ASSUMED_PRICES = CostModel.read("assumed")
 
 
 def read_pipes(source: Any) -> tuple[tuple[Pipe, float], ...]:
-    """The rows of a table with `diameter` and `cost`, narrowest first. Of equal bores the cheapest is kept."""
+    """The rows of a table with `diameter` and `cost`, narrowest first. Of equal inner diameters the cheapest is
+    kept.
+    """
     layer = as_layer(source, "pipes")
     table = Table(layer, required=("diameter", "cost"))
-    by_bore: dict[float, tuple[Pipe, float]] = {}
+    by_diameter: dict[float, tuple[Pipe, float]] = {}
     for row, (size, price) in enumerate(zip(table.texts("diameter"), table.texts("cost"))):
         if size is None and price is None:
             continue
         pipe, cost = _read_pipe(table, row, size or "")
-        if cost < by_bore.get(pipe.inner_diameter, (pipe, math.inf))[1]:
-            by_bore[pipe.inner_diameter] = pipe, cost
-    if not by_bore:
+        if cost < by_diameter.get(pipe.inner_diameter, (pipe, math.inf))[1]:
+            by_diameter[pipe.inner_diameter] = pipe, cost
+    if not by_diameter:
         raise InputError(f"'{layer.name}' lists no pipes. Add a row with a diameter and a cost for each.")
-    return tuple(by_bore[bore] for bore in sorted(by_bore))
+    return tuple(by_diameter[inner_diameter] for inner_diameter in sorted(by_diameter))
 
 
 def _read_pipe(table: Table, row: int, size: str) -> tuple[Pipe, float]:
@@ -185,6 +187,8 @@ def _read_pipe(table: Table, row: int, size: str) -> tuple[Pipe, float]:
     try:
         if cost <= 0:
             raise InputError(f"the cost is {PER_M.show(cost)}. Give one above zero.")
-        return Pipe.named(size) if given is None else Pipe(plausible_bore(given), name=MM.show(given)), cost
+        return Pipe.named(size) if given is None else Pipe(
+            plausible_diameter(given), name=MM.show(given)
+        ), cost
     except InputError as error:
         raise InputError(f"In {table.layer.describe(row)}: {error}") from None

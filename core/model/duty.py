@@ -25,11 +25,11 @@ from ..inputs.units import (
 )
 
 _WARMEST_LIQUID = 1.1  # times the critical temperature
-_LEAST_MARGIN, _MARGIN_SHARE = 50e3, 0.1  # over the vapour pressure; an assumption
+_MINIMUM_MARGIN, _MARGIN_SHARE = 50e3, 0.1  # over the vapour pressure; an assumption
 
 
 def with_margin(vapour_pressure: float) -> float:
-    return vapour_pressure + max(_LEAST_MARGIN, _MARGIN_SHARE * vapour_pressure)
+    return vapour_pressure + max(_MINIMUM_MARGIN, _MARGIN_SHARE * vapour_pressure)
 
 
 class Limits(NamedTuple):

@@ -30,9 +30,9 @@ class FlowModel:
         name: "auto" takes Darcy-Colebrook for one phase and "beggs-brill" for two. "flanigan" is for wet gas,
             "coefficients" for a given gradient, and "thermal" for a gas or dense fluid that exchanges heat.
         soil, friction: A `Soil` and a `FrictionLaw`, for the thermal model.
-        per_length, per_ups: For given coefficients, in Pa for a metre of pipe and a metre of ascent.
+        per_length, per_ascent: For given coefficients, in Pa for a metre of pipe and a metre of ascent.
 
-    >>> flow = FlowModel("coefficients", per_length=2.0, per_ups=100.0).flow(Duty("water"), None)
+    >>> flow = FlowModel("coefficients", per_length=2.0, per_ascent=100.0).flow(Duty("water"), None)
     >>> import numpy
     >>> flow.march(numpy.array([1000.0]), numpy.array([10.0])).drop
     3000.0
@@ -45,7 +45,7 @@ class FlowModel:
     friction: FrictionLaw = field(default_factory=FrictionLaw)  # likewise; its roughness is the pipe's
     miller: bool = False  # for a liquid, in place of Darcy-Colebrook
     per_length: float = 0.0  # given coefficients: Pa for a metre of pipe,
-    per_ups: float = 0.0  # and for a metre of ascent
+    per_ascent: float = 0.0  # and for a metre of ascent
 
     def __post_init__(self) -> None:
         if self.name not in FLOW_MODELS:
@@ -60,7 +60,7 @@ class FlowModel:
         if fluid.dense and duty.p_in is None:  # only the drop is asked for
             fluid = fluid.held(None, duty.temperature)
         if self.name == "coefficients":
-            return GivenCoefficients(*limits, self.per_length, self.per_ups)
+            return GivenCoefficients(*limits, self.per_length, self.per_ascent)
         if pipe is None:
             raise InputError("A pressure drop needs a pipe. Give its size (INNER_DIAMETER).")
         both = (*limits, pipe.inner_diameter, (duty.rate or 0.0) / fluid.standard_density)

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..inputs.numerals import split_number
 from ..inputs.units import INCH, MM, named_unit, parse
 
-SMALLEST_BORE = 0.005
-LARGEST_BORE = 3.0
+SMALLEST_DIAMETER = 0.005
+LARGEST_DIAMETER = 3.0
 _LARGEST_IN_INCHES = 48  # of the sizes that a bare number is likely to mean
 _NAME = re.compile(
     r"(?P<system>NPS|DN)?\s*(?P<size>(?:\d+[ -])?\d/[1-9]|\d+(?:[.,]\d+)?)\s*(?:[\"″”]|IN(?:CH)?\b)?[\s,-]*"
@@ -34,7 +34,9 @@ def catalogue_size(name: str) -> tuple[float, float]:
     """Outside diameter and wall of a size such as `NPS 1-1/2 XS`, `24" sch 40` or `DN600`. The usual wall is STD."""
     found = _NAME.fullmatch(name.strip().upper())
     if not found:
-        raise InputError(f"'{name}' is not a pipe size. Write one as NPS 12 sch 40, or give the bore.")
+        raise InputError(
+            f"'{name}' is not a pipe size. Write one as NPS 12 sch 40, or give the inner diameter."
+        )
     size = float(sum(Fraction(part) for part in re.split("[ -]", found["size"].replace(",", "."))))
     if found["system"] == "DN":
         by_dn = {float(row["dn"]): nps for nps, row in standard_sizes().items()}
@@ -45,7 +47,9 @@ def catalogue_size(name: str) -> tuple[float, float]:
         size = by_dn[size]
     if size not in standard_sizes():
         sizes = ", ".join(f"{known:g}" for known in standard_sizes())
-        raise InputError(f"NPS {size:g} is not in the catalogue. Give the bore, or one of NPS {sizes}.")
+        raise InputError(
+            f"NPS {size:g} is not in the catalogue. Give the inner diameter, or one of NPS {sizes}."
+        )
     row = standard_sizes()[size]
     walls = {schedule: float(wall) for schedule, wall in list(row.items())[4:] if wall}
     schedule = found["schedule"] or "STD"
@@ -62,7 +66,7 @@ def is_catalogue_size(text: str) -> bool:
 
 
 def parse_size(text: str) -> tuple[float, float]:
-    """Outside diameter and wall. A length, in mm if bare, is the bore of a pipe whose wall is not known."""
+    """Outside diameter and wall. A length, in mm if bare, is the inner diameter of a pipe whose wall is not known."""
     if found := _TIMES_WALL.fullmatch(text.strip()):
         # As in 610 x 9.5 mm or 24" x 9.5 mm: the wall's unit serves both, unless each has one.
         symbol = split_number(found["wall"])[1] or split_number(found["outside"])[1]
@@ -71,28 +75,30 @@ def parse_size(text: str) -> tuple[float, float]:
             raise InputError(
                 f"a wall of {MM.show(wall)} does not suit a pipe of {MM.show(outside)}. Check the units."
             )
-        plausible_bore(outside - 2 * wall)
+        plausible_diameter(outside - 2 * wall)
         return outside, wall
     if is_catalogue_size(text):
         return catalogue_size(text)
-    bore = parse(text, MM)
+    inner_diameter = parse(text, MM)
     number, symbol = split_number(text)
-    # So narrow a bore exists, but without a unit it is more likely a size in inches.
-    if not symbol and bore >= SMALLEST_BORE and number <= _LARGEST_IN_INCHES:
+    # So narrow an inner diameter exists, but without a unit it is more likely a size in inches.
+    if not symbol and inner_diameter >= SMALLEST_DIAMETER and number <= _LARGEST_IN_INCHES:
         raise InputError(
-            f"a bare {number:g} would be a bore of only {number:g} mm. "
+            f"a bare {number:g} would be an inner diameter of only {number:g} mm. "
             f"Write {number:g} in, or {number:g} mm if that is meant."
         )
-    return plausible_bore(bore), 0.0
+    return plausible_diameter(inner_diameter), 0.0
 
 
-def plausible_bore(bore: float) -> float:
-    """The bore itself, unless no pipeline has one like it."""
-    if SMALLEST_BORE <= bore <= LARGEST_BORE:
-        return bore
-    number = MM.from_si(bore)
-    example = f"{number:g} {'m' if number < 1.5 else 'in'}" if 0 < bore < SMALLEST_BORE else "12 in"
+def plausible_diameter(inner_diameter: float) -> float:
+    """The inner diameter itself, unless no pipeline has one like it."""
+    if SMALLEST_DIAMETER <= inner_diameter <= LARGEST_DIAMETER:
+        return inner_diameter
+    number = MM.from_si(inner_diameter)
+    example = (
+        f"{number:g} {'m' if number < 1.5 else 'in'}" if 0 < inner_diameter < SMALLEST_DIAMETER else "12 in"
+    )
     raise InputError(
-        f"a bore of {MM.show(bore)} is outside {MM.show(SMALLEST_BORE)} to {MM.show(LARGEST_BORE)}. "
-        f"A bare number is in mm; name any other unit, as in {example}."
+        f"an inner diameter of {MM.show(inner_diameter)} is outside {MM.show(SMALLEST_DIAMETER)} to "
+        f"{MM.show(LARGEST_DIAMETER)}. A bare number is in mm; name any other unit, as in {example}."
     )

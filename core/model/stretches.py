@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..fluids.lookup import HIGHEST_PRESSURE, ISOTHERM_PRESSURES, densities, enthalpy_at, temperature_at
-from ..hydraulics.gas.line import AT, BORE, HEIGHT, Joint, joint_nodes
+from ..hydraulics.gas.line import AT, ELEVATION, INNER_DIAMETER, Joint, joint_nodes
 from ..hydraulics.gas.stepping import march_states, stepping_grid
 from .assessment import Along, along_march
 from .duty import Duty
@@ -100,7 +100,15 @@ class ThermalStretches(Stretches):
         pressure, temperature, mass_flow = trace.T.copy()
         density = densities(self._table, pressure, temperature)
         along = Along.of(
-            grid[:, AT], grid[:, HEIGHT], pressure, None, None, temperature, density, mass_flow, grid[:, BORE]
+            grid[:, AT],
+            grid[:, ELEVATION],
+            pressure,
+            None,
+            None,
+            temperature,
+            density,
+            mass_flow,
+            grid[:, INNER_DIAMETER],
         )
         return along, FlowState(*(states[0] * (np.nan if fates[0, 0] else 1.0)).tolist())
 

@@ -90,7 +90,7 @@ def _along_the_ground(land: Land, rules: Rules, route: Route, pieces: np.ndarray
 
 
 def _steepest_side(land: Land, xy: np.ndarray) -> float:
-    """In radians, at the middle of each piece, where it is judged."""
+    """In radians, at the middle of each piece, where it is evaluated."""
     relief, pixels = land.ground.relief, land.ground.to_pixels(xy)
     gradients = (
         side_gradient(relief, interpolate(relief.metric, u, v), u, v, du, dv)
@@ -109,7 +109,7 @@ def _at_crossings(rules: Rules, route: Route) -> Iterator[Breach]:
                 crossing.chainage,
                 crossing.xy,
             )
-        # By the sine, as segments are judged. Near a right angle the angle itself is much less certain.
+        # By the sine, as segments are evaluated. Near a right angle the angle itself is much less certain.
         if math.sin(crossing.angle) < math.sin(rules.min_crossing_angle or 0.0) - _SINE_ROUNDING:
             reason = _beyond(f"The angle with the {crossing.theme}", crossing.angle, rules.min_crossing_angle)
             yield Breach("MIN_CROSSING_ANGLE", reason, crossing.chainage, crossing.xy)

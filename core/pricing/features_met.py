@@ -16,11 +16,11 @@ from ..terrain.overlay import list_contacts
 from .route import Bend, Crossing
 from .segment_price import ONE_CROSSING, crossing_sine
 
-LEAST_BEND = math.radians(0.1)  # a smaller turn comes from rounding or from the map's projection
+MINIMUM_BEND = math.radians(0.1)  # a smaller turn comes from rounding or from the map's projection
 
 
 def find_crossings(land: Land, profile: Profile, uv: np.ndarray) -> tuple[Crossing, ...]:
-    """Contacts with one theme that touch or overlap are one crossing, at the dearest feature's cost."""
+    """Contacts with one theme that touch or overlap are one crossing, at the costliest feature's cost."""
     lines, chainage = land.overlays.lines, profile.chainage
     if len(lines.edges) == 0:
         return ()
@@ -39,11 +39,11 @@ def find_crossings(land: Land, profile: Profile, uv: np.ndarray) -> tuple[Crossi
             index = len(crossings)
             crossings.append(replace(crossing, chainage=begins))
         known = crossings[index]
-        dearest = crossing if crossing.cost > known.cost else known
+        costliest = crossing if crossing.cost > known.cost else known
         crossings[index] = replace(
             known,
-            name=dearest.name,
-            cost=dearest.cost,
+            name=costliest.name,
+            cost=costliest.cost,
             angle=min(known.angle, crossing.angle),
             forbidden=known.forbidden or crossing.forbidden,
         )
@@ -73,9 +73,9 @@ def find_bends(ground: Ground, uv: np.ndarray) -> tuple[Bend, ...]:
     steps = np.diff(uv, axis=0)
     headings = np.arctan2(steps[:, 1], steps[:, 0])
     bends = []
-    for sample in (np.flatnonzero(np.abs(np.diff(headings)) > LEAST_BEND / 20) + 1).tolist():
+    for sample in (np.flatnonzero(np.abs(np.diff(headings)) > MINIMUM_BEND / 20) + 1).tolist():
         (x0, y0), (x1, y1) = steps[sample - 1 : sample + 1] @ ground.plane(uv[sample])
         angle = math.atan2(abs(x0 * y1 - y0 * x1), x0 * x1 + y0 * y1)
-        if angle >= LEAST_BEND:
+        if angle >= MINIMUM_BEND:
             bends.append(Bend(sample, angle))
     return tuple(bends)

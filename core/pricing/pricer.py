@@ -49,15 +49,15 @@ class Pricer:
             np.zeros(2)
             if self.gradients.inventory is None
             else np.ascontiguousarray(self.gradients.inventory, float),
-            float(self.gradients.per_height),
+            float(self.gradients.per_elevation),
             np.inf if rules.max_slope is None else math.sin(rules.max_slope),
             np.inf if rules.max_side_slope is None else math.tan(rules.max_side_slope),
             math.sin(rules.min_crossing_angle or 0.0),
         )
-        self.aim_per_drop = terms.pressure_cost + (terms.objective == Objective.PRESSURE_DROP)
+        self.objective_per_drop = terms.pressure_cost + (terms.objective == Objective.PRESSURE_DROP)
         # A summit matters only where the descent gives pressure back.
-        self.summit_price = terms.pressure_price if self.gradients.per_height else PressurePrice()
-        self.aim_needs_flow = bool(self.aim_per_drop) or terms.objective == Objective.INVENTORY
+        self.summit_price = terms.pressure_price if self.gradients.per_elevation else PressurePrice()
+        self.objective_needs_flow = bool(self.objective_per_drop) or terms.objective == Objective.INVENTORY
 
     def with_terms(self, **changes: object) -> Pricer:
         return Pricer(self.land, replace(self.terms, **changes))  # type: ignore[arg-type]
@@ -78,7 +78,7 @@ class Pricer:
         )
         return prices
 
-    def aims(self, prices: np.ndarray) -> np.ndarray:
+    def objectives(self, prices: np.ndarray) -> np.ndarray:
         """Each priced segment's share of the objective, by the flow's gradients and without bends."""
         chosen = (column.COST, column.DROP, column.LENGTH, column.INVENTORY)[self.terms.objective]
         return prices[..., chosen] + self.terms.pressure_cost * prices[..., column.DROP]
@@ -88,7 +88,7 @@ class Pricer:
         flow = self.terms.flow
         if flow is None or flow.p_in is None:
             return DropLimits()
-        valley = flow.p_in - flow.p_max + headroom if self.gradients.per_height else -np.inf
+        valley = flow.p_in - flow.p_max + headroom if self.gradients.per_elevation else -np.inf
         return DropLimits(flow.available - margin, flow.p_in - flow.p_min - margin, valley)
 
     def drops(self, vertices: np.ndarray) -> Drops:

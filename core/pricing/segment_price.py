@@ -11,13 +11,13 @@ from ..jit import lean_helper, lean_kernel, record
 from ..terrain.land import Overlays
 from ..terrain.lattice import interpolate
 from ..terrain.overlay import UNCOVERED, Segment, next_contact, raster_cost, stretch
-from ..terrain.surface import TOUCH, Metric, height_at, metres, next_sample, side_gradient, touches_void
+from ..terrain.surface import TOUCH, Metric, elevation_at, metres, next_sample, side_gradient, touches_void
 
 # Columns of a segment's price. COST is the sum of the items from PIPE to CROSSINGS.
 COST, PIPE, SOIL, TREES, COVER, RASTER, SLOPE, FOLLOW, CROSSINGS = range(9)
-PLAN, LENGTH, RISE, UPS = range(9, 13)
-DROP = 13  # by the flow's gradients, height included
-PEAK = 14  # the greatest DROP from the segment's start to any of its samples
+PLAN, LENGTH, RISE, ASCENT = range(9, 13)
+DROP = 13  # by the flow's gradients, elevation included
+PEAK = 14  # the maximum DROP from the segment's start to any of its samples
 INVENTORY = 15
 NO_SOIL = 16  # metres under no soil polygon
 FAULTS = 17  # the bits below
@@ -39,10 +39,10 @@ class Gauges(NamedTuple):
 
     drop: np.ndarray  # as in `Gradients`
     inventory: np.ndarray
-    per_height: float
+    per_elevation: float
     steepest: float  # sine
     steepest_side: float  # tangent
-    shallowest: float  # sine of the least crossing angle
+    shallowest: float  # sine of the minimum crossing angle
 
 
 @lean_helper
@@ -72,8 +72,8 @@ def _add_slope(land: Overlays, gauges: Gauges, length: float, rise: float, price
     sine = rise / length
     price[LENGTH] += length
     price[RISE] += rise
-    price[UPS] += max(rise, 0.0)
-    drop = length * by_sine(gauges.drop, sine) + gauges.per_height * rise
+    price[ASCENT] += max(rise, 0.0)
+    drop = length * by_sine(gauges.drop, sine) + gauges.per_elevation * rise
     price[DROP] += drop
     if drop < 0:
         price[TROUGH] = min(price[TROUGH], price[DROP])
@@ -95,13 +95,13 @@ def _add_ground(land: Overlays, gauges: Gauges, segment: Segment, price: np.ndar
     """Piece by piece between the ground's samples."""
     relief = land.relief
     u0, v0, du, dv = segment
-    t, u, v, z = 0.0, u0, v0, height_at(relief, u0, v0)
+    t, u, v, z = 0.0, u0, v0, elevation_at(relief, u0, v0)
     same_until = 0.0 if len(land.areas.edges) else 1.0
     soil = trees = saving = UNCOVERED
     while t < 1.0:
         end = next_sample(u0, v0, du, dv, t)
         end_u, end_v = u0 + end * du, v0 + end * dv
-        end_z = height_at(relief, end_u, end_v)
+        end_z = elevation_at(relief, end_u, end_v)
         metric = interpolate(relief.metric, (u + end_u) / 2, (v + end_v) / 2)
         plan, rise = (end - t) * metres(metric, du, dv), end_z - z
         if rise != rise or touches_void(relief, u, v, end_u, end_v):
@@ -155,12 +155,12 @@ def _add_crossings(land: Overlays, gauges: Gauges, segment: Segment, price: np.n
     gap = ONE_CROSSING / price[PLAN]
     theme, done = -1, 0  # each pass follows the first theme that it meets and that is not yet done
     start, edge, others = -1.0, -1, False
-    opened, closed, dearest = -1.0, -np.inf, 0.0
+    opened, closed, costliest = -1.0, -np.inf, 0.0
     while True:
         start, end, edge = next_contact(lines, segment, start, edge)
         if opened >= 0 and start > closed + gap:
-            price[CROSSINGS] += dearest * (1.0 - 0.5 * (opened == 0.0) - 0.5 * (closed == 1.0))
-            opened, closed, dearest = -1.0, -np.inf, 0.0
+            price[CROSSINGS] += costliest * (1.0 - 0.5 * (opened == 0.0) - 0.5 * (closed == 1.0))
+            opened, closed, costliest = -1.0, -np.inf, 0.0
         if edge < 0:
             if not others:
                 return
@@ -176,7 +176,7 @@ def _add_crossings(land: Overlays, gauges: Gauges, segment: Segment, price: np.n
         if lines.cost[part] == np.inf:
             _fault(price, CROSSING_CLOSED, 10.0)
         else:
-            dearest = max(dearest, lines.cost[part])
+            costliest = max(costliest, lines.cost[part])
         if gauges.shallowest > 0:
             metric = interpolate(land.relief.metric, u + start * du, v + start * dv)
             edge_u, edge_v = (

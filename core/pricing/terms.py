@@ -1,4 +1,4 @@
-"""How a line is judged."""
+"""How a line is evaluated."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Terms:
-    """How a line is judged, wherever it runs."""
+    """How a line is evaluated, wherever it runs."""
 
     flow: Flow | None = None
     objective: Objective = Objective.COST

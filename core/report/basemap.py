@@ -60,7 +60,7 @@ class Frame:
 
     @property
     def size(self) -> np.ndarray:
-        """Width and height in metres."""
+        """Width and elevation in metres."""
         return (self.high - self.low) * self.metres
 
     def apply(self, axes: Any) -> None:
@@ -93,11 +93,11 @@ def draw_relief(axes: Any, ground: Surface, frame: Frame, grey: bool = False) ->
     known, grid = np.isfinite(ground.values), ground.transform
     if min(known.shape) < 2 or not known.any():
         return
-    heights = np.where(known, ground.values, ground.values[known].mean())
+    elevations = np.where(known, ground.values, ground.values[known].mean())
     across, down = (np.hypot(*(frame.metres * step)) for step in ((grid.a, grid.d), (grid.b, grid.e)))
-    light = LightSource(315, 45).hillshade(heights, dx=across, dy=math.copysign(down, -grid.e))
-    colours = ramp(("#eeeeee",) * 2 if grey else palette.HEIGHTS)(
-        (heights - heights.min()) / max(np.ptp(heights), 1.0)
+    light = LightSource(315, 45).hillshade(elevations, dx=across, dy=math.copysign(down, -grid.e))
+    colours = ramp(("#eeeeee",) * 2 if grey else palette.ELEVATIONS)(
+        (elevations - elevations.min()) / max(np.ptp(elevations), 1.0)
     )
     colours[..., :3] *= np.clip(0.92 + 0.4 * (light - np.median(light)), 0.5, 1.04)[..., None]
     colours[..., 3] = known

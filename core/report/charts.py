@@ -18,7 +18,7 @@ _MOST_NOTES = 30
 _MOST_VERTICES = 4000
 _LEGEND_LETTERS_IN_AN_INCH = 16
 _MARGINS = 1.0  # inches of a figure's width that its legend leaves free
-_LEAST_SPAN = 1e-3  # of an axis, as a share of its values
+_MINIMUM_SPAN = 1e-3  # of an axis, as a share of its values
 _FEWEST_BARS = 6  # fewer are drawn as narrow as this many
 _MARKERS = "o^sDvP"
 
@@ -37,16 +37,16 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
     y_units = {left: _dress(left.yaxis, chart.y, us_units)}
     if chart.right and right:
         y_units[right] = _dress(right.yaxis, chart.right, us_units)
-        if any(series.on_right and series.look == "ground" for series in chart.series):
+        if any(series.on_right and series.style == "ground" for series in chart.series):
             left.set_zorder(right.get_zorder() + 1)
             left.patch.set_visible(False)
-    bars = [series for series in chart.series if series.look == "bars"]
+    bars = [series for series in chart.series if series.style == "bars"]
     names = list(dict.fromkeys(str(name) for series in bars for name in series.x))
     handles: list[Any] = []
     for index, series in enumerate(chart.series):
         axes = right if series.on_right and right else left
         y = y_units[axes].from_si(np.asarray(series.y, dtype=float))
-        if series.look == "bars":
+        if series.style == "bars":
             group = 0.8 * min(len(names) / _FEWEST_BARS, 1)
             width = group / len(bars)
             shift = width * ([id(bar) for bar in bars].index(id(series)) + 0.5) - group / 2
@@ -56,10 +56,10 @@ def draw_chart(figure: Figure, chart: Chart, us_units: bool = False) -> Any:
             x = x_unit.from_si(np.asarray(series.x, dtype=float))
             handles.append(_plot(axes, x, y, chart, index))
         _annotate(axes, x, y, series)
-    looks = {series.look for series in chart.series}
+    styles = {series.style for series in chart.series}
     if names:
         _name_bars(left, names)
-    elif "ground" in looks or "points" not in looks:
+    elif "ground" in styles or "points" not in styles:
         for axes in y_units:
             axes.margins(x=0.01)  # a station at the inlet stays clear of the axis
     for axes in y_units:
@@ -101,8 +101,8 @@ def _keep_in_proportion(axes: Any) -> None:
     """Values that agree to four figures should not look far apart."""
     low, high = axes.get_ylim()
     middle = (low + high) / 2
-    if high - low < _LEAST_SPAN * abs(middle):
-        axes.set_ylim(middle - _LEAST_SPAN * abs(middle), middle + _LEAST_SPAN * abs(middle))
+    if high - low < _MINIMUM_SPAN * abs(middle):
+        axes.set_ylim(middle - _MINIMUM_SPAN * abs(middle), middle + _MINIMUM_SPAN * abs(middle))
 
 
 def _dress(side: Any, axis: Axis, us_units: bool) -> Unit:
@@ -116,23 +116,23 @@ def _dress(side: Any, axis: Axis, us_units: bool) -> Unit:
 
 def _colour(chart: Chart, index: int) -> str:
     series = chart.series[index]
-    if series.look == "ground":
+    if series.style == "ground":
         return palette.GROUND
     if series.label.casefold() in palette.CROSSINGS:
         return palette.CROSSINGS[series.label.casefold()]
     earlier = [s for s in chart.series[:index] if s.label.casefold() not in palette.CROSSINGS]
-    if series.look == "limit":
-        return palette.nth((palette.ALARM, "#7b3294", palette.INK), sum(s.look == "limit" for s in earlier))
-    return palette.nth(palette.SERIES, sum(s.look not in ("ground", "limit") for s in earlier))
+    if series.style == "limit":
+        return palette.nth((palette.ALARM, "#7b3294", palette.INK), sum(s.style == "limit" for s in earlier))
+    return palette.nth(palette.SERIES, sum(s.style not in ("ground", "limit") for s in earlier))
 
 
 def _plot(axes: Any, x: np.ndarray, y: np.ndarray, chart: Chart, index: int) -> Any:
-    look, colour = chart.series[index].look, _colour(chart, index)
-    if look == "points":
-        marker = _MARKERS[sum(series.look == "points" for series in chart.series[:index]) % len(_MARKERS)]
+    style, colour = chart.series[index].style, _colour(chart, index)
+    if style == "points":
+        marker = _MARKERS[sum(series.style == "points" for series in chart.series[:index]) % len(_MARKERS)]
         size = 6 if len(x) < 100 else 3
         return axes.plot(x, y, marker, color=colour, ms=size, mec="white", mew=0.6, zorder=4)[0]
-    if look == "ground" and np.isfinite(y).any():
+    if style == "ground" and np.isfinite(y).any():
         low, high = np.nanmin(y), np.nanmax(y)
         floor = low - 0.08 * max(high - low, 10.0)
         fill = axes.fill_between(*_outline(x, y), floor, color=palette.GROUND_FILL, linewidth=0, zorder=0.2)
@@ -141,9 +141,9 @@ def _plot(axes: Any, x: np.ndarray, y: np.ndarray, chart: Chart, index: int) -> 
         x,
         y,
         color=colour,
-        linewidth={"ground": 0.9, "limit": 1.1}.get(look, 1.6),
-        linestyle="--" if look == "limit" else "-",
-        drawstyle="steps-post" if look == "steps" else "default",
+        linewidth={"ground": 0.9, "limit": 1.1}.get(style, 1.6),
+        linestyle="--" if style == "limit" else "-",
+        drawstyle="steps-post" if style == "steps" else "default",
     )[0]
 
 

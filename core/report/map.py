@@ -28,7 +28,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "stations": {"marker": "s", "ms": 7, "color": palette.STATION, "mec": palette.INK, "zorder": 8},
     "junctions": {"marker": "o", "ms": 3.5, "color": "white", "mec": palette.INK, "mew": 0.7, "zorder": 5},
 }
-_STROKES = {"laterals": (palette.BORES[1], 0.9), "trunks": (palette.BORES[3], 2.6)}
+_STROKES = {"laterals": (palette.DIAMETERS[1], 0.9), "trunks": (palette.DIAMETERS[3], 2.6)}
 
 
 def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -> bool:
@@ -59,10 +59,17 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
         sheet.surface(name, surface)
     shown = _not_hidden(layers)
     sheet.has_route = any(schema.style == "route" for schema, _ in shown)
-    sheet.sizes = sorted({bore for schema, rows in shown for bore in _bores(schema, rows) if bore})
+    sheet.sizes = sorted(
+        {
+            inner_diameter
+            for schema, rows in shown
+            for inner_diameter in _diameters(schema, rows)
+            if inner_diameter
+        }
+    )
     for schema, rows in shown:
         sheet.layer(schema, rows)
-    sheet.name_bores()
+    sheet.name_diameters()
     has_line = any(schema.style in ("route", "profile", "pipes") for schema, _ in shown)
     for setting, shapes in backdrops:
         has_stations = setting.name == "STATIONS" and any(schema.style == "stations" for schema, _ in shown)
@@ -79,11 +86,17 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
 
 
 def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
-    """Of layers that follow the same line, the one that says most: routes, or several bores, or pressures."""
+    """Of layers that follow the same line, the one that says most: routes, or several inner diameters, or pressures."""
     styles = {schema.style for schema, _ in layers}
-    bores = {bore for schema, rows in layers for bore in _bores(schema, rows)}
+    inner_diameters = {
+        inner_diameter for schema, rows in layers for inner_diameter in _diameters(schema, rows)
+    }
     hidden = (
-        {"profile"} if "route" in styles or len(bores) > 1 else {"pipes"} if "profile" in styles else set()
+        {"profile"}
+        if "route" in styles or len(inner_diameters) > 1
+        else {"pipes"}
+        if "profile" in styles
+        else set()
     )
     if any(schema.style == "route" and len(rows) > _MOST_DETAILED for schema, rows in layers):
         hidden |= {"crossings", "bends"}
@@ -92,12 +105,14 @@ def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
     return [(schema, rows) for schema, rows in layers if schema.style not in hidden]
 
 
-def _bores(schema: Schema, rows: Rows) -> list[float | None]:
+def _diameters(schema: Schema, rows: Rows) -> list[float | None]:
     """Of each pipe; None where it is not known."""
     if schema.style not in ("pipes", *_STROKES):
         return []
-    bores = rows.columns.get(schema.bore_field() or "", [None] * len(rows))
-    return [bore if bore == bore else None for bore in bores]
+    inner_diameters = rows.columns.get(schema.diameter_field() or "", [None] * len(rows))
+    return [
+        inner_diameter if inner_diameter == inner_diameter else None for inner_diameter in inner_diameters
+    ]
 
 
 class _Sheet:
@@ -105,7 +120,7 @@ class _Sheet:
         self.axes, self.us_units = axes, us_units
         self.legend: dict[str, Any] = {}
         self.has_route = False
-        self.sizes: list[float] = []  # the bores of all layers, so that each has one look
+        self.sizes: list[float] = []  # the inner diameters of all layers, so that each has one look
 
     def name(self, label: str, handle: Any) -> None:
         if handle is not None:
@@ -146,8 +161,8 @@ class _Sheet:
         for index, shape in _numbered(rows):
             xy, width, level = _vertices(shape), 2.0 if index == main else 1.2, 3.2 if index == main else 3.0
             self.axes.plot(*xy.T, color="white", linewidth=width + 1.2, zorder=level - 0.1)
-            look = {"color": palette.nth(palette.ROUTES, index), "ls": "-" if feasible[index] else "--"}
-            (stroke,) = self.axes.plot(*xy.T, linewidth=width, zorder=level, **look)
+            style = {"color": palette.nth(palette.ROUTES, index), "ls": "-" if feasible[index] else "--"}
+            (stroke,) = self.axes.plot(*xy.T, linewidth=width, zorder=level, **style)
             self.axes.plot(*xy[[0, -1]].T, "o", ms=6, color="white", mec=palette.INK, mew=1.4, zorder=6)
             if index < len(palette.ROUTES):
                 name = names[index] if names else schema.title if len(rows) == 1 else f"Route {index + 1}"
@@ -156,24 +171,31 @@ class _Sheet:
                 self.label("Start", shape[0])
                 self.label("End", shape[-1])
 
-    def stroke(self, bore: float) -> dict[str, Any]:
-        share = self.sizes.index(bore) / (len(self.sizes) - 1) if len(self.sizes) > 1 else 0.5
-        return {"color": basemap.ramp(palette.BORES)(share), "linewidth": 1.2 + 2.2 * share}
+    def stroke(self, inner_diameter: float) -> dict[str, Any]:
+        share = self.sizes.index(inner_diameter) / (len(self.sizes) - 1) if len(self.sizes) > 1 else 0.5
+        return {"color": basemap.ramp(palette.DIAMETERS)(share), "linewidth": 1.2 + 2.2 * share}
 
-    def name_bores(self) -> None:
-        for bore in self.sizes:
-            self.name(f"Bore {self.unit(units.MM).show(bore)}", Line2D([], [], **self.stroke(bore)))
+    def name_diameters(self) -> None:
+        for inner_diameter in self.sizes:
+            self.name(
+                f"Inner diameter {self.unit(units.MM).show(inner_diameter)}",
+                Line2D([], [], **self.stroke(inner_diameter)),
+            )
 
     def pipes(self, schema: Schema, rows: Rows) -> None:
-        bores = _bores(schema, rows) or [None] * len(rows)
+        inner_diameters = _diameters(schema, rows) or [None] * len(rows)
         colour, width = _STROKES.get(schema.style, (palette.ROUTES[0], 1.6))
         if self.has_route:  # these are its rivals, and stay in the background
             colour, width = palette.RIVAL, 0.5
-        for bore in dict.fromkeys(bores):
-            stroke = self.stroke(bore) if bore else {"color": colour, "linewidth": width}
-            lines = [_vertices(shape) for index, shape in _numbered(rows) if bores[index] == bore]
+        for inner_diameter in dict.fromkeys(inner_diameters):
+            stroke = self.stroke(inner_diameter) if inner_diameter else {"color": colour, "linewidth": width}
+            lines = [
+                _vertices(shape)
+                for index, shape in _numbered(rows)
+                if inner_diameters[index] == inner_diameter
+            ]
             self.axes.add_collection(LineCollection(lines, capstyle="round", **stroke))
-            if not bore:
+            if not inner_diameter:
                 self.name(schema.title, Line2D([], [], **stroke))
 
     def zones(self, schema: Schema, rows: Rows) -> None:
@@ -233,8 +255,8 @@ class _Sheet:
     def grid(self, schema: Schema, rows: Rows) -> None:
         extra = np.array(rows.columns["extra"], dtype=float)
         if np.isfinite(extra).any():
-            look = {"s": 3, "linewidth": 0, "cmap": basemap.ramp(palette.EXTRA_COST), "rasterized": True}
-            dots = self.axes.scatter(*np.asarray(rows.shapes)[:, :2].T, c=extra, zorder=1, **look)
+            style = {"s": 3, "linewidth": 0, "cmap": basemap.ramp(palette.EXTRA_COST), "rasterized": True}
+            dots = self.axes.scatter(*np.asarray(rows.shapes)[:, :2].T, c=extra, zorder=1, **style)
             self.colour_bar(dots, next(field.label for field in schema.fields if field.name == "extra"))
 
     def label(self, text: str, place: Any, below: bool = False) -> None:

@@ -20,9 +20,9 @@ ROUTES = (
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#616161")
 CROSSINGS = {"rivers": WATER, "roads": "#f08c00", "railways": INK}
 # From low to high.
-HEIGHTS = ("#b5cfa0", "#d5dfb0", "#efe8c0", "#e2cba2", "#cdb197", "#f3eee8")
+ELEVATIONS = ("#b5cfa0", "#d5dfb0", "#efe8c0", "#e2cba2", "#cdb197", "#f3eee8")
 PRESSURES = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
-BORES = ("#e08214", "#c2185b", "#7b1fa2", "#1a237e")
+DIAMETERS = ("#e08214", "#c2185b", "#7b1fa2", "#1a237e")
 EXTRA_COST = ("#1a9850", "#a6d96a", "#ffffbf", "#fdae61", "#d73027")
 USE = ("#fcc5c0", "#f768a1", "#ae017e", "#49006a")
 ZONES = ("#1a237e", "#7b3294", "#e377c2")  # from the narrowest to the widest

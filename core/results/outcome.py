@@ -82,7 +82,7 @@ class Series:
     label: str
     x: Sequence[Any]  # texts for "bars"
     y: Sequence[float]
-    look: str = "line"  # "line", "limit" (dashed), "ground" (filled), "points", "steps" or "bars"
+    style: str = "line"  # "line", "limit" (dashed), "ground" (filled), "points", "steps" or "bars"
     on_right: bool = False  # read against the chart's right axis
     notes: Sequence[str] = ()  # a label for each point
 
@@ -118,7 +118,7 @@ class Outcome:
     summary: list[Figure] = field(default_factory=list)
     costs: dict[str, float] = field(default_factory=dict)  # by item, adding up to the total
     charts: list[Chart] = field(default_factory=list)
-    ground: Surface | None = None  # heights for the report's map
+    ground: Surface | None = None  # elevations for the report's map
     report: str | None = None  # the finished page, which the base algorithm adds
     schemas: Sequence[Schema] = ()  # of `layers`
     pipelines: Sequence[Pipeline] = ()  # the best first, or one for each line of a tree

@@ -17,8 +17,8 @@ _LINES = {
     "p_kpa": ("Pressure", "line"),
     "p_low_kpa": ("Lowest reached", "line"),
     "p_high_kpa": ("Highest reached", "line"),
-    "pmin_kpa": ("Least allowed", "limit"),
-    "pmax_kpa": ("Greatest allowed", "limit"),
+    "pmin_kpa": ("Minimum allowed", "limit"),
+    "pmax_kpa": ("Maximum allowed", "limit"),
 }
 Columns = dict[str, np.ndarray]
 
@@ -48,8 +48,8 @@ def profile_chart(
     at, known = columns["km"], {name for name in _LINES if np.isfinite(columns.get(name, ())).any()}
     with_pressure = "p_kpa" in known
     series = [
-        Series(label, at, columns[name], look, on_right=with_pressure and name == "z_m")
-        for name, (label, look) in _LINES.items()
+        Series(label, at, columns[name], style, on_right=with_pressure and name == "z_m")
+        for name, (label, style) in _LINES.items()
         if name in known and (with_pressure or name == "z_m")
     ]
     for theme in dict.fromkeys(theme for theme, _ in crossings) if "z_m" in known else ():
@@ -57,11 +57,11 @@ def profile_chart(
         series.append(
             Series(theme.capitalize(), own, np.interp(own, at, columns["z_m"]), "points", with_pressure)
         )
-    height = Axis("Height", M)
+    elevation = Axis("Elevation", M)
     left, right = (
-        (Axis("Pressure", KPA), height if "z_m" in known else None) if with_pressure else (height, None)
+        (Axis("Pressure", KPA), elevation if "z_m" in known else None) if with_pressure else (elevation, None)
     )
-    return Chart(title, Axis("Distance", KM), left, [*series, *more], right)
+    return Chart(title, Axis("KP", KM), left, [*series, *more], right)
 
 
 def total_figures(bill: Bill) -> dict[str, Figure]:

@@ -40,7 +40,7 @@ class Schema:
     help: str = ""
     by_default: bool = True  # whether a dialog makes it unasked
 
-    def bore_field(self) -> str | None:
+    def diameter_field(self) -> str | None:
         """The field by which pipes are drawn: the first that is in millimetres."""
         return next((field.name for field in self.fields if field.unit == MM), None)
 

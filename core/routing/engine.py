@@ -29,8 +29,8 @@ class FoundLine:
 
     vertices: np.ndarray  # pixels, from the start to the end
     via: tuple[int, ...]  # which vertices are the via points
-    aim: float
-    bound: float | None = None  # no line on the grid that keeps the limits has a lower aim
+    objective: float
+    bound: float | None = None  # no line on the grid that keeps the limits has a lower objective
     free_bound: float | None = None  # nor any line at all, whatever its drop
     within_limit: bool = True  # else no line keeps the pressure limit, and this one comes closest
     out_of_memory: bool = False
@@ -51,8 +51,8 @@ class Search:
         """The best line within `Pricer.limits(margin, headroom)`. May be called again with others."""
         raise NotImplementedError
 
-    def least_worth_of_leaving(self, progress: Progress) -> float:
-        """A lower bound on the aim of any route that leaves the window, if the search can give one."""
+    def bound_on_leaving(self, progress: Progress) -> float:
+        """A lower bound on the objective of any route that leaves the window, if the search can give one."""
         return -np.inf
 
 
@@ -71,5 +71,5 @@ class Engine:
         """Memory that the search needs, beyond the land's own."""
         return 0.0
 
-    def prepare(self, setting: LoadedProblem, progress: Progress) -> Search:
+    def prepare(self, loaded: LoadedProblem, progress: Progress) -> Search:
         raise NotImplementedError

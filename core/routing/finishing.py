@@ -26,39 +26,39 @@ from .straighten import straightening
 _MOST_SEARCHES = 2
 _LONG_DETOUR = 1.5
 _SPARE_DROPS = (0.005, 0.02, 0.06)  # shares of the drop that a suggested outlet pressure leaves in hand
-_LEAST_OUTLET = 2000.0  # Pa
+_MINIMUM_OUTLET = 2000.0  # Pa
 
 
 class ShortOfPressureError(InfeasibleError):
-    """No route was found that keeps the pressure limit. `least` misses it least."""
+    """No route was found that keeps the pressure limit. `minimum` misses it least."""
 
-    def __init__(self, least: Route, pricer: Pricer, outlet: float | None) -> None:
-        super().__init__(_too_much_drop(least, pricer, outlet))
-        self.least, self.pricer = least, pricer
+    def __init__(self, minimum: Route, pricer: Pricer, outlet: float | None) -> None:
+        super().__init__(_too_much_drop(minimum, pricer, outlet))
+        self.minimum, self.pricer = minimum, pricer
 
     def with_working_outlet(self, plan: Callable[[Flow], object]) -> ShortOfPressureError:
         """The same refusal, suggesting only an outlet pressure with which `plan` was seen to succeed."""
-        flow, least = self.pricer.terms.flow, self.least
+        flow, minimum = self.pricer.terms.flow, self.minimum
         assert flow is not None
         for spare in _SPARE_DROPS:
-            outlet = _outlet_of(least, flow, spare)
+            outlet = _outlet_of(minimum, flow, spare)
             if outlet is None:
                 break
             try:
                 flow = replace(flow, p_out=outlet)
                 plan(flow)
             except ShortOfPressureError as error:
-                least = error.least
+                minimum = error.minimum
             except InfeasibleError:
                 continue
             else:
-                return ShortOfPressureError(self.least, self.pricer, outlet)
-        return ShortOfPressureError(self.least, self.pricer, None)
+                return ShortOfPressureError(self.minimum, self.pricer, outlet)
+        return ShortOfPressureError(self.minimum, self.pricer, None)
 
 
 def finish(
     searched: Searched,
-    setting: LoadedProblem,
+    loaded: LoadedProblem,
     straighten: bool,
     progress: Progress,
     *,
@@ -70,7 +70,7 @@ def finish(
 
     Where the rules take more pressure than the line had to spare, `search` is asked for one that drops less.
     """
-    route, found, pricer = searched.route, searched.found, setting.pricer
+    route, found, pricer = searched.route, searched.found, loaded.pricer
     demanding = [breach.rule for breach in route.broken_rules]
     if route.costs["bends"] and pricer.terms.objective == Objective.COST:
         demanding.append("BEND_COST")
@@ -130,7 +130,7 @@ def _outlet_of(route: Route, flow: Flow, spare: float) -> float | None:
     if highest is None:
         return None
     outlet = 1000.0 * math.floor((highest - 500 - spare * abs(route.drop or 0.0)) / 1000)
-    return outlet if outlet >= max(_LEAST_OUTLET, flow.p_min) else None
+    return outlet if outlet >= max(_MINIMUM_OUTLET, flow.p_min) else None
 
 
 def _in_force(rules: Rules) -> dict[str, str]:
@@ -153,9 +153,9 @@ def _broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
     )
 
 
-def _too_much_drop(least: Route, pricer: Pricer, outlet: float | None) -> str:
+def _too_much_drop(minimum: Route, pricer: Pricer, outlet: float | None) -> str:
     """Why the route that comes closest to the pressure limit misses it, and what would work."""
-    flow, march, profile = pricer.terms.flow, least.march, least.profile
+    flow, march, profile = pricer.terms.flow, minimum.march, minimum.profile
     assert flow is not None and march is not None
     rules = " and ".join(_in_force(pricer.terms.rules).values())
     relax = ", relax a rule," if rules else ""
@@ -163,7 +163,7 @@ def _too_much_drop(least: Route, pricer: Pricer, outlet: float | None) -> str:
         route = f"was found that keeps {rules} and stays" if rules else "stays"
         to = "" if outlet is None else f" to {KPA.suggest(outlet, up=False)}"
         return (
-            f"No route {route} within a drop of {KPA_DROP.show(flow.available, 0)}. The least drop found is "
+            f"No route {route} within a drop of {KPA_DROP.show(flow.available, 0)}. The minimum drop found is "
             f"{KPA_DROP.show(march.drop, 0)}. Lower the outlet pressure{to}{relax} or choose a larger diameter."
         )
     at = -1 if march.starved_at is None else march.starved_at
@@ -172,7 +172,7 @@ def _too_much_drop(least: Route, pricer: Pricer, outlet: float | None) -> str:
     inlet = flow.working_inlet(profile.lengths, profile.rises)
     to = "" if inlet is None else f" to {KPA.suggest(inlet, up=True)}"
     return (
-        f"No route delivers the flow. On the one with the least drop, the pressure {what} at "
+        f"No route delivers the flow. On the one with the minimum drop, the pressure {what} at "
         f"{show_kp(profile.chainage[at])} ({place}). Raise the inlet pressure{to}, choose a larger diameter"
         f"{relax or ','} or plan stations along the line."
     )

@@ -1,4 +1,4 @@
-"""An explicit graph whose edges have an aim and a pressure drop, and its trees of best paths to the sink."""
+"""An explicit graph whose edges have an objective and a pressure drop, and its trees of best paths to the sink."""
 
 from __future__ import annotations
 
@@ -21,18 +21,18 @@ class Graph(NamedTuple):
     starts: np.ndarray  # node v's edges are starts[v] to starts[v + 1]
     tail: np.ndarray
     head: np.ndarray
-    aim: np.ndarray
+    objective: np.ndarray
     drop: np.ndarray
     cap: np.ndarray  # the most drop with which a path may arrive at each node
 
 
 def graph_of(
-    tail: np.ndarray, head: np.ndarray, aim: np.ndarray, drop: np.ndarray, cap: np.ndarray
+    tail: np.ndarray, head: np.ndarray, objective: np.ndarray, drop: np.ndarray, cap: np.ndarray
 ) -> tuple[Graph, np.ndarray]:
     """The graph, and where each of its edges stood in the given arrays."""
     order = np.argsort(tail, kind="stable")
     tail, head = tail[order].astype(np.int32, copy=False), head[order].astype(np.int32, copy=False)
-    return Graph(_starts(tail, len(cap)), tail, head, aim[order], drop[order], cap), order
+    return Graph(_starts(tail, len(cap)), tail, head, objective[order], drop[order], cap), order
 
 
 class Onward(NamedTuple):
@@ -42,8 +42,8 @@ class Onward(NamedTuple):
     """
 
     weights: np.ndarray
-    worth: np.ndarray  # aim + weight · drop
-    aim: np.ndarray
+    score: np.ndarray  # objective + weight · drop
+    objective: np.ndarray
     room: np.ndarray  # the most drop so far with which that way keeps every cap
     edge: np.ndarray
 
@@ -53,7 +53,7 @@ def ways_onward(graph: Graph, weights: Sequence[float], progress: Progress) -> O
     return Onward(np.array([0.0, *weights]), *(np.stack(columns, axis=1) for columns in zip(*trees)))
 
 
-def least_onward(
+def minimum_onward(
     graph: Graph, weights: Sequence[float], progress: Progress, floors: np.ndarray | None = None
 ) -> np.ndarray:
     """For each weight and node, the lowest worth of a way to the sink. From an edge on, it is at least its floor."""
@@ -94,33 +94,33 @@ def _grow_from_sink(
     arriving: np.ndarray,
     weight: float,
     floors: np.ndarray,
-    worth: np.ndarray,
-    aim: np.ndarray,
+    score: np.ndarray,
+    objective: np.ndarray,
     room: np.ndarray,
     onward: np.ndarray,
     keys: np.ndarray,
     items: np.ndarray,
 ) -> None:
     """Dijkstra's algorithm. With an infinite weight a node's worth is minus its room."""
-    aim[SINK], room[SINK] = 0.0, graph.cap[SINK]
-    worth[SINK] = 0.0 if weight < np.inf else -graph.cap[SINK]
-    size = push(keys, items, 0, worth[SINK], SINK)
+    objective[SINK], room[SINK] = 0.0, graph.cap[SINK]
+    score[SINK] = 0.0 if weight < np.inf else -graph.cap[SINK]
+    size = push(keys, items, 0, score[SINK], SINK)
     while size:
         key, node = keys[0], items[0]
         size = pop(keys, items, size)
-        if key > worth[node]:
+        if key > score[node]:
             continue
         for at in range(starts[node], starts[node + 1]):
             edge = arriving[at]
             tail = graph.tail[edge]
             left = min(room[node] - graph.drop[edge], graph.cap[tail])
-            total = key + graph.aim[edge] + weight * graph.drop[edge] if weight < np.inf else -left
+            total = key + graph.objective[edge] + weight * graph.drop[edge] if weight < np.inf else -left
             if len(floors):
                 total = max(total, floors[edge])
-            if total < worth[tail]:
-                worth[tail], aim[tail], room[tail], onward[tail] = (
+            if total < score[tail]:
+                score[tail], objective[tail], room[tail], onward[tail] = (
                     total,
-                    aim[node] + graph.aim[edge],
+                    objective[node] + graph.objective[edge],
                     left,
                     edge,
                 )

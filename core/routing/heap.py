@@ -20,7 +20,7 @@ def push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) 
 
 @lean_helper
 def pop(keys: np.ndarray, items: np.ndarray, size: int) -> int:
-    """Drop the least, which is at index 0. Returns the new size."""
+    """Drop the minimum, which is at index 0. Returns the new size."""
     size -= 1
     key, item, at = keys[size], items[size], 0
     while 2 * at + 1 < size:

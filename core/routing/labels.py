@@ -1,7 +1,7 @@
-"""The path of least aim within the caps on its drop: exact label setting on an explicit graph.
+"""The path of minimum objective within the caps on its drop: exact label setting on an explicit graph.
 
-A label is a path from the source. Labels leave the heap in order of aim, so one is dominated unless its drop
-is the least yet seen at its node. Each weight's best way onward gives a lower bound, which discards labels,
+A label is a path from the source. Labels leave the heap in order of objective, so one is dominated unless its drop
+is the minimum yet seen at its node. Each weight's best way onward gives a lower bound, which discards labels,
 and a whole path, which may be the best so far.
 """
 
@@ -25,39 +25,41 @@ _HEAP, _LABELS, _BEST_LABEL, _BEST_WAY = range(4)
 
 @dataclass(frozen=True)
 class Proof:
-    edges: list[int] | None  # of the best path, if one beats the aim that was known
-    bound: float  # no path within the caps has a lower aim
+    edges: list[int] | None  # of the best path, if one beats the objective that was known
+    bound: float  # no path within the caps has a lower objective
     complete: bool  # False if the memory ran out first
 
 
 class _Labels(NamedTuple):
-    aim: np.ndarray
+    objective: np.ndarray
     drop: np.ndarray
     edge: np.ndarray
     parent: np.ndarray
     keys: np.ndarray
     items: np.ndarray
-    least_drop: np.ndarray  # at each node
+    minimum_drop: np.ndarray  # at each node
     counters: np.ndarray
-    best: np.ndarray  # the least aim of a whole path
+    best: np.ndarray  # the minimum objective of a whole path
 
 
-def cutoff_for(aim: float, tolerance: float) -> float:
-    """A path must have an aim below this to matter: else `aim` is within the tolerance of it."""
-    if aim == np.inf:
-        return aim
+def cutoff_for(objective: float, tolerance: float) -> float:
+    """A path must have an objective below this to matter: else `objective` is within the tolerance of it."""
+    if objective == np.inf:
+        return objective
     share = max(0.999 * tolerance, 1e-10)  # so that rounding never shows a gap above the tolerance
-    return aim - abs(aim) * share / (1 + share)
+    return objective - abs(objective) * share / (1 + share)
 
 
 def prove(
     graph: Graph, weights: Sequence[float], known: float, tolerance: float, memory: int, progress: Progress
 ) -> Proof:
-    """Beat the `known` aim, or show that nothing does by more than `tolerance`. `weights` only affect the speed."""
+    """Beat the `known` objective, or show that nothing does by more than `tolerance`. `weights` only affect the
+    speed.
+    """
     onward = ways_onward(graph, weights, progress)
     if onward.room[SOURCE, -1] < 0:
         return Proof(None, np.inf, True)
-    bound = start = float((onward.worth[SOURCE, :-1] - onward.weights * graph.cap[SINK]).max())
+    bound = start = float((onward.score[SOURCE, :-1] - onward.weights * graph.cap[SINK]).max())
     edges, best = None, known
     # The work grows steeply with the cutoff, so low ones are tried first: each proves a bound, and finds good paths.
     for share in (0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1):
@@ -89,7 +91,7 @@ def _search(
     labels.edge[0] = labels.parent[0] = -1
     while labels.counters[_HEAP]:
         progress.check()
-        size = len(labels.aim)
+        size = len(labels.objective)
         if labels.counters[_LABELS] + degree > size:
             if size >= most:
                 return labels, False
@@ -116,31 +118,38 @@ def _set_labels(graph: Graph, onward: Onward, labels: _Labels, cutoff: float, de
     size, count, limit = labels.counters[_HEAP], labels.counters[_LABELS], graph.cap[SINK]
     ways = len(onward.weights)
     for _ in range(_SLICE):
-        if size == 0 or count + degree > len(labels.aim):
+        if size == 0 or count + degree > len(labels.objective):
             break
         label = labels.items[0]
         size = pop(labels.keys, labels.items, size)
         node = graph.head[labels.edge[label]] if label else SOURCE
-        aim, drop = labels.aim[label], labels.drop[label]
-        if drop >= labels.least_drop[node]:
+        objective, drop = labels.objective[label], labels.drop[label]
+        if drop >= labels.minimum_drop[node]:
             continue
-        labels.least_drop[node] = drop
+        labels.minimum_drop[node] = drop
         for way in range(ways + 1):
-            if drop <= onward.room[node, way] and aim + onward.aim[node, way] < labels.best[0]:
-                labels.best[0] = aim + onward.aim[node, way]
+            if drop <= onward.room[node, way] and objective + onward.objective[node, way] < labels.best[0]:
+                labels.best[0] = objective + onward.objective[node, way]
                 labels.counters[_BEST_LABEL], labels.counters[_BEST_WAY] = label, way
         for edge in range(graph.starts[node], graph.starts[node + 1]):
-            head, next_aim, next_drop = graph.head[edge], aim + graph.aim[edge], drop + graph.drop[edge]
-            if next_drop >= labels.least_drop[head] or next_drop > onward.room[head, ways]:
+            head, next_objective, next_drop = (
+                graph.head[edge],
+                objective + graph.objective[edge],
+                drop + graph.drop[edge],
+            )
+            if next_drop >= labels.minimum_drop[head] or next_drop > onward.room[head, ways]:
                 continue
             hopeless = False
             for way in range(ways):
-                if next_aim + onward.worth[head, way] + onward.weights[way] * (next_drop - limit) >= cutoff:
+                if (
+                    next_objective + onward.score[head, way] + onward.weights[way] * (next_drop - limit)
+                    >= cutoff
+                ):
                     hopeless = True
                     break
             if not hopeless:
-                labels.aim[count], labels.drop[count] = next_aim, next_drop
+                labels.objective[count], labels.drop[count] = next_objective, next_drop
                 labels.edge[count], labels.parent[count] = edge, label
-                size = push(labels.keys, labels.items, size, next_aim + onward.worth[head, 0], count)
+                size = push(labels.keys, labels.items, size, next_objective + onward.score[head, 0], count)
                 count += 1
     labels.counters[_HEAP], labels.counters[_LABELS] = size, count

@@ -25,39 +25,39 @@ class Searched:
     binding: bool  # whether the pressure limit rules out the line that is best without it
 
 
-def linearised(setting: LoadedProblem) -> LoadedProblem:
+def linearised(loaded: LoadedProblem) -> LoadedProblem:
     """Where the objective holds the flow, make that linear about the pressures of the straight line.
 
     The limit's own pressures would overstate the gradient of a gas whose limit is slack.
     """
-    pricer, flow = setting.pricer, setting.pricer.terms.flow
-    if flow is None or pricer.gradients.exact or not pricer.aim_needs_flow:
-        return setting
-    samples = pricer.ground.sample(np.array([points[0] for points in setting.stops]))
+    pricer, flow = loaded.pricer, loaded.pricer.terms.flow
+    if flow is None or pricer.gradients.exact or not pricer.objective_needs_flow:
+        return loaded
+    samples = pricer.ground.sample(np.array([points[0] for points in loaded.stops]))
     rises = np.nan_to_num(np.diff(samples[:, 2]))
     drop = flow.march(np.hypot(samples[1:, 3], rises), rises).drop
-    return replace(setting, pricer=pricer.with_terms(flow=flow.expecting(drop)))
+    return replace(loaded, pricer=pricer.with_terms(flow=flow.expecting(drop)))
 
 
-def search_within_limit(search: Search, setting: LoadedProblem, progress: Progress) -> Searched:
+def search_within_limit(search: Search, loaded: LoadedProblem, progress: Progress) -> Searched:
     """The best line that keeps the pressure limits or, if none was found, the one that misses them least."""
-    searched, headroom = _with_enough_pressure(search, setting, 0.0, progress), 0.0
+    searched, headroom = _with_enough_pressure(search, loaded, 0.0, progress), 0.0
     for done in range(_HEADROOM_ROUNDS):
         if searched.route.excess <= 0 or not searched.found.within_limit:
             break
         spare = (
-            setting.pricer.drops(searched.found.vertices).valley - setting.pricer.limits(0.0, headroom).valley
+            loaded.pricer.drops(searched.found.vertices).valley - loaded.pricer.limits(0.0, headroom).valley
         )
         headroom += min(spare, searched.route.excess) + 1.2 * 2**done * searched.route.excess + 1.0
-        searched = _with_enough_pressure(search, setting, headroom, progress.part(1, 1))
+        searched = _with_enough_pressure(search, loaded, headroom, progress.part(1, 1))
     return searched
 
 
 def _with_enough_pressure(
-    search: Search, setting: LoadedProblem, headroom: float, progress: Progress
+    search: Search, loaded: LoadedProblem, headroom: float, progress: Progress
 ) -> Searched:
     """The search is run again with the error of its last line as a margin, until a line just keeps the limit."""
-    pricer, margin, scale = setting.pricer, 0.0, max(abs(setting.pricer.limits().outlet), 1e3)
+    pricer, margin, scale = loaded.pricer, 0.0, max(abs(loaded.pricer.limits().outlet), 1e3)
     too_little, enough = -np.inf, np.inf  # margins
     tried: list[tuple[FoundLine, Route]] = []
     for done in range(_MOST_ROUNDS):
@@ -65,12 +65,14 @@ def _with_enough_pressure(
         route = pricer.route_through(found.vertices)
         tried.append((found, route))
         kept = route.deficit <= 0
-        if kept and (found.aim == found.free_bound or pricer.gradients.exact or route.deficit == -np.inf):
+        if kept and (
+            found.objective == found.free_bound or pricer.gradients.exact or route.deficit == -np.inf
+        ):
             break
         if kept and route.excess > 0 and not found.within_limit:
             break
-        linear = _linear_shortfall(setting, route)
-        error = _shortfall_as_linear(setting, route) - linear
+        linear = _linear_shortfall(loaded, route)
+        error = _shortfall_as_linear(loaded, route) - linear
         if kept:
             unpressed = found.free_bound is None and linear + margin < -_SLACK * scale
             enough = margin
@@ -91,20 +93,22 @@ def _with_enough_pressure(
     found, route = min(tried, key=lambda pair: (max(pair[1].deficit, 0.0), pair[1].objective))
     first = tried[0][0]
     # A bound on a linearised drop proves nothing of the true one. The bound that ignores the drop still holds.
-    bound = first.bound if pricer.gradients.exact else None if pricer.aim_needs_flow else first.free_bound
-    binding = found.free_bound is not None and found.aim != found.free_bound
-    return Searched(found, route, _gap(found.aim, bound), binding)
+    bound = (
+        first.bound if pricer.gradients.exact else None if pricer.objective_needs_flow else first.free_bound
+    )
+    binding = found.free_bound is not None and found.objective != found.free_bound
+    return Searched(found, route, _gap(found.objective, bound), binding)
 
 
-def _gap(aim: float, bound: float | None) -> float | None:
-    if bound is not None and aim <= bound + 1e-9 * abs(bound):
+def _gap(objective: float, bound: float | None) -> float | None:
+    if bound is not None and objective <= bound + 1e-9 * abs(bound):
         return 0.0
-    return (aim - bound) / abs(bound) if bound else None
+    return (objective - bound) / abs(bound) if bound else None
 
 
-def _shortfall_as_linear(setting: LoadedProblem, route: Route) -> float:
+def _shortfall_as_linear(loaded: LoadedProblem, route: Route) -> float:
     """A gas loses p² evenly, so a pascal at the outlet is worth less than one at the pressure of the gradients."""
-    flow, about = setting.pricer.terms.flow, setting.pricer.gradients.pressure
+    flow, about = loaded.pricer.terms.flow, loaded.pricer.gradients.pressure
     if about is None or flow is None or flow.p_in is None:
         return route.deficit
     required = flow.p_in - flow.available
@@ -112,8 +116,8 @@ def _shortfall_as_linear(setting: LoadedProblem, route: Route) -> float:
     return (required**2 - max(reached, 0.0) ** 2) / (2 * about) - min(reached, 0.0)
 
 
-def _linear_shortfall(setting: LoadedProblem, route: Route) -> float:
-    samples = setting.pricer.ground.to_pixels(route.profile.xy)
-    drops = np.cumsum(setting.pricer.segments(np.hstack([samples[:-1], samples[1:]]))[:, column.DROP])
-    limit, summit, _ = setting.pricer.limits()
+def _linear_shortfall(loaded: LoadedProblem, route: Route) -> float:
+    samples = loaded.pricer.ground.to_pixels(route.profile.xy)
+    drops = np.cumsum(loaded.pricer.segments(np.hstack([samples[:-1], samples[1:]]))[:, column.DROP])
+    limit, summit, _ = loaded.pricer.limits()
     return float(max(drops[-1] - limit, drops.max() - summit))

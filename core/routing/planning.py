@@ -27,7 +27,9 @@ from .stops import Stops, open_stops, place_stops, stop_name
 
 _QUICK_CELLS = 4_000_000  # searching a window of this size costs less than proving it needless
 
-Claim = tuple[LoadedProblem, Search, float]  # the window must hold every route of this setting up to this aim
+Claim = tuple[
+    LoadedProblem, Search, float
+]  # the window must hold every route of this setting up to this objective
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Plan:
     engine: str
     gap: float | None  # proven on the engine's own grid, before straightening
     quality: str  # the same in words
-    setting: LoadedProblem
+    loaded: LoadedProblem
     search: Search
     searched: Searched
 
@@ -61,14 +63,14 @@ def plan_route(
 
 
 def plan_of(
-    setting: LoadedProblem,
+    loaded: LoadedProblem,
     search: Search,
     searched: Searched,
     engine: Engine,
     straighten: bool,
     progress: Progress,
 ) -> Plan:
-    route = finish(searched, setting, straighten, progress, search=search)
+    route = finish(searched, loaded, straighten, progress, search=search)
     for warning in route.warnings:
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
@@ -76,17 +78,17 @@ def plan_of(
         progress.warn(
             "The memory budget ran out before the gap was closed. Raise it to narrow the gap further."
         )
-    quality, before = _quality(gap, searched, setting), searched.route.objective
-    if gap is not None and setting.pricer.terms.rules.bend_cost:
+    quality, before = _quality(gap, searched, loaded), searched.route.objective
+    if gap is not None and loaded.pricer.terms.rules.bend_cost:
         quality += " The search does not count the cost of bends; straightening does, without a proof."
     elif gap is not None and route.objective > before + 1e-6 * abs(before) and before > 0:
         added = PERCENT.show(route.objective / before - 1, 2)
         quality += f" Keeping the rules then added {added}, which is not proven least."
-    return Plan(route, engine.name, gap, quality, setting, search, searched)
+    return Plan(route, engine.name, gap, quality, loaded, search, searched)
 
 
-def _own_claim(setting: LoadedProblem, search: Search, searched: Searched) -> Iterable[Claim]:
-    return [(setting, search, searched.found.aim if searched.route.shortfall <= 0 else np.inf)]
+def _own_claim(loaded: LoadedProblem, search: Search, searched: Searched) -> Iterable[Claim]:
+    return [(loaded, search, searched.found.objective if searched.route.shortfall <= 0 else np.inf)]
 
 
 def explore(
@@ -108,14 +110,14 @@ def explore(
     window = reach.window(slack) if own_window is None else own_window.meet(survey.allowed)
     budget.insist(window)
     while True:
-        setting = _setting(problem, survey, window, stops, progress.part(0, 0.1))
-        stops, search = setting.stops, engine.prepare(setting, progress.part(0.1, 0.25))
+        loaded = _loaded(problem, survey, window, stops, progress.part(0, 0.1))
+        stops, search = loaded.stops, engine.prepare(loaded, progress.part(0.1, 0.25))
         searched, walled_off = None, None
         try:
-            searched = search_within_limit(search, setting, progress.part(0.25, 1))
+            searched = search_within_limit(search, loaded, progress.part(0.25, 1))
         except WalledOffError as error:
-            walled_off = _walled_off(error, setting)
-        made = claims(setting, search, searched) if searched else [(setting, search, np.inf)]
+            walled_off = _walled_off(error, loaded)
+        made = claims(loaded, search, searched) if searched else [(loaded, search, np.inf)]
         unmet = (_slack_lacking(claim, reach, slack, window, not searched, progress) for claim in made)
         if own_window is not None or not (needed := next(filter(None, unmet), 0.0)):
             break
@@ -128,26 +130,26 @@ def explore(
             break
         progress.info("A better route might lie further out, so more of the DEM is searched.")
         slack, window = wider, reach.window(wider)
-        del setting, search, made, unmet
+        del loaded, search, made, unmet
     if searched is None:
         raise InfeasibleError(walled_off)
-    return setting, search, searched
+    return loaded, search, searched
 
 
 def _slack_lacking(
     claim: Claim, reach: Reach, slack: float, window: Window, walled_off: bool, progress: Progress
 ) -> float:
     """The slack to search next, or 0 if the window meets the claim."""
-    setting, search, aim = claim
-    needed = np.inf if walled_off else reach.slack_needed(setting, aim)
+    loaded, search, objective = claim
+    needed = np.inf if walled_off else reach.slack_needed(loaded, objective)
     if needed <= slack or reach.window(needed).size <= window.size:
         return 0.0
     if reach.window(needed).size <= max(_QUICK_CELLS, 3 * window.size):
         return needed
-    return 0.0 if search.least_worth_of_leaving(progress.part(1, 1)) >= aim else min(needed, 3 * slack)
+    return 0.0 if search.bound_on_leaving(progress.part(1, 1)) >= objective else min(needed, 3 * slack)
 
 
-def _setting(
+def _loaded(
     problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress
 ) -> LoadedProblem:
     pricer = Pricer(Land(survey, window, progress), problem.terms)
@@ -171,8 +173,8 @@ class _Budget:
 
     def most_slack(self, reach: Reach, wanted: float) -> float:
         """As much of the wanted slack as fits, but never so little that the window is a mere line."""
-        slack, least = wanted, reach.first_slack / 30
-        while slack > least and self.need(reach.window(slack)) > self._free:
+        slack, minimum = wanted, reach.first_slack / 30
+        while slack > minimum and self.need(reach.window(slack)) > self._free:
             slack = min(slack, 3e6) * 0.8
         return slack
 
@@ -208,20 +210,20 @@ def barriers_of(pricer: Pricer) -> str:
     return " or ".join(dict.fromkeys(causes)) or "the limits of the search"
 
 
-def _walled_off(error: WalledOffError, setting: LoadedProblem) -> str:
-    count, place = len(setting.stops), setting.pricer.ground.show(setting.stops[error.shut_in][0])
+def _walled_off(error: WalledOffError, loaded: LoadedProblem) -> str:
+    count, place = len(loaded.stops), loaded.pricer.ground.show(loaded.stops[error.shut_in][0])
     return (
         f"{stop_name(error.shut_in, count).capitalize()} at {place} is walled off from {stop_name(error.other, count)} "
-        f"by {barriers_of(setting.pricer)}. Move it, or open a way."
+        f"by {barriers_of(loaded.pricer)}. Move it, or open a way."
     )
 
 
-def _quality(gap: float | None, searched: Searched, setting: LoadedProblem) -> str:
+def _quality(gap: float | None, searched: Searched, loaded: LoadedProblem) -> str:
     if gap is None:
         return "The best route found; how far it is from the optimum is not proven."
     if gap < 1e-9:
         return "Proven optimal on the search grid."
     within = f"Proven within {PERCENT.suggest(gap, up=True, digits=3)} of the optimum on the search grid"
-    if searched.binding and not setting.pricer.gradients.exact:
+    if searched.binding and not loaded.pricer.gradients.exact:
         return f"{within}. This flow is not linear, so the bound is the best route that ignores the pressure."
     return f"{within}."

@@ -7,7 +7,7 @@ import numpy as np
 from ..inputs.crs import local_crs, transform
 from ..pricing.terms import Objective
 from ..terrain.land import Survey
-from ..terrain.surface import height_at
+from ..terrain.surface import elevation_at
 from ..terrain.window import Window
 from .engine import LoadedProblem
 from .stops import Stops
@@ -53,21 +53,23 @@ class Reach:
         window = Window.around(edges, _MARGIN_CELLS, dem.width, dem.height).meet(allowed)
         return allowed if window.size > _NEARLY_ALL * allowed.size else window
 
-    def slack_needed(self, setting: LoadedProblem, aim: float) -> float:
-        """No longer route has an aim below this one and keeps the pressure limit."""
-        pricer = setting.pricer
-        gradients, objective = pricer.gradients, pricer.terms.objective
+    def slack_needed(self, loaded: LoadedProblem, objective: float) -> float:
+        """No longer route has an objective below this one and keeps the pressure limit."""
+        pricer = loaded.pricer
+        gradients = pricer.gradients
         start, end = (
-            [height_at(pricer.ground.relief, *point) for point in setting.stops[at]] for at in (0, -1)
+            [elevation_at(pricer.ground.relief, *point) for point in loaded.stops[at]] for at in (0, -1)
         )
-        by_height = gradients.per_height * (min(end) - max(start))
-        least_drop = float(gradients.drop.min())
-        per_metre = pricer.aim_per_drop * least_drop + {
-            Objective.COST: pricer.land.least_rate(),
+        by_elevation = gradients.per_elevation * (min(end) - max(start))
+        minimum_drop = float(gradients.drop.min())
+        per_metre = pricer.objective_per_drop * minimum_drop + {
+            Objective.COST: pricer.land.minimum_rate(),
             Objective.LENGTH: 1.0,
             Objective.INVENTORY: float(pricer.gauges.inventory.min()),
-        }.get(objective, 0.0)
-        longest = (aim - pricer.aim_per_drop * by_height) / per_metre if per_metre > 0 else np.inf
-        if gradients.exact and least_drop > 0:
-            longest = min(longest, (setting.pricer.limits().outlet - by_height) / least_drop)
+        }.get(pricer.terms.objective, 0.0)
+        longest = (
+            (objective - pricer.objective_per_drop * by_elevation) / per_metre if per_metre > 0 else np.inf
+        )
+        if gradients.exact and minimum_drop > 0:
+            longest = min(longest, (loaded.pricer.limits().outlet - by_elevation) / minimum_drop)
         return max(longest - self.straight, 0.0)

@@ -13,13 +13,13 @@ import numpy as np
 from ..jit import lean_helper, lean_kernel
 from ..pricing.drop_limits import DropLimits, PressurePrice
 from ..progress import Progress
-from .graph import SINK, SOURCE, Graph, least_onward
+from .graph import SINK, SOURCE, Graph, minimum_onward
 from .heap import pop, push
 from .labels import Proof, cutoff_for
 
 _BYTES_PER_LABEL = 56
 _AT_A_NODE = (2, 16, 2**30)  # labels, in each round
-_LONGEST_LOOK = 64  # labels at a node that a new one is compared with
+_MOST_COMPARED = 64  # labels at a node that a new one is compared with
 _SLICE = 20_000
 _HEAP, _LABELS, _BEST = range(3)
 
@@ -34,17 +34,17 @@ class Levels(NamedTuple):
 class _Bounds(NamedTuple):
     """For each node, lower bounds on the rest of the way."""
 
-    aim: np.ndarray  # with the summits ahead
+    objective: np.ndarray  # with the summits ahead
     cost: np.ndarray  # without any price on the pressure
-    weighted: np.ndarray  # aim + weight · (drop − the outlet's limit)
+    weighted: np.ndarray  # objective + weight · (drop − the outlet's limit)
     weight: float
     room: np.ndarray  # the maximum drop on arrival
 
 
 class _Paths(NamedTuple):
-    aim: np.ndarray
+    objective: np.ndarray
     drop: np.ndarray
-    paid: np.ndarray  # the aim, if the summit so far stays the one that is paid for
+    paid: np.ndarray  # the objective, if the summit so far stays the one that is paid for
     keys: np.ndarray
     items: np.ndarray
     edge: np.ndarray
@@ -70,10 +70,10 @@ def best_whole_path(
 ) -> Proof:
     """Beat the `known` objective, surcharge included. `weight` only affects the speed."""
     rate = price.per_pascal
-    cost, weighted, room = least_onward(graph, [-rate, weight, np.inf], progress)
-    floors = rate * (levels.high - price.allowance - graph.drop) + graph.aim + cost[graph.head]
-    aim = least_onward(graph, [0.0], progress, floors if rate else None)[0]
-    bounds = _Bounds(aim, cost, weighted - (weight and weight * limits.outlet), float(weight), -room)
+    cost, weighted, room = minimum_onward(graph, [-rate, weight, np.inf], progress)
+    floors = rate * (levels.high - price.allowance - graph.drop) + graph.objective + cost[graph.head]
+    objective = minimum_onward(graph, [0.0], progress, floors if rate else None)[0]
+    bounds = _Bounds(objective, cost, weighted - (weight and weight * limits.outlet), float(weight), -room)
     edges: list[int] | None = None
     proven, degree = np.inf, int(np.diff(graph.starts).max())
     # A label with more friction may pass a valley that another cannot, or be barred from a node that it has passed.
@@ -89,7 +89,7 @@ def best_whole_path(
         paths.paid[0] = paths.keys[0] = -np.inf
         while paths.counters[_HEAP] and paths.counters[_BEST] < 0:
             progress.advance(done / len(_AT_A_NODE))
-            if paths.counters[_LABELS] + degree > (size := len(paths.aim)):
+            if paths.counters[_LABELS] + degree > (size := len(paths.objective)):
                 if size * _BYTES_PER_LABEL >= memory:
                     break
                 paths = _Paths._make(
@@ -110,7 +110,7 @@ def best_whole_path(
             )
         proven = float(paths.keys[0]) if paths.counters[_HEAP] else cutoff
         if (label := paths.counters[_BEST]) >= 0:
-            known, edges = float(max(paths.aim[label], paths.paid[label])), []
+            known, edges = float(max(paths.objective[label], paths.paid[label])), []
             proven = known
             while label:
                 edges.insert(0, int(paths.edge[label]))
@@ -119,12 +119,14 @@ def best_whole_path(
 
 
 @lean_helper
-def _is_dominated(paths: _Paths, node: int, aim: float, paid: float, drop: float, limits: DropLimits) -> bool:
-    other, rounding = paths.latest[node], 1e-10 * abs(aim)
-    for _ in range(_LONGEST_LOOK):
+def _is_dominated(
+    paths: _Paths, node: int, objective: float, paid: float, drop: float, limits: DropLimits
+) -> bool:
+    other, rounding = paths.latest[node], 1e-10 * abs(objective)
+    for _ in range(_MOST_COMPARED):
         if other < 0:
             break
-        if paths.aim[other] <= aim + rounding and paths.paid[other] <= paid + rounding:
+        if paths.objective[other] <= objective + rounding and paths.paid[other] <= paid + rounding:
             more = paths.drop[other] - drop
             if (more <= 1e-6 or limits.outlet == np.inf) and (more >= -1e-6 or limits.valley == -np.inf):
                 return True
@@ -158,7 +160,7 @@ def _extend(
     """Runs one slice, and stops sooner at the sink, or when there is no room for more labels."""
     size, count = paths.counters[_HEAP], paths.counters[_LABELS]
     for _ in range(_SLICE):
-        if size == 0 or count + degree > len(paths.aim):
+        if size == 0 or count + degree > len(paths.objective):
             break
         label = np.int64(paths.items[0])
         size = pop(paths.keys, paths.items, size)
@@ -166,17 +168,17 @@ def _extend(
         if node == SINK:
             paths.counters[_BEST] = label
             break
-        aim, paid, drop = paths.aim[label], paths.paid[label], paths.drop[label]
+        objective, paid, drop = paths.objective[label], paths.paid[label], paths.drop[label]
         if paths.taken[node] >= at_a_node or (
-            compared and _is_dominated(paths, node, aim, paid, drop, limits)
+            compared and _is_dominated(paths, node, objective, paid, drop, limits)
         ):
             continue
         paths.earlier[label], paths.latest[node] = paths.latest[node], label
         paths.taken[node] += 1
         for edge in range(graph.starts[node], graph.starts[node + 1]):
-            head, next_aim, next_drop = (
+            head, next_objective, next_drop = (
                 np.int64(graph.head[edge]),
-                aim + graph.aim[edge],
+                objective + graph.objective[edge],
                 drop + graph.drop[edge],
             )
             if paths.taken[head] >= at_a_node or next_drop > bounds.room[head]:
@@ -185,17 +187,21 @@ def _extend(
                 continue
             next_paid = -np.inf
             if price.per_pascal:
-                here = aim + price.per_pascal * (levels.high[edge] - price.allowance)
-                next_paid = max(paid, here) + graph.aim[edge] - price.per_pascal * graph.drop[edge]
-            weighted = next_aim + bounds.weight * next_drop + bounds.weighted[head]
-            key = max(next_aim + bounds.aim[head], next_paid + bounds.cost[head], weighted)
+                here = objective + price.per_pascal * (levels.high[edge] - price.allowance)
+                next_paid = max(paid, here) + graph.objective[edge] - price.per_pascal * graph.drop[edge]
+            weighted = next_objective + bounds.weight * next_drop + bounds.weighted[head]
+            key = max(next_objective + bounds.objective[head], next_paid + bounds.cost[head], weighted)
             if not key < cutoff or (
-                compared and _is_dominated(paths, head, next_aim, next_paid, next_drop, limits)
+                compared and _is_dominated(paths, head, next_objective, next_paid, next_drop, limits)
             ):
                 continue
             if loops and paths.taken[head] and _has_passed(graph, paths, label, head):
                 continue
-            paths.aim[count], paths.paid[count], paths.drop[count] = next_aim, next_paid, next_drop
+            paths.objective[count], paths.paid[count], paths.drop[count] = (
+                next_objective,
+                next_paid,
+                next_drop,
+            )
             paths.edge[count], paths.parent[count] = edge, label
             size = push(paths.keys, paths.items, size, key, count)
             count += 1

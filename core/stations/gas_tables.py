@@ -44,7 +44,7 @@ def offtakes(layer: Layer, places: Sequence[tuple[int, float]], gas: Fluid) -> l
     ]
 
 
-def bore_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Joint]:
+def diameter_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Joint]:
     table, joints = Table(layer, ("diameter",)), []
     for row, at in places:
         text = table.texts("diameter")[row] or ""
@@ -54,7 +54,9 @@ def bore_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Join
             joints.append(
                 Joint(
                     at,
-                    bore=Pipe.named(text if amount is None else f"{MM.from_si(amount):f}").inner_diameter
+                    inner_diameter=Pipe.named(
+                        text if amount is None else f"{MM.from_si(amount):f}"
+                    ).inner_diameter
                     if amount is None or text.replace(".", "").isdigit()
                     else amount,
                 )
@@ -73,7 +75,7 @@ def merged(joints: Sequence[Joint]) -> tuple[Joint, ...]:
             joint = Joint(
                 last.at,
                 last.draw + joint.draw,
-                joint.bore or last.bore,
+                joint.inner_diameter or last.inner_diameter,
                 joint.booster or last.booster,
                 last.name or joint.name,
             )

@@ -29,7 +29,7 @@ class CostRaster:
     window: Window
     cells: CostCells
     walls: np.ndarray  # edges in the DEM's pixels between forbidden and other cells; none if `fineness` is 0
-    least: float
+    minimum: float
     fineness: float  # its cells along one of the DEM's; 0 if both share one grid
 
 
@@ -68,8 +68,8 @@ def read_cost_raster(
     fineness = _fineness(place)
     corners = file.to_world(_walls(window, costs).reshape(-1, 2)) if fineness else np.empty((0, 2))
     walls = ground.to_pixels(transform(corners, file.crs, ground.crs)).reshape(-1, 4)
-    least = float(np.fmin.reduce(costs, initial=np.inf))
-    return CostRaster(file, window, CostCells(window.holding(costs), place), walls, least, fineness)
+    minimum = float(np.fmin.reduce(costs, initial=np.inf))
+    return CostRaster(file, window, CostCells(window.holding(costs), place), walls, minimum, fineness)
 
 
 def _priced(block: np.ndarray, table: CostTable, unlisted: set[float]) -> np.ndarray:

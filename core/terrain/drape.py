@@ -9,8 +9,8 @@ import numpy as np
 from ..inputs.geometry import Shapes
 from ..model.profile import Profile
 from ..progress import Progress
+from .elevations import DemFile
 from .ground import Ground, refuse_off_dem
-from .heights import DemFile
 from .raster import Dem
 from .window import Window
 

@@ -1,4 +1,4 @@
-"""What can be done to a block of heights: averaging, smoothing and filling voids. NaN is NoData."""
+"""What can be done to a block of elevations: averaging, smoothing and filling voids. NaN is NoData."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def smoothed(block: np.ndarray, sigma: np.ndarray) -> np.ndarray:
 
 
 def fill_voids(block: np.ndarray, most_columns: int, most_rows: int) -> bool:
-    """Give heights, in place, to the voids that fit in so many cells and have data all round. True if any did.
+    """Give elevations, in place, to the voids that fit in so many cells and have data all round. True if any did.
 
     Each filled cell is the mean of its four neighbours (Laplace's equation), so a plane is restored exactly
     and no summit or pit is made up.
@@ -48,9 +48,9 @@ def fill_voids(block: np.ndarray, most_columns: int, most_rows: int) -> bool:
     if len(cells) == 0:
         return False
     neighbours = cells[:, None] + [-1, 1, -width, width]
-    heights = block.flat[neighbours].astype(float)
-    cell, side = np.nonzero(np.isnan(heights))
+    elevations = block.flat[neighbours].astype(float)
+    cell, side = np.nonzero(np.isnan(elevations))
     links = (np.ones(len(cell)), (cell, np.searchsorted(cells, neighbours[cell, side])))
     matrix = 4 * sparse.identity(len(cells)) - sparse.csc_matrix(links, shape=(len(cells), len(cells)))
-    block.flat[cells] = spsolve(matrix.tocsc(), np.nansum(heights, axis=1))
+    block.flat[cells] = spsolve(matrix.tocsc(), np.nansum(elevations, axis=1))
     return True

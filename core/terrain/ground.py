@@ -12,7 +12,7 @@ from ..inputs.crs import ground_distances
 from ..inputs.units import KM
 from ..model.profile import Profile
 from ..progress import Progress
-from .heights import DemFile
+from .elevations import DemFile
 from .lattice import interpolate, tabulate
 from .raster import Surface
 from .surface import Relief, sample_line
@@ -27,7 +27,7 @@ class Ground:
         self.dem, self.crs = dem, dem.crs
         self.wanted = wanted  # the cells that were read
         self.window = wanted.grown(PADDING)  # the layout of every array with a value for each cell
-        self.z = dem.read_heights(wanted, self.window, progress)
+        self.z = dem.read_elevations(wanted, self.window, progress)
         self.cell_size = float(np.sqrt(dem.cell_size().prod()))
         self.lattice_step = max(1, min(int(_LATTICE_METRES / self.cell_size), 4096))
         metric = tabulate(self._metric, self.window, self.lattice_step)
@@ -88,7 +88,7 @@ class Ground:
         return np.unique(numbers[numbers >= 0])
 
     def surface(self, values: np.ndarray | None = None, most_across: int | None = None) -> Surface:
-        """A raster of the heights, or of other values for each cell, thinned to at most so many across."""
+        """A raster of the elevations, or of other values for each cell, thinned to at most so many across."""
         left, top, right, bottom = self.window.bounds
         stride = 1 if most_across is None else math.ceil(max(right - left, bottom - top) / most_across)
         array = self.window.to_array(self.z if values is None else values, stride)

@@ -15,9 +15,9 @@ from ..progress import Progress
 from .cost_rasters import NO_COST_CELLS, read_cost_raster
 from .cost_table import FORBIDDEN, CostTable
 from .edge_index import EdgeIndex, index_features
+from .elevations import DemFile
 from .features import Features, features_of, priced_features, refuse_unpriced, strip_features
 from .ground import Ground
-from .heights import DemFile
 from .overlay import CostCells
 from .raster_file import RasterFile
 from .site import AREA_THEMES, LINE_THEMES, Site
@@ -110,20 +110,20 @@ class Land:
             survey.site.corridor is not None,
         )
 
-    def least_rate(self) -> float:
+    def minimum_rate(self) -> float:
         """A cost per metre that no ground undercuts, in this window or beyond it.
 
         Beyond the window a cost raster is unread, and is taken to be no more negative than within.
         """
-        survey, least = self.survey, self.overlays.pipe_cost
+        survey, minimum = self.survey, self.overlays.pipe_cost
         for layer in survey.layers:
             if layer.theme in AREA_THEMES:
                 uncovered = self.overlays.gap_cost if layer.theme == "soil" else 0.0
-                least += np.fmin.reduce(layer.cost, initial=uncovered)
-        least += min(survey.table.costs["landcover"].values()) if self.cover else 0.0
-        least += min(self.raster.least, 0.0) if self.raster else 0.0
-        least += self.overlays.slope_bands[:, 1].min(initial=0.0)
-        return max(float(least) - (self.costs.follow.saving if self.costs.follow else 0.0), 0.0)
+                minimum += np.fmin.reduce(layer.cost, initial=uncovered)
+        minimum += min(survey.table.costs["landcover"].values()) if self.cover else 0.0
+        minimum += min(self.raster.minimum, 0.0) if self.raster else 0.0
+        minimum += self.overlays.slope_bands[:, 1].min(initial=0.0)
+        return max(float(minimum) - (self.costs.follow.saving if self.costs.follow else 0.0), 0.0)
 
 
 def part_of(layers: list[Features], part: int) -> tuple[Features, int]:

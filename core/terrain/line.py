@@ -1,4 +1,4 @@
-"""A route layer as one line with heights, and places along it."""
+"""A route layer as one line with elevations, and places along it."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .drape import drape
 from .raster import Dem
 
 _TIE = 0.01  # m
-_HEIGHTS_ON_EARTH = (-11_000.0, 9_000.0)  # m; beyond these a Z is a mark for "no data"
+_ELEVATIONS_ON_EARTH = (-11_000.0, 9_000.0)  # m; beyond these a Z is a mark for "no data"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def line_of(route: RouteLayer, progress: Progress) -> Profile:
                 f"'{route.layer.name}' branches at {place_of(piece.xyz[0 if piece.start == node else -1], route.layer)}"
                 ", but one line is needed. Select the features from the inlet to the outlet."
             )
-    return with_heights([joined(in_order(pieces, route.reverse))], route, progress)[0]
+    return with_elevations([joined(in_order(pieces, route.reverse))], route, progress)[0]
 
 
 def in_order(pieces: Sequence[Piece], reverse: bool = False) -> list[Piece]:
@@ -63,21 +63,23 @@ def joined(pieces: Sequence[Piece]) -> np.ndarray:
     return np.concatenate([pieces[0].xyz[:1], *(piece.xyz[1:] for piece in pieces)])
 
 
-def with_heights(lines: Sequence[np.ndarray], route: RouteLayer, progress: Progress) -> list[Profile]:
+def with_elevations(lines: Sequence[np.ndarray], route: RouteLayer, progress: Progress) -> list[Profile]:
     """The profiles of lines (n, 3) taken from the route's layer."""
     layer, crs = route.layer, str(route.layer.crs)
     if route.dem is not None:
         return drape([line[:, :2] for line in lines], crs, route.dem, progress)
     xyz = np.concatenate(lines) * [1.0, 1.0, route.z_unit]
-    known = (xyz[:, 2] > _HEIGHTS_ON_EARTH[0]) & (xyz[:, 2] < _HEIGHTS_ON_EARTH[1]) & (xyz[:, 2] != -9999)
+    known = (
+        (xyz[:, 2] > _ELEVATIONS_ON_EARTH[0]) & (xyz[:, 2] < _ELEVATIONS_ON_EARTH[1]) & (xyz[:, 2] != -9999)
+    )
     if not known.all():
         where = f" at {place_of(xyz[known.argmin()], layer)}" if known.any() else ""
         raise InputError(
-            f"'{layer.name}' has no heights{where}, so it needs a DEM. Give one as 'Elevation (DEM)'."
+            f"'{layer.name}' has no elevations{where}, so it needs a DEM. Give one as 'Elevation (DEM)'."
         )
     if not xyz[:, 2].any():
         progress.warn(
-            f"Every height of '{layer.name}' is 0, so the line is taken as flat. If it is not, give a DEM."
+            f"Every elevation of '{layer.name}' is 0, so the line is taken as flat. If it is not, give a DEM."
         )
     plan = ground_distances(xyz[:-1, :2], xyz[1:, :2], crs)[0]
     starts = np.cumsum([0, *map(len, lines)])

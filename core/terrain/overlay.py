@@ -86,7 +86,7 @@ def next_contact(
 
 @lean_helper
 def costs_at(index: EdgeIndex, u: float, v: float) -> tuple[float, float, float]:
-    """For each of three themes, the cost of the dearest polygon over a point, or UNCOVERED."""
+    """For each of three themes, the cost of the costliest polygon over a point, or UNCOVERED."""
     u, v = u + 0.31 * TOUCH, v + 0.17 * TOUCH  # a point on a boundary always falls to the same side
     column, row = bucket_column(index, u), bucket_row(index, v)
     centre_u, centre_v = index.u0 + (column + 0.5) * index.size, index.v0 + (row + 0.5) * index.size

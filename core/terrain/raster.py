@@ -18,13 +18,13 @@ class Raster:
 
 @dataclass(frozen=True)
 class Dem:
-    """A raster of heights, and how to read it."""
+    """A raster of elevations, and how to read it."""
 
     raster: Raster
-    z_unit: float | None = None  # metres in one unit of height; None takes it from the file, else 1
+    z_unit: float | None = None  # metres in one unit of elevation; None takes it from the file, else 1
     smoothing: float = 0.0  # standard deviation of a Gaussian filter, in metres
     cell_size: float = 0.0  # metres; finer cells are averaged to about this size
-    fill_voids: float = 0.0  # metres; voids up to this wide get heights from their rim
+    fill_voids: float = 0.0  # metres; voids up to this wide get elevations from their rim
 
 
 @dataclass(frozen=True, eq=False)

@@ -157,7 +157,7 @@ class RasterFile:
 
     def _blank_marks(self, block: np.ndarray, tag: float | None) -> tuple[float, float]:
         """Returns the extremes of the rest. Most blocks have no mark between theirs, and need no second look."""
-        least, most = extremes(block)
+        minimum, most = extremes(block)
         declared = [
             *self._no_data,
             (-np.inf, -1e30),
@@ -167,12 +167,12 @@ class RasterFile:
         for at, span in enumerate([*declared, *zip(self._marks, self._marks)]):
             with np.errstate(over="ignore"):
                 low, high = np.array(span).astype(np.float32)
-            if low <= most and least <= high and (marked := (block >= low) & (block <= high)).any():
+            if low <= most and minimum <= high and (marked := (block >= low) & (block <= high)).any():
                 block[marked] = np.nan
-                least, most = extremes(block)
+                minimum, most = extremes(block)
                 if at >= len(declared):
                     self._marks_met.add(span[0])
-        return least, most
+        return minimum, most
 
     def _check_place(self) -> None:
         if self.transform.is_identity or self.transform.is_degenerate:
@@ -203,5 +203,5 @@ def grown(box: Box, margin: int, width: int, height: int) -> Box:
 
 
 def extremes(block: np.ndarray) -> tuple[float, float]:
-    """The least and the greatest value; NaN if there is none."""
+    """The minimum and the maximum value; NaN if there is none."""
     return float(np.fmin.reduce(block, axis=None)), float(np.fmax.reduce(block, axis=None))

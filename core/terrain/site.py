@@ -1,4 +1,4 @@
-"""What the user knows of the land: heights, costs, and where a pipe may not go."""
+"""What the user knows of the land: elevations, costs, and where a pipe may not go."""
 
 from __future__ import annotations
 

@@ -18,21 +18,21 @@ Metric = tuple[float, float, float]  # a step (du, dv) is sqrt(a du² + 2 b du d
 
 @record
 class Relief(NamedTuple):
-    heights: Cells
+    elevations: Cells
     metric: Lattice
     width: int  # of the whole DEM
     height: int
 
 
 @lean_helper
-def height_at(relief: Relief, u: float, v: float) -> float:
+def elevation_at(relief: Relief, u: float, v: float) -> float:
     """Beside NoData and along the DEM's edge, the centres that have data share the weight."""
     column, row = math.floor(u), math.floor(v)
     x, y = u - column, v - row
     total = weights = 0.0
     for corner in range(4):
         across, down = corner & 1, corner >> 1
-        z = cell_value(relief.heights, column + across, row + down)
+        z = cell_value(relief.elevations, column + across, row + down)
         if z == z:
             weight = (x if across else 1 - x) * (y if down else 1 - y)
             total += weight * z
@@ -52,7 +52,7 @@ def touches_void(relief: Relief, u0: float, v0: float, u1: float, v1: float) -> 
     for corner in range(4):
         column, row = math.floor(u) + (corner & 1), math.floor(v) + (corner >> 1)
         on_dem = 0 <= column < relief.width and 0 <= row < relief.height
-        if on_dem and math.isnan(cell_value(relief.heights, column, row)):
+        if on_dem and math.isnan(cell_value(relief.elevations, column, row)):
             # A segment and a square meet unless one of three axes separates them.
             du, dv = column - u, row - v
             apart = abs(du) > edge + abs(half_u) or abs(dv) > edge + abs(half_v)
@@ -88,7 +88,7 @@ def side_gradient(relief: Relief, metric: Metric, u: float, v: float, du: float,
     side_u, side_v = -(metric[1] * du + metric[2] * dv), metric[0] * du + metric[1] * dv
     scale = 0.5 / math.sqrt(side_u * side_u + side_v * side_v)
     side_u, side_v = side_u * scale, side_v * scale
-    rise = height_at(relief, u + side_u, v + side_v) - height_at(relief, u - side_u, v - side_v)
+    rise = elevation_at(relief, u + side_u, v + side_v) - elevation_at(relief, u - side_u, v - side_v)
     return abs(rise) / (2 * metres(metric, side_u, side_v))
 
 
@@ -108,7 +108,7 @@ def sample_line(relief: Relief, vertices: np.ndarray, samples: np.ndarray) -> in
             metric = interpolate(relief.metric, (u + last_u) / 2, (v + last_v) / 2)
             samples[count, 0] = u
             samples[count, 1] = v
-            samples[count, 2] = height_at(relief, u, v)
+            samples[count, 2] = elevation_at(relief, u, v)
             samples[count, 3] = metres(metric, u - last_u, v - last_v)
             samples[count, 4] = 1.0 if touches_void(relief, last_u, last_v, u, v) else 0.0
             count += 1

@@ -52,8 +52,8 @@ def test_a_hairpin_is_followed_and_its_corners_are_cut(flat, engine, given):
 
 def test_sections_round_a_sharp_bend_do_not_cross(flat):
     corridor, task = SectionCorridor(500, layer("guide", HAIRPIN)), problem(flat, (150, 100), (750, 100))
-    setting = plan_route(task, Shamir(corridor, 200, refine=False), None, False).setting
-    sections = Surveyor(corridor, setting.pricer, Progress()).layout(setting.stops, lambda *_: 30).rows[1:-1]
+    loaded = plan_route(task, Shamir(corridor, 200, refine=False), None, False).loaded
+    sections = Surveyor(corridor, loaded.pricer, Progress()).layout(loaded.stops, lambda *_: 30).rows[1:-1]
     assert len(sections) > 40
     assert not any(a.crosses(b) for a, b in itertools.combinations(map(LineString, sections), 2))
 

@@ -22,7 +22,7 @@ from support.fields import fractal, layer, problem, write_raster
 
 XS, YS = (110, 200, 290, 380), (50, 130, 210, 290)
 STARTS, ENDS = [(20, 120), (25, 230)], [(470, 100), (460, 250)]
-WET, OIL = {"per_length": 30.0, "per_ups": 1300.0}, {"diameter": 0.1, "liquid_rate": 0.02}
+WET, OIL = {"per_length": 30.0, "per_ascent": 1300.0}, {"diameter": 0.1, "liquid_rate": 0.02}
 ENGINE = Shamir(
     SectionCorridor(sections=layer("sections", *(LineString([(x, YS[0]), (x, YS[-1])]) for x in XS))),
     point_spacing=80,
@@ -41,7 +41,7 @@ class Case:
             1.0, rivers=river, raster=write_raster(folder / "c.tif", fractal(rng, (34, 50), 6, 1))
         )
         self.avoid = [layer("pond", box(230, y := rng.uniform(60, 240), 250, y + 25))]
-        pricer = self.plan().setting.pricer
+        pricer = self.plan().loaded.pricer
         rows = [STARTS, *([(x, y) for y in YS] for x in XS), ENDS]
         pieces = {
             pair: pricer.route(np.array(pair, float))
@@ -108,21 +108,25 @@ def test_under_a_limit_it_finds_the_cheapest_feasible_route_through_each_point(c
         assert np.nan_to_num(value, nan=np.inf) == pytest.approx(through, rel=1e-9)
 
 
-def test_pressure_cost_is_exact_where_height_is_given_back(case):
+def test_pressure_cost_is_exact_where_elevation_is_given_back(case):
     flow = case.binding("summit", 0.5)
     marches = case.marches(flow)
-    best = min(cost + 0.004 * march.drop for cost, march in zip(case.cost, marches) if march.shortfall <= 0)
+    # The inlet must also lift the flow over the summit, where the pressure may be lower than at the outlet.
+    paid = [max(march.drop, march.drops.max() - max((flow.p_out or 0) - flow.p_min, 0)) for march in marches]
+    best = min(
+        cost + 0.004 * drop for cost, drop, march in zip(case.cost, paid, marches) if march.shortfall <= 0
+    )
     assert case.plan(flow=flow, pressure_cost=0.004).route.objective == pytest.approx(best, rel=1e-9)
-    least = min(march.drop for march in marches if march.shortfall <= 0)
+    minimum = min(march.drop for march in marches if march.shortfall <= 0)
     assert case.plan(flow=flow, objective=Objective.PRESSURE_DROP).route.drop == pytest.approx(
-        least, rel=1e-9
+        minimum, rel=1e-9
     )
 
 
-def test_a_limit_that_no_route_keeps_is_refused_with_the_least_drop(case):
-    least = min(march.drop for march in case.marches(GivenCoefficients(**WET)))
-    with pytest.raises(InfeasibleError, match=f"least drop found is {least / 1e3:.0f} kPa"):
-        case.plan(flow=GivenCoefficients(5e6, 5e6 - least + 100, **WET))
+def test_a_limit_that_no_route_keeps_is_refused_with_the_minimum_drop(case):
+    minimum = min(march.drop for march in case.marches(GivenCoefficients(**WET)))
+    with pytest.raises(InfeasibleError, match=f"minimum drop found is {minimum / 1e3:.0f} kPa"):
+        case.plan(flow=GivenCoefficients(5e6, 5e6 - minimum + 100, **WET))
 
 
 def test_no_route_of_the_grid_beats_a_listed_one_in_cost_length_and_hills(case):
@@ -146,8 +150,8 @@ def test_thinned_passes_bracket_the_exact_prices(case, monkeypatch):
         False,
     ).search
     (grid,) = search.searched
-    exact, same = forcing.aims_through(grid.mesh, grid.limits, Progress())
+    exact, same = forcing.objectives_through(grid.mesh, grid.limits, Progress())
     monkeypatch.setattr(forcing, "_PAIRS", 1)
-    high, low = forcing.aims_through(grid.mesh, grid.limits, Progress())
+    high, low = forcing.objectives_through(grid.mesh, grid.limits, Progress())
     assert np.array_equal(exact, same)
     assert (low <= exact + 1e-9).all() and (exact <= high + 1e-9).all() and (low < high).any()

@@ -26,7 +26,7 @@ from pipeplan.core.stations.compressors.stages import COST
 from pipeplan.core.stations.compressors.sweep import sweep
 from support.gas import GAS, compressor_problem, line
 
-MONEY = CostModel(0.03 / 3.6e6, 1.5, 8e6, 0.0, 2000.0, 0.08, 25)
+ECONOMICS = CostModel(0.03 / 3.6e6, 1.5, 8e6, 0.0, 2000.0, 0.08, 25)
 
 
 def seeded(seed):
@@ -38,23 +38,23 @@ def seeded(seed):
         fleet = Fleet.in_parallel([points[kind].machine("") for kind in (0, 0, 1)[: random.randint(2, 4)]])
         terms = random.uniform(0.7, 1.4), random.uniform(-10, 10), None, fleet, random.choice([315.0, 500.0])
         stations.append(CompressorSite(at, "", None, None, *terms))
-    pipe = line(300e3, 0.8, heights=random.uniform(0, 500, 7), soil=Soil(283.0, random.uniform(0.5, 3)))
+    pipe = line(300e3, 0.8, elevations=random.uniform(0, 500, 7), soil=Soil(283.0, random.uniform(0.5, 3)))
     return compressor_problem(
-        pipe, tuple(stations), random.uniform(120, 160), 5.5e6, 5e6, 8.5e6, 3.5e6, MONEY
+        pipe, tuple(stations), random.uniform(120, 160), 5.5e6, 5e6, 8.5e6, 3.5e6, ECONOMICS
     )
 
 
-def brute_force(course, targets):
-    """The least cost over every combination of bypass, units and discharge pressure. Nothing is pruned."""
-    states = course.start()
-    for index, station in enumerate(course.problem.stations):
-        states, fates, _ = course.march(index, states)
+def brute_force(discretised, targets):
+    """The minimum cost over every combination of bypass, units and discharge pressure. Nothing is pruned."""
+    states = discretised.start()
+    for index, station in enumerate(discretised.problem.stations):
+        states, fates, _ = discretised.march(index, states)
         states = states[fates[:, 0] == 0]
         choices = range(len(station.fleet.configurations)) if station.fleet else [None]
-        raised = [course.boost(station, states, targets, None if c is None else [c])[0] for c in choices]
+        raised = [discretised.boost(station, states, targets, None if c is None else [c])[0] for c in choices]
         states = np.concatenate([states, *(each[np.isfinite(each[..., COST])] for each in raised)])
-    states, fates, _ = course.march(index + 1, states)
-    return states[(fates[:, 0] == 0) & (states[:, 0] >= course.problem.limits.p_out), COST].min(
+    states, fates, _ = discretised.march(index + 1, states)
+    return states[(fates[:, 0] == 0) & (states[:, 0] >= discretised.problem.limits.p_out), COST].min(
         initial=math.inf
     )
 
@@ -62,10 +62,12 @@ def brute_force(course, targets):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_plan_matches_brute_force_and_replays_in_the_simulator(seed):
     problem, targets = seeded(seed), np.linspace(5e6, 8.5e6, 24)
-    course, plan = DiscretisedLine(problem), operation.solve(problem, Progress()).plan
-    least = brute_force(course, targets)
-    assert sweep(course, Progress(), extra=[targets] * 3).plans[0].cost == pytest.approx(least, rel=1e-9)
-    assert plan.cost <= least
+    discretised, plan = DiscretisedLine(problem), operation.solve(problem, Progress()).plan
+    minimum = brute_force(discretised, targets)
+    assert sweep(discretised, Progress(), extra=[targets] * 3).plans[0].cost == pytest.approx(
+        minimum, rel=1e-9
+    )
+    assert plan.cost <= minimum
 
     joints = []
     for s in plan.settings:
@@ -141,24 +143,26 @@ def sites(*places):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_design_is_no_dearer_than_brute_force_over_bores_sites_and_pressures(seed):
-    problem, bores = replace(seeded(seed), stations=sites(0.0, 75e3, 150e3, 225e3)), (0.7, 0.8, 0.9)
-    best = min(design.solve(problem, list(map(Pipe, bores)), Progress()), key=lambda option: option.cost)
-    least, bore = min(
+def test_a_design_is_no_costlier_than_brute_force_over_diameters_sites_and_pressures(seed):
+    problem, inner_diameters = replace(seeded(seed), stations=sites(0.0, 75e3, 150e3, 225e3)), (0.7, 0.8, 0.9)
+    best = min(
+        design.solve(problem, list(map(Pipe, inner_diameters)), Progress()), key=lambda option: option.cost
+    )
+    minimum, inner_diameter = min(
         (
             brute_force(
-                DiscretisedLine(replace(problem, pipe=Pipe(bore))),
+                DiscretisedLine(replace(problem, pipe=Pipe(inner_diameter))),
                 np.linspace(5.5e6, 8.5e6, 13),
             )
-            + MONEY.yearly(2000.0 * 300e3 * bore),
-            bore,
+            + ECONOMICS.yearly(2000.0 * 300e3 * inner_diameter),
+            inner_diameter,
         )
-        for bore in bores
+        for inner_diameter in inner_diameters
     )
-    assert best.bore == bore and 0.98 * least < best.cost < least * (1 + 1e-4)
+    assert best.inner_diameter == inner_diameter and 0.98 * minimum < best.cost < minimum * (1 + 1e-4)
 
 
-def test_spare_bores_are_tried_until_the_best_has_a_neighbour_on_each_side():
+def test_spare_diameters_are_tried_until_the_best_has_a_neighbour_on_each_side():
     problem, spare = (
         replace(seeded(0), stations=sites(0.0, 150e3)),
         list(map(Pipe, (0.3, 0.5, 0.7, 0.9, 1.1, 1.3, 1.5))),
@@ -166,7 +170,9 @@ def test_spare_bores_are_tried_until_the_best_has_a_neighbour_on_each_side():
     everything = min(design.solve(problem, spare, Progress()), key=lambda option: option.cost)
     for start in (0.3, 1.5):
         options = design.solve(problem, [Pipe(start)], Progress(), spare=spare)
-        assert everything.bore in [option.bore for option in options[1:-1]] and len(options) < len(spare)
+        assert everything.inner_diameter in [option.inner_diameter for option in options[1:-1]] and len(
+            options
+        ) < len(spare)
 
 
 def test_a_free_site_moves_to_where_the_closed_form_is_cheapest():
@@ -175,7 +181,14 @@ def test_a_free_site_moves_to_where_the_closed_form_is_cheapest():
     pipe = line(200e3, 0.8, gas, soil=None, friction=FrictionLaw(friction_factor=0.01))
     fall = 0.01 * (150 / (math.pi * 0.16)) ** 2 * 0.9 * 8.314462618 / gas.molar_mass * 288.15 / 0.8
     problem = compressor_problem(
-        pipe, sites(110e3), 150.0, 7e6, 5e6, 7e6, money=MONEY, sizing=CompressorSizing(burns_gas=False)
+        pipe,
+        sites(110e3),
+        150.0,
+        7e6,
+        5e6,
+        7e6,
+        economics=ECONOMICS,
+        sizing=CompressorSizing(burns_gas=False),
     )
     (setting,) = design.solve(problem, [Pipe(0.8)], Progress(), freedom=60e3)[0].found.plan.running
 

@@ -87,7 +87,7 @@ def test_a_schedule_starts_from_the_yamal_lines_steady_state(run, route, tmp_pat
     assert "Line pack over time" in (tmp_path / "report.html").read_text() and not result.warnings
 
 
-def test_offtakes_follow_the_schedule_and_the_bore_changes(run, route, tmp_path):
+def test_offtakes_follow_the_schedule_and_the_diameter_changes(run, route, tmp_path):
     result = run(
         "gassimulation",
         ROUTE=route,
@@ -112,7 +112,7 @@ def test_offtakes_follow_the_schedule_and_the_bore_changes(run, route, tmp_path)
         ({"GAS_RATE": "1e6", "P_OUT": "5000"}, "Give two of"),
         ({}, "Give two of"),
         ({"GAS_RATE": "1e6", "COMPOSITION": "methane=90; unobtainium=10"}, "COMPOSITION.*unobtainium"),
-        ({"GAS_RATE": "400 kg/s", "COMPOSITION": "CO2=100", "P_IN": "5600"}, "boil at KP"),
+        ({"GAS_RATE": "400 kg/s", "COMPOSITION": "CO2=100", "P_IN": "5700"}, "boil at KP"),
         ({"GAS_RATE": "1e6", "GAS_GRAVITY": "0.1"}, "COMPOSITION"),
         ({"GAS_RATE": "1e6", "P_IN": "700 bar"}, "outside the range"),
         ({"GAS_RATE": "1e6", "CELL_LENGTH": "1 mm"}, "longer CELL_LENGTH"),
@@ -255,7 +255,7 @@ def test_a_line_that_needs_no_station_still_feeds_the_chain(run, route, tmp_path
 
 def test_an_impossible_design_gives_the_most_that_the_line_carries(run, route):
     values = {"ROUTE": route, "INNER_DIAMETERS": "300", "SITE_SPACING": "70"}
-    with pytest.raises(RefusedError, match="No bore works") as refusal:
+    with pytest.raises(RefusedError, match="No inner diameter works") as refusal:
         run("compressordesign", **values, GAS_RATE="2e7")
     most = re.search(r"this rate, is (\d+)", str(refusal.value))[1]
     assert run("compressordesign", **values, GAS_RATE=most)["STATION_COUNT"] == 2

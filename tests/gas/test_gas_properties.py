@@ -156,7 +156,7 @@ def test_condensation_begins_at_the_known_vapour_pressure(text, temperature, dew
 def test_doubtful_states_are_named_with_their_place():
     at, pressure, temperature = np.array([0.0, 5e4]), np.array([7e6, 5e6]), np.array([350.0, 270.0])
     (wet,) = state_warnings(mixture("C1=85; C3=10; nC5=5"), at, pressure, temperature)
-    assert wet.startswith("At 50 km") and "condense" in wet
+    assert wet.startswith("At KP 50 km") and "condense" in wet
     assert state_warnings(METHANE, at, pressure, temperature) == []
     assert (
         "DETAIL's normal range"

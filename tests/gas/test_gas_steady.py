@@ -26,10 +26,10 @@ def solve(pipe, **ends):
     return steady.solve(pipe, Ends(**ends), Progress()).state
 
 
-def exact_flow(p_in, p_out, length=100e3, bore=0.8):
+def exact_flow(p_in, p_out, length=100e3, inner_diameter=0.8):
     """Isothermal flow of an ideal gas, acceleration included."""
-    resistance = IDEAL_R * 288.15 * (0.01 * length / bore + 2 * np.log(p_in / p_out))
-    return math.pi / 4 * bore**2 * np.sqrt((p_in**2 - p_out**2) / resistance)
+    resistance = IDEAL_R * 288.15 * (0.01 * length / inner_diameter + 2 * np.log(p_in / p_out))
+    return math.pi / 4 * inner_diameter**2 * np.sqrt((p_in**2 - p_out**2) / resistance)
 
 
 def test_the_reference_line_of_methane():
@@ -64,7 +64,7 @@ def test_a_hilly_line_with_heat_meets_an_integration_straight_on_gerg():
     shares, gerg = pyaga8.Composition(), pyaga8.Gerg2008()
     shares.methane = 1.0
     gerg.set_composition(shares)
-    heights, flow, area = (0, 900, 100, 1400, 300), 180.0, math.pi * 0.16
+    elevations, flow, area = (0, 900, 100, 1400, 300), 180.0, math.pi * 0.16
     drag = fluids.Colebrook(flow / area * 0.8 / 1.2e-5, 2e-5 / 0.8) * (flow / area) ** 2 / 1.6
     conductance = 1.8 * 2 * math.pi / math.log(4 + math.sqrt(15))  # the axis lies four radii deep
 
@@ -77,11 +77,11 @@ def test_a_hilly_line_with_heat_meets_an_integration_straight_on_gerg():
         return dp, gerg.jt / 1e3 * dp - (conductance * (state[1] - 280) / flow + 9.80665 * rise) / cp
 
     expected = (8e6, 320.0)
-    for rise in np.diff(heights) / 25e3:
+    for rise in np.diff(elevations) / 25e3:
         expected = solve_ivp(slopes, (0, 25e3), expected, args=(rise,), rtol=1e-8).y[:, -1]
     gas, soil = Fluid(composition=METHANE.composition, viscosity=1.2e-5), Soil(280.0, None, 1.2, 1.8)
     state = solve(
-        line(gas=gas, heights=heights, temperature=320.0, soil=soil, friction=FrictionLaw(2e-5)),
+        line(gas=gas, elevations=elevations, temperature=320.0, soil=soil, friction=FrictionLaw(2e-5)),
         p_in=8e6,
         inflow=flow,
     )
@@ -89,7 +89,7 @@ def test_a_hilly_line_with_heat_meets_an_integration_straight_on_gerg():
     assert state.temperature[-1] == pytest.approx(expected[1], abs=0.05)
 
 
-def test_an_offtake_and_a_change_of_bore_act_like_two_lines():
+def test_an_offtake_and_a_change_of_diameter_act_like_two_lines():
     state = solve(line(joints=(Joint(60e3, 70.0, 0.6),), **FIXED), p_in=7e6, inflow=150.0)
     between = state.pressure[state.at.searchsorted(60e3)]
     assert exact_flow(7e6, between, 60e3) == pytest.approx(150.0, rel=1e-5)
@@ -98,15 +98,17 @@ def test_an_offtake_and_a_change_of_bore_act_like_two_lines():
 
 def test_gas_at_rest_follows_the_barometric_formula_at_the_grounds_temperature():
     state = solve(
-        line(gas=IDEAL, heights=(0, 1500, -200), temperature=320.0, soil=Soil(280.0)), p_in=7e6, inflow=0.0
+        line(gas=IDEAL, elevations=(0, 1500, -200), temperature=320.0, soil=Soil(280.0)), p_in=7e6, inflow=0.0
     )
     assert state.temperature == pytest.approx(280.0, abs=1e-3)
-    assert state.pressure == pytest.approx(7e6 * np.exp(-9.80665 * state.heights / (IDEAL_R * 280)), rel=1e-6)
+    assert state.pressure == pytest.approx(
+        7e6 * np.exp(-9.80665 * state.elevations / (IDEAL_R * 280)), rel=1e-6
+    )
 
 
 def test_reversed_flow_is_the_mirror_image():
-    forwards = solve(line(heights=(0, 700, 200), temperature=310.0), p_in=7e6, p_out=5e6)
-    backwards = solve(line(heights=(200, 700, 0), temperature=310.0), p_in=5e6, p_out=7e6)
+    forwards = solve(line(elevations=(0, 700, 200), temperature=310.0), p_in=7e6, p_out=5e6)
+    backwards = solve(line(elevations=(200, 700, 0), temperature=310.0), p_in=5e6, p_out=7e6)
     assert -backwards.flow[::-1] == pytest.approx(forwards.flow, rel=1e-7)
     assert backwards.temperature[::-1] == pytest.approx(forwards.temperature, abs=1e-4)
 
@@ -117,7 +119,7 @@ def test_an_offtake_can_draw_from_both_ends():
 
 
 def test_any_two_end_values_give_the_same_state():
-    pipe = line(heights=(0, 500, 100), joints=(Joint(30e3, -20.0), Joint(70e3, 35.0)))
+    pipe = line(elevations=(0, 500, 100), joints=(Joint(30e3, -20.0), Joint(70e3, 35.0)))
     first = solve(pipe, p_in=7e6, inflow=150.0)
     assert solve(pipe, p_in=7e6, p_out=first.pressure[-1]).flow[0] == pytest.approx(150.0, rel=1e-6)
     assert solve(pipe, inflow=150.0, p_out=first.pressure[-1]).pressure[0] == pytest.approx(7e6, rel=1e-6)
@@ -157,10 +159,10 @@ def test_too_much_flow_is_refused_with_the_most_that_the_line_carries():
 @pytest.mark.parametrize("seed", range(12))
 def test_any_line_is_solved_soundly_or_refused_with_a_rate_that_works(seed):
     random = np.random.RandomState(seed)
-    bore, p_in = random.uniform(0.1, 1.4), random.uniform(1e6, 12e6)
-    length, heights = 10 ** random.uniform(3.3, 5.5), random.uniform(0, 200, 9)
-    pipe = line(length, bore, heights=heights, temperature=random.uniform(275, 340))
-    flow = random.choice([1e-4, 0.05, 0.7, 2.0]) * p_in * bore**2.5 / math.sqrt(2200 * length)
+    inner_diameter, p_in = random.uniform(0.1, 1.4), random.uniform(1e6, 12e6)
+    length, elevations = 10 ** random.uniform(3.3, 5.5), random.uniform(0, 200, 9)
+    pipe = line(length, inner_diameter, elevations=elevations, temperature=random.uniform(275, 340))
+    flow = random.choice([1e-4, 0.05, 0.7, 2.0]) * p_in * inner_diameter**2.5 / math.sqrt(2200 * length)
     try:
         state = solve(pipe, p_in=p_in, inflow=flow)
     except InfeasibleError as error:

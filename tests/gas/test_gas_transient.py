@@ -31,8 +31,8 @@ def test_the_yamal_transient(data):
 
 
 def test_mass_balances_against_the_line_pack_with_offtakes_fuel_and_stored_heat():
-    joints = (Joint(20e3, 10.0), Joint(50e3, bore=0.7, booster=Booster(7.5e6, fuel_per_work=6e-8)))
-    pipe = line(heights=(0, 600, 100), temperature=310.0, soil=Soil(heat_capacity=2e6), joints=joints)
+    joints = (Joint(20e3, 10.0), Joint(50e3, inner_diameter=0.7, booster=Booster(7.5e6, fuel_per_work=6e-8)))
+    pipe = line(elevations=(0, 600, 100), temperature=310.0, soil=Soil(heat_capacity=2e6), joints=joints)
     curves = {"delivery": curve((1, 100), (2, 140), (5, 90))}
     schedule = Schedule(Ends(7e6, delivery=100.0), 6 * HOUR, curves, {0: curve((3, 10), (4, -15))})
     history = simulate(pipe, schedule)
@@ -89,7 +89,7 @@ def test_a_shut_in_line_settles_to_the_static_state_that_holds_its_gas():
         pipe, Schedule(Ends(7e6, delivery=60.0), 24 * HOUR, {"inflow": closing, "delivery": closing})
     )
     first, last = history.snapshots[0], history.snapshots[-1]
-    column = np.exp(-9.80665 * last.heights / (IDEAL_R * 280))
+    column = np.exp(-9.80665 * last.elevations / (IDEAL_R * 280))
     volume = math.pi / 16 * np.diff(last.at) @ (column[1:] + column[:-1]) / 2
     assert last.pressure == pytest.approx(first.line_pack * IDEAL_R * 280 / volume * column, rel=1e-5)
     assert last.temperature == pytest.approx(280, abs=0.01)
@@ -97,7 +97,7 @@ def test_a_shut_in_line_settles_to_the_static_state_that_holds_its_gas():
 
 
 def test_flow_starts_from_rest_reverses_and_ends_in_the_steady_state():
-    pipe = line(40e3, 0.5, heights=(0, 300, 0), temperature=300.0)
+    pipe = line(40e3, 0.5, elevations=(0, 300, 0), temperature=300.0)
     history = simulate(pipe, demand(7e6, 30, (0, 0), (1, 50), (3, 50), (5, -40)), 1000.0)
     expected, last = steady.solve(pipe, Ends(7e6, delivery=-40.0), Progress()).state, history.snapshots[-1]
     assert last.flow == pytest.approx(-40.0, rel=1e-4)

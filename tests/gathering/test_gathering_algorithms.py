@@ -127,9 +127,9 @@ def test_rates_are_converted_from_their_units(run, tmp_path):
 def test_over_terrain_each_line_has_the_price_of_evaluateroute(run, example, tmp_path):
     ground = with_files(GROUND, lambda name: str(example / name))
     result = run("gatheringnetwork", **ground, WELLS=example / "wells.geojson", PLANT=PLANT, EFFORT=0.1)
-    dearest = max(result.rows(), key=lambda row: row["c_ground"])
-    geopandas.GeoSeries([LineString(dearest["xyz"])], crs=32613).to_file(tmp_path / "line.gpkg")
+    costliest = max(result.rows(), key=lambda row: row["c_ground"])
+    geopandas.GeoSeries([LineString(costliest["xyz"])], crs=32613).to_file(tmp_path / "line.gpkg")
     priced = run("evaluateroute", **ground, ROUTE=tmp_path / "line.gpkg")
-    assert priced["COST"] == pytest.approx(dearest["cost"], rel=1e-6)
-    assert priced["LENGTH"] == pytest.approx(dearest["length_m"], rel=1e-6)
+    assert priced["COST"] == pytest.approx(costliest["cost"], rel=1e-6)
+    assert priced["LENGTH"] == pytest.approx(costliest["length_m"], rel=1e-6)
     assert result["COST"] == pytest.approx(sum(row["cost"] for row in result.rows()))

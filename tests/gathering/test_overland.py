@@ -67,7 +67,7 @@ def test_patchy_ground_costs_no_more_than_the_exact_tree_on_a_coarse_stencil(tmp
     assert 0.85 < found.design.cost / best_tree_on_grid(costs, 100, cells) < 1.002
 
 
-def test_a_dear_river_is_crossed_once(level):
+def test_a_costly_river_is_crossed_once(level):
     river = LineString([(2000, -10), (2000, 4010)])
     wells = wells_at([(x, y) for x in (1810, 2190) for y in (500, 1500, 2500, 3500)])
     site = Site(level, Costs(0.0, rivers=Theme(layer("rivers", river), cost=5000.0)))

@@ -11,13 +11,13 @@ from pipeplan.core.model.pipe import Pipe
     "schedule", ["10", "20", "30", "40", "60", "80", "100", "120", "140", "160", "STD", "XS", "XXS"]
 )
 def test_catalogue_agrees_with_fluids(schedule):
-    sizes, bores, _, _ = schedule_lookup[schedule]
-    for size, bore in zip(sizes, bores):
+    sizes, inner_diameters, _, _ = schedule_lookup[schedule]
+    for size, inner_diameter in zip(sizes, inner_diameters):
         if size >= 0.5:
             # The metric edition, which fluids lists, rounds the large outside diameters to 1 mm.
             slack = 0.5 if size >= 18 else 0.12
             assert Pipe.named(f"NPS {size:g} sch {schedule}").inner_diameter * 1000 == pytest.approx(
-                bore, abs=slack
+                inner_diameter, abs=slack
             )
 
 

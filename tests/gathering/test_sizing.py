@@ -15,8 +15,8 @@ from pipeplan.core.model.costs import CostModel
 from support.wells import CATALOGUE, assert_delivers, joined, oil, scattered, trunks, wells_at
 
 
-def liquid_drop(rate, bore, length):
-    return one_phase_dP(rate * 850, 850, 2e-3, bore, 4.5e-5, length)
+def liquid_drop(rate, inner_diameter, length):
+    return one_phase_dP(rate * 850, 850, 2e-3, inner_diameter, 4.5e-5, length)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -97,7 +97,7 @@ def test_a_well_that_needs_a_wide_lateral_draws_the_trunk():
 
 def test_with_pressure_to_spare_the_speed_sets_the_sizes():
     def sized(speed):
-        hydraulics = replace(duty.hydraulics, max_speed=speed)
+        hydraulics = replace(duty.hydraulics, max_velocity=speed)
         return joined(wells_at(scattered(4, 8)), (0, 0), duty=replace(duty, hydraulics=hydraulics)).design
 
     duty, areas = oil(8, 2e7), np.pi / 4 * np.array([pipe.inner_diameter for pipe, _ in CATALOGUE]) ** 2

@@ -32,13 +32,13 @@ def brute_force(xy, weights, trunk_rate, plant):
     """Eq. 13 for every line through a well, or the plant, along or square to any pair of points."""
     points = (xy if plant is None else np.vstack([xy, plant])) @ (1, 1j)
     pairs = np.array([b - a for a, b in itertools.combinations(points, 2)])
-    least = np.inf
+    minimum = np.inf
     for along in np.concatenate([pairs, 1j * pairs]):
         turned = points * abs(along) / along
         offsets = turned.imag if plant is None else turned.imag[-1:]
         laterals = np.abs(turned.imag[: len(xy)] - offsets[:, None]) @ weights
-        least = min(least, laterals.min() + trunk_rate * np.ptp(turned.real))
-    return least
+        minimum = min(minimum, laterals.min() + trunk_rate * np.ptp(turned.real))
+    return minimum
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -51,7 +51,7 @@ def test_perpendicular_equals_brute_force(seed):
     assert found == pytest.approx(brute_force(xy, weights, rate, plant), rel=2e-6)
 
 
-def test_least_squares_is_the_regression_of_y_on_x():
+def test_minimum_squares_is_the_regression_of_y_on_x():
     xy = scattered(5, 15)
     slope, intercept = np.polyfit(*xy.T, 1)
     laterals = np.abs(xy[:, 1] - slope * xy[:, 0] - intercept).sum()

@@ -1,4 +1,4 @@
-"""DEMs as people have them. The ground is a plane, whose heights and lengths have a closed form."""
+"""DEMs as people have them. The ground is a plane, whose elevations and lengths have a closed form."""
 
 import zipfile
 
@@ -12,8 +12,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRan
 
 from pipeplan.core.errors import InputError
 from pipeplan.core.progress import Progress
+from pipeplan.core.terrain.elevations import DemFile
 from pipeplan.core.terrain.ground import Ground
-from pipeplan.core.terrain.heights import DemFile
 from pipeplan.core.terrain.raster import Dem, Raster
 from pipeplan.core.terrain.window import Window
 from support.fields import CRS, fractal, write_raster
@@ -22,7 +22,7 @@ from support.running import RefusedError
 US_FOOT = 1200 / 3937
 IN_FEET = CRS.replace("+units=m", "+units=us-ft")
 LINE = np.array([[1000.0, 1200.0], [1600.0, 2000.0]])  # 1000 m in plan
-HEIGHTS = (-10.0, 90.0)  # of the plane at its ends
+ELEVATIONS = (-10.0, 90.0)  # of the plane at its ends
 
 
 def moved(xy, source, target):
@@ -47,14 +47,14 @@ def profile(raster, progress=None, line=LINE, **options):
     return Ground(dem, dem.whole, progress).profile(moved(line, CRS, dem.crs))
 
 
-def heights(raster, progress=None, window=None, **options):
+def elevations(raster, progress=None, window=None, **options):
     dem = DemFile(Dem(raster, **options), progress or Progress())
     window = window or dem.whole
-    return window.to_array(dem.read_heights(window, window, progress or Progress()), 1)
+    return window.to_array(dem.read_elevations(window, window, progress or Progress()), 1)
 
 
 def assert_is_the_plane(line, within=0.01):
-    assert line.z[[0, -1]] == pytest.approx(HEIGHTS, abs=within)
+    assert line.z[[0, -1]] == pytest.approx(ELEVATIONS, abs=within)
     assert line.chainage[-1] == pytest.approx(np.hypot(1000, 100), abs=5 * within)
 
 
@@ -98,7 +98,7 @@ def test_a_zipped_srtm_tile(run, tmp_path):
     assert_is_the_plane(line, within=0.5)
     start, end = (f"{x},{y}" for x, y in moved(LINE, CRS, "EPSG:4326"))
     route = run("routeastar", DEM=tmp_path / "N45E009.hgt.zip", START=start, END=end).rows()[0]
-    assert route["xyz"][-1][2] == pytest.approx(HEIGHTS[1], abs=0.5)
+    assert route["xyz"][-1][2] == pytest.approx(ELEVATIONS[1], abs=0.5)
 
 
 def test_scale_and_offset(tmp_path):
@@ -120,7 +120,7 @@ def test_scale_and_offset(tmp_path):
         ("", 1, None, "metres, since the file names no unit"),
     ],
 )
-def test_the_unit_of_the_heights_is_honoured_and_logged(tmp_path, unit, size, chosen, logged):
+def test_the_unit_of_the_elevations_is_honoured_and_logged(tmp_path, unit, size, chosen, logged):
     raster, log = write_raster(tmp_path / "d.tif", plane(CRS, NORTH_UP) / size, transform=NORTH_UP), []
     with rasterio.open(raster.path, "r+") as file:
         file.units = (unit,)
@@ -130,9 +130,9 @@ def test_the_unit_of_the_heights_is_honoured_and_logged(tmp_path, unit, size, ch
 
 def test_feet_in_a_vertical_crs_are_honoured_and_feet_across_raise_a_doubt(tmp_path):
     raster = write_raster(tmp_path / "d.tif", np.full((3, 3), 100.0), crs="EPSG:2264")
-    assert heights(Raster(raster.path, crs="EPSG:2264+6360")) == pytest.approx(100 * US_FOOT)
+    assert elevations(Raster(raster.path, crs="EPSG:2264+6360")) == pytest.approx(100 * US_FOOT)
     progress = Progress()
-    assert heights(raster, progress) == pytest.approx(100)
+    assert elevations(raster, progress) == pytest.approx(100)
     assert "Z_UNIT" in progress.warnings[0]
 
 
@@ -152,7 +152,7 @@ def test_feet_in_a_vertical_crs_are_honoured_and_feet_across_raise_a_doubt(tmp_p
         (65535, None, "uint16"),
     ],
 )
-def test_no_kind_of_nodata_becomes_a_height(tmp_path, value, tag, dtype):
+def test_no_kind_of_nodata_becomes_a_elevation(tmp_path, value, tag, dtype):
     void, progress = np.eye(4, dtype=bool), Progress()
     raster = write_raster(
         tmp_path / "d.tif", np.where(void, value, 7), nodata=None if tag == "mask" else tag, dtype=dtype
@@ -160,7 +160,7 @@ def test_no_kind_of_nodata_becomes_a_height(tmp_path, value, tag, dtype):
     if tag == "mask":
         with rasterio.open(raster.path, "r+") as file:
             file.write_mask(~void)
-    np.testing.assert_array_equal(heights(raster, progress), np.where(void, np.nan, 7))
+    np.testing.assert_array_equal(elevations(raster, progress), np.where(void, np.nan, 7))
     assert bool(progress.warnings) == (tag is None and np.isfinite(value))
 
 
@@ -174,23 +174,25 @@ def test_small_voids_are_filled_on_request_and_others_stay(tmp_path):
     assert_is_the_plane(profile(raster, progress, fill_voids=80))
     assert "interpolated" in progress.warnings[0]
     holed[38:42, 38:41] = whole[38:42, 38:41]
-    np.testing.assert_allclose(heights(raster, fill_voids=80), holed, atol=1e-4)
+    np.testing.assert_allclose(elevations(raster, fill_voids=80), holed, atol=1e-4)
 
 
 def test_a_void_is_filled_alike_from_any_window(tmp_path):
     values = fractal(np.random.default_rng(1), (300, 30))
     values[253:259, 8:14] = np.nan  # across two strips of the reader
     raster = write_raster(tmp_path / "d.tif", values)
-    filled = heights(raster, fill_voids=60)
+    filled = elevations(raster, fill_voids=60)
     assert np.isfinite(filled).all()
     part = Window(255, np.full(9, 11), np.full(9, 20))
-    np.testing.assert_allclose(heights(raster, window=part, fill_voids=60), filled[255:264, 11:20], atol=1e-4)
+    np.testing.assert_allclose(
+        elevations(raster, window=part, fill_voids=60), filled[255:264, 11:20], atol=1e-4
+    )
 
 
 def test_a_coarser_cell_is_the_mean_of_the_fine_ones_and_keeps_voids(tmp_path):
     values = fractal(np.random.default_rng(2), (60, 90))
     values[7, 7] = np.nan
-    coarse = heights(write_raster(tmp_path / "d.tif", values), cell_size=30)
+    coarse = elevations(write_raster(tmp_path / "d.tif", values), cell_size=30)
     np.testing.assert_allclose(coarse, values.reshape(20, 3, 30, 3).mean(axis=(1, 3)), atol=1e-4)
     raster = write_raster(tmp_path / "p.tif", plane(CRS, NORTH_UP), transform=NORTH_UP)
     assert_is_the_plane(profile(raster, cell_size=47), within=0.15)
@@ -208,7 +210,7 @@ def test_a_coarser_cell_is_the_mean_of_the_fine_ones_and_keeps_voids(tmp_path):
 )
 def test_what_cannot_be_ground_is_refused(tmp_path, options, value, message):
     with pytest.raises(InputError, match=message):
-        heights(write_raster(tmp_path / "d.tif", np.full((4, 4), value), **options))
+        elevations(write_raster(tmp_path / "d.tif", np.full((4, 4), value), **options))
 
 
 def test_a_file_cut_short_is_refused(tmp_path):
@@ -216,7 +218,7 @@ def test_a_file_cut_short_is_refused(tmp_path):
     raster = write_raster(path, np.ones((200, 200)))
     path.write_bytes(path.read_bytes()[:50_000])
     with pytest.raises(InputError, match="damaged"):
-        heights(raster)
+        elevations(raster)
 
 
 def test_what_is_set_on_the_layer_in_qgis_wins(run, tmp_path):
@@ -246,7 +248,7 @@ def test_what_is_set_on_the_layer_in_qgis_wins(run, tmp_path):
         ("muncie_channel_usft.tif", {"z_unit": 0.3048}, (270, 290), (280, 300)),
     ],
 )
-def test_real_dems_have_the_heights_of_their_land(data, name, options, lowest, highest):
-    values = heights(Raster(str(data / "dems" / name)), **options)
+def test_real_dems_have_the_elevations_of_their_land(data, name, options, lowest, highest):
+    values = elevations(Raster(str(data / "dems" / name)), **options)
     assert lowest[0] <= np.nanmin(values) <= lowest[1]
     assert highest[0] <= np.nanmax(values) <= highest[1]

@@ -34,9 +34,9 @@ THESIS = {
 OIL = {"LIQUID_RATE": "0.2 m3/s", "LIQUID_DENSITY": "850", "LIQUID_VISCOSITY": "5", "P_MAX": "6000"}
 
 
-def friction(flow, bore):
+def friction(flow, inner_diameter):
     """Of OIL, in kPa/km."""
-    return reference.gradient(flow, bore, reference.OIL, 0.045e-3)
+    return reference.gradient(flow, inner_diameter, reference.OIL, 0.045e-3)
 
 
 def write_table(path, **columns):
@@ -50,9 +50,9 @@ def write_lines(path, *lines, crs=CRS, **columns):
     return str(path)
 
 
-def northwards(*km_and_height):
+def northwards(*km_and_elevation):
     """Vertices on the central meridian of CRS, where map metres are ground metres."""
-    return [(0.0, km * 1e3, height) for km, height in km_and_height]
+    return [(0.0, km * 1e3, height) for km, height in km_and_elevation]
 
 
 def thesis_line(path):

@@ -21,12 +21,12 @@ from pipeplan.core.stations.sites import StationSite
 
 G = 9.80665
 OIL = Fluid.liquid(850.0, 5e-3)
-MONEY = CostModel(0.05 / 3.6e6, 0.15, 60_000, 20_000, 25.0)
+ECONOMICS = CostModel(0.05 / 3.6e6, 0.15, 60_000, 20_000, 25.0)
 
 
-def profile(heights, step):
-    x = np.arange(len(heights)) * float(step)
-    return Profile(np.column_stack([x, 0 * x]), np.array(heights, dtype=float), np.diff(x), "EPSG:32631")
+def profile(elevations, step):
+    x = np.arange(len(elevations)) * float(step)
+    return Profile(np.column_stack([x, 0 * x]), np.array(elevations, dtype=float), np.diff(x), "EPSG:32631")
 
 
 def hilly(rng, start, end, steps):
@@ -57,7 +57,7 @@ def random_line(seed, sites=7, **rules):
         (branch,), tuple(random_sites(rng, branch, 0, sites)), OIL, Duty(OIL, None, 6e5, 3e5, 1.5e5, 6.5e6)
     )
     return PumpProblem(
-        system, (Pipe(0.35), Pipe(0.42)), tuple(rng.uniform(2e5, 9e5, 3)), MONEY, StationRules(**rules)
+        system, (Pipe(0.35), Pipe(0.42)), tuple(rng.uniform(2e5, 9e5, 3)), ECONOMICS, StationRules(**rules)
     )
 
 
@@ -75,14 +75,16 @@ def random_tree(seed, shape, **rules):
     sites = tuple(site for line, branch in enumerate(branches) for site in random_sites(rng, branch, line, 2))
     system = LiquidSystem(branches, sites, OIL, Duty(OIL, None, 6e5, 3e5, 1.5e5, 6.5e6))
     return PumpProblem(
-        system, (Pipe(0.28), Pipe(0.38)), tuple(rng.uniform(1e5, 6e5, 2)), MONEY, StationRules(**rules)
+        system, (Pipe(0.28), Pipe(0.38)), tuple(rng.uniform(1e5, 6e5, 2)), ECONOMICS, StationRules(**rules)
     )
 
 
-def gradient(flow, bore, fluid, roughness):
-    speed = flow / (math.pi / 4 * bore**2)
-    factor = friction_factor(fluid.density * speed * bore / fluid.viscosity, roughness / bore)
-    return factor * fluid.density * speed**2 / (2 * bore)
+def gradient(flow, inner_diameter, fluid, roughness):
+    speed = flow / (math.pi / 4 * inner_diameter**2)
+    factor = friction_factor(
+        fluid.density * speed * inner_diameter / fluid.viscosity, roughness / inner_diameter
+    )
+    return factor * fluid.density * speed**2 / (2 * inner_diameter)
 
 
 def ends_of(system):
@@ -103,7 +105,7 @@ class Program:
     def hold(self, terms, low=-np.inf, high=np.inf):
         self.rows.append((terms, low, high))
 
-    def least(self):
+    def minimum(self):
         matrix = np.zeros((len(self.rows), len(self.variables)))
         for row, (terms, _, _) in zip(matrix, self.rows):
             row[list(terms)] = list(terms.values())
@@ -114,7 +116,7 @@ class Program:
 
 
 def integer_program(problem, stations=None):
-    """The least yearly cost, or the least power, or None. Pressures are in MPa."""
+    """The minimum yearly cost, or the minimum power, or None. Pressures are in MPa."""
     system, limits, program, built = problem.system, problem.system.limits, Program(), []
     nodes = {
         node: program.add(limits.p_min / 1e6, limits.p_max / 1e6, whole=False)
@@ -130,38 +132,46 @@ def integer_program(problem, stations=None):
     most = problem.rules.most_stations
     if stations is not None or most is not None:
         program.hold(dict.fromkeys(built, 1), stations or 0, most if stations is None else stations)
-    return program.least()
+    return program.minimum()
 
 
 def _branch(program, problem, line, nodes):
     system, limits, rules = problem.system, problem.system.limits, problem.rules
-    money = CostModel() if problem.least_energy else problem.money
+    economics = CostModel() if problem.minimum_energy else problem.economics
     branch, sites = system.branches[line], [site for site in system.sites if site.line == line]
     chainage, flow, start, before, built = branch.line.chainage, branch.flow, 0.0, None, {}
     pressure = {nodes[branch.start]: 1.0}
     for site in [*sites, None]:
         end = site.at if site else branch.length
-        bores = {program.add(cost=money.line_cost * bore * (end - start)): bore for bore in problem.bores}
-        program.hold(dict.fromkeys(bores, 1), 1, 1)
-        for old, new in zip(before or (), bores):
-            program.hold({new: 1, old: -1, built[start]: -float(rules.bore_changes)}, high=0)
+        inner_diameters = {
+            program.add(cost=economics.line_cost * inner_diameter * (end - start)): inner_diameter
+            for inner_diameter in problem.inner_diameters
+        }
+        program.hold(dict.fromkeys(inner_diameters, 1), 1, 1)
+        for old, new in zip(before or (), inner_diameters):
+            program.hold({new: 1, old: -1, built[start]: -float(rules.diameter_changes)}, high=0)
         for at in [start, *chainage[(chainage > start) & (chainage < end)], end]:
             rise = np.diff(np.interp([start, at], chainage, branch.line.z))[0] * system.fluid.density * G
             here = pressure | {
-                chosen: -(gradient(flow, bore, system.fluid, system.roughness) * (at - start) + rise) / 1e6
-                for chosen, bore in bores.items()
+                chosen: -(
+                    gradient(flow, inner_diameter, system.fluid, system.roughness) * (at - start) + rise
+                )
+                / 1e6
+                for chosen, inner_diameter in inner_diameters.items()
             }
             program.hold(here, limits.p_min / 1e6, limits.p_max / 1e6)
         if site is None:
             program.hold(here | {nodes[branch.end]: -1}, 0, 0)
             break
         flow += site.flow_add
-        price = 1.0 if problem.least_energy else money.watt_year * site.cost_index + money.power_cost
+        price = (
+            1.0 if problem.minimum_energy else economics.watt_year * site.cost_index + economics.power_cost
+        )
         pumps = {
             program.add(cost=price * power): power * system.efficiency / flow / 1e6 for power in problem.pumps
         }
-        station = built[end] = program.add(high=int(site.buildable), cost=money.station_cost)
-        valve = program.add(high=int(site.buildable), cost=money.reducer_cost)
+        station = built[end] = program.add(high=int(site.buildable), cost=economics.station_cost)
+        valve = program.add(high=int(site.buildable), cost=economics.reducer_cost)
         for pump in pumps:
             program.hold({pump: 1, station: -1}, high=0)
         program.hold(dict.fromkeys(pumps, 1) | {station: -1}, 0)
@@ -170,7 +180,7 @@ def _branch(program, problem, line, nodes):
         leaving = program.add(0, limits.p_max / 1e6, whole=False)
         program.hold(here | pumps | {leaving: -1}, 0)
         program.hold(here | pumps | {leaving: -1, station: -10, valve: -10}, high=0)
-        pressure, start, before = {leaving: 1.0}, end, bores
+        pressure, start, before = {leaving: 1.0}, end, inner_diameters
     for first, second in itertools.combinations(built, 2):
         if second - first < rules.min_spacing:
             program.hold({built[first]: 1, built[second]: 1}, high=1)
@@ -185,16 +195,21 @@ def march(plan):
     system, limits, at_node = plan.system, plan.system.limits, {}
     inlets, outlets = ends_of(system)
     for line, branch in enumerate(system.branches):
-        stations = {s.at: s for s in plan.stations if s.course.index == line}
+        stations = {s.at: s for s in plan.stations if s.discretised.index == line}
         sites = {site.at: site for site in system.sites if site.line == line}
-        chainage, flow, bore = branch.line.chainage, branch.flow, plan.choices[line].bores[0]
+        chainage, flow, inner_diameter = (
+            branch.line.chainage,
+            branch.flow,
+            plan.choices[line].inner_diameters[0],
+        )
         pressure, previous = plan.starts[line][0], 0.0
         assert at_node.setdefault(branch.start, pressure) == pytest.approx(pressure, abs=1)
         for at in sorted({*chainage, *stations, *sites, *(reach for reach, _ in system.batches)}):
             fluid = next((fluid for reach, fluid in system.batches if previous < reach), system.fluid)
             rise = np.diff(np.interp([previous, at], chainage, branch.line.z))[0]
             pressure -= (
-                gradient(flow, bore, fluid, system.roughness) * (at - previous) + fluid.density * G * rise
+                gradient(flow, inner_diameter, fluid, system.roughness) * (at - previous)
+                + fluid.density * G * rise
             )
             previous = at
             assert limits.p_min - 1 <= pressure <= limits.p_max + 1
@@ -208,7 +223,10 @@ def march(plan):
                 pressure += sum(station.running) * system.efficiency / flow
                 assert not station.running or pressure <= min(site.p_max or np.inf, limits.p_max) + 1
                 assert station.discharge >= station.leaving - 1
-                pressure, bore = pressure - (station.discharge - station.leaving), station.bore
+                pressure, inner_diameter = (
+                    pressure - (station.discharge - station.leaving),
+                    station.inner_diameter,
+                )
                 assert pressure >= limits.p_min - 1
         assert at_node.setdefault(branch.end, pressure) == pytest.approx(pressure, abs=1)
     assert all(at_node[node] >= limits.p_out - 1 for node in outlets)

@@ -75,13 +75,15 @@ def test_no_station_stands_in_an_area_to_avoid_even_when_sites_move(design, tmp_
     assert 104 <= column(design(FLAT, **values, SITE_FREEDOM="6"), "km")[-1] <= 107
 
 
-def test_least_energy_takes_the_widest_bore_and_least_cost_does_not(design):
-    cheapest, thriftiest = (design(FLAT, INNER_DIAMETERS="400; 900", OBJECTIVE=aim) for aim in (0, 1))
+def test_minimum_energy_takes_the_widest_diameter_and_minimum_cost_does_not(design):
+    cheapest, thriftiest = (
+        design(FLAT, INNER_DIAMETERS="400; 900", OBJECTIVE=objective) for objective in (0, 1)
+    )
     assert (cheapest["BEST_DIAMETER"], thriftiest["BEST_DIAMETER"]) == (400, 900)
     assert (thriftiest["POWER"], thriftiest["STATION_COUNT"]) == (300, 1)
 
 
-def test_the_bore_narrows_after_an_offtake_only_on_request(design, tmp_path):
+def test_the_diameter_narrows_after_an_offtake_only_on_request(design, tmp_path):
     sites = write_table(tmp_path / "sites.csv", km=[0, 80], flow_add=["", "-0.18 m3/s"])
     values = {"SITES": sites, "SITE_SPACING": None, "INNER_DIAMETERS": "200; 400", "PUMPS": "100; 600; 600"}
     assert set(column(design(FLAT, **values), "bore_mm", "PROFILE")) == {400}
@@ -91,7 +93,7 @@ def test_the_bore_narrows_after_an_offtake_only_on_request(design, tmp_path):
 def test_a_valley_that_only_friction_protects_gets_a_warning(design):
     assert "Shut in" not in design(FLAT).warnings
     assert (
-        "would stand at 8,437 kPa at km 200.0"
+        "would stand at 8,437 kPa at KP 200.0 km"
         in design(northwards((0, 1000), (200, 0)), P_IN="3000").warnings
     )
 
@@ -127,15 +129,25 @@ def test_a_line_of_a_network_may_pass_over_the_end_of_another(design):
 @pytest.mark.parametrize(
     ("line", "values", "words", "cure"),
     [
-        (MOUNTAIN, {"SITE_SPACING": "40"}, r"between km 0\.0 and km 40\.0.*P_MIN\) at km 33\.3", None),
+        (
+            MOUNTAIN,
+            {"SITE_SPACING": "40"},
+            r"between KP 0\.0 km and KP 40\.0 km.*P_MIN\) at KP 33\.3 km",
+            None,
+        ),
         (
             FLAT,
             {"SITE_SPACING": "120", "PUMPS": "1500"},
-            r"km 0\.0 and km 120\.0.*P_MAX",
+            r"KP 0\.0 km and KP 120\.0 km.*P_MAX",
             ("P_MAX", r"P_MAX at (\d+)"),
         ),
-        (FLAT, {"SITE_SPACING": "150"}, "P_MIN", ("INNER_DIAMETERS", r"work with a bore of (\d+)")),
-        (northwards((0, 900), (9, 0)), {"SITE_SPACING": "10"}, r"exceed.*P_MAX\) at km 9\.0", None),
+        (
+            FLAT,
+            {"SITE_SPACING": "150"},
+            "P_MIN",
+            ("INNER_DIAMETERS", r"work with an inner diameter of (\d+)"),
+        ),
+        (northwards((0, 900), (9, 0)), {"SITE_SPACING": "10"}, r"exceed.*P_MAX\) at KP 9\.0 km", None),
         (FLAT, {"PUMPS": "2000"}, "smallest pump adds 8,000 kPa", ("PUMPS", r"another pump of (\d+)")),
         (FLAT, {"MAX_STATIONS": 1}, "at most 1 pump station:", ("MAX_STATIONS", r"MAX_STATIONS to (\d+)")),
         (FLAT, {"MIN_SPACING": "150"}, "spacing", ("MIN_SPACING", r"MIN_SPACING to ([\d.]+)")),
@@ -168,7 +180,7 @@ def test_contradictory_input_is_refused(design, values, words):
 
 
 def test_an_offtake_cannot_take_everything(design, tmp_path):
-    with pytest.raises(RefusedError, match=r"offtake at km 80\.0 takes 20,000"):
+    with pytest.raises(RefusedError, match=r"offtake at KP 80\.0 km takes 20,000"):
         design(FLAT, SITES=write_table(tmp_path / "sites.csv", km=[0, 80], flow_add=[0, -20_000]))
 
 

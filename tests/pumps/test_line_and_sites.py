@@ -34,7 +34,7 @@ def test_shuffled_and_flipped_pieces_are_joined_the_way_most_are_drawn():
         ([(0, 1040, 1), (0, 2000, 1)], "gap of 40.02 m between 500000, 5001000 and 500000, 5001040"),
         ([(0, 1000, 1), (500, 500, 1), (0, 0, 1)], "loop at 500000, 5000000"),
         ([(0, 400, 1), (500, 400, 1)], "branches at 500000, 5000400"),
-        ([(0, 1000, 1), (0, 2000, -9999)], "no heights at 500000, 5002000"),
+        ([(0, 1000, 1), (0, 2000, -9999)], "no elevations at 500000, 5002000"),
     ],
 )
 def test_a_faulty_route_is_reported_with_its_place(second, message):
@@ -42,7 +42,7 @@ def test_a_faulty_route_is_reported_with_its_place(second, message):
         line([(0, 0, 1), (0, 1000, 1)], second)
 
 
-def test_a_route_without_heights_asks_for_a_dem():
+def test_a_route_without_elevations_asks_for_a_dem():
     with pytest.raises(InputError, match="needs a DEM"):
         line([(0, 0), (0, 1000)])
 

@@ -42,7 +42,7 @@ def operate(run, tmp_path):
 
 
 def brute_force(flow, units=(UNITS,) * 3):
-    """The least kW, weighted by cost index, over every choice of pumps and with throttling to suit."""
+    """The minimum kW, weighted by cost index, over every choice of pumps and with throttling to suit."""
     sums = [{sum(c) for n in range(4) for c in itertools.combinations(own, n)} for own in units]
     drop, feasible = friction(flow, 0.4) * 50, []
     for powers in itertools.product(*sums):
@@ -61,14 +61,16 @@ def brute_force(flow, units=(UNITS,) * 3):
 def built(problem):
     sites = problem.system.sites
     units = {index: problem.pumps for index, site in enumerate(sites) if site.buildable}
-    bores = [[(0.0, problem.bores[-1])] for _ in problem.system.branches]
-    return OperationProblem(BuiltLine(problem.system, units, bores, {site: site + 1 for site in units}))
+    inner_diameters = [[(0.0, problem.inner_diameters[-1])] for _ in problem.system.branches]
+    return OperationProblem(
+        BuiltLine(problem.system, units, inner_diameters, {site: site + 1 for site in units})
+    )
 
 
 def test_operation_matches_an_integer_program():
     prices, solved = CostModel(0.05 / 3.6e6), 0
     for problem in [*map(random_line, range(8)), *(random_tree(seed, "both") for seed in range(4))]:
-        expected = integer_program(replace(problem, pipes=problem.pipes[-1:], money=prices))
+        expected = integer_program(replace(problem, pipes=problem.pipes[-1:], economics=prices))
         try:
             plan, _ = Moment(built(problem), problem.system).best(Progress())
         except InfeasibleError:
@@ -103,7 +105,7 @@ def test_the_saving_over_a_plan_and_a_plan_that_fails(operate, tmp_path):
     assert plan("a.csv", ["700"] * 3)["SAVING"] == pytest.approx(876 * (700 * sum(INDEX) - brute_force(0.2)))
     starved = plan("b.csv", ["700", "", ""])
     assert "SAVING" not in starved.results
-    assert re.search(r"cannot be kept.*short of the least pressure", starved.warnings)
+    assert re.search(r"cannot be kept.*short of the minimum pressure", starved.warnings)
 
 
 def test_each_period_of_a_schedule_gets_its_own_plan(operate):
@@ -158,7 +160,7 @@ def test_limits_hold_at_any_moment_as_batches_cross_hills(seed):
     [
         ({"OUT_OF_SERVICE": "7"}, "no station '7'"),
         ({"OUT_OF_SERVICE": "1: 400"}, "station 1 has no pump of 400 kW"),
-        ({"INNER_DIAMETER": None}, "gives no bore"),
+        ({"INNER_DIAMETER": None}, "gives no inner diameter"),
         ({"schedule": {"hour": [5, 2], "liquid_rate": [1, 1]}}, "order of time"),
         ({"schedule": {"hour": [0, 2], "density": [850, 0.8]}}, "not a specific gravity"),
         ({"schedule": {"hour": [0, 2], "liquid_rate": [9000, 90_000]}}, "At 2 h of the schedule: No choice"),

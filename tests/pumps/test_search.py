@@ -6,12 +6,12 @@ from pumps.reference import TREES, integer_program, march, random_line, random_t
 
 from pipeplan.core.progress import Progress
 from pipeplan.core.stations.pumps import search
-from pipeplan.core.stations.pumps import thinning as crowding
+from pipeplan.core.stations.pumps import thinning as thinning
 from pipeplan.core.stations.pumps.design import attempt
 
 
 def designed(problem):
-    return attempt(problem, problem.courses(), problem.bores, Progress())
+    return attempt(problem, problem.discretised_lines(), problem.inner_diameters, Progress())
 
 
 def compare(problems, measure=lambda design: design.cost):
@@ -40,8 +40,8 @@ def test_hilly_lines_match_an_integer_program():
         {"max_spacing": 45_000},
         {"min_spacing": 20_000, "max_spacing": 50_000},
         {"most_stations": 2},
-        {"bore_changes": True},
-        {"min_spacing": 15_000, "max_spacing": 60_000, "most_stations": 3, "bore_changes": True},
+        {"diameter_changes": True},
+        {"min_spacing": 15_000, "max_spacing": 60_000, "most_stations": 3, "diameter_changes": True},
     ],
     ids=lambda rules: "+".join(rules),
 )
@@ -51,18 +51,18 @@ def test_rules_match_an_integer_program(rules):
 
 @pytest.mark.parametrize("shape", TREES)
 def test_trees_match_an_integer_program(shape):
-    rules = [{}, {"most_stations": 3}, {"bore_changes": True}, {"min_spacing": 20_000}]
+    rules = [{}, {"most_stations": 3}, {"diameter_changes": True}, {"min_spacing": 20_000}]
     designs = compare(random_tree(seed, shape, **rules[seed % 4]) for seed in range(12))
-    assert any(len(design.plan.metres_by_bore()) > 1 for design in designs)
+    assert any(len(design.plan.metres_by_diameter()) > 1 for design in designs)
 
 
-def test_least_energy_matches_an_integer_program():
-    compare((replace(random_line(seed), least_energy=True) for seed in range(8)), lambda d: d.plan.power)
+def test_minimum_energy_matches_an_integer_program():
+    compare((replace(random_line(seed), minimum_energy=True) for seed in range(8)), lambda d: d.plan.power)
 
 
 def test_the_best_for_each_number_of_stations_matches_an_integer_program():
     problem = random_line(101, 9)
-    found = search.by_count(problem.task(problem.courses(), problem.bores), 5, Progress())
+    found = search.by_count(problem.task(problem.discretised_lines(), problem.inner_diameters), 5, Progress())
     assert len(found) >= 3
     for count in range(6):
         value = found[count].value if count in found else None
@@ -92,14 +92,14 @@ def test_a_crowded_search_keeps_every_limit_and_states_a_true_gap(monkeypatch, s
         replace(each, pumps=tuple(np.random.default_rng(1).uniform(2e4, 4e5, 6))) for each in problems
     ]
     exact = [designed(problem) for problem in problems]
-    for name in ("EXACT_UP_TO", "THEN_UP_TO", "_LEAST"):
-        monkeypatch.setattr(crowding, name, 8)
-    dearer = 0
+    for name in ("EXACT_UP_TO", "THEN_UP_TO", "_MINIMUM"):
+        monkeypatch.setattr(thinning, name, 8)
+    costlier = 0
     for best, thinned in zip(exact, map(designed, problems)):
         assert (best is None) == (thinned is None)
         if best is not None:
             march(thinned.plan)
             assert best.gap == 0
             assert best.cost - 0.01 <= thinned.cost <= best.cost * (1 + thinned.gap) + 0.01
-            dearer += thinned.cost > best.cost + 1
-    assert dearer
+            costlier += thinned.cost > best.cost + 1
+    assert costlier

@@ -20,39 +20,46 @@ def route(tmp_path_factory):
 @pytest.fixture
 def design(run, route, tmp_path):
     sites = thesis_sites(tmp_path / "sites.csv")
-    return lambda bores, **more: run(
-        "pumpdesign", ROUTE=route, SITES=sites, INNER_DIAMETERS=bores, **THESIS | more
+    return lambda inner_diameters, **more: run(
+        "pumpdesign", ROUTE=route, SITES=sites, INNER_DIAMETERS=inner_diameters, **THESIS | more
     )
 
 
 def test_miller_gives_the_reference_gradient_and_that_of_smooth_pipe():
-    flow, density, viscosity, bore = 1920 / 3600, 0.815 * 999, 2.2e-3, 0.6096
-    speed = flow / (np.pi / 4 * bore**2)
-    smooth = friction_factor(density * speed * bore / viscosity) * density * speed**2 / (2 * bore)
-    assert miller_gradient(flow, density, viscosity, bore) == pytest.approx(30.438, abs=1e-3)
-    assert miller_gradient(flow, density, viscosity, bore) == pytest.approx(smooth, rel=2e-3)
+    flow, density, viscosity, inner_diameter = 1920 / 3600, 0.815 * 999, 2.2e-3, 0.6096
+    speed = flow / (np.pi / 4 * inner_diameter**2)
+    smooth = (
+        friction_factor(density * speed * inner_diameter / viscosity)
+        * density
+        * speed**2
+        / (2 * inner_diameter)
+    )
+    assert miller_gradient(flow, density, viscosity, inner_diameter) == pytest.approx(30.438, abs=1e-3)
+    assert miller_gradient(flow, density, viscosity, inner_diameter) == pytest.approx(smooth, rel=2e-3)
 
 
 @pytest.mark.parametrize(
-    ("bore", "rate", "cost", "stations"),
+    ("inner_diameter", "rate", "cost", "stations"),
     [("24 in", 1920, 29_490_970, 9), ("36 in", 1920, 27_725_849, 2), ("24 in", 1590, 24_465_622, 7)],
 )
-def test_the_reference_designs(design, bore, rate, cost, stations):
-    result = design(bore, LIQUID_RATE=f"{rate} m3/h")
+def test_the_reference_designs(design, inner_diameter, rate, cost, stations):
+    result = design(inner_diameter, LIQUID_RATE=f"{rate} m3/h")
     assert result["ANNUAL_COST"] == pytest.approx(cost, rel=1e-6)
     assert result["STATION_COUNT"] == len(result.rows()) == stations
 
 
-def test_twelve_inches_cannot_work_but_the_bore_named_can(design):
-    with pytest.raises(RefusedError, match=r"between km 0\.0 and km 100\.0.*p_m") as refusal:
+def test_twelve_inches_cannot_work_but_the_diameter_named_can(design):
+    with pytest.raises(RefusedError, match=r"between KP 0\.0 km and KP 100\.0 km.*p_m") as refusal:
         design("12 in")
     assert (
-        design(str(refusal.value).split("It would work with a bore of ")[1].split(" mm")[0])["ANNUAL_COST"]
+        design(str(refusal.value).split("It would work with an inner diameter of ")[1].split(" mm")[0])[
+            "ANNUAL_COST"
+        ]
         > 0
     )
 
 
-def test_the_best_bore_wins_and_the_report_shows_the_others(design, tmp_path):
+def test_the_best_diameter_wins_and_the_report_shows_the_others(design, tmp_path):
     result = design("12 in; 24 in; 36 in", RUNNERS_UP=TEMPORARY, REPORT=tmp_path / "report.html")
     assert result["BEST_DIAMETER"] == pytest.approx(914.4)
     rows = result.rows("RUNNERS_UP")
@@ -61,7 +68,7 @@ def test_the_best_bore_wins_and_the_report_shows_the_others(design, tmp_path):
     assert min(by_count, key=by_count.get) == 2
     assert len(by_count) > 10
     page = Page(result["REPORT"])
-    assert {"Ground", "Hydraulic grade line", "Greatest pressure"} <= set(
+    assert {"Ground", "Hydraulic grade line", "Maximum pressure"} <= set(
         page.pictures["Hydraulic grade line"]
     )
 
@@ -75,20 +82,20 @@ def test_sensitivities_are_those_of_designs_made_anew(design):
     assert found["Upper pressure limits", 10] <= 0 <= found["Lower pressure limits", 10]
 
 
-@pytest.mark.parametrize(("bore", "fixed"), [("24 in", 29_490_970), ("36 in", 27_725_849)])
-def test_sites_that_may_move_six_km_never_cost_more(design, bore, fixed):
-    assert design(bore, SITE_FREEDOM="6")["ANNUAL_COST"] <= fixed + 1
+@pytest.mark.parametrize(("inner_diameter", "fixed"), [("24 in", 29_490_970), ("36 in", 27_725_849)])
+def test_sites_that_may_move_six_km_never_cost_more(design, inner_diameter, fixed):
+    assert design(inner_diameter, SITE_FREEDOM="6")["ANNUAL_COST"] <= fixed + 1
 
 
-def test_dearer_energy_at_the_first_eight_sites_never_makes_the_new_plan_dearer(run, route, tmp_path):
+def test_costlier_energy_at_the_first_eight_sites_never_makes_the_new_plan_costlier(run, route, tmp_path):
     def operate(name, index, **more):
         stations = thesis_sites(tmp_path / f"{name}.csv", index)
         return run("pumpoperation", ROUTE=route, STATIONS=stations, INNER_DIAMETER="24 in", **THESIS | more)
 
     before = operate("before", INDEX, OUTPUT=tmp_path / "plan.gpkg")
-    dearer = np.array(INDEX) * np.where(np.arange(15) < 8, 1.5, 1.0)
-    after = operate("after", dearer, CURRENT_PLAN=before["OUTPUT"])
-    kept = 350 * np.array([row["power_kw"] for row in before.rows()]) @ dearer
+    costlier = np.array(INDEX) * np.where(np.arange(15) < 8, 1.5, 1.0)
+    after = operate("after", costlier, CURRENT_PLAN=before["OUTPUT"])
+    kept = 350 * np.array([row["power_kw"] for row in before.rows()]) @ costlier
     assert after["ENERGY_COST"] <= kept + 0.01
     assert after["SAVING"] == pytest.approx(kept - after["ENERGY_COST"], abs=0.01)
     slower = operate("slower", INDEX, CURRENT_PLAN=before["OUTPUT"], LIQUID_RATE="1590 m3/h")

@@ -44,14 +44,14 @@ def test_a_diagonal_of_closed_cells_is_a_wall(flat, tmp_path, neighbours):
 
 
 @EVERY_STENCIL
-@pytest.mark.parametrize("course", [[(0, 300), (300, 0)], [(155, 0), (155, 300)], [(0, 151), (300, 152)]])
-def test_a_river_is_charged_once_wherever_it_lies_on_the_grid(flat, neighbours, course):
+@pytest.mark.parametrize("river_line", [[(0, 300), (300, 0)], [(155, 0), (155, 300)], [(0, 151), (300, 152)]])
+def test_a_river_is_charged_once_wherever_it_lies_on_the_grid(flat, neighbours, river_line):
     result = plan(
-        problem(flat, START, END, Costs(1.0, rivers=Theme(layer("r", LineString(course)), cost=1e9))),
+        problem(flat, START, END, Costs(1.0, rivers=Theme(layer("r", LineString(river_line)), cost=1e9))),
         neighbours,
     )
     assert result.route.costs["crossings"] == 1e9
-    assert result.searched.found.aim - 1e9 == pytest.approx(result.route.length, abs=1e-3)
+    assert result.searched.found.objective - 1e9 == pytest.approx(result.route.length, abs=1e-3)
 
 
 def test_running_beside_a_river_is_free(flat):
@@ -94,26 +94,28 @@ class TestWindow:
 
     def test_a_short_route_reads_little(self, wide):
         assert (
-            plan(problem(wide, (2905, 3005), (3105, 3005))).setting.pricer.ground.wanted.size < 0.03 * 600**2
+            plan(problem(wide, (2905, 3005), (3105, 3005))).loaded.pricer.ground.wanted.size < 0.03 * 600**2
         )
 
     @pytest.mark.parametrize("quick_cells", [0, 10**7])
-    @pytest.mark.parametrize("toll", [1e5, "avoid"])
-    def test_a_far_detour_is_found(self, wide, toll, quick_cells, monkeypatch):
+    @pytest.mark.parametrize("crossing_cost", [1e5, "avoid"])
+    def test_a_far_detour_is_found(self, wide, crossing_cost, quick_cells, monkeypatch):
         monkeypatch.setattr(planning, "_QUICK_CELLS", quick_cells)
-        river = layer("river", LineString([(3000, -10), (3000, 5500)]), toll=[toll])
+        river = layer("river", LineString([(3000, -10), (3000, 5500)]), crossing_cost=[crossing_cost])
         route = plan(
-            problem(wide, (2905, 3005), (3105, 3005), Costs(1.0, rivers=Theme(river, cost_field="toll")))
+            problem(
+                wide, (2905, 3005), (3105, 3005), Costs(1.0, rivers=Theme(river, cost_field="crossing_cost"))
+            )
         ).route
         assert not route.crossings
         assert route.length == pytest.approx(2 * np.hypot(100, 2495), rel=0.02)
 
-    def test_dear_ground_all_round_needs_no_wider_look(self, wide, tmp_path, monkeypatch):
+    def test_costly_ground_all_round_needs_no_wider_look(self, wide, tmp_path, monkeypatch):
         monkeypatch.setattr(planning, "_QUICK_CELLS", 0)
         costs = Costs(0.0, raster=write_raster(tmp_path / "rates.tif", np.full((600, 600), 5.0)))
         result = plan(problem(wide, (2905, 3005), (3105, 3005), costs))
         assert result.route.cost == pytest.approx(1000)
-        assert result.setting.pricer.ground.wanted.size < 0.03 * 600**2
+        assert result.loaded.pricer.ground.wanted.size < 0.03 * 600**2
 
     def test_a_window_that_memory_cuts_short_is_reported(self, wide, monkeypatch):
         monkeypatch.setattr(planning, "free_memory", lambda: 1e6)

@@ -20,7 +20,7 @@ from pipeplan.core.routing.planning import explore, plan_route
 from pipeplan.core.terrain.site import Costs, Theme
 from support.fields import fractal, layer, problem, write_raster
 
-CELL, PER_LENGTH, PER_UPS, TOLL = 10.0, 2.0, 30.0, 150.0
+CELL, PER_LENGTH, PER_ASCENT, TOLL = 10.0, 2.0, 30.0, 150.0
 
 
 class Board:
@@ -64,19 +64,21 @@ class Board:
         crossings = 0 if met.is_empty else len(getattr(met, "geoms", [met]))
         return length * self.rates[tuple(cells.T)].mean() + TOLL * crossings, length, rises.clip(0).sum()
 
-    def front(self, starts, worth, fits=lambda node, drop: True):
-        """Every undominated (aim, drop) at each node, by relaxing until nothing changes."""
+    def front(self, starts, score, fits=lambda node, drop: True):
+        """Every undominated (objective, drop) at each node, by relaxing until nothing changes."""
         fronts = {node: [] for node in self.steps}
         waiting = list(starts)
         while waiting:
             waiting.sort(key=lambda label: -label[1])
-            node, aim, drop = waiting.pop()
-            if fits(node, drop) and not any(a <= aim + 1e-9 and d <= drop + 1e-9 for a, d in fronts[node]):
-                fronts[node].append((aim, drop))
+            node, objective, drop = waiting.pop()
+            if fits(node, drop) and not any(
+                a <= objective + 1e-9 and d <= drop + 1e-9 for a, d in fronts[node]
+            ):
+                fronts[node].append((objective, drop))
                 for other, *step in self.steps[node]:
-                    more_aim, more_drop = worth(*step)
+                    more_objective, more_drop = score(*step)
                     if not any(d <= drop + more_drop for _, d in fronts[other]):
-                        waiting.append((other, aim + more_aim, drop + more_drop))
+                        waiting.append((other, objective + more_objective, drop + more_drop))
         return fronts
 
     def problem(self, starts, ends, **more):
@@ -85,11 +87,11 @@ class Board:
 
 
 def cost_and_drop(cost, length, ups):
-    return cost, PER_LENGTH * length + PER_UPS * ups
+    return cost, PER_LENGTH * length + PER_ASCENT * ups
 
 
 def limited_to(drop):
-    return GivenCoefficients(1e6, 1e6 - drop, 0.0, PER_LENGTH, PER_UPS)
+    return GivenCoefficients(1e6, 1e6 - drop, 0.0, PER_LENGTH, PER_ASCENT)
 
 
 def found(route_problem, *options):
@@ -108,24 +110,24 @@ def test_equals_brute_force_with_and_without_a_limit(tmp_path, seed, neighbours)
     board = Board(tmp_path, seed, neighbours)
     start, end = (0, 0), (6, 8)
     front = board.front([(start, 0.0, 0.0)], cost_and_drop)[end]
-    assert found(board.problem([start], [end]), neighbours).found.aim == pytest.approx(
+    assert found(board.problem([start], [end]), neighbours).found.objective == pytest.approx(
         min(front)[0], rel=1e-6
     )
-    least_drop = min(drop for _, drop in front)
+    minimum_drop = min(drop for _, drop in front)
     by_drop = board.problem([start], [end], flow=limited_to(9e5), objective=Objective.PRESSURE_DROP)
-    assert found(by_drop, neighbours).route.drop == pytest.approx(least_drop, rel=1e-6)
+    assert found(by_drop, neighbours).route.drop == pytest.approx(minimum_drop, rel=1e-6)
     for limit in limits_between(front):
-        optimum = min(aim for aim, drop in front if drop <= limit)
+        optimum = min(objective for objective, drop in front if drop <= limit)
         exact = found(board.problem([start], [end], flow=limited_to(limit)), neighbours, 0.0)
-        assert exact.found.aim == pytest.approx(optimum, rel=1e-6)
+        assert exact.found.objective == pytest.approx(optimum, rel=1e-6)
         assert exact.route.feasible
         assert exact.gap < 1e-8
         loose = found(board.problem([start], [end], flow=limited_to(limit)), neighbours, 0.05)
-        assert loose.found.aim <= optimum * (1 + loose.gap) * (1 + 1e-6)
+        assert loose.found.objective <= optimum * (1 + loose.gap) * (1 + 1e-6)
         assert loose.gap <= 0.05
-    with pytest.raises(InfeasibleError, match="least drop found"):
+    with pytest.raises(InfeasibleError, match="minimum drop found"):
         plan_route(
-            board.problem([start], [end], flow=limited_to(least_drop - 1)),
+            board.problem([start], [end], flow=limited_to(minimum_drop - 1)),
             AStar(neighbours),
             straighten=False,
         )
@@ -139,7 +141,9 @@ def test_paths_for_large_grids_are_exact_too(tmp_path, seed, monkeypatch):
     front = board.front([((8, 0), 0.0, 0.0)], cost_and_drop)[0, 11]
     for limit in limits_between(front, 6):
         exact = found(board.problem([(8, 0)], [(0, 11)], flow=limited_to(limit)), 16, 0.0)
-        assert exact.found.aim == pytest.approx(min(aim for aim, drop in front if drop <= limit), rel=1e-6)
+        assert exact.found.objective == pytest.approx(
+            min(objective for objective, drop in front if drop <= limit), rel=1e-6
+        )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -151,7 +155,9 @@ def test_candidates_and_a_via_point_share_one_limit(tmp_path, seed):
     front = [label for end in ends for label in second[end]]
     for limit in limits_between(front):
         result = found(board.problem(starts, ends, via=board.xy(via), flow=limited_to(limit)), 16, 0.0)
-        assert result.found.aim == pytest.approx(min(aim for aim, drop in front if drop <= limit), rel=1e-6)
+        assert result.found.objective == pytest.approx(
+            min(objective for objective, drop in front if drop <= limit), rel=1e-6
+        )
         assert LineString(result.route.profile.xy).distance(Point(board.xy(via))) < 1e-9
 
 
@@ -181,7 +187,7 @@ def test_a_liquid_goes_round_a_summit_that_would_starve_it(tmp_path):
             result = found(board.problem([start], [end], flow=flow), 8, 0.0)
             assert result.route.feasible == bool(front)
             if front:
-                assert result.found.aim == pytest.approx(min(front)[0], rel=1e-6)
+                assert result.found.objective == pytest.approx(min(front)[0], rel=1e-6)
                 bound += result.binding
     assert bound >= 3
 
@@ -196,9 +202,9 @@ def test_without_memory_the_route_is_feasible_and_its_gap_true(tmp_path):
             plan = plan_route(
                 board.problem([(0, 0)], [(6, 8)], flow=limited_to(limit)), AStar(8, 0.0, 0), progress, False
             )
-            optimum = min(aim for aim, drop in front if drop <= limit)
+            optimum = min(objective for objective, drop in front if drop <= limit)
             assert plan.route.feasible
-            assert plan.searched.found.aim <= optimum * (1 + plan.gap) * (1 + 1e-6)
+            assert plan.searched.found.objective <= optimum * (1 + plan.gap) * (1 + 1e-6)
             assert any("memory" in warning for warning in progress.warnings) == (plan.gap > 1e-8)
             gaps.append(plan.gap)
     assert max(gaps) > 0.001

@@ -118,7 +118,7 @@ def test_a_priced_summit_matches_an_exhaustive_search(tmp_path_factory, p_out):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_mesh_matches_every_choice_of_points(tmp_path, seed):
     hills = Hills(tmp_path, seed)
-    pricer = hills.plan(flow=water(p_in=P_IN), pressure_cost=0.02).setting.pricer
+    pricer = hills.plan(flow=water(p_in=P_IN), pressure_cost=0.02).loaded.pricer
     rows = [
         np.array([[0.0, 3.0]]),
         *(np.column_stack([[u] * 6, np.linspace(0, 5, 6)]) for u in (1.5, 3, 4.5)),

@@ -55,8 +55,8 @@ def test_overlay_equals_shapely(flat, seed):
     route = price(flat, line.coords, costs)
     soil = crossings = 0.0
     for rest in map(LineString, zip(line.coords, line.coords[1:])):
-        for feature, toll in [*((river, 100) for river in rivers), (roads, 7)]:
-            crossings += toll * sum(
+        for feature, crossing_cost in [*((river, 100) for river in rivers), (roads, 7)]:
+            crossings += crossing_cost * sum(
                 rest.intersects(LineString(e)) for e in zip(feature.coords, feature.coords[1:])
             )
         for rate, shape in sorted(zip(rates, shapes), key=lambda pair: -pair[0]):
@@ -88,10 +88,15 @@ def test_lines_through_corners_and_along_shared_boundaries(flat):
         ([(199.9, 50), (199.9, 350)], 0),
     ],
 )
-def test_a_duplicated_river_is_one_crossing_at_the_dearer_cost(flat, points, count):
-    course = [(200, 0), (200, 200), (200, 400)]
-    rivers = layer("rivers", LineString(course), MultiLineString([course[:2], course[:0:-1]]), toll=[5, 8])
-    route = price(flat, points, Costs(0.0, rivers=Theme(rivers, cost_field="toll")))
+def test_a_duplicated_river_is_one_crossing_at_the_costlier_cost(flat, points, count):
+    discretised = [(200, 0), (200, 200), (200, 400)]
+    rivers = layer(
+        "rivers",
+        LineString(discretised),
+        MultiLineString([discretised[:2], discretised[:0:-1]]),
+        crossing_cost=[5, 8],
+    )
+    route = price(flat, points, Costs(0.0, rivers=Theme(rivers, cost_field="crossing_cost")))
     assert (len(route.crossings), route.cost) == (count, 8 * count)
 
 

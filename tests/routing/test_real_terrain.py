@@ -41,7 +41,7 @@ def test_wake_straight_line(run, data, tmp_path):
     assert not row["feasible"]
 
 
-def test_wake_least_drop(run, data):
+def test_wake_minimum_drop(run, data):
     (row,) = run(
         "routeastar", **wake.site(data), **wake.FLOW, **wake.ENDS, OBJECTIVE=1, STRAIGHTEN=False
     ).rows()
@@ -51,7 +51,7 @@ def test_wake_least_drop(run, data):
 
 def test_wake_refusal_names_an_outlet_pressure_that_works(run, data):
     given = wake.site(data) | wake.FLOW | wake.ENDS
-    with pytest.raises(RefusedError, match=r"least drop found is 7\d\d kPa") as refusal:
+    with pytest.raises(RefusedError, match=r"minimum drop found is 7\d\d kPa") as refusal:
         run("routeastar", **given | {"P_OUT": "790 psia"})
     outlet = re.search(r"outlet pressure to (\d+ kPa)", str(refusal.value)).group(1)
     assert run("routeastar", **given | {"P_OUT": outlet}).rows()[0]["feasible"]

@@ -41,8 +41,8 @@ def routed(posed, straighten=True, engine=None):
 def check_seeded_terrain(folder, seed, engine=None):
     """The rules are those that a planted line just keeps, so a route exists."""
     rng = np.random.default_rng(seed)
-    heights = fractal(rng, (SIZE, SIZE), 60, 2.2)
-    ground, shares = surface(heights, CELL), np.linspace(0, 1, 9)
+    elevations = fractal(rng, (SIZE, SIZE), 60, 2.2)
+    ground, shares = surface(elevations, CELL), np.linspace(0, 1, 9)
     wave = rng.uniform(30, 130) * np.sin(shares * np.pi * rng.uniform(1, 3)) + rng.uniform(-8, 8, 9)
     corners = 150 + 500 * shares[:, None] + np.outer(wave, (1, -1))
     line = LineString(corners)
@@ -60,7 +60,7 @@ def check_seeded_terrain(folder, seed, engine=None):
     slope, side = planted.slopes(ground).max() + 0.5, planted.side_slopes(ground, CELL).max() + 0.5
     via = [corners[3]] * (seed % 3 == 0)
     posed = problem(
-        write_raster(folder / "dem.tif", heights),
+        write_raster(folder / "dem.tif", elevations),
         corners[0],
         corners[-1],
         costs,
@@ -125,10 +125,10 @@ def test_via_points_closer_than_a_tangent_share_a_straight(flat):
 
 @pytest.mark.parametrize("tangent", [None, 100])
 def test_a_steep_plane_is_climbed_by_switchbacks(tmp_path, tangent):
-    heights = np.repeat(0.3 * CELL * np.arange(SIZE)[::-1, None], SIZE, axis=1)
-    dem = write_raster(tmp_path / "plane.tif", heights)
+    elevations = np.repeat(0.3 * CELL * np.arange(SIZE)[::-1, None], SIZE, axis=1)
+    dem = write_raster(tmp_path / "plane.tif", elevations)
     route, written = routed(problem(dem, (400, 200), (400, 600), rules=rules(tangent, max_slope=10)))
-    assert written.slopes(surface(heights, CELL)).max() <= 10 + 1e-4
+    assert written.slopes(surface(elevations, CELL)).max() <= 10 + 1e-4
     assert written.tangents.min() >= (tangent or 0) - 1e-3
     assert 1 - 1e-6 < route.length / (0.3 * 400 / math.sin(math.radians(10))) < 1.02
 
@@ -148,7 +148,7 @@ def test_a_crossing_steeper_than_any_step_of_the_grid(flat, angle, engine):
 
 @pytest.mark.parametrize(("bend_cost", "bends"), [(1.0, 2), (500.0, 1)])
 @pytest.mark.parametrize("straighten", [True, False])
-def test_a_dear_bend_is_traded_for_pipe(flat, bend_cost, bends, straighten):
+def test_a_costly_bend_is_traded_for_pipe(flat, bend_cost, bends, straighten):
     block = layer("block", box(300, 0, 500, 400))
     posed = problem(flat, (100, 200), (700, 200), avoid=[block], rules=rules(bend_cost=bend_cost))
     route, written = routed(posed, straighten)
@@ -158,12 +158,12 @@ def test_a_dear_bend_is_traded_for_pipe(flat, bend_cost, bends, straighten):
 
 
 def test_slope_bands_are_charged_and_avoided(tmp_path):
-    heights = fractal(np.random.default_rng(1), (SIZE, SIZE), 90, 2.2)
+    elevations = fractal(np.random.default_rng(1), (SIZE, SIZE), 90, 2.2)
     bands = table(("slope", 0, 0), ("slope", 4, 2), ("slope", 8, 7), ("slope", 13, "avoid"))
-    dem = write_raster(tmp_path / "dem.tif", heights)
+    dem = write_raster(tmp_path / "dem.tif", elevations)
     route, written = routed(problem(dem, (60, 70), (730, 720), Costs(1.0, table=bands)))
     slopes, lengths = (
-        written.slopes(surface(heights, CELL)),
+        written.slopes(surface(elevations, CELL)),
         np.linalg.norm(np.diff(written.xyz, axis=0), axis=1),
     )
     assert 4 < slopes.max() < 13
@@ -192,7 +192,7 @@ def test_a_right_of_way_is_followed_for_its_saving(flat):
 def test_rules_that_cannot_be_kept_are_named_with_a_place(flat, given, named):
     posed = problem(flat, (100, 200), (700, 200), avoid=[layer("block", box(300, 0, 500, 600))], rules=given)
     with pytest.raises(
-        InfeasibleError, match=rf"No route was found that keeps {named}.* fails at [\d.]+ km \("
+        InfeasibleError, match=rf"No route was found that keeps {named}.* fails at KP [\d.]+ km \("
     ):
         routed(posed)
 
@@ -210,9 +210,9 @@ def test_the_outlet_that_a_refusal_suggests_works_under_the_rules(flat):
 
 
 def test_evaluateroute_writes_each_breach_where_it_begins(run, tmp_path):
-    heights = np.zeros((SIZE, SIZE))
-    heights[:, 60:] = 5.0 * np.arange(20)  # a ramp of 26.6 degrees that rises eastward from x = 605
-    write_raster(tmp_path / "dem.tif", heights)
+    elevations = np.zeros((SIZE, SIZE))
+    elevations[:, 60:] = 5.0 * np.arange(20)  # a ramp of 26.6 degrees that rises eastward from x = 605
+    write_raster(tmp_path / "dem.tif", elevations)
     lines = {
         "route": [(100, 100), (400, 100), (400, 130), (690, 130), (690, 400)],
         "road": [(150, 70), (250, 130)],

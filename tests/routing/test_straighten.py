@@ -73,11 +73,11 @@ def test_the_shorter_side_wins_where_the_grid_prefers_the_longer(flat):
     assert plan.route.cost == pytest.approx(math.hypot(445, 237) + math.hypot(555, 237), rel=0.001)
 
 
-@pytest.mark.parametrize("dear", [1.3, 2.0, 6.0])
-def test_two_soils_refract_the_line(flat, dear):
-    soils = layer("soil", box(0, 0, 1200, 573), box(0, 573, 1200, 1200), rate=[1.0, dear])
+@pytest.mark.parametrize("costly", [1.3, 2.0, 6.0])
+def test_two_soils_refract_the_line(flat, costly):
+    soils = layer("soil", box(0, 0, 1200, 573), box(0, 573, 1200, 1200), rate=[1.0, costly])
     costs = Costs(0.0, soil=Theme(soils, cost_field="rate"))
-    snell = minimize_scalar(lambda x: math.hypot(x - 100, 473) + dear * math.hypot(1100 - x, 527))
+    snell = minimize_scalar(lambda x: math.hypot(x - 100, 473) + costly * math.hypot(1100 - x, 527))
     route, written = routed(problem(flat, (100, 100), (1100, 1100), costs))
     assert snell.fun * (1 - 1e-6) < route.cost < 1.003 * snell.fun
     assert len(written.bends) == 1
@@ -97,7 +97,7 @@ def test_via_points_stay(flat):
 
 
 FLOWS = {
-    "linear": GivenCoefficients(5e6, 1e5, per_length=30.0, per_ups=2000.0),
+    "linear": GivenCoefficients(5e6, 1e5, per_length=30.0, per_ascent=2000.0),
     "liquid": Liquid(5e6, 1e5, diameter=0.2, liquid_rate=0.06),
     "two-phase": BeggsBrill(2e6, 1e5, diameter=0.15, gas_rate=1.5, liquid_rate=0.004),
 }
@@ -123,8 +123,10 @@ def test_no_objective_gets_worse(tmp_path, objective):
 def test_a_binding_limit_still_holds(tmp_path, name, seed):
     (dem, costs), flow = hills(tmp_path, seed), FLOWS[name]
     cheapest, gentlest = (
-        plan_route(problem(dem, (33, 41), (570, 544), costs, flow=flow, objective=aim), AStar(), None, False)
-        for aim in (Objective.COST, Objective.PRESSURE_DROP)
+        plan_route(
+            problem(dem, (33, 41), (570, 544), costs, flow=flow, objective=objective), AStar(), None, False
+        )
+        for objective in (Objective.COST, Objective.PRESSURE_DROP)
     )
     flow = replace(flow, p_out=flow.p_in - (cheapest.route.drop + gentlest.route.drop) / 2)
     plan = plan_route(problem(dem, (33, 41), (570, 544), costs, flow=flow), AStar())
@@ -140,7 +142,7 @@ def test_a_limit_that_only_a_straight_keeps(flat):
 
 
 def test_a_line_keeps_within_its_tube(flat):
-    pricer = plan_route(problem(flat, (50, 50), (1150, 1150)), AStar()).setting.pricer
+    pricer = plan_route(problem(flat, (50, 50), (1150, 1150)), AStar()).loaded.pricer
     detour = np.array([(100, 100), (300, 700), (600, 800), (1100, 700)])
     route = straighten(pricer, pricer.ground.to_pixels(detour), within=40)
     assert LineString(detour).buffer(40).contains(LineString(route.profile.xy))
@@ -151,7 +153,7 @@ def test_many_lines_at_once(flat):
     pond = Point(600, 600).buffer(100)
     pricer = plan_route(
         problem(flat, (50, 50), (1150, 1150), avoid=[layer("pond", pond)]), AStar()
-    ).setting.pricer
+    ).loaded.pricer
     lines = [
         [(100, 100), (200, 100), (300, 250)],
         [(5, 5), (5, 5)],

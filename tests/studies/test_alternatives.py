@@ -70,7 +70,7 @@ def test_on_open_ground_the_alternatives_bow_out_to_either_side(flat):
 )
 def test_routes_on_hills_differ_and_keep_the_limits(tmp_path, seed, straighten, via):
     dem = write_raster(tmp_path / "hills.tif", fractal(np.random.default_rng(seed), (61, 80), 60.0))
-    flow = GivenCoefficients(p_in=5000.0, p_out=3500.0, per_length=1.0, per_ups=10.0)
+    flow = GivenCoefficients(p_in=5000.0, p_out=3500.0, per_length=1.0, per_ascent=10.0)
     rules = Rules(max_bend=math.radians(60) if straighten else None)
     given = problem(dem, START, END, via=via, flow=flow, rules=rules)
     routes = find_alternatives(given, AStar(), Wishes(3, 40.0), straighten).routes

@@ -31,8 +31,8 @@ PIPES = [
 ]
 
 
-def darcy(bore, length=500.0):
-    return one_phase_dP(20.0, 1000.0, 1e-3, bore, 4.5e-5, length)
+def darcy(inner_diameter, length=500.0):
+    return one_phase_dP(20.0, 1000.0, 1e-3, inner_diameter, 4.5e-5, length)
 
 
 COSTS = CostModel(catalogue=PIPES)
@@ -52,7 +52,7 @@ def test_the_narrowest_pipe_that_delivers_wins_and_the_others_say_why(tmp_path):
     assert outcome.numbers["BEST_DIAMETER"] == 0.1
     assert table["feasible"] == [False, False, True, True]
     assert "would run at 255 m/s" in table["reason"][0]
-    assert "The least drop found is" in table["reason"][1]
+    assert "The minimum drop found is" in table["reason"][1]
     assert table["dp_kpa"][1] == pytest.approx(darcy(0.08), rel=0.025)
     assert routes["cost"] == pytest.approx([14 * 500, 25 * 500])
     assert routes["dp_kpa"] == pytest.approx([darcy(0.1), darcy(0.15)], rel=1e-3)
@@ -60,13 +60,13 @@ def test_the_narrowest_pipe_that_delivers_wins_and_the_others_say_why(tmp_path):
 
 def test_a_price_on_the_drop_can_make_the_wider_pipe_win(tmp_path):
     even = (25 - 14) * 500 / (darcy(0.1) - darcy(0.15))
-    for share, bore in ((0.97, 0.1), (1.03, 0.15)):
+    for share, inner_diameter in ((0.97, 0.1), (1.03, 0.15)):
         cases = compare_pipes(
             on_flat_ground(tmp_path, WATER, pressure_cost=share * even),
             AStar(),
             CostModel(catalogue=PIPES[2:]),
         )
-        assert diameter_outcome(cases, COSTS, Progress()).numbers["BEST_DIAMETER"] == bore
+        assert diameter_outcome(cases, COSTS, Progress()).numbers["BEST_DIAMETER"] == inner_diameter
 
 
 def test_each_case_equals_a_run_of_its_own(tmp_path):
@@ -93,5 +93,5 @@ def test_refusals(tmp_path):
     starved = on_flat_ground(tmp_path, replace(WATER, p_in=2e6, p_out=1.999e6))
     with pytest.raises(InfeasibleError, match=r"No pipe on offer works\. With large: No route stays within"):
         compare_pipes(starved, AStar(), COSTS)
-    with pytest.raises(InputError, match="depends on the bore"):
+    with pytest.raises(InputError, match="depends on the inner diameter"):
         compare_pipes(on_flat_ground(tmp_path, GivenCoefficients(per_length=1.0)), AStar(), COSTS)

@@ -49,14 +49,14 @@ def with_every_cost(folder, by):
 def test_a_repriced_grid_equals_one_prepared_afresh(tmp_path):
     factors = dict(zip(ITEMS, np.random.default_rng(2).uniform(0.8, 1.25, len(ITEMS)).tolist()))
     _, fresh, expected = with_every_cost(tmp_path, factors)
-    setting, search, _ = with_every_cost(tmp_path, dict.fromkeys(ITEMS, 1.0))
-    assert items_of(setting.pricer) == list(ITEMS)
+    loaded, search, _ = with_every_cost(tmp_path, dict.fromkeys(ITEMS, 1.0))
+    assert items_of(loaded.pricer) == list(ITEMS)
     grid = Ledger(search.grid, ITEMS, Progress()).grid(factors)
     assert grid.nodes.rate == pytest.approx(fresh.grid.nodes.rate, abs=1e-4, nan_ok=True)
-    assert grid.nodes.tolls == pytest.approx(fresh.grid.nodes.tolls, abs=1e-3)
+    assert grid.nodes.crossing_costs == pytest.approx(fresh.grid.nodes.crossing_costs, abs=1e-3)
     line = expected.route.profile.xy
     assert grid.pricer.route(line).costs == pytest.approx(expected.route.costs)
-    (amounts,) = amounts_of([setting.pricer.route(line)], setting.pricer, list(ITEMS))
+    (amounts,) = amounts_of([loaded.pricer.route(line)], loaded.pricer, list(ITEMS))
     assert amounts @ list(factors.values()) == pytest.approx(expected.route.objective)
 
 
@@ -72,24 +72,24 @@ def test_scenarios_draw_each_class_on_its_own(tmp_path):
     sides = set()
     for each in found.scenarios:
         by = each.factors
-        tolls = {lane: 200 * by[f"soil:{lane}"] + 100 * by[f"rivers:{lane}"] for lane in lanes}
+        crossing_costs = {lane: 200 * by[f"soil:{lane}"] + 100 * by[f"rivers:{lane}"] for lane in lanes}
         sides.add(side := "north" if each.route.profile.xy[:, 1].mean() > 105 else "south")
         pipe = by["pipe"] * (200 + 2 * math.hypot(75, 35))
-        assert each.route.cost == pytest.approx(pipe + tolls[side], rel=0.002)
-        assert tolls[side] < min(tolls.values()) + 1
+        assert each.route.cost == pytest.approx(pipe + crossing_costs[side], rel=0.002)
+        assert crossing_costs[side] < min(crossing_costs.values()) + 1
     assert sides == set(lanes)
 
 
 ROUND = 2 * math.hypot(200, 150)  # past the river's end, against 400 m and a crossing
 
 
-def river_or_round(tmp_path, toll=95.0, **terms):
+def river_or_round(tmp_path, crossing_cost=95.0, **terms):
     dem = write_raster(tmp_path / "flat.tif", np.zeros((40, 45)))
-    river = Theme(layer("river", LineString([(225, -9), (225, 255)])), cost=toll)
+    river = Theme(layer("river", LineString([(225, -9), (225, 255)])), cost=crossing_cost)
     return problem(dem, (25, 105), (425, 105), Costs(1.0, rivers=river), **terms)
 
 
-def test_the_route_goes_round_when_the_crossing_is_dear_or_pipe_is_cheap(tmp_path):
+def test_the_route_goes_round_when_the_crossing_is_costly_or_pipe_is_cheap(tmp_path):
     found = find_sensitivity(river_or_round(tmp_path), AStar(), Doubts(scenarios=0))
     rows = sensitivity_outcome(found, False, Progress()).layers["CASES"].columns
     assert rows["case"] == ["As given", "Pipe -20%", "Pipe +20%", "Rivers -20%", "Rivers +20%"]

@@ -18,11 +18,11 @@ GAS = {"FLOW_MODEL": 2, "P_IN": "6000", "P_OUT": "5950", "GAS_RATE": "300000", "
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     """Hills in degrees, under a flow that is not linear."""
-    path, heights = (
+    path, elevations = (
         tmp_path_factory.mktemp("hills") / "dem.tif",
         fractal(np.random.default_rng(7), (40, 60), 50.0),
     )
-    write_raster(path, heights, crs="EPSG:4326", transform=Affine(3e-4, 0, 9, 0, -3e-4, 45.012))
+    write_raster(path, elevations, crs="EPSG:4326", transform=Affine(3e-4, 0, 9, 0, -3e-4, 45.012))
     return {"DEM": str(path), "START": "9.001,45.002", "END": "9.016,45.010", **GAS}
 
 

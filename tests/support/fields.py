@@ -28,8 +28,8 @@ def fractal(rng, shape, relief=100.0, roughness=1.8):
     """Hills whose spectrum follows a power law, from 0 to `relief`."""
     frequency = np.hypot(*np.meshgrid(np.fft.rfftfreq(shape[1]), np.fft.fftfreq(shape[0])))
     frequency[0, 0] = np.inf
-    heights = np.fft.irfft2(np.fft.rfft2(rng.normal(size=shape)) * frequency**-roughness, shape)
-    return (heights - heights.min()) / np.ptp(heights) * relief
+    elevations = np.fft.irfft2(np.fft.rfft2(rng.normal(size=shape)) * frequency**-roughness, shape)
+    return (elevations - elevations.min()) / np.ptp(elevations) * relief
 
 
 def layer(name, *shapes, **columns):

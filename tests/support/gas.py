@@ -22,9 +22,11 @@ IDEAL_R = 8.314462618 / (0.6 * 0.0289647)
 METHANE = Fluid(composition=parse_composition("methane=100"))
 
 
-def line(length=100e3, bore=0.8, gas=GAS, heights=(0.0, 0.0), **more):
-    """`heights` are evenly spaced."""
-    return GasLine(np.linspace(0.0, length, len(heights)), np.array(heights, float), bore, gas, **more)
+def line(length=100e3, inner_diameter=0.8, gas=GAS, elevations=(0.0, 0.0), **more):
+    """`elevations` are evenly spaced."""
+    return GasLine(
+        np.linspace(0.0, length, len(elevations)), np.array(elevations, float), inner_diameter, gas, **more
+    )
 
 
 def curve(*points):
@@ -37,10 +39,10 @@ def demand(p_in, hours, *points):
     return Schedule(Ends(p_in, delivery=points[0][1]), hours * HOUR, {"delivery": curve(*points)})
 
 
-def write_route(path, length, heights=(10.0, 10.0)):
+def write_route(path, length, elevations=(10.0, 10.0)):
     """Due north on a UTM zone's meridian, where the grid's scale is 0.9996."""
-    north = 5e6 + 0.9996 * np.linspace(0.0, length, len(heights))
-    geometry = {"type": "LineString", "coordinates": [[5e5, y, z] for y, z in zip(north, heights)]}
+    north = 5e6 + 0.9996 * np.linspace(0.0, length, len(elevations))
+    geometry = {"type": "LineString", "coordinates": [[5e5, y, z] for y, z in zip(north, elevations)]}
     collection = {
         "type": "FeatureCollection",
         "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32633"}},
@@ -56,8 +58,8 @@ def write_csv(path, *rows):
 
 
 def compressor_problem(gas_line, stations, rate, p_in, p_out, p_max, p_min=None, *more, **named):
-    profile = Profile(np.zeros((len(gas_line.heights), 2)), gas_line.heights, None, "")
+    profile = Profile(np.zeros((len(gas_line.elevations), 2)), gas_line.elevations, None, "")
     plan = np.sqrt(np.diff(gas_line.chainage) ** 2 - profile.rises**2)
     duty = Duty(gas_line.gas, rate, p_in, p_out, p_min, p_max, gas_line.temperature)
-    pipe, model = Pipe(gas_line.bore), FlowModel("thermal", gas_line.soil, gas_line.friction)
+    pipe, model = Pipe(gas_line.inner_diameter), FlowModel("thermal", gas_line.soil, gas_line.friction)
     return CompressorProblem(replace(profile, plan=plan), pipe, duty, stations, *more, model=model, **named)

@@ -39,8 +39,8 @@ class Written:
         return np.array(angles)
 
 
-def surface(heights, cell):
-    """The height at (x, y) of a raster that `write_raster` wrote, level beyond its outermost centres."""
-    y, x = ((np.arange(count) + 0.5) * cell for count in heights.shape)
-    bilinear = RegularGridInterpolator((x, y), heights.astype("float32").astype(float)[::-1].T)
+def surface(elevations, cell):
+    """The elevation at (x, y) of a raster that `write_raster` wrote, level beyond its outermost centres."""
+    y, x = ((np.arange(count) + 0.5) * cell for count in elevations.shape)
+    bilinear = RegularGridInterpolator((x, y), elevations.astype("float32").astype(float)[::-1].T)
     return lambda xy: bilinear(np.clip(xy, (x[0], y[0]), (x[-1], y[-1])))

@@ -10,7 +10,7 @@ from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.terrain.site import Costs
 from support.fields import fractal, problem, write_raster
 
-CELL, PER_LENGTH, PER_UPS = 10.0, 1.0, 12.0
+CELL, PER_LENGTH, PER_ASCENT = 10.0, 1.0, 12.0
 
 
 class SmallGrid:
@@ -29,7 +29,7 @@ class SmallGrid:
 
     def problem(self, limit=None, via=(), **terms):
         pressures = {} if limit is None else {"p_in": 1e5, "p_out": 1e5 - limit}
-        flow = GivenCoefficients(**pressures, per_length=PER_LENGTH, per_ups=PER_UPS)
+        flow = GivenCoefficients(**pressures, per_length=PER_LENGTH, per_ascent=PER_ASCENT)
         ends = self.xy(self.start), self.xy(self.end)
         return problem(self.dem, *ends, self.costs, [self.xy(node) for node in via], flow=flow, **terms)
 
@@ -49,12 +49,12 @@ class SmallGrid:
                     length = math.hypot(CELL * down, CELL * across, rise)
                     more = length * (self.rates[node] + self.rates[other]) / 2
                     heapq.heappush(
-                        waiting, (cost + more, drop + PER_LENGTH * length + PER_UPS * max(rise, 0), other)
+                        waiting, (cost + more, drop + PER_LENGTH * length + PER_ASCENT * max(rise, 0), other)
                     )
         return fronts
 
     def through(self, start, end, limit=np.inf):
-        """For each node, the least cost of a way through it that drops no more than the limit."""
+        """For each node, the minimum cost of a way through it that drops no more than the limit."""
         to, on = self.fronts(start), self.fronts(end, backward=True)
         costs = np.full(self.shape, np.inf)
         for node in to:

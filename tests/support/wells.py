@@ -92,6 +92,6 @@ def assert_delivers(design):
     for line in np.flatnonzero(tree.has_line):
         profile, (inlet, outlet) = design.layout.profiles[line], pressures[[line, tree.parent[line]][::way]]
         rates = {name: served[line] @ rates for name, rates in duty.phases.items()}
-        bore = hydraulics.pipes[design.sizing.pipe[line]].inner_diameter
-        flow = replace(hydraulics.flow, diameter=bore, p_in=inlet, p_out=outlet, **rates)
+        inner_diameter = hydraulics.pipes[design.sizing.pipe[line]].inner_diameter
+        flow = replace(hydraulics.flow, diameter=inner_diameter, p_in=inlet, p_out=outlet, **rates)
         assert flow.march(profile.lengths[::way], way * profile.rises[::way]).shortfall < 10

@@ -114,7 +114,7 @@ def step_the_panel_mirrors_its_cursor_on_the_map():
     panel, route = menu().panel, next(named("Route").getFeatures())
     section = show_in_panel(named("Route"))
     assert len(section.crossings) == route["crossings"]
-    assert {"Ground", "Pressure", "Least allowed"} <= {each.label for each in section.chart(False).series}
+    assert {"Ground", "Pressure", "Minimum allowed"} <= {each.label for each in section.chart(False).series}
     panel.plot.draw()
     x, y = panel.plot.axes.transData.transform((route["length_m"] / 2000, 5600))
     at, no = QPointF(x, panel.plot.height() - y), Qt.MouseButton.NoButton
@@ -139,7 +139,7 @@ def step_the_panel_mirrors_its_cursor_on_the_map():
 def step_a_narrow_panel_keeps_its_chart_its_legend_and_its_zoom():
     show_in_panel(named("Route"))
     plot = menu().panel.plot
-    least, most = plot.minimumSize(), plot.maximumSize()
+    minimum, most = plot.minimumSize(), plot.maximumSize()
     plot.axes.set_xlim(2, 9)
     for width in (900, 340):
         plot.setFixedSize(width, 220)
@@ -148,7 +148,7 @@ def step_a_narrow_panel_keeps_its_chart_its_legend_and_its_zoom():
         assert plot.axes.bbox.width > width / 2
         assert plot.axes.get_legend().get_window_extent().x1 <= width
         assert plot.axes.get_xlim() == (2, 9)
-    plot.setMinimumSize(least)
+    plot.setMinimumSize(minimum)
     plot.setMaximumSize(most)
 
 

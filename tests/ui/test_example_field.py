@@ -36,8 +36,8 @@ def test_streams_run_downhill_and_join_the_river(example):
     streams = shapes(example, "rivers")
     with rasterio.open(example / "dem.tif") as dem:
         for stream in streams:
-            heights = np.concatenate(list(dem.sample(stream.coords[1:-1])))
-            assert (heights - np.minimum.accumulate(heights)).max() < 5
+            elevations = np.concatenate(list(dem.sample(stream.coords[1:-1])))
+            assert (elevations - np.minimum.accumulate(elevations)).max() < 5
         assert np.ptp(dem.read(1)) > 250
     assert unary_union([stream.buffer(15) for stream in streams]).geom_type == "Polygon"
 

@@ -22,7 +22,7 @@ from pipeplan.core.terrain.raster import Surface
 from support.pages import Page
 
 NAME = Text("NAME", "Name", "A class.", "plain")
-BORE = Amount("BORE", "Bore", "A bore.", "254", unit=units.MM)
+INNER_DIAMETER = Amount("INNER_DIAMETER", "Inner diameter", "An inner diameter.", "254", unit=units.MM)
 KIND = Choice("KIND", "Kind", "A choice.", options=("first", "second"))
 RIVERS = Vector("RIVERS", "Rivers", "Lines.", holds=LINES)
 PLACE = Point("PLACE", "Place", "A place.")
@@ -35,7 +35,7 @@ class Sample(Algorithm):
     """Gives a little of everything."""
 
     key, title, family = "sample", "Sample", "routing"
-    inputs = (NAME, BORE, KIND, RIVERS, PLACE)
+    inputs = (NAME, INNER_DIAMETER, KIND, RIVERS, PLACE)
     outputs = (
         Sink(Schema("OUTPUT", "Pipes", Geometry.LINE, PIPE_FIELDS, "pipes")),
         Sink(Schema("CROSSINGS", "Crossings", Geometry.POINT, CROSSING_FIELDS, "crossings")),
@@ -56,14 +56,16 @@ class Sample(Algorithm):
             "EPSG:32633",
             f"Exact for {name}.",
             {
-                "OUTPUT": Rows({"bore_mm": [given[BORE]]}, [LINE]),
+                "OUTPUT": Rows({"bore_mm": [given[INNER_DIAMETER]]}, [LINE]),
                 "CROSSINGS": Rows({"km": [0, 1609.344], "theme": ["rivers", name]}, LINE[:2]),
                 "ZONES": Rows({"n": [1]}, [zone]),
             },
             summary=[Figure("Length", 3218.688, units.KM, 2), Figure(name, name)],
             costs={name: 750.0, "Pipe": 2250.0},
             charts=[
-                Chart("Along", Axis("At", units.KM), Axis("P", units.KPA), series, Axis("Height", units.M)),
+                Chart(
+                    "Along", Axis("At", units.KM), Axis("P", units.KPA), series, Axis("Elevation", units.M)
+                ),
                 Chart("Bars", Axis("Class"), Axis("Cost"), [Series("Cost", [name, "b"], [1, 2], "bars")]),
             ],
             ground=Surface(
@@ -88,7 +90,7 @@ def test_metric_report_holds_every_part_and_needs_no_other_file(report):
     assert page.row("Pipe")[:2] == ["2,250", "75.0%"]
     assert page.row("Total")[0] == "3,000"
     assert page.row("Kind") == ["KIND", "second"]
-    assert page.row("Bore [mm]") == ["BORE", "254 (default)"]
+    assert page.row("Inner diameter [mm]") == ["INNER_DIAMETER", "254 (default)"]
     assert "Mind plain." in page.text
     assert "(KIND) was given, but this run has no use for it" in page.text
     assert "Never filled" not in page.text
@@ -102,8 +104,8 @@ def test_us_field_units_reach_figures_tables_charts_and_map(report):
     assert "2.00 mi" in page.text
     assert page.row("Inside [in]") == ["10.00"]
     assert page.row("2") == ["1.00", "plain"]
-    assert {"At [mi]", "P [psia]", "Height [ft]", "140"} <= set(page.pictures["Along"])
-    assert {"Bore 10 in", "2,000 ft"} <= set(page.pictures["Map"])
+    assert {"At [mi]", "P [psia]", "Elevation [ft]", "140"} <= set(page.pictures["Along"])
+    assert {"Inner diameter 10 in", "2,000 ft"} <= set(page.pictures["Map"])
 
 
 @pytest.mark.parametrize("name", ["<b>x</b>", r"$\frac$ & \"$body\"", "河 é"])
@@ -122,10 +124,10 @@ def test_inputs_are_listed_as_a_command_and_drawn_on_the_map(report):
     rivers, feature = QgsVectorLayer("LineString?crs=EPSG:4326", "brooks", "memory"), QgsFeature()
     feature.setGeometry(QgsGeometry.fromWkt("LineString (15.02 45.1, 15.02 45.2)"))
     rivers.dataProvider().addFeatures([feature])
-    page = report(NAME="it's", BORE="12 in", RIVERS=rivers, PLACE="15,45.5 [EPSG:4326]")
+    page = report(NAME="it's", INNER_DIAMETER="12 in", RIVERS=rivers, PLACE="15,45.5 [EPSG:4326]")
     words = shlex.split(page.command)
     assert words[:4] == ["qgis_process", "run", "pipeplan:sample", "--"]
-    assert {"NAME=it's", "BORE=12 in", "KIND=0", "PLACE=15.0,45.5 [EPSG:4326]"} <= set(words)
+    assert {"NAME=it's", "INNER_DIAMETER=12 in", "KIND=0", "PLACE=15.0,45.5 [EPSG:4326]"} <= set(words)
     assert page.row("Rivers")[1] == "brooks, a temporary layer (1 feature)"
     assert "Rivers" in page.pictures["Map"]
 

@@ -12,7 +12,7 @@ from ...jit import kernel, lean_helper
 from .trunk_cost import ScaledField, total_cost
 
 _MOST_STEPS = 400
-_WINDOW = 8  # steps over which progress is judged
+_WINDOW = 8  # steps over which progress is evaluated
 
 
 @lean_helper

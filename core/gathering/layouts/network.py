@@ -19,7 +19,7 @@ from ..sizing import PipeSizing
 from ..steiner import Sketch, improve
 from ..tree import Layout
 from ..wells import Wells
-from ..wiring import SHARE, WORTH, Tariff
+from ..wiring import SHADOW_PRICE, SHARE, Tariff
 
 _SPREAD = 0.3
 _RESCUES = 3  # more rounds while no layout serves every well
@@ -29,7 +29,7 @@ _MARGINS = (
     0.3,
     0.3,
 )  # of the hydraulic grade's span, kept from the limits in each try at a detour
-_USUAL_SPEED = 4.0  # m/s
+_USUAL_VELOCITY = 4.0  # m/s
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def _negotiate(
     next layout answers to. This is Lagrangian relaxation of the wells' limits.
     """
     duty, tried = problem.duty, []
-    rounds, fine, number = rounds if duty.hydraulics else 1, 1.0, 0
+    rounds, penalty, number = rounds if duty.hydraulics else 1, 1.0, 0
     while True:
         part = progress.part(min(number / rounds, 1), min((number + 1) / rounds, 1))
         design = NetworkDesign.of(ground.lay(own, tariff, part), duty, part)
@@ -149,12 +149,12 @@ def _negotiate(
         served = duty.needs_a_slope or any(earlier.feasible for earlier, _ in tried)
         if design.sizing is None or number >= rounds + (0 if served else _RESCUES):
             break
-        fine *= 1.0 if design.feasible else 2.0
-        worth = _worth(design.sizing, problem.wells, own, fine)
-        if not worth.any() and not own[:, WORTH].any() and design.feasible:
+        penalty *= 1.0 if design.feasible else 2.0
+        shadow_price = _shadow_price(design.sizing, problem.wells, own, penalty)
+        if not shadow_price.any() and not own[:, SHADOW_PRICE].any() and design.feasible:
             break
         own = own.copy()
-        own[:, WORTH] += (worth - own[:, WORTH]) * max(1 / (number + 1), 0.25)
+        own[:, SHADOW_PRICE] += (shadow_price - own[:, SHADOW_PRICE]) * max(1 / (number + 1), 0.25)
     return tried
 
 
@@ -162,11 +162,11 @@ def _rank(tried: tuple[NetworkDesign, np.ndarray]) -> tuple[int, float]:
     return tried[0].rank
 
 
-def _worth(sizing: PipeSizing, wells: Wells, own: np.ndarray, fine: float) -> np.ndarray:
+def _shadow_price(sizing: PipeSizing, wells: Wells, own: np.ndarray, penalty: float) -> np.ndarray:
     """Some of the worth is spread by flow, since a well that has pressure to spare now may soon have none."""
-    worth = np.zeros(len(own))
-    worth[: len(wells.terminals)] = wells.terminals.total(sizing.worths(fine)[: len(wells)])
-    return (1 - _SPREAD) * worth + _SPREAD * worth.sum() * own[:, SHARE]
+    shadow_price = np.zeros(len(own))
+    shadow_price[: len(wells.terminals)] = wells.terminals.total(sizing.shadow_prices(penalty)[: len(wells)])
+    return (1 - _SPREAD) * shadow_price + _SPREAD * shadow_price.sum() * own[:, SHARE]
 
 
 def _loads(problem: NetworkProblem, count: int) -> np.ndarray:
@@ -178,22 +178,24 @@ def _loads(problem: NetworkProblem, count: int) -> np.ndarray:
 
 
 def _tariff(problem: NetworkProblem) -> Tariff:
-    """The losses are those of the whole flow in a level metre, scaled from the widest pipe by bore⁻⁵."""
+    """The losses are those of the whole flow in a level metre, scaled from the widest pipe by inner diameter⁻⁵."""
     duty, hydraulics = problem.duty, problem.duty.hydraulics
     tariff = UNIFORM._replace(lateral=float(problem.lateral_rate), trunk=float(problem.trunk_rate))
     if hydraulics is None:
         return tariff
-    bores, costs = np.array([pipe.inner_diameter for pipe in hydraulics.pipes]), hydraulics.prices
+    inner_diameters, costs = np.array([pipe.inner_diameter for pipe in hydraulics.pipes]), hydraulics.prices
     pressure = max(hydraulics.plant_pressure, float(np.median(hydraulics.well_pressures)))
     share = 0.3  # a part of the flow, as the whole might choke
     rates = {name: share * hydraulics.safety_factor * rates.sum() for name, rates in duty.phases.items()}
-    flow = replace(hydraulics.flow, diameter=bores[-1], p_in=pressure, p_out=pressure, **rates)  # type: ignore[call-arg]
+    flow = replace(hydraulics.flow, diameter=inner_diameters[-1], p_in=pressure, p_out=pressure, **rates)  # type: ignore[call-arg]
     drop = min(flow.march(np.ones(1), np.zeros(1)).drop, pressure) / share**2
     loss = 2 * pressure * drop if duty.has_gas else drop
-    tariff = tariff._replace(costs=costs, losses=loss * (bores[-1] / bores) ** 5)
+    tariff = tariff._replace(costs=costs, losses=loss * (inner_diameters[-1] / inner_diameters) ** 5)
     if duty.has_gas and duty.liquid is not None and duty.liquid.any():
-        # Liquid that is lifted over a hill gives little back. This is that loss at a usual speed.
-        usual = replace(flow, diameter=bores[-1] * np.sqrt(flow.speed_at(pressure) / _USUAL_SPEED))  # type: ignore[call-arg]
+        # Liquid that is lifted over a hill gives little back. This is that loss at a usual velocity.
+        usual = replace(
+            flow, diameter=inner_diameters[-1] * np.sqrt(flow.velocity_at(pressure) / _USUAL_VELOCITY)
+        )  # type: ignore[call-arg]
         hill, level = (usual.march(np.ones(2), np.array([rise, -rise])).drop for rise in (0.1, 0.0))
         tariff = tariff._replace(relief=float(2 * pressure * max(hill - level, 0.0) / 0.1))
     return tariff

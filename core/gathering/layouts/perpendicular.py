@@ -28,7 +28,7 @@ class Perpendicular:
         return float(self._corner(along) @ along)
 
     def best_direction(self, progress: Progress) -> np.ndarray:
-        """The direction of least cost, exactly.
+        """The direction of minimum cost, exactly.
 
         The cost is convex in the direction vector and grows in proportion to it, so it is the support
         function of a convex polygon, and the answer is the normal of the side nearest the origin. Known
@@ -37,7 +37,7 @@ class Perpendicular:
         """
         directions = [heading(bearing) for bearing in np.arange(4) * np.pi / 3]
         corners = [self._corner(along) for along in directions]
-        least, best = min(((c @ d, d) for c, d in zip(corners, directions)), key=lambda pair: pair[0])
+        minimum, best = min(((c @ d, d) for c, d in zip(corners, directions)), key=lambda pair: pair[0])
         slack = 1e-12 * float(np.abs(corners).max())
         sides: list[tuple[float, ...]] = []
 
@@ -49,13 +49,13 @@ class Perpendicular:
 
         for first, second in zip(corners, corners[1:]):  # the polygon is symmetric, so half of it will do
             add_side(first, second)
-        while sides and sides[0][0] < least - slack:
+        while sides and sides[0][0] < minimum - slack:
             progress.check()
             bound, *rest = heapq.heappop(sides)
             along, first, second = np.reshape(rest, (3, 2))
             corner = self._corner(along)
-            if corner @ along < least:
-                least, best = corner @ along, along
+            if corner @ along < minimum:
+                minimum, best = corner @ along, along
             if corner @ along > bound + slack:
                 add_side(first, corner)
                 add_side(corner, second)
@@ -70,8 +70,8 @@ class Perpendicular:
         if self.plant is not None:
             return self.plant
         order = np.argsort(self.xy @ [-along[1], along[0]])
-        worth = np.cumsum(self.rates[order])
-        return self.xy[order[np.searchsorted(worth, worth[-1] / 2)]]
+        shadow_price = np.cumsum(self.rates[order])
+        return self.xy[order[np.searchsorted(shadow_price, shadow_price[-1] / 2)]]
 
     def _corner(self, along: np.ndarray) -> np.ndarray:
         """A gradient of the cost with respect to the direction."""

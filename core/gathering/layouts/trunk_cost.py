@@ -65,15 +65,15 @@ def _nearest(trunks: np.ndarray, k: int, curved: bool, x: float, y: float) -> tu
         t = min(max((x * dx + y * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
         return (x - t * dx) ** 2 + (y - t * dy) ** 2, t
     # The distance has at most two dips, and Newton's method finds the outer ones from either end.
-    least, best = np.inf, 0.0
+    minimum, best = np.inf, 0.0
     for end in range(2):
         t = float(end)
         for _ in range(12):
             px, py = point_on(trunks, k, t)
             tx, ty = _tangent(trunks, k, t)
             square = (px - x) ** 2 + (py - y) ** 2
-            if square < least:
-                least, best = square, t
+            if square < minimum:
+                minimum, best = square, t
             curvature = tx * tx + ty * ty - 4.0 * ((px - x) * trunks[k, 4] + (py - y) * trunks[k, 5])
             if curvature <= 0.0:
                 break
@@ -81,7 +81,7 @@ def _nearest(trunks: np.ndarray, k: int, curved: bool, x: float, y: float) -> tu
             if abs(moved - t) < 1e-6:
                 break
             t = moved
-    return least, best
+    return minimum, best
 
 
 @lean_helper
@@ -101,11 +101,11 @@ def _nearest_laterals(
     total = 0.0
     for well in range(len(xy)):
         x, y = xy[well, 0], xy[well, 1]
-        least, trunk, spot = np.inf, 0, 0.0
+        minimum, trunk, spot = np.inf, 0, 0.0
         for k in range(len(trunks)):
             square, t = _nearest(trunks, k, curved, x, y)
-            if square < least:
-                least, trunk, spot = square, k, t
+            if square < minimum:
+                minimum, trunk, spot = square, k, t
         px, py = point_on(trunks, trunk, spot)
         total += _join(gradient, trunk, spot, px - x, py - y, rates[well])
         ties[well, 0], ties[well, 1] = trunk, spot
@@ -122,13 +122,13 @@ def _square_laterals(field: ScaledField, trunks: np.ndarray, gradient: np.ndarra
         axes[k, 0], axes[k, 1], axes[k, 2] = dx / length, dy / length, length
     total = 0.0
     for well in range(len(xy)):
-        least, trunk, along, across = np.inf, 0, 0.0, 0.0
+        minimum, trunk, along, across = np.inf, 0, 0.0, 0.0
         for k in range(len(trunks)):
             x, y = xy[well, 0] - trunks[k, 0], xy[well, 1] - trunks[k, 1]
             u, v = x * axes[k, 0] + y * axes[k, 1], y * axes[k, 0] - x * axes[k, 1]
             cost = rates[well] * abs(v) + _EXTENSION * trunk_rates[k] * max(0.0, -u, u - axes[k, 2])
-            if cost < least:
-                least, trunk, along, across = cost, k, u, v
+            if cost < minimum:
+                minimum, trunk, along, across = cost, k, u, v
         dx, dy, length = axes[trunk, 0], axes[trunk, 1], axes[trunk, 2]
         t, side = along / length, math.copysign(rates[well], across)
         _pull(gradient, trunk, t, side * dy, -side * dx)
@@ -138,7 +138,7 @@ def _square_laterals(field: ScaledField, trunks: np.ndarray, gradient: np.ndarra
             _pull(gradient, trunk, min(max(t, 0.0), 1.0), -outward * dx, -outward * dy)
             _pull(gradient, trunk, 1.0, -turn * dy, turn * dx)
             _pull(gradient, trunk, 0.0, turn * dy, -turn * dx)
-        total += least
+        total += minimum
         ties[well, 0], ties[well, 1] = trunk, t
     return total
 
@@ -180,10 +180,10 @@ def _links(field: ScaledField, trunks: np.ndarray, gradient: np.ndarray, links: 
         links[k, 0] = TO_PLANT
     total = 0.0
     for _ in range(count):
-        least, k = np.inf, 0
+        minimum, k = np.inf, 0
         for j in range(count):
-            if waiting[j] >= 0.0 and waiting[j] * field.trunk_rates[j] ** 2 < least:
-                least, k = waiting[j] * field.trunk_rates[j] ** 2, j
+            if waiting[j] >= 0.0 and waiting[j] * field.trunk_rates[j] ** 2 < minimum:
+                minimum, k = waiting[j] * field.trunk_rates[j] ** 2, j
         onto = int(links[k, 0])
         x, y = point_on(trunks, k, links[k, 1])
         to_x, to_y = (plant_x, plant_y) if onto == TO_PLANT else point_on(trunks, onto, links[k, 2])

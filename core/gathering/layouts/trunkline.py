@@ -80,7 +80,7 @@ def solve(problem: TrunkProblem, progress: Progress) -> Trunklines:
     square, flowlines = perpendicular_of(single), design.costs[: len(problem.wells)].sum()
     perpendicular = np.array([square.cost(heading(bearing)) for bearing in BEARINGS])
     _warn_of_idle_trunks(design, len(trunks), progress)
-    perpendicular, shortened = flowlines + placer.money * np.array([perpendicular, placer.swept[0]])
+    perpendicular, shortened = flowlines + placer.cost_scale * np.array([perpendicular, placer.swept[0]])
     return Trunklines(design, baseline, perpendicular, shortened, placer.agreeing)
 
 
@@ -96,7 +96,7 @@ class _Placer:
 
     def field(self, laterals: np.ndarray, trunks: np.ndarray) -> ScaledField:
         whole = float(laterals.sum() + trunks.mean()) or 1.0
-        self.money = whole * self.size
+        self.cost_scale = whole * self.size
         plant = np.empty((0, 2)) if self.plant is None else self._scaled(self.plant[None])
         form = _FORMS.get(self.problem.method, SQUARE)
         return ScaledField(
@@ -192,12 +192,12 @@ def _place_and_size(
 def _marginal_rates(design: NetworkDesign) -> np.ndarray:
     sizing, layout = design.sizing, design.layout
     assert sizing is not None
-    worth = sizing.worths(fine=3.0)
+    shadow_price = sizing.shadow_prices(penalty=3.0)
     for node in reversed(layout.tree.order):
         if sizing.choices.parent[node] >= 0:
-            worth[sizing.choices.parent[node]] += worth[node]
-    loss = sizing.choices.loss[np.arange(len(worth)), sizing.pipe]
-    return design.rates + worth * np.maximum(loss, 0.0) / np.maximum(layout.lengths, 1.0)
+            shadow_price[sizing.choices.parent[node]] += shadow_price[node]
+    loss = sizing.choices.loss[np.arange(len(shadow_price)), sizing.pipe]
+    return design.rates + shadow_price * np.maximum(loss, 0.0) / np.maximum(layout.lengths, 1.0)
 
 
 def _rates_of(

@@ -26,7 +26,7 @@ def troubled_ground(design: NetworkDesign, ground: Surface, wells: int, margin: 
     if sizing is None or sizing.pressures.squared:
         return None
     model, flow = sizing.pressures, sizing.pressures.hydraulics.flow
-    head, levels = flow.gradients().per_height, sizing.choices.levels(sizing.pipe, summits=False)
+    head, levels = flow.gradients().per_elevation, sizing.choices.levels(sizing.pipe, summits=False)
     if not np.isfinite(levels).all():
         return None
     # Producers can push with all that they have to spare.

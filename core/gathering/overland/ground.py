@@ -60,29 +60,29 @@ class Overland:
         for node in (node - count for node in guide.order if node - count >= len(own)):
             if cells[node] < 0 or not self.land.reachable[cells[node]]:
                 cells[node] = cells[parent[node]]
-        self._laid = RoutedTree(
+        self._routed = RoutedTree(
             Sketch(guide.xy[count:], parent), own, self._extra(tariff), [*map(Path.at, cells)]
         )
-        search = TreeSearch(self.land.router, self._laid)
-        for done, line in enumerate(self._laid.lines):
+        search = TreeSearch(self.land.router, self._routed)
+        for done, line in enumerate(self._routed.lines):
             progress.advance(done / len(cells))
             search.reroute(line)
-        self._laid.tidy()
+        self._routed.tidy()
 
     def lay(self, own: np.ndarray, tariff: Tariff, progress: Progress) -> Layout:
-        self._laid.reprice(own, self._extra(tariff))
-        self._laid = TreeSearch(self.land.router, self._laid).improve(self._effort, progress.part(0, 0.7))
+        self._routed.reprice(own, self._extra(tariff))
+        self._routed = TreeSearch(self.land.router, self._routed).improve(self._effort, progress.part(0, 0.7))
         self._effort = self.problem.effort / 8  # later prices differ little
-        laid = self._laid
-        nodes = sorted(laid.paths)
-        parent = np.where(laid.parent[nodes] == ROOT, ROOT, np.searchsorted(nodes, laid.parent[nodes]))
-        paths, prices = [laid.paths[node] for node in nodes], [laid.price(node) for node in nodes]
+        routed = self._routed
+        nodes = sorted(routed.paths)
+        parent = np.where(routed.parent[nodes] == ROOT, ROOT, np.searchsorted(nodes, routed.parent[nodes]))
+        paths, prices = [routed.paths[node] for node in nodes], [routed.price(node) for node in nodes]
         return self._layout(parent, paths, prices, own, progress.part(0.7, 1))
 
     def star(self, own: np.ndarray, progress: Progress) -> Layout:
         """By the ways that lose least pressure, whatever the ground costs."""
-        dear = 100 * (self.land.grid.usual_rate + 1)
-        price, root = Price(dear, 30 * dear * bool(self._laid.tariff.relief)), len(own) - 1
+        costly = 100 * (self.land.grid.usual_rate + 1)
+        price, root = Price(costly, 30 * costly * bool(self._routed.tariff.relief)), len(own) - 1
         paths = self.land.router.fan(self._cells, self._cells[root], price)
         return self._layout(Sketch.star(self._points, root).parent, paths, [price] * len(own), own, progress)
 

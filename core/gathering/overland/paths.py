@@ -14,7 +14,9 @@ from ...progress import Progress
 from ...routing.astar.grid import Grid
 from ...routing.astar.tree import PathTree
 
-GROUND, LENGTH, RELIEF = range(3)  # what a path measures; its relief is the mean of its ups and downs
+GROUND, LENGTH, RELIEF = range(
+    3
+)  # what a path measures; its relief is the mean of its total ascent and downs
 _MEETING_REACH = 0.15  # how far a junction is sought in one move, as a share of the cost of its lines
 _SLICE = 10_000  # cells between two looks at whether a search can stop
 
@@ -63,8 +65,8 @@ class Router:
         self._own = own = grid.weights()
         self._measures = (
             own,
-            own._replace(money=0.0, by_slope=np.ones(1)),
-            own._replace(money=0.0, by_slope=np.abs(SINES) / 2),
+            own._replace(on_cost=0.0, by_slope=np.ones(1)),
+            own._replace(on_cost=0.0, by_slope=np.abs(SINES) / 2),
         )
         self._trees = [PathTree(grid, own, reusable=True) for _ in range(3)]
         self._work = [0, 0, 0]
@@ -94,14 +96,14 @@ class Router:
     def bridge(
         self,
         starts: np.ndarray,
-        tolls: np.ndarray,
+        marginal_costs: np.ndarray,
         ends: np.ndarray,
         fees: np.ndarray,
         price: Price,
         most: float,
     ) -> tuple[int, int, Path] | None:
         """The start, the end and the path for which toll, path and fee cost least, if that is under `most`."""
-        tree = self._planted(0, starts, tolls, price, self.grid.window.centres(ends).mean(axis=0))
+        tree = self._planted(0, starts, marginal_costs, price, self.grid.window.centres(ends).mean(axis=0))
         head_start = (tree.potential(ends) - fees).max()
         while True:
             self.progress.check()
@@ -114,7 +116,7 @@ class Router:
         if not totals[end] < most:
             return None
         path = self._path(tree.path(ends[end]))
-        return int(np.where(starts == path.cells[0], tolls, np.inf).argmin()), end, path
+        return int(np.where(starts == path.cells[0], marginal_costs, np.inf).argmin()), end, path
 
     def meeting(self, arms: Sequence[Path], prices: Sequence[Price]) -> list[Path]:
         """Three paths that end in one cell, with that cell moved to where they cost least."""
@@ -135,7 +137,7 @@ class Router:
         self,
         number: int,
         seeds: np.ndarray,
-        tolls: np.ndarray,
+        marginal_costs: np.ndarray,
         price: Price,
         toward: np.ndarray | None = None,
     ) -> PathTree:
@@ -145,7 +147,7 @@ class Router:
         tree = self._trees[number]
         self._work[number] += len(tree.reached)
         tree.weigh(self._own._replace(by_slope=by_slope))
-        tree.plant(seeds.astype(np.int64), tolls, toward=toward)
+        tree.plant(seeds.astype(np.int64), marginal_costs, toward=toward)
         return tree
 
     def _path(self, cells: np.ndarray) -> Path:

@@ -7,7 +7,7 @@ import copy
 import numpy as np
 
 from ..steiner import Sketch
-from ..wiring import UNUSED, WORTH, Tariff, Wiring, appraise, refresh, wiring_of
+from ..wiring import SHADOW_PRICE, UNUSED, Tariff, Wiring, appraise, refresh, wiring_of
 from .paths import LENGTH, RELIEF, Path, Price
 
 
@@ -55,7 +55,7 @@ class RoutedTree:
 
     def price(self, line: int) -> Price:
         return Price(
-            float(self.wiring.price[line]), float(self.tariff.relief * self.wiring.load[line, WORTH])
+            float(self.wiring.price[line]), float(self.tariff.relief * self.wiring.load[line, SHADOW_PRICE])
         )
 
     def lines_at(self, node: int) -> list[int]:
@@ -92,27 +92,27 @@ class RoutedTree:
             self.tie(outlet, onto, path)
             outlet, onto, path = above, outlet, old.reversed()
 
-    def tolls(self, cut: int) -> np.ndarray:
+    def marginal_costs(self, cut: int) -> np.ndarray:
         """As `appraise` gives them, with the relief paid for. Sets `wiring.loose`."""
         wiring = self.wiring
         appraise(wiring, self.tariff, cut)
         prices = self._relief_prices
         if not prices[cut]:
-            return wiring.toll.copy()
+            return wiring.marginal_cost.copy()
         added = (self.totals[:, RELIEF] * (prices[cut] - 2 * prices * wiring.loose)).tolist()
-        tolls, parent = [0.0] * len(added), self.parent.tolist()
+        marginal_costs, parent = [0.0] * len(added), self.parent.tolist()
         for node in wiring.order[1 : len(self.paths)].tolist():
-            tolls[node] = 0.0 if node == cut else tolls[parent[node]] + added[node]
-        return wiring.toll + tolls
+            marginal_costs[node] = 0.0 if node == cut else marginal_costs[parent[node]] + added[node]
+        return wiring.marginal_cost + marginal_costs
 
     def tidy(self) -> list[int]:
         """Remove the junctions that join nothing or lie on a neighbour. Returns the lines that became longer."""
         parent, longer = self.parent, []
         junction = np.arange(len(parent)) >= len(self.wiring.own)
         while True:
-            laid = parent >= 0
-            idle = laid & junction & (np.bincount(parent[laid], minlength=len(parent)) < 2)
-            met = laid & (self.wiring.length == 0) & (junction | junction[parent])
+            routed = parent >= 0
+            idle = routed & junction & (np.bincount(parent[routed], minlength=len(parent)) < 2)
+            met = routed & (self.wiring.length == 0) & (junction | junction[parent])
             if idle.any():
                 spare = int(idle.argmax())
                 for child in np.flatnonzero(parent == spare).tolist():
@@ -132,7 +132,7 @@ class RoutedTree:
 
     @property
     def _relief_prices(self) -> np.ndarray:
-        return self.tariff.relief * self.wiring.load[:, WORTH]
+        return self.tariff.relief * self.wiring.load[:, SHADOW_PRICE]
 
     def _unused(self) -> int:
         return int(np.argmax(self.parent == UNUSED))

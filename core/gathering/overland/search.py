@@ -11,15 +11,15 @@ from .cells import TreeCells
 from .paths import Router
 from .routed_tree import RoutedTree
 
-# In each pass an exchange may be this share of its line dearer, as moving the junctions may win that back.
+# In each pass an exchange may be this share of its line costlier, as moving the junctions may win that back.
 _LEEWAYS = (0.2, 0.6, 0.6, 0.6, 1.0, 1.0, 1.0)
 _WORK = 3e7  # cells
 _GAIN = 1e-6
 
 
 class TreeSearch:
-    def __init__(self, router: Router, laid: RoutedTree) -> None:
-        self.router, self.laid = router, laid
+    def __init__(self, router: Router, routed: RoutedTree) -> None:
+        self.router, self.routed = router, routed
         self._fruitless: set[tuple[float, ...]] = set()
         self._cells: TreeCells | None = None
 
@@ -29,63 +29,63 @@ class TreeSearch:
         self._relax_all(progress.part(0, 0.25))
         for number, leeway in enumerate(_LEEWAYS[: 1 + round(3 * effort)]):
             part = progress.part(1 - 0.75 / 2**number, 1 - 0.375 / 2**number)
-            before, lines = self.laid.cost, self.laid.lines
+            before, lines = self.routed.cost, self.routed.lines
             for done, line in enumerate(lines):
                 part.advance(done / len(lines))
                 for new_outlet in (False, True):
-                    if self.laid.parent[line] >= 0 and (number == 0 or self.router.work < last):
+                    if self.routed.parent[line] >= 0 and (number == 0 or self.router.work < last):
                         self._exchange(line, new_outlet, leeway)
             self._relax_all(part.part(1, 1))
-            if number and effort <= 1 and self.laid.cost > before * (1 - 5e-4):
+            if number and effort <= 1 and self.routed.cost > before * (1 - 5e-4):
                 break
-        return self.laid
+        return self.routed
 
     def reroute(self, line: int) -> None:
-        laid = self.laid
-        path = self.router.between(laid.cell(line), laid.cell(laid.parent[line]), laid.price(line))
-        laid.tie(line, laid.parent[line], path)
+        routed = self.routed
+        path = self.router.between(routed.cell(line), routed.cell(routed.parent[line]), routed.price(line))
+        routed.tie(line, routed.parent[line], path)
 
     def _relax_all(self, progress: Progress) -> None:
         for number in range(3):
-            before, nodes = self.laid.cost, list(self.laid.paths)
+            before, nodes = self.routed.cost, list(self.routed.paths)
             for done, node in enumerate(nodes):
                 progress.advance(1.0 if number else done / len(nodes))
                 self._relax(node)
-            if self.laid.cost > before * (1 - 2e-4):
+            if self.routed.cost > before * (1 - 2e-4):
                 break
         self._cells = None
 
     def _relax(self, node: int) -> None:
         """Move a junction of three lines. Elsewhere, let two of the lines meet at a junction of their own."""
-        laid = self.laid
-        lines = laid.lines_at(node)
-        if laid.is_junction(node) and len(lines) == 3:
-            if self._move(laid, node):
-                laid.tidy()
+        routed = self.routed
+        lines = routed.lines_at(node)
+        if routed.is_junction(node) and len(lines) == 3:
+            if self._move(routed, node):
+                routed.tidy()
             return
         for pair in self._pairs(node, lines):
-            trial = laid.copy()
+            trial = routed.copy()
             if self._move(trial, trial.pair_off(node, *pair)):
                 trial.tidy()
-                self.laid = trial
+                self.routed = trial
                 return
 
     def _pairs(self, node: int, lines: list[int]) -> list[tuple[int, int]]:
         """The pairs whose far ends lie in the most similar directions."""
-        laid = self.laid
-        lines = [line for line in lines if len(laid.paths[line]) > 1]
+        routed = self.routed
+        lines = [line for line in lines if len(routed.paths[line]) > 1]
         if len(lines) < 2:
             return []
-        ends = [laid.cell(laid.parent[node] if line == node else line) for line in lines]
-        centres = self.router.grid.window.centres(np.array([laid.cell(node), *ends]))
+        ends = [routed.cell(routed.parent[node] if line == node else line) for line in lines]
+        centres = self.router.grid.window.centres(np.array([routed.cell(node), *ends]))
         ways = dict(zip(lines, np.angle((centres[1:] - centres[0]) @ (1, 1j))))
         pairs = sorted(combinations(lines, 2), key=lambda pair: -np.cos(ways[pair[0]] - ways[pair[1]]))
         return pairs[: len(lines)]
 
-    def _move(self, laid: RoutedTree, junction: int) -> bool:
-        *children, _ = lines = laid.lines_at(junction)
-        arms = [*(laid.paths[child] for child in children), laid.paths[junction].reversed()]
-        prices = [laid.price(line) for line in lines]
+    def _move(self, routed: RoutedTree, junction: int) -> bool:
+        *children, _ = lines = routed.lines_at(junction)
+        arms = [*(routed.paths[child] for child in children), routed.paths[junction].reversed()]
+        prices = [routed.price(line) for line in lines]
         costs = [arm.cost(price) for arm, price in zip(arms, prices)]
         key = (*sorted(int(arm.cells[0]) for arm in arms), float(f"{sum(costs):.6g}"))
         if key in self._fruitless:
@@ -97,44 +97,49 @@ class TreeSearch:
             self._fruitless.add(key)
             return False
         for child, arm in zip(children, arms):
-            laid.tie(child, junction, arm)
-        laid.tie(junction, laid.parent[junction], arms[-1].reversed())
+            routed.tie(child, junction, arm)
+        routed.tie(junction, routed.parent[junction], arms[-1].reversed())
         return True
 
     def _exchange(self, cut: int, new_outlet: bool, leeway: float) -> None:
         """Cut a line, and tie the loose part in again, well away from one end of the old line or the other."""
-        laid = self.laid
-        cells = self._cells = self._cells or TreeCells(laid, self.router.grid)
-        old, price = int(laid.parent[cut]), laid.price(cut)
-        cost = laid.paths[cut].cost(price)
+        routed = self.routed
+        cells = self._cells = self._cells or TreeCells(routed, self.router.grid)
+        old, price = int(routed.parent[cut]), routed.price(cut)
+        cost = routed.paths[cut].cost(price)
         if cost == 0:
             return
-        of_nodes = laid.tolls(cut)
+        of_nodes = routed.marginal_costs(cut)
         most = (1 + leeway) * cost + of_nodes[old]
-        tolls = of_nodes[cells.line] * (1 - cells.along) + of_nodes[cells.above] * cells.along
+        marginal_costs = of_nodes[cells.line] * (1 - cells.along) + of_nodes[cells.above] * cells.along
         ends = cells.xy[np.searchsorted(cells.line, [cut, old])]
         near = np.hypot(*(cells.xy - ends[0 if new_outlet else 1]).T) <= np.hypot(*(ends[0] - ends[1])) / 2
-        loose, kept = laid.wiring.loose[cells.line], (cells.line != cut) | (cells.at == 0)
+        loose, kept = routed.wiring.loose[cells.line], (cells.line != cut) | (cells.at == 0)
         sides = loose & kept & ~(near & new_outlet), ~loose & (~near | new_outlet)
         best = None
-        for starts, stops in cells.promising(sides, tolls, price, most):
+        for starts, stops in cells.promising(sides, marginal_costs, price, most):
             key = (
                 leeway,
-                laid.cell(cut),
-                laid.cell(old),
+                routed.cell(cut),
+                routed.cell(old),
                 *np.round(cells.xy[stops].mean(axis=0) / cells.block),
             )
             if key not in self._fruitless:
                 self._fruitless.add(key)
                 found = self.router.bridge(
-                    cells.cell[starts], tolls[starts], cells.cell[stops], tolls[stops], price, most
+                    cells.cell[starts],
+                    marginal_costs[starts],
+                    cells.cell[stops],
+                    marginal_costs[stops],
+                    price,
+                    most,
                 )
                 if found is not None:
                     best = starts[found[0]], stops[found[1]], found[2]
-                    most = tolls[best[0]] + tolls[best[1]] + best[2].cost(price)
+                    most = marginal_costs[best[0]] + marginal_costs[best[1]] + best[2].cost(price)
         if best is None:
             return
-        self.laid = trial = laid.copy()
+        self.routed = trial = routed.copy()
         outlet, onto = (
             trial.split(int(cells.line[at]), cells.at[at]) if cells.at[at] else int(cells.line[at])
             for at in best[:2]
@@ -144,7 +149,7 @@ class TreeSearch:
             self.reroute(line)
         for node in (outlet, onto):
             self._relax(node)
-        if self.laid.cost < laid.cost - _GAIN * cost:
+        if self.routed.cost < routed.cost - _GAIN * cost:
             self._cells = None
         else:
-            self.laid = laid
+            self.routed = routed

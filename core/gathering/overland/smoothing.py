@@ -28,8 +28,8 @@ def straightened(
     for number, kind in enumerate(kinds):
         batch = np.flatnonzero((bands == kind).all(axis=1))
         per_length, per_relief = table[batch].mean(axis=0)
-        # Between fixed ends, paying for the ups is the same as paying for the relief.
-        extra = GivenCoefficients(per_length=per_length, per_ups=per_relief)
+        # Between fixed ends, paying for the total ascent is the same as paying for the relief.
+        extra = GivenCoefficients(per_length=per_length, per_ascent=per_relief)
         own = pricer.with_terms(flow=extra, pressure_cost=1.0) if per_length or per_relief else pricer
         part = progress.part(number / len(kinds), (number + 1) / len(kinds))
         found = straighten_all(
@@ -72,7 +72,7 @@ def _shift(pricer: Pricer, lines: list[np.ndarray], prices: np.ndarray, offsets:
     places = np.vstack([start, onward, start + offsets])
     segments = np.concatenate(np.broadcast_arrays(places[:, None], onward[None]), axis=2)
     found = pricer.segments(segments, threads=False).reshape(len(places), len(lines), -1)
-    relief = found[..., column.UPS] - found[..., column.RISE] / 2
+    relief = found[..., column.ASCENT] - found[..., column.RISE] / 2
     costs = found[..., column.COST] + prices[:, 0] * found[..., column.LENGTH] + prices[:, 1] * relief
     costs = np.where(found[..., column.FAULTS] > 0, np.inf, costs).sum(axis=1)
     costs[-len(offsets) :] *= 1 + 1e-6  # of equals, stay or join

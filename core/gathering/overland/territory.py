@@ -55,8 +55,8 @@ class Territory:
     def cell_near(self, point: np.ndarray) -> int | None:
         """Where a point joins the part of the grid that can be reached, if it does."""
         links = self.grid.links(point[None])
-        aims = np.where(self.reachable[links.node], links.aim, np.inf)
-        return int(links.node[aims.argmin()]) if np.isfinite(aims).any() else None
+        objectives = np.where(self.reachable[links.node], links.objective, np.inf)
+        return int(links.node[objectives.argmin()]) if np.isfinite(objectives).any() else None
 
     def _window(self, survey: Survey, margin: int) -> Window:
         spokes = np.hstack([self.points, np.roll(self.points, 1, axis=0)])

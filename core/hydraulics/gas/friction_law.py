@@ -10,7 +10,7 @@ from ...fluids.fluid import Fluid
 from ...fluids.natural_gas import AIR_MOLAR_MASS, GAS_CONSTANT, standard_density
 from ...inputs.units import ATMOSPHERE, DAY, STANDARD_TEMPERATURE
 from ...jit import helper
-from ..friction import STEEL_ROUGHNESS, bore_area, friction_gradient
+from ..friction import STEEL_ROUGHNESS, flow_area, friction_gradient
 
 
 class Equation(IntEnum):
@@ -43,7 +43,7 @@ class FrictionLaw:
                 "The roughness must not be negative, and friction factor and efficiency must be positive."
             )
 
-    def power_law(self, gas: Fluid, bore: float) -> tuple[float, float]:
+    def power_law(self, gas: Fluid, inner_diameter: float) -> tuple[float, float]:
         """(k, n) of f = k ṁ^n with ṁ in kg/s, or (0, 0) for Colebrook.
 
         Panhandle's equations are equated with the general one, p1² − p2² = f ṁ² Z R T L / (A² D).
@@ -53,17 +53,24 @@ class FrictionLaw:
         constant, a, b, c, d = _PANHANDLE[self.equation]
         gravity = gas.molar_mass / AIR_MOLAR_MASS
         base = (1e3 * STANDARD_TEMPERATURE / ATMOSPHERE) ** a
-        carried = constant * self.efficiency * base * (1e3 * bore) ** d * standard_density(gravity) / DAY
+        carried = (
+            constant * self.efficiency * base * (1e3 * inner_diameter) ** d * standard_density(gravity) / DAY
+        )
         squares = 1e3 * gravity**b / carried ** (1 / c)  # Pa² per metre and kelvin, at 1 kg/s
-        return squares * bore_area(bore) ** 2 * bore * gas.molar_mass / GAS_CONSTANT, 1 / c - 2
+        return squares * flow_area(
+            inner_diameter
+        ) ** 2 * inner_diameter * gas.molar_mass / GAS_CONSTANT, 1 / c - 2
 
 
 @helper
 def wall_drag(
-    flow: float, viscosity: float, bore: float, roughness: float, scale: float, power: float
+    flow: float, viscosity: float, inner_diameter: float, roughness: float, scale: float, power: float
 ) -> float:
     """Density times the friction gradient, f G|G| / 2D, which depends on the mass flow but not the density."""
-    flux = flow / bore_area(bore)
+    flux = flow / flow_area(inner_diameter)
     if scale == 0.0 or flow == 0.0:
-        return friction_gradient(flux, 1.0, viscosity, bore, roughness)
-    return flux * max(scale * abs(flow) ** power * abs(flux) / (2.0 * bore), 32.0 * viscosity / (bore * bore))
+        return friction_gradient(flux, 1.0, viscosity, inner_diameter, roughness)
+    return flux * max(
+        scale * abs(flow) ** power * abs(flux) / (2.0 * inner_diameter),
+        32.0 * viscosity / (inner_diameter * inner_diameter),
+    )

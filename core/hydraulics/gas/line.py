@@ -16,9 +16,9 @@ from .friction_law import FrictionLaw
 from .soil import Soil
 
 # The columns of a grid. Those from DRAW on describe the joint between a node and the next at the same place.
-(AT, HEIGHT, BORE, ROUGHNESS, FRICTION_SCALE, FRICTION_POWER, CONDUCTANCE) = range(7)
+(AT, ELEVATION, INNER_DIAMETER, ROUGHNESS, FRICTION_SCALE, FRICTION_POWER, CONDUCTANCE) = range(7)
 (DRAW, SET_POINT, EFFICIENCY, COOLED_TO, FUEL_PER_WORK, MOST_POWER) = range(7, 13)
-HEIGHT_TOLERANCE = 1.0  # m, which is under 1 kPa in a transmission line
+ELEVATION_TOLERANCE = 1.0  # m, which is under 1 kPa in a transmission line
 _MOST_CELLS = 500_000
 
 
@@ -41,11 +41,11 @@ class Booster:
 
 @dataclass(frozen=True)
 class Joint:
-    """A place where, in this order, gas leaves or joins, is compressed, and enters another bore."""
+    """A place where, in this order, gas leaves or joins, is compressed, and enters another inner diameter."""
 
     at: float
     draw: float = 0.0  # kg/s taken out; a supply is negative, and arrives at the ground's temperature
-    bore: float | None = None
+    inner_diameter: float | None = None
     booster: Booster | None = None
     name: str = ""
 
@@ -53,8 +53,8 @@ class Joint:
 @dataclass(frozen=True)
 class GasLine:
     chainage: np.ndarray  # metres along the pipe, from 0
-    heights: np.ndarray
-    bore: float  # at the inlet
+    elevations: np.ndarray
+    inner_diameter: float  # at the inlet
     gas: Fluid
     temperature: float = 288.15  # of the gas that enters, at either end
     soil: Soil | None = field(default_factory=Soil)  # None keeps the gas at `temperature` throughout
@@ -62,11 +62,16 @@ class GasLine:
     joints: tuple[Joint, ...] = ()  # in order, each at a place of its own
 
     def __post_init__(self) -> None:
-        if not (self.length > 0 and np.isfinite(self.heights).all()):
-            raise InputError("The line has no length, or lacks heights. Check the route.")
-        bores = [self.bore, *(joint.bore for joint in self.joints if joint.bore is not None)]
-        if not min(bores) > 10 * self.friction.roughness:
-            raise InputError("A bore is less than ten times the roughness. Check the units of both.")
+        if not (self.length > 0 and np.isfinite(self.elevations).all()):
+            raise InputError("The line has no length, or lacks elevations. Check the route.")
+        inner_diameters = [
+            self.inner_diameter,
+            *(joint.inner_diameter for joint in self.joints if joint.inner_diameter is not None),
+        ]
+        if not min(inner_diameters) > 10 * self.friction.roughness:
+            raise InputError(
+                "An inner diameter is less than ten times the roughness. Check the units of both."
+            )
         places = [joint.at for joint in self.joints]
         if any(not 0 <= at <= self.length for at in places) or (np.diff(places) <= 0).any():
             raise InputError(f"Joints must be in order, apart, and within the line's {KM.show(self.length)}.")
@@ -88,7 +93,7 @@ class GasLine:
 
 def landmarks(line: GasLine, tolerance: float, most: int) -> np.ndarray:
     """The places of at most `most` summits and valleys that trace the profile, within `tolerance` if they can."""
-    profile = LineString(np.column_stack([line.chainage, line.heights]))
+    profile = LineString(np.column_stack([line.chainage, line.elevations]))
     while len((traced := profile.simplify(tolerance, preserve_topology=False)).coords) > most:
         tolerance *= 1.5
     return np.array(traced.coords)[:, 0]
@@ -107,12 +112,12 @@ def grid_of(line: GasLine, spacing: float, marks: np.ndarray, split: int = 1) ->
     at = np.interp(np.arange(counts.sum() + 1), np.concatenate([[0], np.cumsum(counts)]), fixed)
     at = np.sort(np.concatenate([at, places]))
     grid = np.zeros((len(at), MOST_POWER + 1))
-    grid[:, AT], grid[:, HEIGHT] = at, np.interp(at, line.chainage, line.heights)
-    grid[:, BORE:DRAW] = _pipe(line, line.bore)
+    grid[:, AT], grid[:, ELEVATION] = at, np.interp(at, line.chainage, line.elevations)
+    grid[:, INNER_DIAMETER:DRAW] = _pipe(line, line.inner_diameter)
     for joint, node in zip(line.joints, joint_nodes(grid)):
         grid[node, DRAW] = joint.draw
-        if joint.bore is not None:
-            grid[node + 1 :, BORE:DRAW] = _pipe(line, joint.bore)
+        if joint.inner_diameter is not None:
+            grid[node + 1 :, INNER_DIAMETER:DRAW] = _pipe(line, joint.inner_diameter)
         if (unit := joint.booster) is not None:
             cooled_to = min(unit.cooled_to, HOTTEST)
             grid[node, SET_POINT:] = (
@@ -130,6 +135,11 @@ def joint_nodes(grid: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(grid[:, AT]) == 0)
 
 
-def _pipe(line: GasLine, bore: float) -> tuple[float, ...]:
-    conductance = line.soil.conductance(bore) if line.soil else 0.0
-    return (bore, line.friction.roughness, *line.friction.power_law(line.gas, bore), conductance)
+def _pipe(line: GasLine, inner_diameter: float) -> tuple[float, ...]:
+    conductance = line.soil.conductance(inner_diameter) if line.soil else 0.0
+    return (
+        inner_diameter,
+        line.friction.roughness,
+        *line.friction.power_law(line.gas, inner_diameter),
+        conductance,
+    )

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from ...progress import Progress
-from ..friction import bore_area
+from ..friction import flow_area
 from . import scheme
-from .line import AT, BORE, CONDUCTANCE, GasLine
+from .line import AT, CONDUCTANCE, INNER_DIAMETER, GasLine
 from .scheme import BAND, DENSITY, KEPT, LOSS, LOSS_SLOPE
 
 _TOLERANCE = 1e-10  # of the last correction, relative to `Equations.scale`
@@ -33,11 +33,11 @@ class Equations:
         self.line, self.grid, self.progress = line, grid, progress
         self._table = line.gas.table
         # The flow's scale is that of gas at about 10 m/s.
-        self.scale = np.array([pressure, 300.0, 1e-4 * pressure * bore_area(grid[:, BORE].max())])
+        self.scale = np.array([pressure, 300.0, 1e-4 * pressure * flow_area(grid[:, INNER_DIAMETER].max())])
         self.now = np.zeros((len(grid), KEPT))  # describes the state that was last evaluated
         self._before = self.now.copy()
         self._rows = np.empty((len(grid), 3))
-        self._volumes = np.diff(grid[:, AT]) * bore_area(grid[:-1, BORE])
+        self._volumes = np.diff(grid[:, AT]) * flow_area(grid[:-1, INNER_DIAMETER])
         spacing = np.diff(grid[:, AT]).max()
         self._settings = np.array(
             [0, 1, 0, 0, 0, 0, line.temperature, line.ambient, not line.soil, spacing], float
@@ -97,10 +97,10 @@ class Equations:
             )
         return None
 
-    def _search(self, state: np.ndarray, step: np.ndarray, least: float) -> tuple[float, np.ndarray | None]:
+    def _search(self, state: np.ndarray, step: np.ndarray, minimum: float) -> tuple[float, np.ndarray | None]:
         """The share of `step` to take, or 0, and the correction that would follow."""
         size, share = self._size(step), 1.0
-        while share >= least:
+        while share >= minimum:
             following = self._correction(state + share * step)
             if following is not None and self._size(following) < (1 - 1e-4 * share) * size:
                 return share, following

@@ -27,19 +27,19 @@ from ...fluids.lookup import (
 )
 from ...inputs.units import GRAVITY
 from ...jit import kernel, lean_helper
-from ..friction import bore_area
+from ..friction import flow_area
 from .friction_law import wall_drag
 from .line import (
     AT,
-    BORE,
     CONDUCTANCE,
     COOLED_TO,
     DRAW,
     EFFICIENCY,
+    ELEVATION,
     FRICTION_POWER,
     FRICTION_SCALE,
     FUEL_PER_WORK,
-    HEIGHT,
+    INNER_DIAMETER,
     MOST_POWER,
     ROUGHNESS,
     SET_POINT,
@@ -65,11 +65,11 @@ def _describe(state: np.ndarray, grid: np.ndarray, table: np.ndarray, now: np.nd
     """Fill in a node's properties, and tell whether the equations hold for its state."""
     pressure, temperature = state[i, P], state[i, T]
     density = density_at(table, pressure, temperature)
-    flux = state[i, FLOW] / bore_area(grid[i, BORE])
+    flux = state[i, FLOW] / flow_area(grid[i, INNER_DIAMETER])
     speed = flux / density
     now[i, DENSITY], now[i, PRESSURE], now[i, FLUX] = density, pressure, flux
     now[i, STATIC] = enthalpy_at(table, pressure, temperature)
-    now[i, TOTAL] = now[i, STATIC] + speed * speed / 2.0 + GRAVITY * grid[i, HEIGHT]
+    now[i, TOTAL] = now[i, STATIC] + speed * speed / 2.0 + GRAVITY * grid[i, ELEVATION]
     now[i, VISCOUS] = viscosity_at(table, pressure, temperature)
     in_range = (
         0.999 * LOWEST_PRESSURE <= pressure <= 1.001 * HIGHEST_PRESSURE and COLDEST <= temperature <= HOTTEST
@@ -116,7 +116,7 @@ def _joint(
         overload = 0.3 * suction * (now[i, POWER] / grid[i, MOST_POWER] - 1.0)
         lift = min(lift, max(discharge - grid[i, SET_POINT], overload))
         if settings[RATE] > 0.0:
-            lift = min(lift, 1e3 * through / bore_area(grid[i, BORE]))
+            lift = min(lift, 1e3 * through / flow_area(grid[i, INNER_DIAMETER]))
     now[i + 1, BEHIND] = now[i + 1, STATIC] - enthalpy
     returning = joint_outflow(table, suction, now[i + 1, STATIC], -state[i + 1, FLOW], draw, ambient)
     now[i, AHEAD] = now[i, STATIC] - returning
@@ -129,18 +129,18 @@ def _cell(
 ) -> tuple[float, float]:
     """The residuals of momentum and mass in the cell after node i."""
     j, rate, weight = i + 1, settings[RATE], settings[WEIGHT]
-    length, bore = grid[j, AT] - grid[i, AT], grid[i, BORE]
+    length, inner_diameter = grid[j, AT] - grid[i, AT], grid[i, INNER_DIAMETER]
     density = (now[i, DENSITY] + now[j, DENSITY]) / 2.0
     flow, viscosity = (state[i, FLOW] + state[j, FLOW]) / 2.0, (now[i, VISCOUS] + now[j, VISCOUS]) / 2.0
     drag = wall_drag(
-        flow, viscosity, bore, grid[i, ROUGHNESS], grid[i, FRICTION_SCALE], grid[i, FRICTION_POWER]
+        flow, viscosity, inner_diameter, grid[i, ROUGHNESS], grid[i, FRICTION_SCALE], grid[i, FRICTION_POWER]
     )
-    static = state[j, P] - state[i, P] + density * GRAVITY * (grid[j, HEIGHT] - grid[i, HEIGHT])
+    static = state[j, P] - state[i, P] + density * GRAVITY * (grid[j, ELEVATION] - grid[i, ELEVATION])
     carried = now[j, FLUX] * now[j, FLUX] / now[j, DENSITY] - now[i, FLUX] * now[i, FLUX] / now[i, DENSITY]
     force = now[j, STEADY + MOMENTUM] = static + carried + drag * length / density
     outflow = now[i, STEADY + MASS] = state[j, FLOW] - state[i, FLOW]
     quickening = length * (now[i, FLUX] + now[j, FLUX] - before[i, FLUX] - before[j, FLUX]) / 2.0
-    packing = length * bore_area(bore) * (density - (before[i, DENSITY] + before[j, DENSITY]) / 2.0)
+    packing = length * flow_area(inner_diameter) * (density - (before[i, DENSITY] + before[j, DENSITY]) / 2.0)
     return (
         rate * quickening + weight * force + (1.0 - weight) * before[j, STEADY + MOMENTUM],
         rate * packing + weight * outflow + (1.0 - weight) * before[i, STEADY + MASS],
@@ -152,7 +152,7 @@ def _energy(
     state: np.ndarray, grid: np.ndarray, settings: np.ndarray, before: np.ndarray, now: np.ndarray, i: int
 ) -> float:
     """The residual of node i's energy, in W/m³."""
-    rate, weight, area = settings[RATE], settings[WEIGHT], bore_area(grid[i, BORE])
+    rate, weight, area = settings[RATE], settings[WEIGHT], flow_area(grid[i, INNER_DIAMETER])
     density, conductance = now[i, DENSITY], grid[i, CONDUCTANCE]
     stored, lost = _heat(state, before, now, i, area)
     # The upstream nodes together get under half the weight, or a node where two streams meet would get none.

@@ -10,11 +10,11 @@ import numpy as np
 from ...errors import InfeasibleError, InputError
 from ...fluids.fluid import Fluid
 from ...fluids.lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST, ZR
-from ...inputs.units import CELSIUS, GRAVITY, KG_PER_S, KM, KPA, SM3_PER_DAY
+from ...inputs.units import CELSIUS, GRAVITY, KG_PER_S, KPA, SM3_PER_DAY, show_kp
 from ...progress import Progress
-from ..friction import bore_area
+from ..friction import flow_area
 from .ends import Ends
-from .line import AT, BORE, DRAW, HEIGHT, SET_POINT, GasLine
+from .line import AT, DRAW, ELEVATION, INNER_DIAMETER, SET_POINT, GasLine
 from .newton import End, Equations
 from .scheme import FLOW, P, T
 from .validity import LOWEST_PRESSURE, RANGE, check_given
@@ -44,7 +44,7 @@ def settle(line: GasLine, grid: np.ndarray, ends: Ends, progress: Progress) -> t
     backwards = boosted & (state[:, FLOW] - grid[:, DRAW] < -1e-6 * equations.scale[FLOW])
     if backwards.any():
         raise InfeasibleError(
-            f"The gas would flow backwards through the station at {KM.show(grid[backwards.argmax(), AT])}. "
+            f"The gas would flow backwards through the station at {show_kp(grid[backwards.argmax(), AT])}. "
             "Leave the stations out, or change the rate or the pressures."
         )
     return equations, state
@@ -87,7 +87,7 @@ def _reach(equations: Equations, inlet: End, outlet: End) -> tuple[np.ndarray, b
     if state is None:
         raise InfeasibleError(
             f"Even with next to no flow, the gas would condense or leave the range of its equations ({RANGE}). "
-            "Check the pressures, the heights and the temperatures."
+            "Check the pressures, the elevations and the temperatures."
         )
     state, share = _follow(equations, state, open_offtakes) if draws.any() else (state, 1.0)
     if share < 1:
@@ -130,7 +130,7 @@ def first_guess(equations: Equations, inlet: End, outlet: End) -> np.ndarray:
     """Gas at rest for the pressure, and a typical friction factor for a flow that is not given."""
     grid, line = equations.grid, equations.line
     squared_sound = line.gas.table[0, 0, ZR] * line.ambient
-    column = np.exp(-GRAVITY * grid[:, HEIGHT] / squared_sound)
+    column = np.exp(-GRAVITY * grid[:, ELEVATION] / squared_sound)
     pressure = inlet.value * column / column[0] if inlet.holds == P else outlet.value * column / column[-1]
     start = 0
     for node in np.flatnonzero(grid[:, SET_POINT]):
@@ -142,9 +142,11 @@ def first_guess(equations: Equations, inlet: End, outlet: End) -> np.ndarray:
     elif outlet.holds == FLOW:
         inflow = outlet.value + drawn[-1]
     else:
-        bores = grid[start:-1, BORE]
+        inner_diameters = grid[start:-1, INNER_DIAMETER]
         resistance = (
-            0.015 * squared_sound * np.sum(np.diff(grid[start:, AT]) / (bores * bore_area(bores) ** 2))
+            0.015
+            * squared_sound
+            * np.sum(np.diff(grid[start:, AT]) / (inner_diameters * flow_area(inner_diameters) ** 2))
         )
         drive = pressure[-1] ** 2 - outlet.value**2
         inflow = np.sign(drive) * math.sqrt(abs(drive) / max(resistance, 1.0)) + drawn[-1] / 2
@@ -173,14 +175,14 @@ def limit_met(gas: Fluid, grid: np.ndarray, state: np.ndarray) -> str:
     ):
         if near:
             reached = f"{KPA.show(state[node, P])} and {CELSIUS.show(state[node, T], 0)}"
-            return f"the gas leaves the range of its equations at {KM.show(grid[node, AT])} ({reached})"
+            return f"the gas leaves the range of its equations at {show_kp(grid[node, AT])} ({reached})"
     if state[lowest, P] < 2 * LOWEST_PRESSURE:
-        return f"the pressure runs out at {KM.show(grid[lowest, AT])}"
-    flux = np.abs(state[:, FLOW]) / bore_area(grid[:, BORE])
+        return f"the pressure runs out at {show_kp(grid[lowest, AT])}"
+    flux = np.abs(state[:, FLOW]) / flow_area(grid[:, INNER_DIAMETER])
     mach = flux * np.sqrt(gas.table[0, 0, ZR] * state[:, T]) / state[:, P]
     if mach.max() < _FAR_FROM_CHOKING:
         return "the equations have no solution nearby"
-    return f"the pressure collapses as the flow chokes at {KM.show(grid[mach.argmax(), AT])}"
+    return f"the pressure collapses as the flow chokes at {show_kp(grid[mach.argmax(), AT])}"
 
 
 def _shortfall(equations: Equations, ends: Ends, state: np.ndarray) -> str:

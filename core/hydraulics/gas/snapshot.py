@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .line import AT, BORE, HEIGHT
+from .line import AT, ELEVATION, INNER_DIAMETER
 from .newton import Equations
 from .scheme import DENSITY, FLOW, POWER, P, T
 
@@ -16,12 +16,12 @@ class Snapshot:
     """One value for each node. A joint has two nodes, one on each side."""
 
     at: np.ndarray
-    heights: np.ndarray
+    elevations: np.ndarray
     pressure: np.ndarray
     temperature: np.ndarray
     flow: np.ndarray  # kg/s; negative towards the inlet
     density: np.ndarray
-    bores: np.ndarray
+    inner_diameters: np.ndarray
     power: np.ndarray  # at the shaft, on a station's suction node
     line_pack: float  # kg
 
@@ -31,18 +31,18 @@ class Snapshot:
         grid, now = equations.grid, equations.now.copy()
         return cls(
             grid[:, AT],
-            grid[:, HEIGHT],
+            grid[:, ELEVATION],
             state[:, P],
             state[:, T],
             state[:, FLOW],
             now[:, DENSITY],
-            grid[:, BORE],
+            grid[:, INNER_DIAMETER],
             now[:, POWER],
             equations.line_pack(),
         )
 
     def gap_to(self, coarser: Snapshot) -> tuple[float, float]:
-        """The greatest differences in pressure and temperature from a result on a part of these nodes."""
+        """The maximum differences in pressure and temperature from a result on a part of these nodes."""
 
         def apart(at: np.ndarray) -> np.ndarray:
             return at + 1e-4 * np.cumsum(np.diff(at, prepend=-1.0) == 0)

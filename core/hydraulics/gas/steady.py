@@ -9,19 +9,19 @@ import numpy as np
 from ...errors import InfeasibleError
 from ...progress import Progress
 from .ends import Ends
-from .line import HEIGHT_TOLERANCE, GasLine, grid_of, landmarks
+from .line import ELEVATION_TOLERANCE, GasLine, grid_of, landmarks
 from .settling import settle
 from .snapshot import Snapshot
 
 _MOST_LANDMARKS = 3000
-_PRESSURE_TOLERANCE = 1e-4  # of the greatest pressure
+_PRESSURE_TOLERANCE = 1e-4  # of the maximum pressure
 _TEMPERATURE_TOLERANCE = 0.05  # K
 
 
 @dataclass(frozen=True)
 class Steady:
     state: Snapshot
-    pressure_error: float  # the greatest difference from a grid half as fine
+    pressure_error: float  # the maximum difference from a grid half as fine
     temperature_error: float
     grids: tuple[np.ndarray, np.ndarray]  # that coarser grid, and the one used
 
@@ -34,7 +34,7 @@ def solve(
     most_landmarks: int = _MOST_LANDMARKS,
 ) -> Steady:
     """With `cell_length`, no cell is longer and the grid is not refined."""
-    marks = landmarks(line, HEIGHT_TOLERANCE, most_landmarks)
+    marks = landmarks(line, ELEVATION_TOLERANCE, most_landmarks)
     spacing = 2 * (cell_length or min(line.length / 100, 2000.0))
 
     def solved(split: int) -> tuple[np.ndarray, Snapshot]:

@@ -9,17 +9,17 @@ import numpy as np
 from ...fluids.lookup import COLDEST, ENTHALPY, density_at, enthalpy_at, look_up, temperature_at, viscosity_at
 from ...inputs.units import GRAVITY
 from ...jit import helper, lean_kernel
-from ..friction import bore_area
+from ..friction import flow_area
 from .friction_law import wall_drag
 from .line import (
     AT,
-    BORE,
     CONDUCTANCE,
     DRAW,
+    ELEVATION,
+    ELEVATION_TOLERANCE,
     FRICTION_POWER,
     FRICTION_SCALE,
-    HEIGHT,
-    HEIGHT_TOLERANCE,
+    INNER_DIAMETER,
     ROUGHNESS,
     GasLine,
     grid_of,
@@ -34,7 +34,7 @@ _MOST_LANDMARKS = 1500
 
 def stepping_grid(line: GasLine, marks: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The grid and its landmarks. Those of another grid on the same profile save tracing it again."""
-    marks = landmarks(line, HEIGHT_TOLERANCE, _MOST_LANDMARKS) if marks is None else marks
+    marks = landmarks(line, ELEVATION_TOLERANCE, _MOST_LANDMARKS) if marks is None else marks
     return grid_of(line, min(_LONGEST_CELL, line.length / 100), marks), marks
 
 
@@ -49,11 +49,16 @@ def _cross_cell(
     ambient: float,
 ) -> tuple[float, float]:
     """The steady box equations, solved for the far node in p². A pressure of 0 means that it ran out."""
-    length, rise = grid[i + 1, AT] - grid[i, AT], grid[i + 1, HEIGHT] - grid[i, HEIGHT]
-    flux, density = flow / bore_area(grid[i, BORE]), density_at(table, pressure, temperature)
+    length, rise = grid[i + 1, AT] - grid[i, AT], grid[i + 1, ELEVATION] - grid[i, ELEVATION]
+    flux, density = flow / flow_area(grid[i, INNER_DIAMETER]), density_at(table, pressure, temperature)
     viscosity = viscosity_at(table, pressure, temperature)
     drag = wall_drag(
-        flow, viscosity, grid[i, BORE], grid[i, ROUGHNESS], grid[i, FRICTION_SCALE], grid[i, FRICTION_POWER]
+        flow,
+        viscosity,
+        grid[i, INNER_DIAMETER],
+        grid[i, ROUGHNESS],
+        grid[i, FRICTION_SCALE],
+        grid[i, FRICTION_POWER],
     )
     enthalpy, capacity = look_up(table, np.int64(ENTHALPY), pressure, temperature)
     energy = enthalpy + (flux / density) ** 2 / 2.0 - GRAVITY * rise

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import InfeasibleError, TooLargeError
-from ...inputs.units import HOURS, KM, KPA
+from ...inputs.units import HOURS, KPA, show_kp
 from ...progress import Progress
 from . import steady
 from .ends import Curve, Ends, Schedule
-from .line import AT, BORE, DRAW, FUEL_PER_WORK, GasLine, joint_nodes
+from .line import AT, DRAW, FUEL_PER_WORK, INNER_DIAMETER, GasLine, joint_nodes
 from .newton import End, Equations
 from .scheme import FLOW, POWER, P, T
 from .settling import limit_met, settle, show_rate
@@ -60,7 +60,7 @@ class History:
 @dataclass(frozen=True)
 class Transient:
     history: History
-    pressure_error: float  # the greatest difference from a run with cells and steps twice as long
+    pressure_error: float  # the maximum difference from a run with cells and steps twice as long
     temperature_error: float
 
 
@@ -132,7 +132,9 @@ class _Run:
         self._outlet = self._held("p_out", "delivery", -1)
         self._joints = joint_nodes(equations.grid)
         soil = equations.line.soil
-        self._soil = StoredHeat(soil, equations.grid[:, BORE]) if soil and soil.heat_capacity else None
+        self._soil = (
+            StoredHeat(soil, equations.grid[:, INNER_DIAMETER]) if soil and soil.heat_capacity else None
+        )
         self.history = History(snapshots=[Snapshot.of(equations, state)])
         self._flows, self._totals = np.zeros(3), np.zeros(3)
         self._record(0.0)
@@ -198,7 +200,7 @@ class _Run:
             f"The line cannot follow the schedule beyond {HOURS.show(self.time)}: "
             f"{limit_met(line.gas, grid, state)}, while "
             f"{show_rate(line.gas, state[-1, FLOW])} leave the outlet. The pressure is then least at "
-            f"{KM.show(grid[state[:, P].argmin(), AT])}, with {KPA.show(state[:, P].min())}."
+            f"{show_kp(grid[state[:, P].argmin(), AT])}, with {KPA.show(state[:, P].min())}."
         )
         if self._inlet[0] == P and self._outlet[0] == FLOW:
             try:

@@ -9,7 +9,7 @@ from ...fluids.components import label
 from ...fluids.fluid import Fluid
 from ...fluids.lookup import COLDEST, HIGHEST_PRESSURE, HOTTEST
 from ...fluids.phases import condenses
-from ...inputs.units import CELSIUS, KM, KPA, KPA_DROP, show_kp
+from ...inputs.units import CELSIUS, KPA, KPA_DROP, show_kp
 
 _DENSE_ABOVE = 0.85  # of the critical temperature; a colder liquid barely compresses, and needs pumps
 LOWEST_PRESSURE = 1e5  # a line that falls below the atmosphere delivers nothing
@@ -66,7 +66,7 @@ def state_warnings(gas: Fluid, at: np.ndarray, pressure: np.ndarray, temperature
 
     def first(doubtful: np.ndarray, text: str) -> list[str]:
         i = int(np.argmax(doubtful))
-        place = f"At {KM.show(at[i])} ({KPA.show(pressure[i])}, {CELSIUS.show(temperature[i], 1)})"
+        place = f"At {show_kp(at[i])} ({KPA.show(pressure[i])}, {CELSIUS.show(temperature[i], 1)})"
         return [f"{place} {text}"] if doubtful[i] else []
 
     if not gas.composition:

@@ -18,24 +18,31 @@ def compressor_design_outcome(options: Sequence[Option], progress: Progress) -> 
     best = min(options, key=lambda option: option.cost)
     assert best.found is not None
     outcome = compressor_outcome(
-        best.course.problem, best.found, _listed(best.found.plan, best.course.problem), progress
+        best.discretised.problem, best.found, _listed(best.found.plan, best.discretised.problem), progress
     )
     bill = outcome.pipelines[0].bill
     outcome.layers["OPTIONS"] = Rows.from_records([_option_record(option) for option in options])
-    outcome.headline({**total_figures(bill), "BEST_DIAMETER": Figure("Best bore", best.bore, units.MM, 1)})
+    outcome.headline(
+        {
+            **total_figures(bill),
+            "BEST_DIAMETER": Figure("Best inner diameter", best.inner_diameter, units.MM, 1),
+        }
+    )
     outcome.costs = {f"{item}, a year": cost for item, cost in bill.annual_items.items()}
     feasible = [option for option in options if option.found]
     if len(feasible) > 1:
         series = Series(
-            "Best design", [option.bore for option in feasible], [option.cost for option in feasible]
+            "Best design",
+            [option.inner_diameter for option in feasible],
+            [option.cost for option in feasible],
         )
         outcome.charts.append(
-            Chart("Cost by diameter", Axis("Bore", units.MM), Axis("Cost a year"), [series])
+            Chart("Cost by diameter", Axis("Inner diameter", units.MM), Axis("Cost a year"), [series])
         )
     for option, side in ((options[0], "smaller"), (options[-1], "larger")):
         if option is best and len(options) > 1:
             progress.warn(
-                f"The best bore is at the end of those tried. Try {side} ones too (INNER_DIAMETERS)."
+                f"The best inner diameter is at the end of those tried. Try {side} ones too (INNER_DIAMETERS)."
             )
     return outcome
 
@@ -58,11 +65,11 @@ def _listed(plan: CompressorPlan, problem: CompressorProblem) -> dict[int, dict[
 
 def _option_record(option: Option) -> dict[str, Any]:
     if option.found is None:
-        return {"bore_mm": option.bore, "feasible": False}
-    problem, plan = option.course.problem, option.found.plan
-    bill, stations = problem.pipeline(plan).bill, problem.money.bill((), problem.pipeline(plan).stations)
+        return {"bore_mm": option.inner_diameter, "feasible": False}
+    problem, plan = option.discretised.problem, option.found.plan
+    bill, stations = problem.pipeline(plan).bill, problem.economics.bill((), problem.pipeline(plan).stations)
     return {
-        "bore_mm": option.bore,
+        "bore_mm": option.inner_diameter,
         "feasible": True,
         "stations": len(plan.running),
         "power_kw": sum(setting.power for setting in plan.running),

@@ -7,14 +7,14 @@ from ..basis_fields import BASIS, GAS_COLUMNS
 from ..schema import TOTALS, Field, Geometry, Schema
 
 _ALONG = (
-    Field("km", "Distance", units.KM, digits=2),
-    Field("z_m", "Height", units.M, digits=1),
+    Field("km", "KP", units.KM, digits=2),
+    Field("z_m", "Elevation", units.M, digits=1),
     Field("p_kpa", "Pressure", units.KPA, digits=0),
     Field("t_c", "Temperature", units.CELSIUS, digits=1),
     Field("v_m_s", "Speed", units.M_PER_S, digits=1),
     Field("m_kgs", "Mass flow", units.KG_PER_S),
-    Field("pmin_kpa", "Least allowed", units.KPA, digits=0),
-    Field("pmax_kpa", "Greatest allowed", units.KPA, digits=0),
+    Field("pmin_kpa", "Minimum allowed", units.KPA, digits=0),
+    Field("pmax_kpa", "Maximum allowed", units.KPA, digits=0),
 )
 
 
@@ -24,8 +24,8 @@ def _hidden(name: str, label: str, unit: units.Unit = units.PLAIN, kind: type = 
 
 _FIELDS = (
     Field("name", "Station", kind=str),
-    Field("km", "Distance", units.KM, digits=1),
-    Field("z_m", "Height", units.M, digits=0),
+    Field("km", "KP", units.KM, digits=1),
+    Field("z_m", "Elevation", units.M, digits=0),
     Field("ps_kpa", "Suction", units.KPA, digits=0),
     Field("pd_kpa", "Discharge", units.KPA, digits=0),
     _hidden("thr_kpa", "Throttled", units.KPA_DROP),
@@ -38,9 +38,9 @@ _FIELDS = (
     Field("td_c", "Gas out", units.CELSIUS, digits=1),
     _hidden("m_kgs", "Mass flow", units.KG_PER_S),
     _hidden("eff_run", "Efficiency as run", units.PERCENT),
-    _hidden("bore_mm", "Bore downstream", units.MM),
-    _hidden("p_min", "Least suction", units.KPA),
-    _hidden("p_max", "Greatest discharge", units.KPA),
+    _hidden("bore_mm", "Inner diameter downstream", units.MM),
+    _hidden("p_min", "Minimum suction", units.KPA),
+    _hidden("p_max", "Maximum discharge", units.KPA),
     _hidden("cost_index", "Cost index"),
     _hidden("flow_add", "Side flow", units.SM3_PER_DAY),
     _hidden("t_cool", "Cooled to", units.CELSIUS),
@@ -82,7 +82,7 @@ OPTIONS = Schema(
     "Diameters compared",
     Geometry.NONE,
     (
-        Field("bore_mm", "Bore", units.MM, digits=0),
+        Field("bore_mm", "Inner diameter", units.MM, digits=0),
         Field("feasible", "Feasible", kind=bool),
         Field("stations", "Stations", kind=int),
         Field("power_kw", "Shaft power", units.KW, digits=0),
@@ -91,7 +91,7 @@ OPTIONS = Schema(
         Field("c_energy", "Energy, a year", digits=0),
         Field("cost_yr", "Cost a year", digits=0),
     ),
-    help="The best design with each bore.",
+    help="The best design with each inner diameter.",
 )
 DUTIES = Schema(
     "DUTIES",
@@ -99,12 +99,12 @@ DUTIES = Schema(
     Geometry.NONE,
     (
         Field("station", "Station", kind=str),
-        Field("km", "Distance", units.KM, digits=1),
+        Field("km", "KP", units.KM, digits=1),
         Field("unit", "Unit", kind=str),
         Field("stage", "Stage", kind=int),
         Field("flow", "Suction flow", units.ACTUAL_M3_PER_H, digits=0),
         Field("head", "Head", units.KJ_PER_KG, digits=1),
-        Field("speed_pct", "Speed, of the greatest", units.PERCENT, digits=1),
+        Field("speed_pct", "Speed, of the maximum", units.PERCENT, digits=1),
         Field("efficiency", "Efficiency", units.PERCENT, digits=1),
         Field("power_kw", "Shaft power", units.KW, digits=0),
         Field("input_kw", "Fuel or electricity", units.KW, digits=0),
@@ -116,7 +116,7 @@ DESIGN = (
     OPTIONS,
     Field("ANNUAL_COST", "Yearly cost of pipe, stations and energy"),
     *TOTALS,
-    Field("BEST_DIAMETER", "Best bore", units.MM),
+    Field("BEST_DIAMETER", "Best inner diameter", units.MM),
 )
 OPERATION = (
     *_PLAN,

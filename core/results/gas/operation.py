@@ -50,7 +50,7 @@ def add_own_plan(outcome: Outcome, best: CompressorPlan, own: CompressorPlan) ->
     outcome.charts.append(Chart("Cost by station", Axis("Station"), Axis("Energy cost a year"), series))
 
 
-def _duties(course: DiscretisedLine, plan: CompressorPlan) -> Rows:
+def _duties(discretised: DiscretisedLine, plan: CompressorPlan) -> Rows:
     records = []
     for setting in plan.running:
         station, fleet = setting.station, setting.station.fleet
@@ -59,7 +59,7 @@ def _duties(course: DiscretisedLine, plan: CompressorPlan) -> Rows:
         running = [
             (number, fleet.machines[unit]) for number, stage in enumerate(stages, start=1) for unit in stage
         ]
-        for (stage, machine), (flow, head, speed, *rest) in zip(running, duties_of(course, setting)):
+        for (stage, machine), (flow, head, speed, *rest) in zip(running, duties_of(discretised, setting)):
             cells = (
                 station.name,
                 station.at,

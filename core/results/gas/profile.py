@@ -14,11 +14,14 @@ from ..profile import Columns, profile_chart
 
 def gas_charts(columns: Columns, when: str = "") -> list[Chart]:
     at = columns["km"]
-    series = [Series("Temperature", at, columns["t_c"]), Series("Speed", at, columns["v_m_s"], on_right=True)]
-    axes = Axis("Distance", KM), Axis("Temperature", CELSIUS)
+    series = [
+        Series("Temperature", at, columns["t_c"]),
+        Series("Velocity", at, columns["v_m_s"], on_right=True),
+    ]
+    axes = Axis("KP", KM), Axis("Temperature", CELSIUS)
     return [
         profile_chart(f"Pressure along the line{when}", columns),
-        Chart(f"Temperature and speed{when}", *axes, series, Axis("Speed", M_PER_S)),
+        Chart(f"Temperature and velocity{when}", *axes, series, Axis("Velocity", M_PER_S)),
     ]
 
 

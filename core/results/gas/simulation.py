@@ -90,7 +90,15 @@ def _outcome(
     assert duty is not None
     alongs = [
         Along.of(
-            s.at, s.heights, s.pressure, duty.p_min, duty.p_max, s.temperature, s.density, s.flow, s.bores
+            s.at,
+            s.elevations,
+            s.pressure,
+            duty.p_min,
+            duty.p_max,
+            s.temperature,
+            s.density,
+            s.flow,
+            s.inner_diameters,
         )
         for s in states
     ]
@@ -108,7 +116,7 @@ def _outcome(
     summary = [
         *figures.values(),
         Figure("Delivery", last.flow[-1] / gas.standard_density, units.SM3_PER_DAY, 0),
-        Figure("Greatest speed", abs(columns["v_m_s"]).max(), units.M_PER_S, 1),
+        Figure("Maximum speed", abs(columns["v_m_s"]).max(), units.M_PER_S, 1),
         *([Figure("Shaft power", last.power.sum(), units.KW, 0)] if last.power.any() else []),
         Figure("Gas properties", gas.method),
     ]
@@ -135,7 +143,7 @@ def _warn_of_limits(
         worst = (sign * pressure).argmax()
         if limit and sign * (pressure[worst] - limit) > 1e-4 * limit:
             progress.warn(
-                f"The pressure {verb} to {units.KPA.show(pressure[worst])} at {units.KM.show(at[worst])}, past its "
+                f"The pressure {verb} to {units.KPA.show(pressure[worst])} at {units.show_kp(at[worst])}, past its "
                 f"limit of {units.KPA.show(limit)}."
             )
     for joint in line.joints:
@@ -143,6 +151,6 @@ def _warn_of_limits(
         reached = min(state.pressure[node + 1] for state in states)
         if joint.booster and reached < 0.999 * joint.booster.discharge:
             progress.warn(
-                f"The station at {units.KM.show(joint.at)} lacks the power to hold "
+                f"The station at {units.show_kp(joint.at)} lacks the power to hold "
                 f"{units.KPA.show(joint.booster.discharge)}, and falls to {units.KPA.show(reached)}."
             )

@@ -37,7 +37,7 @@ def compressor_outcome(
         }
         for (index, fields), place in zip(listed.items(), places)
     ]
-    basis = DesignBasis.of(problem.duty, problem.pipe, problem.model, **price_values(problem.money))
+    basis = DesignBasis.of(problem.duty, problem.pipe, problem.model, **price_values(problem.economics))
     warn_of_states(gas, along, progress)
     outcome = Outcome(
         problem.profile.crs,

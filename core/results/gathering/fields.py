@@ -27,7 +27,7 @@ _RATES = (Field("gas_sm3d", "Gas", units.SM3_PER_DAY), Field("flow_m3d", "Liquid
 _FLOW = (
     *_RATES,
     Field("pipe", "Pipe", kind=str),
-    Field("bore_mm", "Bore", units.MM, digits=1),
+    Field("bore_mm", "Inner diameter", units.MM, digits=1),
     Field("p_in_kpa", "Inlet pressure", units.KPA, digits=0),
     Field("p_out_kpa", "Outlet pressure", units.KPA, digits=0),
     Field("p_high_kpa", "Highest pressure", units.KPA, digits=0),
@@ -98,7 +98,7 @@ NETWORK_OUTPUTS = (
         Geometry.LINE_Z,
         (_KIND, *_NAMES, _WELLS, _LENGTH, _COST, *_ITEMS, *_FLOW, *BASIS),
         "pipes",
-        help="Every line, drawn in the direction of flow. Lines meet at their ends. Without a DEM, heights are 0.",
+        help="Every line, drawn in the direction of flow. Lines meet at their ends. Without a DEM, elevations are 0.",
     ),
     replace(
         _laterals(Geometry.LINE_Z),

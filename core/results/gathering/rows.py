@@ -16,8 +16,8 @@ from ..outcome import Rows
 class NetworkRows:
     """A *run* is a list of lines that are written as one feature."""
 
-    def __init__(self, design: NetworkDesign, wells: Wells, with_heights: bool = False) -> None:
-        self.design, self.wells, self.with_heights = design, wells, with_heights
+    def __init__(self, design: NetworkDesign, wells: Wells, with_elevations: bool = False) -> None:
+        self.design, self.wells, self.with_elevations = design, wells, with_elevations
         duty, tree = design.duty, design.layout.tree
         self.costs, self.rates, self.pressures = design.costs, design.rates, design.pressures
         self.served = tree.accumulate(np.ones(len(wells)))
@@ -135,6 +135,6 @@ class NetworkRows:
     def _shape(self, run: list[int]) -> np.ndarray:
         layout = self.design.layout
         profile = layout.profiles[run[0]]
-        if not self.with_heights or profile is None:
+        if not self.with_elevations or profile is None:
             return layout.xy[self._nodes_of(run)]
         return profile.xyz[:: -1 if self.design.duty.injection else 1]

@@ -48,7 +48,7 @@ def trunk_outcome(problem: TrunkProblem, found: Trunklines) -> Outcome:
 
 def network_outcome(problem: NetworkProblem, found: Network) -> Outcome:
     design, tree = found.design, found.design.layout.tree
-    lines = NetworkRows(design, problem.wells, with_heights=True)
+    lines = NetworkRows(design, problem.wells, with_elevations=True)
     quality = _SIZED if design.sizing else "The best network found; it is not proven optimal."
     outcome = _outcome(lines, quality)
     outcome.ground = found.ground
@@ -83,7 +83,7 @@ def _outcome(lines: NetworkRows, quality: str) -> Outcome:
         outcome.charts.append(Chart("Pipe by size", Axis("Size"), Axis("Length", KM), [bars]))
         tightest = int(np.nanargmin(lines.spare))
         name = lines.wells.describe(tightest)
-        outcome.summary.append(Figure("Well with the least pressure to spare", name))
+        outcome.summary.append(Figure("Well with the minimum pressure to spare", name))
         outcome.summary.append(Figure("Its pressure in the line", lines.pressures[tightest], KPA, 0))
     return outcome
 

@@ -20,22 +20,26 @@ from .rows import grade_line_chart, main_path, profile_rows, samples_of, section
 def design_outcome(
     problem: PumpProblem, design: PumpDesign, design_factor: float, progress: Progress
 ) -> Outcome:
-    plan, money, pipes = design.plan, problem.money, {pipe.inner_diameter: pipe for pipe in problem.pipes}
+    plan, economics, pipes = (
+        design.plan,
+        problem.economics,
+        {pipe.inner_diameter: pipe for pipe in problem.pipes},
+    )
     for caution in cautions(plan).values():
         progress.warn(caution)
-    if len(plan.stations) > len(plan.pumping) and money.reducer_cost == 0:
+    if len(plan.stations) > len(plan.pumping) and economics.reducer_cost == 0:
         progress.warn("The design has reducing stations, and they were taken as free. Give REDUCER_COST.")
     own = [
-        {"station": number, "cost_yr": money.bill((), [station.built(station.running)]).annual_cost}
+        {"station": number, "cost_yr": economics.bill((), [station.built(station.running)]).annual_cost}
         for number, station in enumerate(plan.stations, 1)
     ]
-    pipelines = plan.pipelines(money, pipes.__getitem__)
+    pipelines = plan.pipelines(economics, pipes.__getitem__)
     assessed = [pipeline.assess() for pipeline in pipelines]
     samples = samples_of(plan, pipelines, assessed)
     for columns in samples:
         columns["wall_mm"] = np.zeros(len(columns["km"]))
-        for bore, pipe in pipes.items():
-            own_samples = columns["bore_mm"] == bore
+        for inner_diameter, pipe in pipes.items():
+            own_samples = columns["bore_mm"] == inner_diameter
             columns["wall_mm"][own_samples] = pipe.wall_needed(columns["p_kpa"][own_samples], design_factor)
     path = main_path(plan, samples)
     walls = Series("Wall needed", path["km"], path["wall_mm"])
@@ -47,12 +51,16 @@ def design_outcome(
             "PROFILE": profile_rows(plan, samples),
             "SECTIONS": section_rows(plan, samples),
         },
-        numbers={"BEST_DIAMETER": design.bore, "STATION_COUNT": len(plan.pumping), "POWER": plan.power},
+        numbers={
+            "BEST_DIAMETER": design.inner_diameter,
+            "STATION_COUNT": len(plan.pumping),
+            "POWER": plan.power,
+        },
         summary=_summary(design, samples),
         costs={f"{item}, a year": cost for item, cost in design.bill.annual_items.items()},
         charts=[
             grade_line_chart(plan, path, range(1, len(own) + 1)),
-            Chart("Wall thickness needed", Axis("Distance", KM), Axis("Wall", MM), [walls]),
+            Chart("Wall thickness needed", Axis("KP", KM), Axis("Wall", MM), [walls]),
         ],
         pipelines=pipelines,
     )
@@ -61,20 +69,24 @@ def design_outcome(
 
 
 def add_runners_up(outcome: Outcome, problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> None:
-    by_bore = studies.by_bore(problem, designs, progress.part(0.0, 0.2))
+    by_diameter = studies.by_diameter(problem, designs, progress.part(0.0, 0.2))
     by_count = studies.by_station_count(problem, designs, progress.part(0.2, 1.0))
     records = [
         *(
-            {"best_for": "bore", "bore_mm": bore, **_runner_up(d, designs.best)}
-            for bore, d in by_bore.items()
+            {"best_for": "bore", "bore_mm": inner_diameter, **_runner_up(d, designs.best)}
+            for inner_diameter, d in by_diameter.items()
         ),
         *({"best_for": "stations", **_runner_up(design, designs.best)} for design in by_count.values()),
     ]
     outcome.layers["RUNNERS_UP"] = Rows.from_records(records)
-    feasible = {bore: design.cost for bore, design in by_bore.items() if design is not None}
+    feasible = {
+        inner_diameter: design.cost for inner_diameter, design in by_diameter.items() if design is not None
+    }
     if len(feasible) > 1:
         series = Series("Best design", list(feasible), list(feasible.values()), "points")
-        outcome.charts.append(Chart("Cost with each bore", Axis("Bore", MM), Axis("Yearly cost"), [series]))
+        outcome.charts.append(
+            Chart("Cost with each inner diameter", Axis("Inner diameter", MM), Axis("Yearly cost"), [series])
+        )
 
 
 def add_sensitivities(outcome: Outcome, problem: PumpProblem, best: PumpDesign, progress: Progress) -> None:
@@ -98,7 +110,7 @@ def _runner_up(design: PumpDesign | None, best: PumpDesign) -> dict[str, Any]:
     plan = design.plan
     return {
         "feasible": True,
-        "bore_mm": design.bore,
+        "bore_mm": design.inner_diameter,
         "stations": len(plan.pumping),
         "reducers": len(plan.stations) - len(plan.pumping),
         "power_kw": plan.power,
@@ -109,10 +121,15 @@ def _runner_up(design: PumpDesign | None, best: PumpDesign) -> dict[str, Any]:
 
 
 def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
-    plan, metres = design.plan, design.plan.metres_by_bore()
+    plan, metres = design.plan, design.plan.metres_by_diameter()
     reducers = len(plan.stations) - len(plan.pumping)
     return [
-        Figure("Bore" if len(metres) == 1 else f"Main bore, of {len(metres)}", design.bore, MM, 1),
+        Figure(
+            "Inner diameter" if len(metres) == 1 else f"Main inner diameter, of {len(metres)}",
+            design.inner_diameter,
+            MM,
+            1,
+        ),
         Figure("Pump stations", len(plan.pumping), digits=0),
         *([Figure("Reducing stations", reducers, digits=0)] if reducers else []),
         Figure("Power", plan.power, KW),
@@ -123,10 +140,14 @@ def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
 
 
 def _quality(problem: PumpProblem, design: PumpDesign) -> str:
-    aim = "least energy" if problem.least_energy else "least yearly cost"
-    claim = f"Proven within {design.gap:.2%} of the {aim}" if design.gap else f"Proven optimal: the {aim}"
+    objective = "least energy" if problem.minimum_energy else "least yearly cost"
+    claim = (
+        f"Proven within {design.gap:.2%} of the {objective}"
+        if design.gap
+        else f"Proven optimal: the {objective}"
+    )
     if problem.freedom:
         return (
             f"{claim} over a grid of places round each site, then fine-tuned. The best found for free sites."
         )
-    return f"{claim} for these sites, bores and pumps."
+    return f"{claim} for these sites, inner diameters and pumps."

@@ -25,9 +25,9 @@ def _unreported(*fields: Field) -> tuple[Field, ...]:
 
 _STATION = Field("station", "Station", kind=int)
 _BRANCH = Field("branch", "Branch", kind=int)
-_KM = Field("km", "Distance", KM, digits=2)
-_Z = Field("z_m", "Height", M, digits=0)
-_BORE = Field("bore_mm", "Bore", MM, digits=1)
+_KM = Field("km", "KP", KM, digits=2)
+_Z = Field("z_m", "Elevation", M, digits=0)
+_DIAMETER = Field("bore_mm", "Inner diameter", MM, digits=1)
 _FLOW = Field("flow_m3d", "Flow", M3_PER_DAY)
 _POWER = Field("power_kw", "Power", KW)
 _RUNNING = Field("running", "Pumps running (kW)", kind=str)
@@ -42,15 +42,15 @@ _PRESSURES = (
     Field("thr_kpa", "Throttled", KPA_DROP, digits=0),
 )
 _HANDED_ON = _unreported(
-    replace(_BORE, label="Bore downstream"),
+    replace(_DIAMETER, label="Inner diameter downstream"),
     _FLOW,
-    Field("p_min", "Least suction", KPA),
-    Field("p_max", "Greatest discharge", KPA),
+    Field("p_min", "Minimum suction", KPA),
+    Field("p_max", "Maximum discharge", KPA),
     Field("cost_index", "Cost index"),
     Field("flow_add", "Side flow", M3_PER_DAY),
-    Field("usual_mm", "Bore where none is named", MM),
+    Field("usual_mm", "Inner diameter where none is named", MM),
     *PUMP_COLUMNS.values(),
-    Field("passed", "Sites and bores between stations", kind=str),
+    Field("passed", "Sites and inner diameters between stations", kind=str),
 )
 
 
@@ -79,10 +79,10 @@ def _profile(*more: Field) -> Schema:
         _KM,
         _Z,
         Field("p_kpa", "Pressure", KPA),
-        Field("pmax_kpa", "Greatest pressure", KPA),
-        Field("pmin_kpa", "Least pressure", KPA),
+        Field("pmax_kpa", "Maximum pressure", KPA),
+        Field("pmin_kpa", "Minimum pressure", KPA),
         Field("head_m", "Hydraulic grade line", M),
-        _BORE,
+        _DIAMETER,
         _FLOW,
         *more,
     )
@@ -113,14 +113,17 @@ SECTIONS = Schema(
         _BRANCH,
         replace(_KM, name="from_km", label="From"),
         replace(_KM, name="to_km", label="To"),
-        _BORE,
+        _DIAMETER,
         _FLOW,
         Field("phigh_kpa", "Highest pressure", KPA, digits=0),
         Field("plow_kpa", "Lowest pressure", KPA, digits=0),
         _WALL,
     ),
     "pipes",
-    help="The pipe from each station or junction to the next, with its bore and the thickest wall that it needs.",
+    help=(
+        "The pipe from each station or junction to the next, with its inner diameter and the thickest wall that "
+        "it needs."
+    ),
 )
 RUNNERS_UP = Schema(
     "RUNNERS_UP",
@@ -128,7 +131,7 @@ RUNNERS_UP = Schema(
     Geometry.NONE,
     (
         Field("best_for", "Best for its", kind=str),
-        _BORE,
+        _DIAMETER,
         Field("stations", "Pump stations", kind=int),
         Field("reducers", "Reducing stations", kind=int),
         _FEASIBLE,
@@ -137,7 +140,7 @@ RUNNERS_UP = Schema(
         Field("extra_pct", "Above the best", PERCENT, digits=2),
         *_unreported(Field("gap_pct", "Proven within", PERCENT)),
     ),
-    help="The best design with each bore, and with each number of pump stations.",
+    help="The best design with each inner diameter, and with each number of pump stations.",
 )
 SENSITIVITY = Schema(
     "SENSITIVITY",
@@ -203,7 +206,7 @@ DESIGN = (
     SENSITIVITY,
     *_NUMBERS,
     *TOTALS,
-    Field("BEST_DIAMETER", "Bore of most of the line", MM),
+    Field("BEST_DIAMETER", "Inner diameter of most of the line", MM),
 )
 OPERATION = (
     OPERATED_STATIONS,

@@ -26,7 +26,7 @@ def operation_outcome(
     problem: OperationProblem,
     operation: Operation,
     current: Pumps | None,
-    money: CostModel,
+    economics: CostModel,
     progress: Progress,
 ) -> Outcome:
     """Yearly figures take the schedule as repeating all year."""
@@ -37,15 +37,17 @@ def operation_outcome(
         site: repeats * sum(_cost(line, step, {site: step.running.get(site, ())}) for step in steps)
         for site in line.units
     }
-    pipelines = plan.pipelines(money, lambda bore: Pipe(bore, roughness=line.system.roughness), line.units)
+    pipelines = plan.pipelines(
+        economics, lambda inner_diameter: Pipe(inner_diameter, roughness=line.system.roughness), line.units
+    )
     assessed = [pipeline.assess() for pipeline in pipelines]
     built = [station.built(line.units[station.site]) for station in plan.stations]
-    bill = money.bill([section for pipeline in pipelines for section in pipeline.sections], built)
+    bill = economics.bill([section for pipeline in pipelines for section in pipeline.sections], built)
     bill = replace(bill, opex_items={"Energy": sum(energy.values())})
     own = [
         {
             "station": line.numbers[setting.site],
-            "cost_yr": energy[setting.site] + money.yearly(money.bill((), [station]).capex),
+            "cost_yr": energy[setting.site] + economics.yearly(economics.bill((), [station]).capex),
         }
         for setting, station in zip(plan.stations, built)
     ]
@@ -149,7 +151,7 @@ def _batch_chart(heads: Sequence[Head]) -> Chart:
     series = [
         Series(name, [t for t, _ in own], [at for _, at in own], "points") for name, own in places.items()
     ]
-    return Chart("The head of each batch", Axis("Time", HOURS), Axis("Distance", KM), series)
+    return Chart("The head of each batch", Axis("Time", HOURS), Axis("KP", KM), series)
 
 
 def _grade_line(line: BuiltLine, plan: PumpPlan, samples: Sequence[Columns]) -> Chart:
@@ -171,13 +173,15 @@ def _name(fluid: Fluid) -> str:
 
 
 def _quality(problem: OperationProblem, operation: Operation) -> str:
-    aim = "least energy" if problem.least_energy else "least cost"
+    objective = "least energy" if problem.minimum_energy else "least cost"
     claim = (
-        f"Proven within {operation.gap:.2%} of the {aim}" if operation.gap else f"Proven optimal: the {aim}"
+        f"Proven within {operation.gap:.2%} of the {objective}"
+        if operation.gap
+        else f"Proven optimal: the {objective}"
     )
     if operation.heads:
         return (
-            f"The best found as batches move: the pumps of each short step give the {aim} at its start or its "
+            f"The best found as batches move: the pumps of each short step give the {objective} at its start or its "
             "end, and keep the limits at both."
         )
     return f"{claim} with the pumps in service."

@@ -146,14 +146,14 @@ def grade_line_chart(plan: PumpPlan, path: Columns, numbers: Sequence[int]) -> C
     arrivals = np.flatnonzero((np.diff(path["section"]) != 0) & (np.diff(path["branch"]) == 0))
     order = {branch: rank for rank, branch in enumerate(dict.fromkeys(path["branch"].tolist()))}
     shown = sorted(
-        (order[station.course.index + 1], station.stop, str(number))
+        (order[station.discretised.index + 1], station.stop, str(number))
         for station, number in zip(plan.stations, numbers)
-        if station.course.index + 1 in on_path
+        if station.discretised.index + 1 in on_path
     )
     series = [
         Series("Ground", path["km"], path["z_m"], "ground"),
         Series("Hydraulic grade line", path["km"], path["head_m"]),
-        Series("Greatest pressure", path["km"], path["limit_m"], "limit"),
+        Series("Maximum pressure", path["km"], path["limit_m"], "limit"),
     ]
     if shown:
         notes = [number for _, _, number in shown]
@@ -163,4 +163,4 @@ def grade_line_chart(plan: PumpPlan, path: Columns, numbers: Sequence[int]) -> C
     title = "Hydraulic grade line" + (
         ", along the longest way through the tree" if plan.system.is_tree else ""
     )
-    return Chart(title, Axis("Distance", KM), Axis("Head", M), series)
+    return Chart(title, Axis("KP", KM), Axis("Head", M), series)

@@ -9,7 +9,7 @@ from ..basis_fields import BASIS
 from ..schema import Field, Geometry, Schema
 
 _NUMBER = Field("route", "Route", kind=int)
-_KM = Field("km", "Distance", KM, digits=3)
+_KM = Field("km", "KP", KM, digits=3)
 
 ROUTE_FIELDS = (
     _NUMBER,
@@ -23,7 +23,7 @@ ROUTE_FIELDS = (
     Field("c_other", "Other costs", digits=0),
     Field("length_m", "Length", M, digits=0),
     Field("plan_m", "Length in plan", M, digits=0),
-    Field("ups_m", "Sum of ups", M, digits=1),
+    Field("ups_m", "Total ascent", M, digits=1),
     Field("dp_kpa", "Pressure drop", KPA_DROP, digits=1),
     Field("liquid_m3", "Liquid inventory", M3),
     Field("feasible", "Feasible", kind=bool),
@@ -103,7 +103,7 @@ BREACHES = Schema(
 ROUTE_NUMBERS = (
     Field("COST", "Cost"),
     Field("LENGTH", "Length", M),
-    Field("UPS", "Sum of ups", M),
+    Field("UPS", "Total ascent", M),
     Field("PRESSURE_DROP", "Pressure drop", KPA_DROP),
     Field("GAP", "Proven gap", PERCENT),
 )

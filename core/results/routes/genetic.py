@@ -20,7 +20,7 @@ def add_convergence(outcome: Outcome, plan: Plan) -> None:
     population = cast(Population, cast(SectionSearch, plan.search).searched[0])
     assert population.evolution is not None
     best, drop, mean, feasible = np.array(population.evolution.history).T
-    terms, generations = plan.setting.pricer.terms, np.arange(len(best))
+    terms, generations = plan.loaded.pricer.terms, np.arange(len(best))
     axis = objective_axis(terms)
     outcome.layers["CONVERGENCE"] = Rows(
         {
@@ -38,8 +38,8 @@ def add_convergence(outcome: Outcome, plan: Plan) -> None:
     ]
     right = None
     if np.isfinite(
-        plan.setting.pricer.limits().outlet
-    ):  # shows why the best gets dearer: it is brought within the limit
+        plan.loaded.pricer.limits().outlet
+    ):  # shows why the best gets costlier: it is brought within the limit
         series.append(Series("Best route's drop", generations, drop, "steps", on_right=True))
         right = Axis("Pressure drop", KPA_DROP)
     outcome.charts.append(Chart("Convergence", Axis("Generation"), axis, series, right))

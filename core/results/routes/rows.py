@@ -26,7 +26,7 @@ _MOST_CHARTED = 6
 
 def plan_outcome(plan: Plan) -> Outcome:
     outcome = routes_outcome(
-        [plan.route], plan.setting.pricer, plan.quality, [{"gap_pct": plan.gap, "engine": plan.engine}]
+        [plan.route], plan.loaded.pricer, plan.quality, [{"gap_pct": plan.gap, "engine": plan.engine}]
     )
     outcome.numbers["GAP"] = plan.gap
     return outcome
@@ -147,7 +147,7 @@ def _summary(route: Route, terms: Terms) -> list[Figure]:
     figures = [
         Figure("Cost", route.cost, digits=0),
         Figure("Length", route.length, KM, 2),
-        Figure("Sum of ups", route.profile.ups, M, 0),
+        Figure("Total ascent", route.profile.ups, M, 0),
     ]
     if terms.flow and route.march:
         figures.append(Figure("Pressure drop", route.march.drop, KPA_DROP, 1))

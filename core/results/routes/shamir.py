@@ -11,7 +11,7 @@ from ...progress import Progress
 from ...routing.planning import Plan
 from ...routing.sections.engine import SectionSearch
 from ...routing.shamir.engine import SectionGrid
-from ...routing.shamir.forcing import aims_through
+from ...routing.shamir.forcing import objectives_through
 from ...routing.shamir.resources import undominated
 from ..outcome import Axis, Chart, Outcome, Rows, Series
 from .objective import objective_axis
@@ -24,32 +24,32 @@ def _grids(plan: Plan) -> list[SectionGrid]:
 
 def add_grid(outcome: Outcome, plan: Plan, progress: Progress) -> None:
     """Each point of the first grid, with the objective of the best feasible route through it."""
-    pricer, found = plan.setting.pricer, []
-    if plan.setting.pricer.limits().valley > -np.inf or pricer.summit_price.per_pascal:
+    pricer, found = plan.loaded.pricer, []
+    if plan.loaded.pricer.limits().valley > -np.inf or pricer.summit_price.per_pascal:
         progress.info(
             "The grid points' prices leave out P_MAX and the price of a summit, so they are lower bounds."
         )
     for grid in _grids(plan):
         mesh = grid.mesh
-        aims, bounds = aims_through(mesh, grid.limits, progress)
+        objectives, bounds = objectives_through(mesh, grid.limits, progress)
         if (line := grid.optimum.line).keeps(grid.limits):
             on_it = np.isin(mesh.points @ [1, 1j], line.vertices @ [1, 1j])
-            aims = np.where(on_it, np.minimum(aims, line.aim), aims)
+            objectives = np.where(on_it, np.minimum(objectives, line.objective), objectives)
         rows = np.repeat(np.arange(len(mesh.row_starts) - 1), np.diff(mesh.row_starts))
-        found.append(np.column_stack([mesh.points, rows, aims, bounds]))
+        found.append(np.column_stack([mesh.points, rows, objectives, bounds]))
     table = np.vstack(found)
-    sections, aims, bounds = table[:, 2:].T
-    feasible = np.isfinite(aims)
+    sections, objectives, bounds = table[:, 2:].T
+    feasible = np.isfinite(objectives)
     if not feasible.any():
         progress.warn(
             "Only the refined route keeps the limits, so the grid points have no price. Give a finer "
             "SECTION_SPACING and POINT_SPACING."
         )
-    elif (doubt := (aims[feasible] - bounds[feasible]).max() / (abs(aims.min()) or 1.0)) > 1e-9:
+    elif (doubt := (objectives[feasible] - bounds[feasible]).max() / (abs(objectives.min()) or 1.0)) > 1e-9:
         progress.info(
             f"The grid points' prices are at most {PERCENT.suggest(doubt, up=True, digits=2)} too high."
         )
-    shown = objective_axis(pricer.terms).unit.from_si(np.where(feasible, aims, np.nan))
+    shown = objective_axis(pricer.terms).unit.from_si(np.where(feasible, objectives, np.nan))
     columns = {
         "section": sections,
         "objective": shown,
@@ -61,7 +61,7 @@ def add_grid(outcome: Outcome, plan: Plan, progress: Progress) -> None:
 
 def add_resources(outcome: Outcome, plan: Plan, progress: Progress) -> None:
     """The undominated routes of the first grid, with its optimum under the limit."""
-    pricer, grids = plan.setting.pricer, _grids(plan)
+    pricer, grids = plan.loaded.pricer, _grids(plan)
     lines = [line for grid in grids for line in undominated(grid.mesh, progress)]
     lines += [grid.optimum.line for grid in grids if not grid.optimum.line.breach]
     records: list[dict[str, Any]] = []
@@ -87,5 +87,5 @@ def add_resources(outcome: Outcome, plan: Plan, progress: Progress) -> None:
     ]
     if series:
         outcome.charts.append(
-            Chart("Undominated routes of the grid", Axis("Sum of ups", M), Axis("Cost"), series)
+            Chart("Undominated routes of the grid", Axis("Total ascent", M), Axis("Cost"), series)
         )

@@ -12,7 +12,7 @@ from .common import extra_fields, signed, warn_of
 
 def alternatives_outcome(found: Alternatives, progress: Progress) -> Outcome:
     plan, routes, wishes = found.plan, found.routes, found.wishes
-    pricer, best, separation = plan.setting.pricer, routes[0], wishes.separation or 0.0
+    pricer, best, separation = plan.loaded.pricer, routes[0], wishes.separation or 0.0
     terms, numbers = pricer.terms, [str(number + 1) for number in range(len(routes))]
     extras = []
     for route in routes:

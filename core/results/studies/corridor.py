@@ -12,7 +12,7 @@ from ..routes.rows import plan_outcome
 
 def corridor_outcome(corridor: CorridorMap) -> Outcome:
     outcome, zones = plan_outcome(corridor.plan), corridor.zones[::-1]  # the narrowest is drawn last, on top
-    axis = objective_axis(corridor.plan.setting.pricer.terms, "extra ")
+    axis = objective_axis(corridor.plan.loaded.pricer.terms, "extra ")
     records = [
         {
             "within_pct": zone.share,
@@ -41,16 +41,16 @@ def corridor_outcome(corridor: CorridorMap) -> Outcome:
 
 
 def _how_good(corridor: CorridorMap) -> str:
-    setting = corridor.plan.setting
+    loaded = corridor.plan.loaded
     text = (
         "Each cell compares paths on the search grid, before straightening and without the rules for bends."
     )
-    if setting.pricer.limits().valley > -math.inf or setting.pricer.summit_price.per_pascal:
+    if loaded.pricer.limits().valley > -math.inf or loaded.pricer.summit_price.per_pascal:
         return f"{text} The values leave out P_MAX and the price of a summit, so they are lower bounds."
-    if setting.pricer.limits().outlet == float("inf"):
+    if loaded.pricer.limits().outlet == float("inf"):
         return f"{text} On that grid its value is exact. No pressure limit applies."
     shares = [zone.confirmed for zone in corridor.zones if zone.confirmed is not None]
-    if not setting.pricer.gradients.exact:
+    if not loaded.pricer.gradients.exact:
         return f"{text} The pressure limit enters by a linear form of this flow, so the values are estimates."
     if not corridor.limited and shares and min(shares) == 1:
         return f"{text} The best path through every cell keeps the pressure limit, so the values are exact."
@@ -58,6 +58,6 @@ def _how_good(corridor: CorridorMap) -> str:
         " Under the pressure limit the values are lower bounds: no cell outside a zone is within its share."
     )
     if shares:
-        least = PERCENT.suggest(min(shares), up=False)
-        text += f" A route within its share and the limit was found through at least {least} of each zone."
+        minimum = PERCENT.suggest(min(shares), up=False)
+        text += f" A route within its share and the limit was found through at least {minimum} of each zone."
     return text

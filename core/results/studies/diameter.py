@@ -19,7 +19,7 @@ def diameter_outcome(cases: Mapping[Pipe, Case], costs: CostModel, progress: Pro
     plans = {pipe: case.plan for pipe, case in cases.items() if case.plan}
     ranked = sorted(plans, key=lambda pipe: (plans[pipe].route.objective, plans[pipe].route.cost))
     winner = plans[ranked[0]]
-    pricer, routes = winner.setting.pricer, {pipe: plans[pipe].route for pipe in ranked}
+    pricer, routes = winner.loaded.pricer, {pipe: plans[pipe].route for pipe in ranked}
     records: dict[Pipe, dict[str, Any]] = {}
     for pipe, case in cases.items():
         records[pipe] = {
@@ -29,11 +29,11 @@ def diameter_outcome(cases: Mapping[Pipe, Case], costs: CostModel, progress: Pro
             "feasible": False,
         }
         if case.plan is None:
-            records[pipe].update(reason=case.reason, dp_kpa=case.least_drop)
+            records[pipe].update(reason=case.reason, dp_kpa=case.minimum_drop)
             progress.info(f"{pipe.name} fails. {case.reason}")
             continue
         records[pipe].update(
-            route_fields(case.plan.route, case.plan.setting.pricer.terms),
+            route_fields(case.plan.route, case.plan.loaded.pricer.terms),
             **extra_fields(case.plan.route.objective, winner.route.objective, pricer.terms),
             route=ranked.index(pipe) + 1,
             gap_pct=case.plan.gap,
@@ -45,12 +45,12 @@ def diameter_outcome(cases: Mapping[Pipe, Case], costs: CostModel, progress: Pro
         lead = records[ranked[1]]["extra_pct"]
         quality += f" The runner-up, {ranked[1].name}, is at {signed(lead, 2)}."
     outcome = routes_outcome(list(routes.values()), pricer, quality, [records[pipe] for pipe in ranked])
-    outcome.pipelines = [pipeline_of(routes[pipe], plans[pipe].setting.pricer.terms) for pipe in ranked]
+    outcome.pipelines = [pipeline_of(routes[pipe], plans[pipe].loaded.pricer.terms) for pipe in ranked]
     outcome.layers["DIAMETERS"] = Rows.from_records(list(records.values()))
     outcome.numbers.update(GAP=winner.gap, BEST_DIAMETER=ranked[0].inner_diameter)
     outcome.summary[:0] = [
         Figure("Best pipe", ranked[0].name),
-        Figure("Bore", ranked[0].inner_diameter, MM, 1),
+        Figure("Inner diameter", ranked[0].inner_diameter, MM, 1),
         Figure("Feasible pipes", f"{len(plans)} of {len(cases)}"),
     ]
     names = [pipe.name + ("" if pipe in plans else " (fails)") for pipe in cases]
@@ -72,13 +72,22 @@ def diameter_outcome(cases: Mapping[Pipe, Case], costs: CostModel, progress: Pro
 def _drop_chart(records: Mapping[Pipe, dict[str, Any]], flow: Flow | None) -> Chart:
     drops = {pipe: record["dp_kpa"] for pipe, record in records.items() if record.get("dp_kpa") is not None}
     series = []
-    for label, feasible in (("On its best route", True), ("Least found, and too much", False)):
+    for label, feasible in (("On its best route", True), ("Minimum found, and too much", False)):
         if pipes := [pipe for pipe in drops if records[pipe]["feasible"] == feasible]:
-            bores, names = [pipe.inner_diameter for pipe in pipes], [pipe.name for pipe in pipes]
-            series.append(Series(label, bores, [drops[pipe] for pipe in pipes], "points", notes=names))
+            inner_diameters, names = [pipe.inner_diameter for pipe in pipes], [pipe.name for pipe in pipes]
+            series.append(
+                Series(label, inner_diameters, [drops[pipe] for pipe in pipes], "points", notes=names)
+            )
     if flow and flow.p_in is not None:
-        bores = [pipe.inner_diameter for pipe in drops]
+        inner_diameters = [pipe.inner_diameter for pipe in drops]
         series.append(
-            Series("Drop available", [0.97 * bores[0], 1.03 * bores[-1]], [flow.available] * 2, "limit")
+            Series(
+                "Drop available",
+                [0.97 * inner_diameters[0], 1.03 * inner_diameters[-1]],
+                [flow.available] * 2,
+                "limit",
+            )
         )
-    return Chart("Pressure drop by bore", Axis("Bore", MM), Axis("Pressure drop", KPA_DROP), series)
+    return Chart(
+        "Pressure drop by inner diameter", Axis("Inner diameter", MM), Axis("Pressure drop", KPA_DROP), series
+    )

@@ -62,7 +62,7 @@ CORRIDOR = (ZONES, BEST, *ROUTE_NUMBERS)
 
 _PIPE = (
     Field("pipe", "Pipe", kind=str),
-    Field("diam_mm", "Bore", MM, digits=1),
+    Field("diam_mm", "Inner diameter", MM, digits=1),
     Field("pipe_cost", "Pipe cost", PER_M),
 )
 
@@ -85,7 +85,7 @@ DIAMETERS = Schema(
     ),
     help="A row for each pipe, narrowest first, with its cost or the reason why it fails.",
 )
-DIAMETER = (_BY_PIPE, DIAMETERS, *DETAILS, Field("BEST_DIAMETER", "Best bore", MM))
+DIAMETER = (_BY_PIPE, DIAMETERS, *DETAILS, Field("BEST_DIAMETER", "Best inner diameter", MM))
 
 _FRONT = _routes(
     "Routes along the front",

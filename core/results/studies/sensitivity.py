@@ -35,9 +35,9 @@ def sensitivity_outcome(study: Sensitivity, with_scenarios: bool, progress: Prog
     outcome.charts[:0] = _single_charts(study)
     moved = [variant for variant in study.singles if variant.route]
     if moved:
-        dearest = max(moved, key=lambda variant: variant.route.objective if variant.route else 0.0)
+        costliest = max(moved, key=lambda variant: variant.route.objective if variant.route else 0.0)
         outcome.summary += [
-            Figure("Matters most", f"{_name(dearest)}: {signed(_record(dearest, study)['extra_pct'])}"),
+            Figure("Matters most", f"{_name(costliest)}: {signed(_record(costliest, study)['extra_pct'])}"),
             Figure("Furthest move", max(variant.moves.max() for variant in moved), M, 0),
         ]
     drawn = [variant for variant in study.scenarios if variant.route]
@@ -80,7 +80,7 @@ def _record(variant: Variant, study: Sensitivity) -> dict[str, Any]:
     if len(variant.factors) == 1:
         ((item, factor),) = variant.factors.items()
         record.update(item=item, change_pct=factor - 1)
-    route, unmoved, terms = variant.route, variant.unmoved, study.plan.setting.pricer.terms
+    route, unmoved, terms = variant.route, variant.unmoved, study.plan.loaded.pricer.terms
     if route and unmoved:
         record.update(
             route_fields(route, terms),
@@ -96,7 +96,7 @@ def _record(variant: Variant, study: Sensitivity) -> dict[str, Any]:
 
 def _single_charts(study: Sensitivity) -> list[Chart]:
     """The items in the order of their effect."""
-    base, terms = study.plan.route.objective, study.plan.setting.pricer.terms
+    base, terms = study.plan.route.objective, study.plan.loaded.pricer.terms
 
     def change(variant: Variant) -> float:
         return variant.route.objective - base if variant.route else 0.0
@@ -138,7 +138,7 @@ def _add_scenarios(outcome: Outcome, study: Sensitivity, drawn: list[Variant]) -
         Series(label, np.sort(np.append(costs, costs.min())), shares, "steps")
         for label, costs in (("Best route of each scenario", best), ("The given case's route", unmoved))
     ]
-    axis = objective_axis(study.plan.setting.pricer.terms)
+    axis = objective_axis(study.plan.loaded.pricer.terms)
     outcome.charts.insert(
         -1, Chart("Cost over the scenarios", axis, Axis("Scenarios that cost no more", PERCENT), series)
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
-from ...terrain.surface import height_at
+from ...terrain.surface import elevation_at
 from ..engine import FoundLine
 from ..labels import cutoff_for
 from ..whole_line import best_whole_path
@@ -60,7 +60,7 @@ class WholeLineSearch:
 
     def _consider(self, path: GridPath, rounding: float = 0.0) -> None:
         drops = self._pricer.drops(path.vertices)
-        objective = path.aim + float(self._price.surcharge(drops))
+        objective = path.objective + float(self._price.surcharge(drops))
         if self._limits.over(drops._replace(end=path.drop)) <= rounding and objective < self._objective:
             self._best, self._objective = path, objective
 
@@ -79,7 +79,7 @@ class WholeLineSearch:
             return None
         for _ in range(_HULL_TRIALS if over else 0):
             assert over is not None
-            self._weight = max((under.aim - over.aim) / (over.drop - under.drop), 0.0)
+            self._weight = max((under.objective - over.objective) / (over.drop - under.drop), 0.0)
             path = self._fenced((1.0, self._weight), limits, progress)
             if path is None or not under.drop < path.drop < over.drop:
                 break
@@ -87,13 +87,13 @@ class WholeLineSearch:
         return under
 
     def _lower_summit(self, progress: Progress) -> None:
-        """Try limits on the summit, each in the range that could still hide the greatest saving."""
+        """Try limits on the summit, each in the range that could still hide the maximum saving."""
         assert self._best is not None
         drops, rate = self._pricer.drops(self._best.vertices), self._price.per_pascal
-        friction = drops.end - self._pricer.gauges.per_height * self._rise(self._best)
+        friction = drops.end - self._pricer.gauges.per_elevation * self._rise(self._best)
         lowest = max(drops.end - friction + self._price.allowance, 0.0)  # below this no summit is charged
         # Each range has the cost without the pressure's of the best path below its top, which those within exceed.
-        ranges = [(self._best.aim - rate * drops.end, lowest, float(drops.summit))]
+        ranges = [(self._best.objective - rate * drops.end, lowest, float(drops.summit))]
         for done in range(_SUMMIT_TRIALS):
             ranges.sort(key=lambda part: part[0] + rate * part[1])
             cost, low, high = ranges.pop(0)
@@ -103,11 +103,11 @@ class WholeLineSearch:
             ranges.append((cost, middle, high))
             if path := self._within(self._limits._replace(summit=min(middle, self._limits.summit)), part):
                 ranges.append(
-                    (path.aim - rate * path.drop, low, float(self._pricer.drops(path.vertices).summit))
+                    (path.objective - rate * path.drop, low, float(self._pricer.drops(path.vertices).summit))
                 )
 
     def _rise(self, path: GridPath) -> float:
-        start, end = (height_at(self._grid.ground.relief, *path.vertices[at]) for at in (0, -1))
+        start, end = (elevation_at(self._grid.ground.relief, *path.vertices[at]) for at in (0, -1))
         return end - start
 
     def _close_gap(self, bound: float, progress: Progress) -> float:
@@ -146,16 +146,18 @@ class WholeLineSearch:
     def _narrowed(self, cutoff: float, alive: Masks, progress: Progress) -> Masks | None:
         """The nodes that a path below the cutoff may pass, or None if there is no such path."""
         (rate, allowance), grid = self._price, self._grid
-        per_height, weights = self._pricer.gauges.per_height, grid.weights(with_drop=True)
-        lift = per_height * grid.nodes.z
-        # Friction is at most so much for each unit of the aim, so a cheap path has too little for a deep valley.
-        least_aim = weights.money * grid.least_rate + weights.by_slope
+        per_elevation, weights = self._pricer.gauges.per_elevation, grid.weights(with_drop=True)
+        lift = per_elevation * grid.nodes.z
+        # Friction is at most so much for each unit of the objective, so a cheap path has too little for a deep valley.
+        minimum_objective = weights.on_cost * grid.minimum_rate + weights.by_slope
         friction = (
-            float((weights.drop / least_aim).max()) if least_aim.min() > 0 and cutoff < np.inf else np.inf
+            float((weights.drop / minimum_objective).max())
+            if minimum_objective.min() > 0 and cutoff < np.inf
+            else np.inf
         )
         for _ in range(_NARROWINGS):
-            ahead, least = self._distances(alive, 0.0, False, progress)
-            if least >= cutoff:
+            ahead, minimum = self._distances(alive, 0.0, False, progress)
+            if minimum >= cutoff:
                 return None
             behind = self._distances(alive, 0.0, True, progress)[0]
             kept = [first + rest < cutoff for first, rest in zip(ahead, behind)]
@@ -167,9 +169,9 @@ class WholeLineSearch:
                 ]
             if self._limits.valley > -np.inf and friction < np.inf:
                 starts = np.array(
-                    [per_height * height_at(grid.ground.relief, *at) for at in self._legs[0].starts]
+                    [per_elevation * elevation_at(grid.ground.relief, *at) for at in self._legs[0].starts]
                 )
-                at_start = ((friction * self._pricer.aim_per_drop - 1) * starts).max()
+                at_start = ((friction * self._pricer.objective_per_drop - 1) * starts).max()
                 floor = min(self._limits.valley, 0.0) - 10.0
                 kept = [
                     mask & (friction * (cutoff - rest) + at_start + lift >= floor)
@@ -188,12 +190,12 @@ class WholeLineSearch:
         for leg, mask in list(zip(self._legs, alive))[::way]:
             near, far = (leg.leaving, leg.arriving)[::way]
             tree = PathTree(self._grid, self._grid.weights(1.0, on_drop), backward, mask)
-            tree.plant(near.node, near.aim + on_drop * near.drop)
+            tree.plant(near.node, near.objective + on_drop * near.drop)
             tree.grow(progress)
             tree.distance[~mask] = np.inf
             found.append(tree.distance + total)
-            over_grid = (tree.distance[far.node] + far.aim + on_drop * far.drop).min(initial=np.inf)
-            total += min([over_grid, *(path.worth(1.0, on_drop) for path in leg.direct)])
+            over_grid = (tree.distance[far.node] + far.objective + on_drop * far.drop).min(initial=np.inf)
+            total += min([over_grid, *(path.score(1.0, on_drop) for path in leg.direct)])
         return found[::way], total
 
     def _closest(self, relaxed: FoundLine, working: float, progress: Progress) -> FoundLine:
@@ -203,7 +205,7 @@ class WholeLineSearch:
             middle = (failing + working) / 2
             if path := self._within(self._limits._replace(valley=middle), progress):
                 closest, working = (
-                    replace(closest, vertices=path.vertices, via=path.stops, aim=path.aim),
+                    replace(closest, vertices=path.vertices, via=path.stops, objective=path.objective),
                     middle,
                 )
             else:

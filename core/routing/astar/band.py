@@ -9,7 +9,7 @@ import numpy as np
 from ...parallel import map_on_cores
 from ...pricing.segment_price import PEAK, TROUGH
 from ...progress import Progress
-from ...terrain.surface import height_at
+from ...terrain.surface import elevation_at
 from ..graph import SINK, SOURCE, graph_of
 from ..whole_line import Levels
 from .leg import GridPath, Leg, chained
@@ -35,8 +35,8 @@ class Band:
         grid = legs[0].grid
         cap = np.full(self._firsts[-1], np.inf)
         cap[SINK] = limit
-        heights = grid.nodes.z[np.concatenate(self._cells)].astype(float)
-        cap[len(self._stops) :] = summit - grid.pricer.gauges.per_height * heights
+        elevations = grid.nodes.z[np.concatenate(self._cells)].astype(float)
+        cap[len(self._stops) :] = summit - grid.pricer.gauges.per_elevation * elevations
         parts, links = [], []
         for index in range(len(legs)):
             number = np.full(grid.window.size, -1, np.int32)
@@ -65,10 +65,12 @@ class Band:
 
     def levels(self, progress: Progress) -> Levels:
         grid, graph, stops = self._legs[0].grid, self.graph, len(self._stops)
-        cells, per_height = np.concatenate(self._cells), grid.pricer.gauges.per_height
+        cells, per_elevation = np.concatenate(self._cells), grid.pricer.gauges.per_elevation
         places = np.vstack([np.zeros((stops, 2)), grid.window.centres(cells)])
-        lift = np.append(np.zeros(stops), per_height * grid.nodes.z[cells].astype(float))
-        lift[2:stops] = [per_height * height_at(grid.ground.relief, *leg.starts[0]) for leg in self._legs[1:]]
+        lift = np.append(np.zeros(stops), per_elevation * grid.nodes.z[cells].astype(float))
+        lift[2:stops] = [
+            per_elevation * elevation_at(grid.ground.relief, *leg.starts[0]) for leg in self._legs[1:]
+        ]
         links, levels = (
             np.array([*self._given_place.items()], int).reshape(-1, 2),
             np.empty((2, len(graph.tail))),
@@ -83,20 +85,20 @@ class Band:
         return Levels(*levels)
 
     def _links(self, index: int, number: np.ndarray) -> list[tuple[np.ndarray, ...]]:
-        """Tail, head, aim, drop, which of the leg's links it is, and its segment."""
+        """Tail, head, objective, drop, which of the leg's links it is, and its segment."""
         leg, start, end = self._legs[index], self._stops[index], self._stops[index + 1]
-        direct = np.array([(path.aim, path.drop) for path in leg.direct]).reshape(-1, 2)
+        direct = np.array([(path.objective, path.drop) for path in leg.direct]).reshape(-1, 2)
         found, centres = [], leg.grid.window.centres
         leaving = np.hstack([leg.starts[leg.leaving.point], centres(leg.leaving.node)])
         arriving = np.hstack([centres(leg.arriving.node), leg.ends[leg.arriving.point]])
-        for tail, head, aim, drop, segments in (
-            (start, number[leg.leaving.node], leg.leaving.aim, leg.leaving.drop, leaving),
-            (number[leg.arriving.node], end, leg.arriving.aim, leg.arriving.drop, arriving),
+        for tail, head, objective, drop, segments in (
+            (start, number[leg.leaving.node], leg.leaving.objective, leg.leaving.drop, leaving),
+            (number[leg.arriving.node], end, leg.arriving.objective, leg.arriving.drop, arriving),
             (start, end, *direct.T, np.array([path.vertices for path in leg.direct]).reshape(-1, 4)),
         ):
-            tails, heads = (np.broadcast_to(side, aim.shape).astype(np.int32) for side in (tail, head))
+            tails, heads = (np.broadcast_to(side, objective.shape).astype(np.int32) for side in (tail, head))
             kept = np.flatnonzero((tails >= 0) & (heads >= 0))
-            found.append((tails[kept], heads[kept], aim[kept], drop[kept], kept, segments[kept]))
+            found.append((tails[kept], heads[kept], objective[kept], drop[kept], kept, segments[kept]))
         return found
 
     def _steps(self, index: int, number: np.ndarray, progress: Progress) -> list[tuple[np.ndarray, ...]]:
@@ -109,8 +111,8 @@ class Band:
             rows = grid.window.rows_of(cells)
             heads = number[base[rows[:, None] + moves[:, 1]] + (cells - base[rows])[:, None] + moves[:, 0]]
             at, k = np.nonzero(heads >= 0)
-            aim, drop = grid.price_steps(cells[at], k, weights).T
-            allowed = np.isfinite(aim)
-            return number[cells[at[allowed]]], heads[at, k][allowed], aim[allowed], drop[allowed]
+            objective, drop = grid.price_steps(cells[at], k, weights).T
+            allowed = np.isfinite(objective)
+            return number[cells[at[allowed]]], heads[at, k][allowed], objective[allowed], drop[allowed]
 
         return map_on_cores(from_some, range(0, len(all_cells), _NODES_IN_A_JOB))

@@ -22,7 +22,7 @@ _FINE_BURN_CELLS = 2_000_000  # up to here polygons are followed along three lin
 
 
 def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
-    """A rate for each cell of the ground's window, NaN where closed, and the least of them."""
+    """A rate for each cell of the ground's window, NaN where closed, and the minimum of them."""
     window, overlays = land.ground.window, land.overlays
     rates = window.holding(np.empty(window.size, dtype=np.float32))
     scans = 3 if window.size <= _FINE_BURN_CELLS else 1
@@ -50,15 +50,15 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
         rates.values[saved[slice(*np.searchsorted(saved, [cells.start, cells.stop]))]] -= saving
         return float(np.fmin.reduce(part, initial=np.inf))
 
-    least = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
+    minimum = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
     slope_saving = overlays.slope_bands[:, 1].min(initial=0.0)
-    if least + slope_saving < -1e-4:
+    if minimum + slope_saving < -1e-4:
         raise negative_cost(land.ground.show(window.centres(np.array([np.nanargmin(rates.values)]))))
     # Where a saving cancels the other costs, rounding must not make a step negative: the search would loop.
     floor = np.float32(-slope_saving * (1 + 1e-6))
-    if least < floor:
+    if minimum < floor:
         np.maximum(rates.values, floor, out=rates.values)
-    return rates.values, max(least, float(floor))
+    return rates.values, max(minimum, float(floor))
 
 
 @lean_kernel

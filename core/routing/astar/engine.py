@@ -38,27 +38,27 @@ class AStar(Engine):
 
     def bytes_per_cell(self, cells: int, legs: int, limited: bool, side_slope: bool = False) -> float:
         trees = 28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18
-        # With a side slope every cell has tolls, and finding them takes 20 bytes that the trees get later.
+        # With a side slope every cell has crossing costs, and finding them takes 20 bytes that the trees get later.
         return 8 + (2 * self.neighbours + max(trees, 20) if side_slope else trees)
 
-    def prepare(self, setting: LoadedProblem, progress: Progress) -> GridSearch:
-        return GridSearch(self, setting, Grid(setting.pricer, self.neighbours, progress))
+    def prepare(self, loaded: LoadedProblem, progress: Progress) -> GridSearch:
+        return GridSearch(self, loaded, Grid(loaded.pricer, self.neighbours, progress))
 
 
 class GridSearch(Search):
     """Keeps every path that it finds, so that a run with another margin starts well."""
 
-    def __init__(self, options: AStar, setting: LoadedProblem, grid: Grid) -> None:
-        self.options, self.setting, self.grid = options, setting, grid
+    def __init__(self, options: AStar, loaded: LoadedProblem, grid: Grid) -> None:
+        self.options, self.loaded, self.grid = options, loaded, grid
         self.known: list[GridPath] = []  # the first is the best that ignores the pressure
-        self.least_drop: GridPath | None = None  # once it has been needed
+        self.minimum_drop: GridPath | None = None  # once it has been needed
 
     @cached_property
     def legs(self) -> list[Leg]:
-        return legs_between(self.grid, self.setting.stops)
+        return legs_between(self.grid, self.loaded.stops)
 
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
-        limits, pricer = self.setting.pricer.limits(margin, headroom), self.grid.pricer
+        limits, pricer = self.loaded.pricer.limits(margin, headroom), self.grid.pricer
         whole = limits.valley > -np.inf or pricer.summit_price.per_pascal > 0
         found = self._with_enough_pressure(
             limits.outlet, limits.summit, progress.part(0, 0.4 if whole else 1)
@@ -66,7 +66,9 @@ class GridSearch(Search):
         if not (whole and found.within_limit):
             return found
         drops = pricer.drops(found.vertices)
-        if drops.valley >= limits.valley and pricer.summit_price.surcharge(drops) <= 1e-9 * abs(found.aim):
+        if drops.valley >= limits.valley and pricer.summit_price.surcharge(drops) <= 1e-9 * abs(
+            found.objective
+        ):
             return found
         search = WholeLineSearch(self.legs, limits, self.options.tolerance, self.options.memory)
         return search.run(found, self.known, progress.part(0.4, 1))
@@ -78,13 +80,13 @@ class GridSearch(Search):
         free = self.known[0]
         search = LimitedSearch(self.legs, self.known, limit, summit, self.options.tolerance)
         if search.best is free:
-            return FoundLine(free.vertices, free.stops, free.aim, free.aim, free.aim)
-        by_height = bool(self.grid.pricer.gauges.per_height)
-        if len(self.known) == 1 and not by_height and not self.grid.pricer.aim_needs_flow:
+            return FoundLine(free.vertices, free.stops, free.objective, free.objective, free.objective)
+        by_elevation = bool(self.grid.pricer.gauges.per_elevation)
+        if len(self.known) == 1 and not by_elevation and not self.grid.pricer.objective_needs_flow:
             search.guess(progress.part(0.1, 0.3))
-        if search.best is None or (by_height and free.summit > summit):
+        if search.best is None or (by_elevation and free.summit > summit):
             lowest = self.lowest(progress.part(0.3, 0.45))
-            if by_height and max(free.summit, lowest.summit) > summit and lowest.drop <= limit:
+            if by_elevation and max(free.summit, lowest.summit) > summit and lowest.drop <= limit:
                 limits, part = DropLimits(limit, summit), progress.part(0.45, 0.45)
                 over_summits = fenced(self.legs, (0.0, 1.0), limits, part, search.alive)
                 self.known += filter(
@@ -92,35 +94,44 @@ class GridSearch(Search):
                 )
             if search.best is None:
                 return FoundLine(
-                    lowest.vertices, lowest.stops, lowest.aim, None, free.aim, within_limit=False
+                    lowest.vertices, lowest.stops, lowest.objective, None, free.objective, within_limit=False
                 )
         best = search.run(self.options.memory, progress.part(0.45, 1))
-        bound = min(search.bound, best.aim)
+        bound = min(search.bound, best.objective)
         return FoundLine(
-            best.vertices, best.stops, best.aim, bound, free.aim, out_of_memory=search.out_of_memory
+            best.vertices,
+            best.stops,
+            best.objective,
+            bound,
+            free.objective,
+            out_of_memory=search.out_of_memory,
         )
 
     def lowest(self, progress: Progress) -> GridPath:
         """The path that drops least. From then on it is the second that is `known`."""
-        if self.least_drop is None:
-            self.least_drop = self.weighted(0.0, 1.0, progress)
-            self.known.insert(1, self.least_drop)
-        return self.least_drop
+        if self.minimum_drop is None:
+            self.minimum_drop = self.weighted(0.0, 1.0, progress)
+            self.known.insert(1, self.minimum_drop)
+        return self.minimum_drop
 
-    def weighted(self, on_aim: float, on_drop: float, progress: Progress) -> GridPath:
-        """The path that minimises on_aim · aim + on_drop · drop."""
+    def weighted(self, on_objective: float, on_drop: float, progress: Progress) -> GridPath:
+        """The path that minimises on_objective · objective + on_drop · drop."""
         paths = []
         for index, leg in enumerate(self.legs):
             part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
             if self.grid.window.size > _ONE_WAY_CELLS:
                 path, shut_in = (
                     one_way(
-                        leg, PathTree(self.grid, self.grid.weights(on_aim, on_drop)), on_aim, on_drop, part
+                        leg,
+                        PathTree(self.grid, self.grid.weights(on_objective, on_drop)),
+                        on_objective,
+                        on_drop,
+                        part,
                     ),
                     1,
                 )
             else:
-                meeting = Meeting(leg, on_aim, on_drop)
+                meeting = Meeting(leg, on_objective, on_drop)
                 path = meeting.best(part)
                 shut_in = int(
                     np.argmin([(tree.top < np.inf) * 2**40 + tree.expanded for tree in meeting.trees])
@@ -131,13 +142,13 @@ class GridSearch(Search):
             paths.append(path)
         return chained(paths)
 
-    def least_worth_of_leaving(self, progress: Progress) -> float:
+    def bound_on_leaving(self, progress: Progress) -> float:
         """A route that leaves the window must get from its start to the rim, and from the rim to its end."""
-        rim, total = self.grid.ground.rim(self.setting.pricer.land.survey.allowed), 0.0
+        rim, total = self.grid.ground.rim(self.loaded.pricer.land.survey.allowed), 0.0
         rim = rim[np.isfinite(self.grid.nodes.rate[rim])]
         for backward, links in ((True, self.legs[0].leaving), (False, self.legs[-1].arriving)):
             tree = PathTree(self.grid, self.grid.weights(), backward)
-            tree.plant(rim, np.zeros(len(rim)), toward=self.setting.stops[0 if backward else -1].mean(axis=0))
-            link = tree.reach(links.node, links.aim, progress)
-            total += np.inf if link is None else tree.distance[links.node[link]] + links.aim[link]
+            tree.plant(rim, np.zeros(len(rim)), toward=self.loaded.stops[0 if backward else -1].mean(axis=0))
+            link = tree.reach(links.node, links.objective, progress)
+            total += np.inf if link is None else tree.distance[links.node[link]] + links.objective[link]
         return total

@@ -20,7 +20,7 @@ BATCH = 256
 DONE = 128  # in `came_by`: the node has been expanded at its present distance
 NODE, ROW, NEXT = range(3)  # columns of the queue's entries
 # The queue's counters: the current bucket, entries in the ring, the list of free entries, how many entries
-# were ever used, the list of those beyond the ring, its least bucket, and nodes noted in `touched`.
+# were ever used, the list of those beyond the ring, its minimum bucket, and nodes noted in `touched`.
 BUCKET, IN_RING, FREE, USED, FAR, FAR_BUCKET, TOUCHED = range(7)
 NEVER = 2**62
 
@@ -43,21 +43,21 @@ class Queue(NamedTuple):
     origin: float  # the key at which bucket 0 starts
     width: float
     batch: np.ndarray  # scratch: rows of node, row and column, and those that pass the sieve
-    figures: np.ndarray  # scratch: rows of distance, rate and height, and the worth and drop of steps
+    figures: np.ndarray  # scratch: rows of distance, rate and elevation, and the worth and drop of steps
 
 
 @record
 class Lean(NamedTuple):
     """Lower bounds. The potential is `toward` · distance to one point - `away` · distance to another."""
 
-    facets: np.ndarray  # a distance is the greatest of facet · (|columns|, |rows|)
+    facets: np.ndarray  # a distance is the maximum of facet · (|columns|, |rows|)
     toward_column: float
     toward_row: float
     toward: float
     away_column: float
     away_row: float
     away: float
-    # A step is worth at least sieve[k] · (its ends' rates added, 1), and this much for each metre of height.
+    # A step is worth at least sieve[k] · (its ends' rates added, 1), and this much for each metre of elevation.
     sieve: np.ndarray
     per_rise: float
     per_fall: float
@@ -69,8 +69,8 @@ class Fence(NamedTuple):
 
     other: np.ndarray  # distances from the other end; empty for no ceiling
     ceiling: float  # on the sum of both distances
-    per_height: float
-    summit: float  # the most that drop + per_height · z may be
+    per_elevation: float
+    summit: float  # the most that drop + per_elevation · z may be
     valley: float  # and the minimum that it may fall to
     between: bool  # whether both hold between the nodes too
 
@@ -162,14 +162,14 @@ def _sift(nodes: Nodes, distance: np.ndarray, queue: Queue, lean: Lean, count: i
     batch, figures = queue.batch, queue.figures
     du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
     by_rate, fixed = lean.sieve[k, 0], lean.sieve[k, 1]
-    by_height = lean.per_rise + lean.per_fall > 0
+    by_elevation = lean.per_rise + lean.per_fall > 0
     for at in range(count):
         there = unsigned(nodes.base[unsigned(batch[1, at] + dv)] + batch[2, at] + du)
-        least = by_rate * (figures[1, at] + nodes.rate[there]) + fixed
-        if by_height:
+        minimum = by_rate * (figures[1, at] + nodes.rate[there]) + fixed
+        if by_elevation:
             rise = nodes.z[there] - figures[2, at]
-            least += max(lean.per_rise * rise, -lean.per_fall * rise)
-        batch[3, at] = figures[0, at] + least < distance[there]
+            minimum += max(lean.per_rise * rise, -lean.per_fall * rise)
+        batch[3, at] = figures[0, at] + minimum < distance[there]
     return _list_flagged(batch, count)
 
 
@@ -179,9 +179,9 @@ def _keeps_between(
 ) -> bool:
     """Whether each sample of a step keeps the fence, with the step's friction spread evenly."""
     z, base, moves, shares = nodes.z, nodes.base, nodes.stencil.moves, nodes.stencil.shares
-    last = before + fence.per_height * z[base[row] + column]
+    last = before + fence.per_elevation * z[base[row] + column]
     for sample in range(moves[k, BETWEEN] + 1):
-        level = after + fence.per_height * z[base[row + moves[k, DV]] + column + moves[k, DU]]
+        level = after + fence.per_elevation * z[base[row + moves[k, DV]] + column + moves[k, DU]]
         if sample < moves[k, BETWEEN]:
             cell, along, across = (
                 CELLS + 4 * sample,
@@ -190,7 +190,9 @@ def _keeps_between(
             )
             first = z[base[row + moves[k, cell + 1]] + column + moves[k, cell]]
             second = z[base[row + moves[k, cell + 3]] + column + moves[k, cell + 2]]
-            level = before + along * (after - before) + fence.per_height * (first + across * (second - first))
+            level = (
+                before + along * (after - before) + fence.per_elevation * (first + across * (second - first))
+            )
         if level > fence.summit or level < min(fence.valley, last):
             return False
         last = level
@@ -211,7 +213,7 @@ def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, h
             continue
         if len(marks.drop):
             drop = marks.drop[here] + queue.figures[4, index]
-            if drop + fence.per_height * nodes.z[there] > fence.summit:
+            if drop + fence.per_elevation * nodes.z[there] > fence.summit:
                 continue
             if fence.between and not _keeps_between(
                 nodes, fence, row - dv, column - du, k, marks.drop[here], drop

@@ -14,9 +14,9 @@ from ...pricing.terms import Objective
 from ...progress import Progress
 from ...terrain.ground import Ground
 from .burn import burn_rates
+from .crossing_costs import find_crossing_costs
 from .stencil import Stencil, facets_of, stencil_of
 from .step import Nodes, Weights, price_steps
-from .tolls import find_tolls
 
 _SCALE_ERROR = 2e-5  # by which the map's scale may change within a tile
 _MOST_TILES = 40_000
@@ -28,15 +28,15 @@ class Links:
 
     point: np.ndarray  # index of the given point
     node: np.ndarray
-    aim: np.ndarray
-    drop: np.ndarray  # without the part that depends on height alone
+    objective: np.ndarray
+    drop: np.ndarray  # without the part that depends on elevation alone
 
 
 class Grid:
     def __init__(self, pricer: Pricer, neighbours: int, progress: Progress) -> None:
         self.pricer, self.ground, self.window = pricer, pricer.ground, pricer.ground.window
         stencil = stencil_of(neighbours)
-        rates, self.least_rate = burn_rates(pricer.land, progress.part(0, 0.5))
+        rates, self.minimum_rate = burn_rates(pricer.land, progress.part(0, 0.5))
         plan, row_shift, column_shift = _tile_lengths(self.ground, stencil)
         self.nodes = Nodes(
             self.ground.z,
@@ -47,7 +47,7 @@ class Grid:
             row_shift,
             column_shift,
             self.window.bounds[0],
-            *find_tolls(pricer, stencil, progress.part(0.5, 1)),
+            *find_crossing_costs(pricer, stencil, progress.part(0.5, 1)),
             min(pricer.gauges.steepest, 2.0),
         )
         left, top, right, bottom = self.window.bounds
@@ -58,34 +58,34 @@ class Grid:
         self.facets = facets_of(stencil, self.shortest)
         self.usual_rate = _usual(rates)
 
-    def judged_by(self, pricer: Pricer) -> Grid:
+    def evaluated_by(self, pricer: Pricer) -> Grid:
         """The same ground, costs and rules under another flow or objective."""
         grid = copy.copy(self)
         grid.pricer = pricer
         return grid
 
-    def repriced(self, pricer: Pricer, rates: np.ndarray, tolls: np.ndarray) -> Grid:
-        """The same ground and rules under other costs, given as the `rate` and `tolls` of `Nodes`."""
-        grid = self.judged_by(pricer)
-        grid.nodes = self.nodes._replace(rate=rates, tolls=tolls)
-        grid.least_rate = float(np.fmin.reduce(rates, initial=np.inf))
+    def repriced(self, pricer: Pricer, rates: np.ndarray, crossing_costs: np.ndarray) -> Grid:
+        """The same ground and rules under other costs, given as the `rate` and `crossing_costs` of `Nodes`."""
+        grid = self.evaluated_by(pricer)
+        grid.nodes = self.nodes._replace(rate=rates, crossing_costs=crossing_costs)
+        grid.minimum_rate = float(np.fmin.reduce(rates, initial=np.inf))
         grid.usual_rate = _usual(rates)
         return grid
 
-    def weights(self, on_aim: float = 1.0, on_drop: float = 0.0, with_drop: bool = False) -> Weights:
-        """For on_aim · objective + on_drop · drop. What depends on height alone is left out of both."""
+    def weights(self, on_objective: float = 1.0, on_drop: float = 0.0, with_drop: bool = False) -> Weights:
+        """For on_objective · objective + on_drop · drop. What depends on elevation alone is left out of both."""
         terms, gauges = self.pricer.terms, self.pricer.gauges
         drop, inventory = (np.interp(SINES, np.linspace(-1, 1, len(table)), table) for table in gauges[:2])
         bands = np.vstack([[0.0, 0.0], self.pricer.land.overlays.slope_bands])
         slope_cost = bands[np.searchsorted(bands[:, 0], np.abs(SINES), side="right") - 1, 1]
         closed = np.isinf(slope_cost)
-        money = np.where(closed, 0.0, slope_cost) + terms.pressure_cost * drop
-        aim = (money, drop, np.ones_like(drop), inventory)[terms.objective]
-        by_slope = np.where(closed, np.inf, on_aim * aim + on_drop * drop)
+        on_cost = np.where(closed, 0.0, slope_cost) + terms.pressure_cost * drop
+        objective = (on_cost, drop, np.ones_like(drop), inventory)[terms.objective]
+        by_slope = np.where(closed, np.inf, on_objective * objective + on_drop * drop)
         if not with_drop and (by_slope == by_slope[0]).all():
             by_slope = by_slope[:1]
         return Weights(
-            on_aim * float(terms.objective == Objective.COST), by_slope, drop if with_drop else drop[:0]
+            on_objective * float(terms.objective == Objective.COST), by_slope, drop if with_drop else drop[:0]
         )
 
     def price_steps(self, nodes: np.ndarray, directions: np.ndarray, weights: Weights) -> np.ndarray:
@@ -97,10 +97,10 @@ class Grid:
         return prices
 
     def price_exactly(self, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Whether each segment is allowed, its aim and its drop, on the terms of `weights`."""
+        """Whether each segment is allowed, its objective and its drop, on the terms of `weights`."""
         prices = self.pricer.segments(segments)
-        prices[:, column.DROP] -= self.pricer.gauges.per_height * prices[:, column.RISE]
-        return prices[:, column.FAULTS] == 0, self.pricer.aims(prices), prices[:, column.DROP]
+        prices[:, column.DROP] -= self.pricer.gauges.per_elevation * prices[:, column.RISE]
+        return prices[:, column.FAULTS] == 0, self.pricer.objectives(prices), prices[:, column.DROP]
 
     def links(self, points: np.ndarray, arriving: bool = False) -> Links:
         """From each point to the centres round it, or from those to the point."""
@@ -112,11 +112,11 @@ class Grid:
                 centres = corner + np.array([(du, dv) for dv in reach for du in reach])
                 nodes = self.window.numbers(*centres.T)
                 ends = [np.broadcast_to(point, centres.shape), centres]
-                allowed, aim, drop = self.price_exactly(np.hstack(ends[::-1] if arriving else ends))
+                allowed, objective, drop = self.price_exactly(np.hstack(ends[::-1] if arriving else ends))
                 allowed &= (nodes >= 0) & np.isfinite(self.nodes.rate[nodes])
                 if allowed.all():  # else look further, to get out of a tight place
                     break
-            found.append((np.full(allowed.sum(), index), nodes[allowed], aim[allowed], drop[allowed]))
+            found.append((np.full(allowed.sum(), index), nodes[allowed], objective[allowed], drop[allowed]))
         return Links(*map(np.concatenate, zip(*found)))
 
 

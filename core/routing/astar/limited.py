@@ -1,6 +1,6 @@
 """The best path on the grid under a binding pressure limit, with a proven bound.
 
-Weighting the drop into the aim gives lower bounds, but only finds paths on the convex hull of aim against
+Weighting the drop into the objective gives lower bounds, but only finds paths on the convex hull of objective against
 drop. So each weighted search also discards the nodes that no better path can pass, and exact label setting
 closes the gap on the thin band that is left.
 """
@@ -32,7 +32,7 @@ class LimitedSearch:
         self._legs, self._known = legs, known
         self._limit, self._summit, self._tolerance = limit, summit, tolerance
         self.alive: list[np.ndarray | None] = [None] * len(legs)  # the nodes that a better path may pass
-        self.bound = known[0].aim
+        self.bound = known[0].objective
         self.out_of_memory = False
 
     @property
@@ -40,13 +40,15 @@ class LimitedSearch:
         if self._keeps_limits(self._known[0]):
             return self._known[0]
         feasible = [path for path in self._known if self._keeps_limits(path)]
-        return min(feasible, key=lambda path: path.aim) if feasible else None
+        return min(feasible, key=lambda path: path.objective) if feasible else None
 
     def guess(self, progress: Progress) -> None:
-        """Let drop and aim count alike. That mostly keeps the limit, and spares the search for the least drop."""
+        """Let drop and objective count alike. That mostly keeps the limit, and spares the search for the minimum
+        drop.
+        """
         free = self._known[0]
-        if free.aim > 0 and free.drop > self._limit > _HOPELESS * free.drop:
-            self._weigh(free.aim / free.drop, False, progress)
+        if free.objective > 0 and free.drop > self._limit > _HOPELESS * free.drop:
+            self._weigh(free.objective / free.drop, False, progress)
 
     def run(self, memory: int, progress: Progress) -> GridPath:
         """Once a path that keeps the limits is known: the best one."""
@@ -60,12 +62,12 @@ class LimitedSearch:
         return self.best
 
     @property
-    def _best_aim(self) -> float:
-        return np.inf if (best := self.best) is None else best.aim
+    def _best_objective(self) -> float:
+        return np.inf if (best := self.best) is None else best.objective
 
     @property
     def _cutoff(self) -> float:
-        return cutoff_for(self._best_aim, self._tolerance)
+        return cutoff_for(self._best_objective, self._tolerance)
 
     @property
     def _proven(self) -> bool:
@@ -86,23 +88,23 @@ class LimitedSearch:
                 break
             weight, hull = self._hull_at_limit()
             pruned = self._weigh(weight, False, progress.part(1 - 0.6**done, 1 - 0.6 ** (done + 1)))
-            if self.bound >= hull - 0.05 * (self._best_aim - hull) - 1e-9 * abs(hull):
+            if self.bound >= hull - 0.05 * (self._best_objective - hull) - 1e-9 * abs(hull):
                 break
         if not self._proven and not pruned:
             self._weigh(weight, True, progress.part(1, 1))
         return weight
 
     def _hull_at_limit(self) -> tuple[float, float]:
-        aim, drop = np.array([(path.aim, path.drop) for path in self._known]).T
+        objective, drop = np.array([(path.objective, path.drop) for path in self._known]).T
         over = drop > self._limit
         if not over[0]:  # only a summit stands in the way
-            return 0.0, aim[0]
-        weights = (aim[~over] - aim[over, None]) / (drop[over, None] - drop[~over])
-        values = aim[over, None] + weights * (drop[over, None] - self._limit)
+            return 0.0, objective[0]
+        weights = (objective[~over] - objective[over, None]) / (drop[over, None] - drop[~over])
+        values = objective[over, None] + weights * (drop[over, None] - self._limit)
         return max(float(weights.flat[np.argmin(values)]), 0.0), float(values.min())
 
     def _weigh(self, weight: float, prune: bool, progress: Progress) -> bool:
-        """One search for aim + weight · drop. Returns whether it also narrowed the band."""
+        """One search for objective + weight · drop. Returns whether it also narrowed the band."""
         meetings = [
             Meeting(leg, 1.0, weight, alive, with_drop=True) for leg, alive in zip(self._legs, self.alive)
         ]
@@ -112,7 +114,7 @@ class LimitedSearch:
             return True
         whole = chained(paths)
         self._known.append(whole)
-        bound = whole.aim + weight * (whole.drop - self._limit)
+        bound = whole.objective + weight * (whole.drop - self._limit)
         # Paths through discarded nodes are no better than the cutoff.
         narrowed = any(mask is not None for mask in self.alive)
         self.bound = max(self.bound, min(bound, self._cutoff) if narrowed else bound)
@@ -120,10 +122,10 @@ class LimitedSearch:
         if self._proven or not (prune or self._cutoff - bound < _GAP_WORTH_PRUNING * abs(bound)):
             return False
         for meeting, path in zip(meetings, paths):
-            meeting.widen(path.worth(1.0, weight) + self._cutoff - bound, progress.part(0.7, 1))
+            meeting.widen(path.score(1.0, weight) + self._cutoff - bound, progress.part(0.7, 1))
         self._join_trees(meetings, paths)
         self.alive = [
-            meeting.band(path.worth(1.0, weight) + self._cutoff - bound)
+            meeting.band(path.score(1.0, weight) + self._cutoff - bound)
             for meeting, path in zip(meetings, paths)
         ]
         return True
@@ -144,7 +146,9 @@ class LimitedSearch:
         band = Band(self._legs, alive, self._limit, self._summit, progress)
         weights = [weight * factor for factor in (1, 0.85, 1.2, 0.6, 1.7, 3)] if weight else []
         cutoff = self._cutoff
-        proof = prove(band.graph, weights, self._best_aim, self._tolerance, memory - for_graph // 2, progress)
+        proof = prove(
+            band.graph, weights, self._best_objective, self._tolerance, memory - for_graph // 2, progress
+        )
         if proof.edges:
             self._known.append(band.path(proof.edges))
         self.bound = max(self.bound, min(proof.bound, cutoff))

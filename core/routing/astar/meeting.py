@@ -19,26 +19,28 @@ _CELLS_WORTH_THREADS = 50_000
 
 
 class Meeting:
-    """Minimises on_aim · aim + on_drop · drop. The two trees take turns of a set size, so no result hangs on timing."""
+    """Minimises on_objective · objective + on_drop · drop. The two trees take turns of a set size, so no result
+    hangs on timing.
+    """
 
     def __init__(
         self,
         leg: Leg,
-        on_aim: float = 1.0,
+        on_objective: float = 1.0,
         on_drop: float = 0.0,
         alive: np.ndarray | None = None,
         with_drop: bool = False,
     ) -> None:
-        self.leg, self._blend = leg, (on_aim, on_drop)
+        self.leg, self._blend = leg, (on_objective, on_drop)
         self._threaded = core_count() > 1 and leg.grid.window.size > _CELLS_WORTH_THREADS
-        weights = leg.grid.weights(on_aim, on_drop, with_drop)
+        weights = leg.grid.weights(on_objective, on_drop, with_drop)
         homes = leg.starts.mean(axis=0), leg.ends.mean(axis=0)
 
         def planted(side: int) -> PathTree:
             tree, links = PathTree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
             tree.plant(
                 links.node,
-                on_aim * links.aim + on_drop * links.drop,
+                on_objective * links.objective + on_drop * links.drop,
                 links.drop,
                 homes[1 - side],
                 homes[side],
@@ -50,18 +52,18 @@ class Meeting:
     def best(self, progress: Progress) -> GridPath | None:
         """The best path, or None if there is none."""
         paths = list(self.leg.direct)
-        known = min((path.worth(*self._blend) for path in paths), default=np.inf)
+        known = min((path.score(*self._blend) for path in paths), default=np.inf)
         while True:
             # Where the best path leaves the forward tree's final nodes, the backward tree knows the rest.
             nodes = np.concatenate([self.forward.fringe, self.forward.seeds, self.backward.seeds])
             with np.errstate(invalid="ignore"):
                 totals = self.forward.distance[nodes] + self.backward.distance[nodes]
             totals[~np.isfinite(totals)] = np.inf
-            least = totals.min(initial=np.inf)
-            if self.forward.top + self.backward.top >= min(least, known):
+            minimum = totals.min(initial=np.inf)
+            if self.forward.top + self.backward.top >= min(minimum, known):
                 break
-            self._advance(min(least, known), progress)
-        if least < np.inf:
+            self._advance(min(minimum, known), progress)
+        if minimum < np.inf:
             paths.append(self.through(int(nodes[np.argmin(totals)])))
         return best_of(paths, *self._blend)
 
@@ -87,7 +89,7 @@ class Meeting:
         return self.leg.path(nodes, *self._blend)
 
     def best_within(self, most_drop: float) -> GridPath | None:
-        """Of the paths that join the trees at some node and drop no more than this, the one of least aim."""
+        """Of the paths that join the trees at some node and drop no more than this, the one of minimum objective."""
         ahead, behind = self.trees
         node = _best_joint(
             ahead.distance, behind.distance, ahead.drop, behind.drop, self._blend[1], most_drop
@@ -130,12 +132,12 @@ def _best_joint(
     on_drop: float,
     most: float,
 ) -> int:
-    best, least = -1, np.inf
+    best, minimum = -1, np.inf
     for node in range(len(ahead)):
-        worth = ahead[node] + behind[node]
-        if abs(worth) < np.inf:
+        score = ahead[node] + behind[node]
+        if abs(score) < np.inf:
             drop = np.float64(drop_ahead[node]) + np.float64(drop_behind[node])
             # The drops are kept in single precision, so stay a little clear of the limit.
-            if drop <= most - 2e-6 * abs(most) and worth - on_drop * drop < least:
-                best, least = node, worth - on_drop * drop
+            if drop <= most - 2e-6 * abs(most) and score - on_drop * drop < minimum:
+                best, minimum = node, score - on_drop * drop
     return best

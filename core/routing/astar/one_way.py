@@ -13,12 +13,16 @@ from .leg import GridPath, Leg, best_of, chained
 from .tree import OPEN_GROUND, PathTree
 
 
-def one_way(leg: Leg, tree: PathTree, on_aim: float, on_drop: float, progress: Progress) -> GridPath | None:
-    leaving, arriving = (on_aim * links.aim + on_drop * links.drop for links in (leg.leaving, leg.arriving))
+def one_way(
+    leg: Leg, tree: PathTree, on_objective: float, on_drop: float, progress: Progress
+) -> GridPath | None:
+    leaving, arriving = (
+        on_objective * links.objective + on_drop * links.drop for links in (leg.leaving, leg.arriving)
+    )
     tree.plant(leg.leaving.node, leaving, leg.leaving.drop, toward=leg.ends.mean(axis=0))
     link = tree.reach(leg.arriving.node, arriving, progress)
-    paths = [] if link is None else [leg.path(tree.path(leg.arriving.node[link]), on_aim, on_drop)]
-    return best_of([*leg.direct, *paths], on_aim, on_drop)
+    paths = [] if link is None else [leg.path(tree.path(leg.arriving.node[link]), on_objective, on_drop)]
+    return best_of([*leg.direct, *paths], on_objective, on_drop)
 
 
 def fenced(
@@ -29,7 +33,7 @@ def fenced(
     alive: list[np.ndarray | None] | None = None,
     between: bool = False,
 ) -> GridPath | None:
-    """A good path by this blend of aim and drop that keeps the limits on the way.
+    """A good path by this blend of objective and drop that keeps the limits on the way.
 
     For the minimum drop under a summit's limit it is exact, and then fills in which nodes are `alive`.
     """
@@ -43,7 +47,7 @@ def fenced(
         summit = limits.summit * (1 - math.copysign(1e-6, limits.summit)) - before
         valley = float(limits.valley + 20.0 - before)
         tree.fence = OPEN_GROUND._replace(
-            per_height=leg.grid.pricer.gauges.per_height, summit=summit, valley=valley, between=between
+            per_elevation=leg.grid.pricer.gauges.per_elevation, summit=summit, valley=valley, between=between
         )
         if (path := one_way(leg, tree, *blend, progress.part(1, 1))) is None:
             return None

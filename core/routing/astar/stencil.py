@@ -18,7 +18,7 @@ _HALF_STEPS = (
 # two cells that it lies between, as du, dv, du, dv.
 DU, DV, BETWEEN, CELLS = range(4)
 # Columns of `shares`: the share of the step in each end's cell; then for each sample how far along it is,
-# the second cell's weight in its height, and the shares of the step in both cells.
+# the second cell's weight in its elevation, and the shares of the step in both cells.
 AT_ENDS, SAMPLES = range(2)
 
 

@@ -1,4 +1,4 @@
-"""The price of one step on the grid, for kernels. Heights are exact; costs per metre are each cell's mean."""
+"""The price of one step on the grid, for kernels. Elevations are exact; costs per metre are each cell's mean."""
 
 from __future__ import annotations
 
@@ -24,16 +24,18 @@ class Nodes(NamedTuple):
     row_shift: int  # a tile is 2 ** shift half cells
     column_shift: int
     first_column: int
-    toll_row: np.ndarray  # each node's row in `tolls`, or 0 for none; empty if no step has a toll
-    tolls: np.ndarray  # for the first half of the directions: crossings, or infinity where barred
+    crossing_row: (
+        np.ndarray
+    )  # each node's row in `crossing_costs`, or 0 for none; empty if no step has a crossing cost
+    crossing_costs: np.ndarray  # for the first half of the directions: crossings, or infinity where barred
     steepest: float  # sine
 
 
 @record
 class Weights(NamedTuple):
-    """A step is worth `money` · its cost + Σ length · `by_slope`(sine)."""
+    """A step is worth `on_cost` · its cost + Σ length · `by_slope`(sine)."""
 
-    money: float
+    on_cost: float
     by_slope: np.ndarray  # at each of SINES, or a single value
     drop: np.ndarray  # likewise, for the pressure drop; empty if that is not wanted
 
@@ -59,26 +61,28 @@ def step(nodes: Nodes, weights: Weights, row: int, column: int, k: int) -> tuple
     tile_column = (2 * (column - nodes.first_column) + du) >> nodes.column_shift
     plan = nodes.plan[unsigned((2 * row + dv) >> nodes.row_shift), unsigned(tile_column), k]
     mean_rate = shares[k, AT_ENDS] * (np.float64(rate[here]) + np.float64(rate[there]))
-    t, height = 0.0, np.float64(z[here])
-    length = worth = drop = 0.0
+    t, elevation = 0.0, np.float64(z[here])
+    length = score = drop = 0.0
     for sample in range(moves[k, BETWEEN]):
         cell, share = CELLS + 4 * sample, SAMPLES + 4 * sample
         first = unsigned(base[unsigned(row + moves[k, cell + 1])] + column + moves[k, cell])
         second = unsigned(base[unsigned(row + moves[k, cell + 3])] + column + moves[k, cell + 2])
         mean_rate += shares[k, share + 2] * rate[first] + shares[k, share + 3] * rate[second]
-        next_height = (1 - shares[k, share + 1]) * z[first] + shares[k, share + 1] * z[second]
-        piece = _piece(nodes, weights, plan * (shares[k, share] - t), next_height - height)
-        length, worth, drop = length + piece[0], worth + piece[1], drop + piece[2]
-        t, height = shares[k, share], next_height
-    piece = _piece(nodes, weights, plan * (1 - t), np.float64(z[there]) - height)
-    money = (length + piece[0]) * mean_rate
+        next_elevation = (1 - shares[k, share + 1]) * z[first] + shares[k, share + 1] * z[second]
+        piece = _piece(nodes, weights, plan * (shares[k, share] - t), next_elevation - elevation)
+        length, score, drop = length + piece[0], score + piece[1], drop + piece[2]
+        t, elevation = shares[k, share], next_elevation
+    piece = _piece(nodes, weights, plan * (1 - t), np.float64(z[there]) - elevation)
+    on_cost = (length + piece[0]) * mean_rate
     if moves[k, BETWEEN] == 0:
         # NaN if a diagonal touches the corner of a closed cell
-        money += 0.0 * (rate[unsigned(np.int64(here) + du)] + rate[unsigned(np.int64(there) - du)])
-    if len(nodes.toll_row):
+        on_cost += 0.0 * (rate[unsigned(np.int64(here) + du)] + rate[unsigned(np.int64(there) - du)])
+    if len(nodes.crossing_row):
         half = len(moves) // 2
-        money += nodes.tolls[unsigned(nodes.toll_row[here if k < half else there]), k & (half - 1)]
-    return weights.money * money + worth + piece[1], drop + piece[2]
+        on_cost += nodes.crossing_costs[
+            unsigned(nodes.crossing_row[here if k < half else there]), k & (half - 1)
+        ]
+    return weights.on_cost * on_cost + score + piece[1], drop + piece[2]
 
 
 @lean_kernel

@@ -64,7 +64,7 @@ class PathTree:
         """Use other weights from the next planting on."""
         way = -1 if self.backward else 1
         self._weights = Weights(
-            float(weights.money), weights.by_slope[::way].copy(), weights.drop[::way].copy()
+            float(weights.on_cost), weights.by_slope[::way].copy(), weights.drop[::way].copy()
         )
 
     def plant(
@@ -138,7 +138,7 @@ class PathTree:
             self.advance(SLICE, until * (1 + math.copysign(1e-12, until)))
 
     def reach(self, targets: np.ndarray, extras: np.ndarray, progress: Progress) -> int | None:
-        """Grow until the target with the least distance + extra is known, and return its index."""
+        """Grow until the target with the minimum distance + extra is known, and return its index."""
         head_start = (self.potential(targets) - extras).max(initial=-np.inf)
         while len(targets):
             totals = np.where(np.isfinite(self.distance[targets]), self.distance[targets] + extras, np.inf)
@@ -174,29 +174,29 @@ class PathTree:
         return lean.toward * ahead - lean.away * behind
 
     def _leaning(self, toward: np.ndarray | None, away_from: np.ndarray | None) -> Lean:
-        """No step is worth less than its length at the least rate, so the potential never misleads."""
-        grid, (money, by_slope, _) = self.grid, self._weights
+        """No step is worth less than its length at the minimum rate, so the potential never misleads."""
+        grid, (on_cost, by_slope, _) = self.grid, self._weights
         level = float(by_slope.min()) if by_slope.min() < np.inf else 0.0
-        least = 0.0 if toward is None else max(money * grid.least_rate + level, 0.0) * (1 - 1e-6)
-        pulls = (least, 0.0) if away_from is None else (least / 2, least / 2)
+        minimum = 0.0 if toward is None else max(on_cost * grid.minimum_rate + level, 0.0) * (1 - 1e-6)
+        pulls = (minimum, 0.0) if away_from is None else (minimum / 2, minimum / 2)
         ahead, behind = ((0, 0) if at is None else at - (0, grid.window.top) for at in (toward, away_from))
         at_ends = grid.nodes.stencil.shares[:, AT_ENDS]
-        sieve = np.column_stack([money * at_ends, money * (1 - 2 * at_ends) * grid.least_rate + level])
+        sieve = np.column_stack([on_cost * at_ends, on_cost * (1 - 2 * at_ends) * grid.minimum_rate + level])
         sines = np.linspace(-1, 1, len(by_slope))
-        per_height = (
+        per_elevation = (
             min(((by_slope - level)[side] / np.abs(sines[side])).min(initial=np.inf), 1e30)
             if len(sines) > 1
             else 0.0
             for side in (sines > 1e-9, sines < -1e-9)
         )
         ends = map(float, (*ahead, pulls[0], *behind, pulls[1]))
-        return Lean._make([grid.facets, *ends, sieve * grid.shortest[:, None], *map(float, per_height)])
+        return Lean._make([grid.facets, *ends, sieve * grid.shortest[:, None], *map(float, per_elevation)])
 
     def _bucket_width(self) -> float:
         by_slope = self._weights.by_slope
         level = float(by_slope[len(by_slope) // 2])
-        usual = self._weights.money * self.grid.usual_rate + level
+        usual = self._weights.on_cost * self.grid.usual_rate + level
         if not 0 < usual < np.inf:
             usual = float(by_slope[np.isfinite(by_slope)].max(initial=0.0)) / 1000 or 1.0
-        # Wider buckets fill the batches, but have more nodes taken twice, which is dearer with more directions.
+        # Wider buckets fill the batches, but have more nodes taken twice, which is costlier with more directions.
         return usual * self.grid.ground.cell_size / (2 if len(self.grid.shortest) == 8 else 3)

@@ -29,20 +29,20 @@ class Genetic(SectionEngine):
 
     name = "genetic"
 
-    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> Population:
-        return Population(self, setting, surveyor)
+    def part(self, loaded: LoadedProblem, surveyor: Surveyor) -> Population:
+        return Population(self, loaded, surveyor)
 
 
 class Population(Part):
-    def __init__(self, options: Genetic, setting: LoadedProblem, surveyor: Surveyor) -> None:
-        self._options, self._setting, self._surveyor = options, setting, surveyor
+    def __init__(self, options: Genetic, loaded: LoadedProblem, surveyor: Surveyor) -> None:
+        self._options, self._loaded, self._surveyor = options, loaded, surveyor
         self.evolution: Evolution | None = None
 
     def best(self, limits: DropLimits, progress: Progress) -> Optimum:
-        breeding, pricer = self._options.breeding, self._setting.pricer
+        breeding, pricer = self._options.breeding, self._loaded.pricer
         generations = breeding.generations
         if self.evolution is None:
-            genome = Genome(pricer, self._surveyor.layout(self._setting.stops, self._spacing))
+            genome = Genome(pricer, self._surveyor.layout(self._loaded.stops, self._spacing))
             need = breeding.population * len(genome.low) * _BYTES_PER_GENE
             if need > free_memory():
                 raise TooLargeError(
@@ -64,4 +64,4 @@ class Population(Part):
 
     def _spacing(self, length: float, width: float) -> float:
         chosen = min(length / _GENES, width / _GENES_IN_A_WIDTH)
-        return max(chosen, length / _MOST_GENES, self._setting.pricer.ground.cell_size)
+        return max(chosen, length / _MOST_GENES, self._loaded.pricer.ground.cell_size)

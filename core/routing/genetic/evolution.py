@@ -11,10 +11,10 @@ from ...errors import InputError
 from ...pricing.drop_limits import DropLimits
 from ..sections.mesh import MeshLine
 from ..sections.seeds import eased, other_valleys
-from .genome import AIM, BREACH, DROP, Genome, Routes
+from .genome import BREACH, DROP, OBJECTIVE, Genome, Routes
 from .operators import Crossover, Mutation, Selection, arithmetic, best_of_both, mutate, select, single_point
 
-_ISLANDS, _LEAST_ISLAND = 4, 10  # routes
+_ISLANDS, _MINIMUM_ISLAND = 4, 10  # routes
 _APART = 0.6  # the share of the generations for which islands breed on their own
 _ROUGH = 6.0  # an island's champion may be this much further from its valley's best than a grid's route
 _BROODS = 3  # in a generation of the steady state
@@ -45,9 +45,9 @@ class Breeding:
 
 
 class Generation(NamedTuple):
-    best: float  # the aim of the best route so far
+    best: float  # the objective of the best route so far
     drop: float  # and its drop
-    mean: float  # aim of the population
+    mean: float  # objective of the population
     feasible: float  # its share within the limits that are bred for
 
 
@@ -63,12 +63,12 @@ class Evolution:
         self._rng = np.random.default_rng(breeding.seed)
         genes = genome.first_genes(breeding.population, self._rng)
         self._routes = genome.priced(genes[np.argsort(genes.mean(axis=1), kind="stable")])
-        islands = np.clip(breeding.population // _LEAST_ISLAND, 1, _ISLANDS)
+        islands = np.clip(breeding.population // _MINIMUM_ISLAND, 1, _ISLANDS)
         self._islands = np.array_split(np.arange(breeding.population), islands)  # from left to right
         self._champions: Routes | None = None  # of the islands, when they merged
-        aims, drops = self._routes.figures[:, :, [AIM, DROP]].sum(axis=1).T
-        self._per_metre = np.abs(aims).mean() / (genome.spacing * len(genome.low)) or 1.0
-        self._usual_price = (aims.std() or 1.0) / (drops.std() or 1.0)
+        objectives, drops = self._routes.figures[:, :, [OBJECTIVE, DROP]].sum(axis=1).T
+        self._per_metre = np.abs(objectives).mean() / (genome.spacing * len(genome.low)) or 1.0
+        self._usual_price = (objectives.std() or 1.0) / (drops.std() or 1.0)
         self._price = self._usual_price if limits.outlet < np.inf else 0.0
         self._severity = _FIRST_SEVERITY
         self.history: list[Generation] = []
@@ -86,7 +86,7 @@ class Evolution:
         """The routes to polish: the best, and those of islands that settled in other valleys."""
         champions, genome = self._champions or self._elite(), self._genome
         scores, per_pixel = self._scores(champions), genome.cell_size / genome.spacing
-        extra = (scores - scores.min()) / (abs(self.best[0].aim) or 1.0)
+        extra = (scores - scores.min()) / (abs(self.best[0].objective) or 1.0)
         taken = np.array([line.vertices for line in self.best]) * per_pixel
         others = other_valleys(genome.vertices(champions.genes) * per_pixel, extra / _ROUGH, taken)
         return [*self.best, *(genome.line(champions, at) for at in others)]
@@ -112,8 +112,8 @@ class Evolution:
         return self._routes[np.array([island[np.argmin(scores[island])] for island in self._islands])]
 
     def _scores(self, routes: Routes) -> np.ndarray:
-        breach, over, aim = routes.totals(self._limits, self._genome.summit_price)
-        return aim + _PENALTY * self._price * over + self._severity * self._per_metre * breach
+        breach, over, objective = routes.totals(self._limits, self._genome.summit_price)
+        return objective + _PENALTY * self._price * over + self._severity * self._per_metre * breach
 
     def _parents(self, scores: np.ndarray, counts: np.ndarray) -> Routes:
         chosen = [
@@ -136,7 +136,7 @@ class Evolution:
             fathers = genome.priced(mutated(fathers.genes), fathers)
             mothers[single] = fathers[single]
             weights = np.zeros((count, fathers.figures.shape[-1]))
-            weights[:, AIM], weights[:, BREACH] = 1.0, self._severity * self._per_metre
+            weights[:, OBJECTIVE], weights[:, BREACH] = 1.0, self._severity * self._per_metre
             weights[:, DROP] = self._price * np.exp(0.5 * rng.normal(size=count))
             children = best_of_both(genome, mothers, fathers, weights)
         else:
@@ -172,18 +172,18 @@ class Evolution:
         self.best[at] = min(self.best[at], line, key=lambda line: line.rank(limits))
 
     def _adapt(self) -> None:
-        """Pressure gets dearer while most of the fitter routes are over the limit, and cheaper while they are not."""
+        """Pressure gets costlier while most of the fitter routes are over the limit, and cheaper while they are not."""
         fitter = self._routes[np.argsort(self._scores(self._routes), kind="stable")[: len(self._routes) // 4]]
-        dearer = np.mean(fitter.totals(self._limits, self._genome.summit_price)[1] > 0) > 0.5
+        costlier = np.mean(fitter.totals(self._limits, self._genome.summit_price)[1] > 0) > 0.5
         if self._price:
-            price = self._price * _ADAPTATION if dearer else self._price / _ADAPTATION
+            price = self._price * _ADAPTATION if costlier else self._price / _ADAPTATION
             self._price = float(np.clip(price, 1e-4 * self._usual_price, 1e4 * self._usual_price))
         growth = (_LAST_SEVERITY / _FIRST_SEVERITY) ** (2 / self._breeding.generations)
         self._severity = min(self._severity * growth, _LAST_SEVERITY)
 
     def _record(self) -> None:
-        breach, over, aim = self._routes.totals(self._limits, self._genome.summit_price)
+        breach, over, objective = self._routes.totals(self._limits, self._genome.summit_price)
         best = self.best[len(self.best) // 2]
         self.history.append(
-            Generation(best.total, best.drop, float(aim.mean()), float(np.mean(breach + over == 0)))
+            Generation(best.total, best.drop, float(objective.mean()), float(np.mean(breach + over == 0)))
         )

@@ -12,7 +12,7 @@ from ...pricing.pricer import Pricer
 from ..sections.layout import SectionLayout
 from ..sections.mesh import MeshLine, breaches
 
-AIM, DROP, PEAK, BREACH, TROUGH = range(5)
+OBJECTIVE, DROP, PEAK, BREACH, TROUGH = range(5)
 
 _WAVES = 8  # in a first route
 
@@ -33,10 +33,10 @@ class Routes:
 
     def totals(self, limits: DropLimits, price: PressurePrice) -> np.ndarray:
         """(3, routes): as in `MeshLine.rank`."""
-        aim, drop, peak, breach, trough = np.moveaxis(self.figures, 2, 0)
+        objective, drop, peak, breach, trough = np.moveaxis(self.figures, 2, 0)
         drops = Drops.along(drop, peak, trough)
         over = np.maximum(limits.over(drops), 0.0)
-        return np.array([breach.sum(axis=1), over, aim.sum(axis=1) + price.surcharge(drops)])
+        return np.array([breach.sum(axis=1), over, objective.sum(axis=1) + price.surcharge(drops)])
 
 
 class Genome:
@@ -74,9 +74,11 @@ class Genome:
         waves = np.arange(1, _WAVES + 1)
         for first, last in zip(stops, stops[1:]):
             half = (self.high - self.low)[first:last].max() / 2
-            heights = half * rng.uniform(0, 0.6, (count, 1)) * rng.normal(size=(count, _WAVES)) / waves**1.5
+            elevations = (
+                half * rng.uniform(0, 0.6, (count, 1)) * rng.normal(size=(count, _WAVES)) / waves**1.5
+            )
             angles = np.pi * np.outer(waves, np.linspace(0, 1, last - first + 1)[1:-1])
-            genes[:, first + 1 : last] += (heights[:, :, None] * np.sin(angles)).sum(axis=1)
+            genes[:, first + 1 : last] += (elevations[:, :, None] * np.sin(angles)).sum(axis=1)
         return self.clipped(genes)
 
     def vertices(self, genes: np.ndarray) -> np.ndarray:
@@ -92,7 +94,7 @@ class Genome:
         prices = self._pricer.segments(np.hstack(ends))
         return np.column_stack(
             [
-                self._pricer.aims(prices),
+                self._pricer.objectives(prices),
                 prices[:, column.DROP],
                 prices[:, column.PEAK],
                 breaches(prices),

@@ -68,12 +68,12 @@ def best_of_both(genome: Genome, mothers: Routes, fathers: Routes, weights: np.n
 
 
 @lean_kernel
-def _choose(worth: np.ndarray, came_from: np.ndarray, choice: np.ndarray) -> None:
+def _choose(score: np.ndarray, came_from: np.ndarray, choice: np.ndarray) -> None:
     for route in range(len(choice)):
         by_mother = by_father = 0.0
         for at in range(choice.shape[1] - 1):
-            stay, come = by_mother + worth[0, 0, route, at], by_father + worth[1, 0, route, at]
-            leave, keep = by_mother + worth[0, 1, route, at], by_father + worth[1, 1, route, at]
+            stay, come = by_mother + score[0, 0, route, at], by_father + score[1, 0, route, at]
+            leave, keep = by_mother + score[0, 1, route, at], by_father + score[1, 1, route, at]
             came_from[at, 0], came_from[at, 1] = come < stay, keep < leave
             by_mother, by_father = min(stay, come), min(leave, keep)
         choice[route, -1] = by_father < by_mother

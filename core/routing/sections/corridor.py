@@ -21,7 +21,7 @@ from ..problem import RouteProblem
 from ..stops import Stops
 
 _WIDTH_OF_A_GUIDE = 0.25  # of its length
-_LEAST_CELLS = 40  # across a corridor that nobody gave
+_MINIMUM_CELLS = 40  # across a corridor that nobody gave
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class SectionCorridor:
 
 def half_width(distance: float, scale: np.ndarray) -> float:
     """Of a corridor that nobody gave, between stops that are this far apart."""
-    return max(distance, _LEAST_CELLS * float(scale.max())) / 2
+    return max(distance, _MINIMUM_CELLS * float(scale.max())) / 2
 
 
 def in_order(sections: list[np.ndarray], stops: Stops) -> tuple[list[np.ndarray], tuple[int, ...]]:

@@ -44,7 +44,7 @@ class Part:
 class SectionEngine(Engine):
     corridor: SectionCorridor = field(default_factory=SectionCorridor)
 
-    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> Part:
+    def part(self, loaded: LoadedProblem, surveyor: Surveyor) -> Part:
         raise NotImplementedError
 
     def confined(self, problem: RouteProblem, progress: Progress) -> RouteProblem:
@@ -53,22 +53,22 @@ class SectionEngine(Engine):
     def window(self, survey: Survey, stops: Stops) -> Window:
         return self.corridor.window(survey, stops)
 
-    def prepare(self, setting: LoadedProblem, progress: Progress) -> SectionSearch:
-        surveyor = Surveyor(self.corridor, setting.pricer, progress)
-        settings = [LoadedProblem(setting.pricer, stops) for stops in surveyor.parts(setting.stops)]
-        return SectionSearch(setting, [(own, self.part(own, surveyor)) for own in settings])
+    def prepare(self, loaded: LoadedProblem, progress: Progress) -> SectionSearch:
+        surveyor = Surveyor(self.corridor, loaded.pricer, progress)
+        problems = [LoadedProblem(loaded.pricer, stops) for stops in surveyor.parts(loaded.stops)]
+        return SectionSearch(loaded, [(own, self.part(own, surveyor)) for own in problems])
 
 
 class SectionSearch(Search):
-    def __init__(self, setting: LoadedProblem, parts: list[tuple[LoadedProblem, Part]]) -> None:
-        self.setting, survey = setting, setting.pricer.land.survey
+    def __init__(self, loaded: LoadedProblem, parts: list[tuple[LoadedProblem, Part]]) -> None:
+        self.loaded, survey = loaded, loaded.pricer.land.survey
         self._parts = sorted(
             ((Reach(survey, own.stops), own, part) for own, part in parts), key=lambda item: item[0].straight
         )
         self.searched: list[Part] = []  # by the last run, the winner first
 
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
-        limits, count = self.setting.pricer.limits(margin, headroom), len(self._parts)
+        limits, count = self.loaded.pricer.limits(margin, headroom), len(self._parts)
         results: list[tuple[Optimum, Part]] = []
         for done, (reach, own, part) in enumerate(self._parts):
             known = results[0][0].line if results else None
@@ -76,7 +76,7 @@ class SectionSearch(Search):
                 results.append((part.best(limits, progress.part(done / count, (done + 1) / count)), part))
                 results.sort(key=lambda result: result[0].line.rank(limits))
         self.searched, line = [part for _, part in results], results[0][0].line
-        faults = self.setting.pricer.segments(np.hstack([line.vertices[:-1], line.vertices[1:]]))[
+        faults = self.loaded.pricer.segments(np.hstack([line.vertices[:-1], line.vertices[1:]]))[
             :, column.FAULTS
         ]
         if (
@@ -99,7 +99,7 @@ class SectionSearch(Search):
         )
 
     def _at_the_edge(self, line: MeshLine) -> bool:
-        pricer = self.setting.pricer
+        pricer = self.loaded.pricer
         if pricer.land.survey.site.corridor is not None:
             return False
         places = line.vertices * pricer.ground.dem.cell_size() @ [1, 1j]
@@ -110,7 +110,7 @@ class SectionSearch(Search):
         return False
 
     def _blocked(self, line: MeshLine) -> str:
-        pricer = self.setting.pricer
+        pricer = self.loaded.pricer
         samples = pricer.ground.sample(line.vertices)[:, :2]
         pieces = np.hstack([samples[:-1], samples[1:]])
         faults = pricer.segments(pieces)[:, column.FAULTS].astype(int)

@@ -14,7 +14,7 @@ from ...progress import Progress
 from ...relaxing import relax_in_order
 
 _PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
-_KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.UPS, column.COST, column.TROUGH]
+_KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.ASCENT, column.COST, column.TROUGH]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class MeshLine:
 
     vertices: np.ndarray  # pixels
     stops: tuple[int, ...]  # which vertices are the start, the via points and the end
-    aim: float  # what adds up over its segments
+    objective: float  # what adds up over its segments
     drops: Drops
     breach: float  # roughly the metres that break a rule or cross closed ground
     surcharge: float  # for its summit
@@ -32,11 +32,11 @@ class MeshLine:
     def of(
         cls, pricer: Pricer, vertices: np.ndarray, stops: tuple[int, ...], *figures: np.ndarray
     ) -> MeshLine:
-        """From each segment's aim, drop, peak, breach and trough."""
-        aim, drop, peak, breach, trough = figures
+        """From each segment's objective, drop, peak, breach and trough."""
+        objective, drop, peak, breach, trough = figures
         drops = Drops(*map(float, Drops.along(drop, peak, trough)))
         surcharge = float(pricer.summit_price.surcharge(drops))
-        return cls(vertices, stops, float(aim.sum()), drops, float(breach.sum()), surcharge)
+        return cls(vertices, stops, float(objective.sum()), drops, float(breach.sum()), surcharge)
 
     @property
     def drop(self) -> float:
@@ -44,7 +44,7 @@ class MeshLine:
 
     @property
     def total(self) -> float:
-        return self.aim + self.surcharge
+        return self.objective + self.surcharge
 
     def over(self, limits: DropLimits) -> float:
         return max(float(limits.over(self.drops)), 0.0)
@@ -87,23 +87,23 @@ class Mesh:
         for part in map(slice, cuts, cuts[1:]):
             progress.advance(part.start / len(pixels))
             prices = pricer.segments(np.hstack([self.points[self.tail[part]], self.points[self.head[part]]]))
-            figures[:, part] = [pricer.aims(prices), breaches(prices), *prices[:, _KEPT].T]
-        self.aim, self.breach, self.drop, self.peak, self.rise, self.length, self.ups, self.cost = figures[
-            :-1
-        ]
+            figures[:, part] = [pricer.objectives(prices), breaches(prices), *prices[:, _KEPT].T]
+        self.objective, self.breach, self.drop, self.peak, self.rise, self.length, self.ups, self.cost = (
+            figures[:-1]
+        )
         self.trough = figures[-1]
         self.closed = np.where(self.breach > 0, np.inf, 0.0)  # to add to a weight
 
-    def least_from_start(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each point, the least sum of weights that reaches it, and the segment by which it arrives."""
+    def minimum_from_start(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each point, the minimum sum of weights that reaches it, and the segment by which it arrives."""
         return self._swept(self.first, self.tail, self.head, weights, 1)
 
-    def least_to_end(self, weights: np.ndarray) -> np.ndarray:
+    def minimum_to_end(self, weights: np.ndarray) -> np.ndarray:
         return self._swept(self.last, self.head, self.tail, weights, -1)[0]
 
     def lightest(self, weights: np.ndarray) -> list[int] | None:
-        """The segments of the route with the least sum of weights, if that is finite."""
-        sums, arriving = self.least_from_start(weights)
+        """The segments of the route with the minimum sum of weights, if that is finite."""
+        sums, arriving = self.minimum_from_start(weights)
         point = self.last.start + np.argmin(sums[self.last])
         if sums[point] == np.inf:
             return None
@@ -115,7 +115,7 @@ class Mesh:
 
     def lightest_through(self, weights: np.ndarray, points: np.ndarray) -> np.ndarray:
         """For each of these points, the segments of the lightest route through it. Those without one are left out."""
-        sums, arriving = self.least_from_start(weights)
+        sums, arriving = self.minimum_from_start(weights)
         onward, leaving = self._swept(self.last, self.head, self.tail, weights, -1)
         points = points[np.isfinite(sums + onward)[points]]
         rows, count = np.searchsorted(self.row_starts, points, side="right") - 1, len(self.row_starts) - 2
@@ -129,7 +129,7 @@ class Mesh:
 
     def line(self, segments: Sequence[int]) -> MeshLine:
         at = np.asarray(segments)
-        figures = (each[at] for each in (self.aim, self.drop, self.peak, self.breach, self.trough))
+        figures = (each[at] for each in (self.objective, self.drop, self.peak, self.breach, self.trough))
         return MeshLine.of(self.pricer, self.points[[self.tail[at[0]], *self.head[at]]], self.stops, *figures)
 
     def _swept(

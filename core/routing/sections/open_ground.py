@@ -29,7 +29,7 @@ def is_open(pricer: Pricer, points: np.ndarray) -> np.ndarray:
 
 
 class OpenGround:
-    """A coarse lattice over the window. It knows of barriers, and nothing of costs or heights."""
+    """A coarse lattice over the window. It knows of barriers, and nothing of costs or elevations."""
 
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, window = pricer, pricer.ground.window

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
-from ...terrain.surface import height_at
+from ...terrain.surface import elevation_at
 from ..graph import SINK, SOURCE, Graph, graph_of, ways_onward
 from ..labels import prove
 from ..whole_line import Levels, best_whole_path
 from .mesh import Mesh, MeshLine
 
-_MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the aim
+_MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the objective
 _WHOLE_LINE_MEMORY = 15 * 2**20
 _MOST_WEIGHTS = 20
 _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
@@ -23,7 +23,7 @@ _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
 @dataclass(frozen=True)
 class Optimum:
     line: MeshLine  # if no route keeps every limit, the one that comes closest
-    bound: float = np.inf  # no route that keeps them has a lower aim
+    bound: float = np.inf  # no route that keeps them has a lower objective
     free_bound: float = np.inf  # nor any, whatever its drop
     weight: float = 0.0  # what a pascal is worth at the limit
 
@@ -32,7 +32,7 @@ def optimum(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress
     low_side = limits._replace(valley=-np.inf)
     relaxed = _with_enough_pressure(mesh, low_side, tolerance, progress)
     best = relaxed.line
-    if not best.keeps(low_side) or (best.keeps(limits) and best.surcharge <= 1e-9 * abs(best.aim)):
+    if not best.keeps(low_side) or (best.keeps(limits) and best.surcharge <= 1e-9 * abs(best.objective)):
         return relaxed
     graph, segments, lift = _graph(mesh, np.flatnonzero(mesh.breach == 0), limits)
     levels = Levels(
@@ -62,35 +62,37 @@ def optimum(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress
 
 def _with_enough_pressure(mesh: Mesh, limits: DropLimits, tolerance: float, progress: Progress) -> Optimum:
     """Without P_MAX, and with a price on the drop from end to end alone."""
-    cheapest = mesh.lightest(mesh.aim + mesh.closed)
+    cheapest = mesh.lightest(mesh.objective + mesh.closed)
     if cheapest is None:
         return Optimum(despite_breaches(mesh, 0.0, 1000.0))
     free = mesh.line(cheapest)
     if free.keeps(limits):
-        return Optimum(free, free.aim, free.aim)
+        return Optimum(free, free.objective, free.objective)
     safe = _weighted(mesh, mesh.drop)
-    if not safe.keeps(limits) and limits.summit < np.inf and mesh.pricer.gradients.per_height:
+    if not safe.keeps(limits) and limits.summit < np.inf and mesh.pricer.gradients.per_elevation:
         safe = _roomiest(mesh, limits, progress)
     if not safe.keeps(limits):
-        return Optimum(safe, free_bound=free.aim)
+        return Optimum(safe, free_bound=free.objective)
     weight, best = _best_weight(mesh, limits, free, safe)
-    weights = mesh.aim + weight * mesh.drop + mesh.closed
-    through = mesh.least_from_start(weights)[0][mesh.tail] + weights + mesh.least_to_end(weights)[mesh.head]
-    ceiling = best.aim + weight * limits.outlet
+    weights = mesh.objective + weight * mesh.drop + mesh.closed
+    through = (
+        mesh.minimum_from_start(weights)[0][mesh.tail] + weights + mesh.minimum_to_end(weights)[mesh.head]
+    )
+    ceiling = best.objective + weight * limits.outlet
     graph, segments, _ = _graph(mesh, np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling)), limits)
     others = [weight * factor for factor in _OTHER_WEIGHTS] if weight else []
-    proof = prove(graph, others, best.aim, tolerance, _MEMORY, progress)
+    proof = prove(graph, others, best.objective, tolerance, _MEMORY, progress)
     if proof.edges:
         found = mesh.line([segment for segment in segments[proof.edges] if segment >= 0])
         best = found if found.keeps(limits) else best
-    return Optimum(best, min(proof.bound, best.aim), free.aim, weight)
+    return Optimum(best, min(proof.bound, best.objective), free.objective, weight)
 
 
 def despite_breaches(mesh: Mesh, weight: float, severity: float) -> MeshLine:
     """The best route if a metre of breach is as bad as `severity` metres of line. It may pass near a narrow gap."""
-    worth = mesh.aim + weight * mesh.drop
-    per_metre = np.abs(worth).sum() / (mesh.length.sum() or 1.0) or 1.0
-    return mesh.line(mesh.lightest(worth + severity * per_metre * mesh.breach) or [])
+    score = mesh.objective + weight * mesh.drop
+    per_metre = np.abs(score).sum() / (mesh.length.sum() or 1.0) or 1.0
+    return mesh.line(mesh.lightest(score + severity * per_metre * mesh.breach) or [])
 
 
 def _weighted(mesh: Mesh, weights: np.ndarray) -> MeshLine:
@@ -98,13 +100,13 @@ def _weighted(mesh: Mesh, weights: np.ndarray) -> MeshLine:
 
 
 def _best_weight(mesh: Mesh, limits: DropLimits, over: MeshLine, best: MeshLine) -> tuple[float, MeshLine]:
-    """The slope of the hull of aim against drop where it crosses the limit, and the best route met on the way."""
+    """The slope of the hull of objective against drop where it crosses the limit, and the best route met on the way."""
     weight, under = 0.0, best
     for _ in range(_MOST_WEIGHTS if over.drop > limits.outlet else 0):
-        weight = max((under.aim - over.aim) / (over.drop - under.drop), 0.0)
-        line = _weighted(mesh, mesh.aim + weight * mesh.drop)
-        best = min(best, line, key=lambda line: (line.breach, line.over(limits), line.aim))
-        if line.aim + weight * (line.drop - over.drop) >= over.aim - 1e-9 * abs(over.aim):
+        weight = max((under.objective - over.objective) / (over.drop - under.drop), 0.0)
+        line = _weighted(mesh, mesh.objective + weight * mesh.drop)
+        best = min(best, line, key=lambda line: (line.breach, line.over(limits), line.objective))
+        if line.objective + weight * (line.drop - over.drop) >= over.objective - 1e-9 * abs(over.objective):
             break
         over, under = (line, under) if line.drop > limits.outlet else (over, line)
     return weight, best
@@ -123,33 +125,33 @@ def _roomiest(mesh: Mesh, limits: DropLimits, progress: Progress) -> MeshLine:
 def _graph(mesh: Mesh, kept: np.ndarray, limits: DropLimits) -> tuple[Graph, np.ndarray, np.ndarray]:
     """These segments for the label search, which segment each edge is or -1, and each point's static head.
 
-    Edges may not be negative, so height is charged only at the route's two ends. A summit within a segment
+    Edges may not be negative, so elevation is charged only at the route's two ends. A summit within a segment
     gets a node of its own, whose cap it sets.
     """
     pricer, count = mesh.pricer, len(mesh.points)
-    per_height, (limit, summit, _) = pricer.gradients.per_height, limits
+    per_elevation, (limit, summit, _) = pricer.gradients.per_elevation, limits
     starts, ends = np.arange(count)[mesh.first], np.arange(count)[mesh.last]
     lift = np.zeros(count)
-    if per_height:
-        lift[starts] = [per_height * height_at(pricer.ground.relief, *at) for at in mesh.points[starts]]
-        rises = np.where(mesh.breach > 0, np.inf, per_height * mesh.rise)
+    if per_elevation:
+        lift[starts] = [per_elevation * elevation_at(pricer.ground.relief, *at) for at in mesh.points[starts]]
+        rises = np.where(mesh.breach > 0, np.inf, per_elevation * mesh.rise)
         for start in starts:
             rises[mesh.tail == start] += lift[start]
-        lift[len(starts) :] = np.nan_to_num(mesh.least_from_start(rises)[0][len(starts) :], posinf=0.0)
-    tail, head, regained = mesh.tail[kept], mesh.head[kept], per_height * mesh.rise[kept]
+        lift[len(starts) :] = np.nan_to_num(mesh.minimum_from_start(rises)[0][len(starts) :], posinf=0.0)
+    tail, head, regained = mesh.tail[kept], mesh.head[kept], per_elevation * mesh.rise[kept]
     drop = np.maximum(mesh.drop[kept] - regained, 0.0)
-    aim = np.maximum(mesh.aim[kept] - pricer.aim_per_drop * regained, 0.0)
+    objective = np.maximum(mesh.objective[kept] - pricer.objective_per_drop * regained, 0.0)
     caps = summit - lift[tail] - mesh.peak[kept] + drop
     humped = (mesh.peak[kept] > np.maximum(mesh.drop[kept], 0.0)) & (caps < limit - lift[ends].min())
     humps = np.arange(np.count_nonzero(humped)) + count + 2
     reached = head + 2
     reached[humped] = humps
-    heights = np.concatenate([np.zeros(len(humps)), -lift[starts], lift[ends]])
+    elevations = np.concatenate([np.zeros(len(humps)), -lift[starts], lift[ends]])
     graph, order = graph_of(
         np.concatenate([tail + 2, humps, np.full(len(starts), SOURCE), ends + 2]),
         np.concatenate([reached, head[humped] + 2, starts + 2, np.full(len(ends), SINK)]),
-        np.concatenate([aim, pricer.aim_per_drop * heights]),
-        np.concatenate([drop, heights]),
+        np.concatenate([objective, pricer.objective_per_drop * elevations]),
+        np.concatenate([drop, elevations]),
         np.concatenate([[np.inf, limit], summit - lift, caps[humped]]),
     )
-    return graph, np.concatenate([kept, np.full(len(heights), -1)])[order], lift
+    return graph, np.concatenate([kept, np.full(len(elevations), -1)])[order], lift

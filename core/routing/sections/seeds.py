@@ -9,7 +9,7 @@ from ...pricing.drop_limits import DropLimits
 _EASINGS = (0.06, 0.14)  # of the limit: what refining commonly wins back on rough ground
 _MOST_OTHERS = 2
 _APART = 1.5  # spacings, on average, between routes in different valleys
-_HOPEFUL = 0.15  # of the aim: by how much another valley may be worse
+_HOPEFUL = 0.15  # of the objective: by how much another valley may be worse
 
 
 def eased(limits: DropLimits, over: float) -> list[DropLimits]:
@@ -19,7 +19,7 @@ def eased(limits: DropLimits, over: float) -> list[DropLimits]:
 
 
 def other_valleys(routes: np.ndarray, extra: np.ndarray, taken: np.ndarray) -> list[int]:
-    """Which of the routes lie far from those taken, for the least `extra` share of the aim.
+    """Which of the routes lie far from those taken, for the minimum `extra` share of the objective.
 
     Routes are (n, vertices, 2), in spacings. A mere swerve costs about the square of its size, so extra over
     distance squared picks out true valleys.

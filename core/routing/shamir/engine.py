@@ -23,7 +23,7 @@ from ..sections.seeds import eased, other_valleys
 _SECTIONS = 48
 _SECTIONS_IN_A_WIDTH = 6  # at least, so that a route can swing across a narrow corridor
 _MOST_SECTIONS = 600
-_LEAST_CELLS = 2.0  # between sections
+_MINIMUM_CELLS = 2.0  # between sections
 _POINTS_IN_A_STEP = 6  # sections are this many times as far apart as their points
 _POINTS_ON_A_SECTION = 24, 400
 _STRETCH = 2.5  # a segment may be so many times as long as the shortest from its ends: 66° off square
@@ -50,8 +50,8 @@ class Shamir(SectionEngine):
         if self.section_spacing and self.corridor.sections is not None:
             raise InputError("Drawn SECTIONS have their own spacing. Clear SECTION_SPACING.")
 
-    def part(self, setting: LoadedProblem, surveyor: Surveyor) -> SectionGrid:
-        return SectionGrid(self, setting, surveyor)
+    def part(self, loaded: LoadedProblem, surveyor: Surveyor) -> SectionGrid:
+        return SectionGrid(self, loaded, surveyor)
 
 
 class SectionGrid(Part):
@@ -61,9 +61,9 @@ class SectionGrid(Part):
     limits: DropLimits
     optimum: Optimum
 
-    def __init__(self, options: Shamir, setting: LoadedProblem, surveyor: Surveyor) -> None:
-        self._options, self._setting, self._surveyor = options, setting, surveyor
-        self._pricer = setting.pricer
+    def __init__(self, options: Shamir, loaded: LoadedProblem, surveyor: Surveyor) -> None:
+        self._options, self._loaded, self._surveyor = options, loaded, surveyor
+        self._pricer = loaded.pricer
         self._refiner: Refiner | None = None
 
     def best(self, limits: DropLimits, progress: Progress) -> Optimum:
@@ -86,34 +86,34 @@ class SectionGrid(Part):
         """The optimum, the best routes for wider limits and in other valleys, and one that may pass a narrow gap."""
         mesh, best = self.mesh, found.line
         seeds, weight = [best], found.weight
-        if not best.breach and (best.aim > found.free_bound or best.over(self.limits)):
+        if not best.breach and (best.objective > found.free_bound or best.over(self.limits)):
             wider = [
                 optimum(mesh, limits, 0.002, progress)
                 for limits in eased(self.limits, best.over(self.limits))
             ]
             seeds += [result.line for result in wider]
             weight = wider[0].weight or wider[1].weight
-        weights = mesh.aim + weight * mesh.drop
+        weights = mesh.objective + weight * mesh.drop
         routes = mesh.lightest_through(
             weights + mesh.closed, np.arange(0, len(mesh.points), len(mesh.points) // _TRIED + 1)
         )
-        worth, size = weights[routes].sum(axis=1), abs(best.aim) or 1.0
+        score, size = weights[routes].sum(axis=1), abs(best.objective) or 1.0
         if len(routes):
             per_pixel = self._pricer.ground.dem.cell_size() / self._spacing
             taken = np.array([seed.vertices[1:] for seed in seeds]) * per_pixel
             others = other_valleys(
-                mesh.points[mesh.head[routes]] * per_pixel, (worth - worth.min()) / size, taken
+                mesh.points[mesh.head[routes]] * per_pixel, (score - score.min()) / size, taken
             )
             seeds += [mesh.line(routes[at]) for at in others]
         bold = despite_breaches(mesh, weight, _NEAR_A_GAP)
-        if bold.breach and bold.aim + weight * bold.drop < worth.min(initial=np.inf) - 0.01 * size:
+        if bold.breach and bold.objective + weight * bold.drop < score.min(initial=np.inf) - 0.01 * size:
             seeds.append(bold)
         return seeds
 
     def _section_spacing(self, length: float, width: float) -> float:
         chosen = min(length / _SECTIONS, width / _SECTIONS_IN_A_WIDTH)
         spacing = self._options.section_spacing or max(
-            chosen, length / _MOST_SECTIONS, _LEAST_CELLS * self._pricer.ground.cell_size
+            chosen, length / _MOST_SECTIONS, _MINIMUM_CELLS * self._pricer.ground.cell_size
         )
         if length / spacing > 20_000:
             raise TooLargeError(
@@ -122,7 +122,7 @@ class SectionGrid(Part):
         return spacing
 
     def _laid(self, progress: Progress) -> tuple[Mesh, float]:
-        layout = self._surveyor.layout(self._setting.stops, self._section_spacing)
+        layout = self._surveyor.layout(self._loaded.stops, self._section_spacing)
         scale = self._pricer.ground.dem.cell_size()
         step = self._point_spacing(layout, scale)
         rows = [

@@ -1,6 +1,6 @@
 """The price of forcing the line through each grid point, from a forward and a backward pass.
 
-Each pass keeps, at every point, the undominated pairs of aim and drop. Backward, "drop" is minus the most drop
+Each pass keeps, at every point, the undominated pairs of objective and drop. Backward, "drop" is minus the most drop
 with which the line may arrive, so a forward and a backward pair fit together if their drops add up to zero or less.
 """
 
@@ -24,40 +24,40 @@ class _Steps(NamedTuple):
 
     starts: np.ndarray
     origin: np.ndarray
-    aim: np.ndarray
+    objective: np.ndarray
     drop: np.ndarray
     floor: np.ndarray  # the drop on arrival is raised to this,
     ceiling: np.ndarray  # and may not exceed this
 
 
 class _Fronts(NamedTuple):
-    pairs: np.ndarray  # (points, most, 2): drop rising, aim falling
+    pairs: np.ndarray  # (points, most, 2): drop rising, objective falling
     count: np.ndarray
 
 
-def aims_through(mesh: Mesh, limits: DropLimits, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """For each point, the aim of the best route through it that keeps the limits, and a lower bound on that.
+def objectives_through(mesh: Mesh, limits: DropLimits, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the objective of the best route through it that keeps the limits, and a lower bound on that.
 
     Both are infinite where there is no such route. They are equal unless the pairs had to be thinned to fit.
     """
     if limits.outlet == np.inf:
-        weights = mesh.aim + mesh.closed
-        aims = mesh.least_from_start(weights)[0] + mesh.least_to_end(weights)
-        return aims, aims
+        weights = mesh.objective + mesh.closed
+        objectives = mesh.minimum_from_start(weights)[0] + mesh.minimum_to_end(weights)
+        return objectives, objectives
     most = max(_PAIRS // len(mesh.points), 8)
 
-    def both_ways(most: int, least: list[np.ndarray], hopeful: bool) -> list[tuple[_Fronts, bool]]:
+    def both_ways(most: int, minimum: list[np.ndarray], hopeful: bool) -> list[tuple[_Fronts, bool]]:
         return map_on_cores(
-            lambda way: _pass(mesh, limits, bool(way), most, -least[1 - way], hopeful, progress), (0, 1)
+            lambda way: _pass(mesh, limits, bool(way), most, -minimum[1 - way], hopeful, progress), (0, 1)
         )
 
-    # The least drop on one side of a point tells how much the other side may use.
+    # The minimum drop on one side of a point tells how much the other side may use.
     first = both_ways(2, [np.full(len(mesh.points), -np.inf)] * 2, False)
-    least = [np.where(fronts.count > 0, fronts.pairs[:, 0, 0], np.inf) for fronts, _ in first]
+    minimum = [np.where(fronts.count > 0, fronts.pairs[:, 0, 0], np.inf) for fronts, _ in first]
     results = []
     for hopeful in (False, True):
         progress.advance(hopeful / 2)
-        (forward, thinned), (backward, also) = both_ways(most, least, hopeful)
+        (forward, thinned), (backward, also) = both_ways(most, minimum, hopeful)
         results.append(_joined(forward, backward))
         if not (thinned or also):
             break
@@ -65,12 +65,12 @@ def aims_through(mesh: Mesh, limits: DropLimits, progress: Progress) -> tuple[np
 
 
 def _joined(forward: _Fronts, backward: _Fronts) -> np.ndarray:
-    aims = np.full(len(forward.count), np.inf)
+    objectives = np.full(len(forward.count), np.inf)
     for point in np.flatnonzero(np.minimum(forward.count, backward.count)):
         before, after = (fronts.pairs[point, : fronts.count[point]] for fronts in (forward, backward))
         fitting = np.searchsorted(after[:, 0], -before[:, 0], side="right") - 1
-        aims[point] = (before[:, 1] + after[fitting, 1])[fitting >= 0].min(initial=np.inf)
-    return aims
+        objectives[point] = (before[:, 1] + after[fitting, 1])[fitting >= 0].min(initial=np.inf)
+    return objectives
 
 
 def _pass(
@@ -92,7 +92,7 @@ def _pass(
     else:
         ceiling = np.minimum(ceiling, headroom + drop)
     starts = np.searchsorted(target[order], np.arange(count + 1))
-    steps = _Steps(starts, origin[order], mesh.aim[order], drop, floor, ceiling)
+    steps = _Steps(starts, origin[order], mesh.objective[order], drop, floor, ceiling)
     fronts, ends = (
         _Fronts(np.zeros((count, most, 2)), np.zeros(count, np.int64)),
         mesh.last if backward else mesh.first,
@@ -112,7 +112,7 @@ def _extend(
 ) -> bool:
     """Fill in the fronts of one row. Returns whether any was thinned.
 
-    A kept pair is a real route's. If `hopeful`, it takes the aim of the best that it replaces, and so is a bound.
+    A kept pair is a real route's. If `hopeful`, it takes the objective of the best that it replaces, and so is a bound.
     """
     most, thinned = fronts.pairs.shape[1], False
     for point in range(first, last):
@@ -144,13 +144,13 @@ def _merge(
         if drop > steps.ceiling[step]:
             drop = np.inf
         if old < size and known[old, 0] <= drop:
-            drop, aim = known[old, 0], known[old, 1]
+            drop, objective = known[old, 0], known[old, 1]
             old += 1
         elif drop < np.inf:
-            aim = pairs[new, 1] + steps.aim[step]
+            objective = pairs[new, 1] + steps.objective[step]
             new += 1
         else:
             return count
-        if count == 0 or aim < merged[count - 1, 1]:
+        if count == 0 or objective < merged[count - 1, 1]:
             count += 0 if count and drop == merged[count - 1, 0] else 1
-            merged[count - 1, 0], merged[count - 1, 1] = drop, aim
+            merged[count - 1, 0], merged[count - 1, 1] = drop, objective

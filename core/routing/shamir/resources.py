@@ -25,7 +25,7 @@ def undominated(mesh: Mesh, progress: Progress) -> list[MeshLine]:
     found = {}
     for on_length in _WEIGHTS:
         progress.check()
-        for on_ups in _WEIGHTS:
-            segments = mesh.lightest(cost + on_length * length + on_ups * ups + mesh.closed) or []
+        for on_ascent in _WEIGHTS:
+            segments = mesh.lightest(cost + on_length * length + on_ascent * ups + mesh.closed) or []
             found[tuple(figures[:, segments].sum(axis=1).round(6))] = segments
     return [mesh.line(segments) for _, segments in sorted(found.items())]

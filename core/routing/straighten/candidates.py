@@ -1,4 +1,4 @@
-"""A web of candidate points and straights round a line, and the best way through it."""
+"""A candidate graph of candidate points and straights round a line, and the best way through it."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import lean_kernel, record
-from ...pricing.features_met import LEAST_BEND
+from ...pricing.features_met import MINIMUM_BEND
 from .line import Polyline
 
 ABSENT = -1
-_NO_BEND = 0.9 * LEAST_BEND
+_NO_BEND = 0.9 * MINIMUM_BEND
 
 
 class CandidateGraph(NamedTuple):
@@ -33,7 +33,7 @@ class CandidateGraph(NamedTuple):
 
 
 class GraphBuilder:
-    """Collects a web. The line's own vertices are its first points."""
+    """Collects a candidate graph. The line's own vertices are its first points."""
 
     def __init__(self, line: Polyline) -> None:
         self.line, self.vertices = line, np.arange(len(line))
@@ -60,7 +60,7 @@ class GraphBuilder:
         """Column by column, each of the tails to each of the heads."""
         self.link(np.atleast_2d(tails)[:, None], np.atleast_2d(heads)[None])
 
-    def web(self) -> CandidateGraph:
+    def graph(self) -> CandidateGraph:
         """Without the straights that would skip a fixed point."""
         line, count, stations = self.line, self._count, np.concatenate(self._stations)
         order = np.argsort(stations, kind="stable")
@@ -78,30 +78,30 @@ class GraphBuilder:
 
 @record
 class Bending(NamedTuple):
-    """What the bends of a way through a web are charged."""
+    """What the bends of a way through a candidate graph are charged."""
 
     tail: np.ndarray
     arriving: np.ndarray  # the straights arriving[p] to arriving[p + 1] end at point p
     leaves: np.ndarray  # each straight's heading at its tail; NaN for a jump between lines
     arrives: np.ndarray  # and at its head
     plan: np.ndarray
-    toll: np.ndarray  # for a bend at each point
+    bend_penalty: np.ndarray  # for a bend at each point
     fixed: np.ndarray  # only here may a line go straight on, since any other such point is better left out
     sharpest: float
     shortest: float
-    fine: float  # for breaking a rule by all of its value
+    penalty: float  # for breaking a rule by all of its value
 
 
 @lean_kernel
 def find_way(bending: Bending, weight: np.ndarray, work: np.ndarray, path: np.ndarray) -> int:
     """Dynamic programming over straights, so that each bend is seen. Returns how many are in `path`, last first.
 
-    Each row of `work` gets the least total up to a straight's head, the length since the last bend, and the
+    Each row of `work` gets the minimum total up to a straight's head, the length since the last bend, and the
     straight before. The last row is the end of the line.
     """
     count = len(weight)
     for straight in range(count + 1):
-        point = bending.tail[straight] if straight < count else len(bending.toll) - 1
+        point = bending.tail[straight] if straight < count else len(bending.bend_penalty) - 1
         heading = bending.leaves[straight] if straight < count else np.nan
         best, run, before = (0.0 if point == 0 else np.inf), 0.0, -1
         for other in range(bending.arriving[point], bending.arriving[point + 1]):
@@ -110,12 +110,12 @@ def find_way(bending: Bending, weight: np.ndarray, work: np.ndarray, path: np.nd
                 turn = abs(heading - bending.arrives[other])
                 turn = 2 * math.pi - turn if turn > math.pi else turn
                 if not (turn < _NO_BEND and bending.fixed[point]):
-                    total += bending.toll[point]
+                    total += bending.bend_penalty[point]
                     if turn > bending.sharpest:
                         excess = (turn - bending.sharpest) / (bending.sharpest + 0.2)
-                        total += bending.fine * (0.01 + excess * (1 + excess))
+                        total += bending.penalty * (0.01 + excess * (1 + excess))
                     if carried < bending.shortest:
-                        total += bending.fine * (1.01 - carried / bending.shortest)
+                        total += bending.penalty * (1.01 - carried / bending.shortest)
                     carried = 0.0
                 if total < best:
                     best, run, before = total, carried, other
@@ -131,12 +131,12 @@ def find_way(bending: Bending, weight: np.ndarray, work: np.ndarray, path: np.nd
 
 def best_way(bending: Bending, weight: np.ndarray) -> tuple[np.ndarray, float]:
     """The straights of the lightest way from the first point to the last, and its weight with the bends'."""
-    work, path = np.empty((len(weight) + 1, 3)), np.empty(len(bending.toll), dtype=np.int64)
+    work, path = np.empty((len(weight) + 1, 3)), np.empty(len(bending.bend_penalty), dtype=np.int64)
     return path[: find_way(bending, weight, work, path)][::-1], float(work[-1, 0])
 
 
-def own_weight(web: CandidateGraph, bending: Bending, weight: np.ndarray) -> float:
+def own_weight(graph: CandidateGraph, bending: Bending, weight: np.ndarray) -> float:
     """Of the line as it is. `best_way` can miss it, as it keeps one way to a straight that runs through a via point."""
     alone = np.full(len(weight), np.inf)
-    alone[web.own] = weight[web.own]
+    alone[graph.own] = weight[graph.own]
     return best_way(bending, alone)[1]

@@ -1,4 +1,4 @@
-"""What a candidate line is worth: its share of the objective, a toll for each bend, and fines for breaches."""
+"""What a candidate line is worth: its share of the objective, a penalty for each bend, and penalties for breaches."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from ... import jit
 from ...pricing import segment_price as column
 from ...pricing.drop_limits import Drops
-from ...pricing.features_met import LEAST_BEND
+from ...pricing.features_met import MINIMUM_BEND
 from ...pricing.pricer import Pricer
 from ...pricing.terms import Objective
 from ...progress import Progress
@@ -24,7 +24,7 @@ _CELLS_BETWEEN_CHECKS = 5_000 if jit.numba is None else 1_000_000
 _DIRECTED_FAULTS = column.TOO_STEEP | column.SLOPE_CLOSED | column.SIDE_TOO_STEEP | column.CROSSING_SHALLOW
 
 # In multiples of the whole objective, so that each outweighs those before it.
-_PRESSURE_FINE, RULE_FINE, _GROUND_FINE = 300.0, 1e5, 1e9
+_PRESSURE_PENALTY, RULE_PENALTY, _GROUND_PENALTY = 300.0, 1e5, 1e9
 
 
 class Evaluator:
@@ -36,25 +36,25 @@ class Evaluator:
         self.sharpest = np.inf if self.rules.max_bend is None else self.rules.max_bend + 1e-9
         self.shortest = (self.rules.min_tangent or 0.0) - 1e-6
         self.bend_cost = self.rules.bend_cost if pricer.terms.objective == Objective.COST else 0.0
-        self.strictness = 1.0  # the share of the fine for bends and tangents that is charged
+        self.strictness = 1.0  # the share of the penalty for bends and tangents that is charged
         self.careful = False  # whether to keep clear of what is not crossed
         self.limits: StraightLimits | None = None
         self._tube = None if within is None else Tube(self.ground, line, within)
         left, top, right, bottom = self.ground.window.bounds
         self._low, self._high = np.array([left, top] * 2), np.array([right, bottom] * 2)
         self.take(line)
-        by_height = pricer.aim_per_drop * pricer.gauges.per_height * self.prices[:, column.RISE]
-        worth = np.bincount(line.part[1:], np.abs(pricer.aims(self.prices) - by_height))
+        by_elevation = pricer.objective_per_drop * pricer.gauges.per_elevation * self.prices[:, column.RISE]
+        value = np.bincount(line.part[1:], np.abs(pricer.objectives(self.prices) - by_elevation))
         lengths = np.bincount(line.part[1:], self.prices[:, column.PLAN])
-        worth = np.where(worth > 0, worth, 1e-6 * lengths)
+        value = np.where(value > 0, value, 1e-6 * lengths)
         self.length = float(lengths.mean())
         self.clearance = min(_CLEARANCE, self.cell / 10, _CLEARANCE_SHARE * self.length)
-        self.rate = worth / lengths  # of each line, for a metre
-        self.toll = np.minimum(_BEND_SHARE * worth, self.rate * max(_BEND_METRES, self.cell / 4))
-        self.worth = float(worth.max()) + 10 * self.bend_cost
+        self.rate = value / lengths  # of each line, for a metre
+        self.bend_penalty = np.minimum(_BEND_SHARE * value, self.rate * max(_BEND_METRES, self.cell / 4))
+        self.value = float(value.max()) + 10 * self.bend_cost
         self._most_vertices = np.maximum(0.6 * np.bincount(line.part) + 4, lengths / self.cell / 8)
         self._at_first = self.totals(line, self.prices)
-        self._ceiling, self._toll_share = self._at_first, np.full(len(worth), 0.25)
+        self._ceiling, self._penalty_share = self._at_first, np.full(len(value), 0.25)
 
     def take(self, line: Polyline) -> None:
         self.line, self.prices = line, np.zeros((len(line) - 1, column.COLUMNS))
@@ -78,8 +78,8 @@ class Evaluator:
 
     def totals(self, line: Polyline, prices: np.ndarray) -> np.ndarray:
         """The objective of each of the lines."""
-        bends = np.abs(Corners(self.ground, line).turn[1:]) >= LEAST_BEND if self.bend_cost else 0.0
-        return np.bincount(line.part[1:], self.pricer.aims(prices) + self.bend_cost * bends)
+        bends = np.abs(Corners(self.ground, line).turn[1:]) >= MINIMUM_BEND if self.bend_cost else 0.0
+        return np.bincount(line.part[1:], self.pricer.objectives(prices) + self.bend_cost * bends)
 
     def troubled(self) -> np.ndarray:
         """Which legs break a rule, or end in a bend that does."""
@@ -87,9 +87,9 @@ class Evaluator:
         if self.sharpest == np.inf and self.shortest <= 0:
             return faulty
         turn = np.abs(Corners(self.ground, line).turn)
-        straight = np.cumsum((turn[:-1] >= LEAST_BEND) | ~line.real)
+        straight = np.cumsum((turn[:-1] >= MINIMUM_BEND) | ~line.real)
         short = np.bincount(straight, self.prices[:, column.PLAN])[straight] < self.shortest
-        sharp = turn > max(self.sharpest, LEAST_BEND)
+        sharp = turn > max(self.sharpest, MINIMUM_BEND)
         return (faulty | short | sharp[:-1] | sharp[1:]) & line.real
 
     def limit_pressure(self, spare: float = 0.0) -> None:
@@ -106,7 +106,7 @@ class Evaluator:
             if march.excess > -np.inf < limits.valley and drops.valley < column.NO_TROUGH / 2:
                 headroom += march.excess - (limits.valley - drops.valley)
         self.limits = StraightLimits(
-            self.pricer.limits(margin, headroom), _PRESSURE_FINE * self.worth / friction, price
+            self.pricer.limits(margin, headroom), _PRESSURE_PENALTY * self.value / friction, price
         )
 
     @property
@@ -117,42 +117,44 @@ class Evaluator:
     def friction(self) -> float:
         """The drop that is not given back downhill."""
         drop, rise = self.prices[:, [column.DROP, column.RISE]].sum(axis=0)
-        return max(drop - self.pricer.gauges.per_height * rise, 1.0)
+        return max(drop - self.pricer.gauges.per_elevation * rise, 1.0)
 
-    def choose(self, web: CandidateGraph) -> None:
-        """Take the best way through the web. Tolls fall where they would spend over half of what was saved."""
-        points, segments = web.points, web.segments
-        real = points.part[web.tail] == points.part[web.head]
+    def choose(self, graph: CandidateGraph) -> None:
+        """Take the best way through the candidate graph. Bend penalties fall where they would spend over half of
+        what was saved.
+        """
+        points, segments = graph.points, graph.segments
+        real = points.part[graph.tail] == points.part[graph.head]
         usable, prices = real & self.worth_pricing(segments), np.zeros((len(segments), column.COLUMNS))
-        usable[web.own] = False
-        prices[usable], prices[web.own] = self.price(segments[usable]), self.prices
-        usable[web.own] = real[web.own]
+        usable[graph.own] = False
+        prices[usable], prices[graph.own] = self.price(segments[usable]), self.prices
+        usable[graph.own] = real[graph.own]
         usable &= prices[:, column.FAULTS].astype(int) & column.VOID == 0  # such a line has no price at all
         weight = np.where(real, np.inf, 0.0)
-        weight[usable] = self._weigh(segments[usable], prices[usable], points.part[web.tail[usable]])
-        bending = self._bending(web, segments, np.where(real, prices[:, column.PLAN], np.inf), real)
+        weight[usable] = self._weigh(segments[usable], prices[usable], points.part[graph.tail[usable]])
+        bending = self._bending(graph, segments, np.where(real, prices[:, column.PLAN], np.inf), real)
         forced = self.shortfall > 0 or (self.strictness == 1 and self.troubled().any())
-        ceiling = np.maximum(self._ceiling, self.totals(self.line, self.prices)) + 1e-10 * self.worth
+        ceiling = np.maximum(self._ceiling, self.totals(self.line, self.prices)) + 1e-10 * self.value
         for _ in range(4):
-            toll = np.maximum(self.toll * self._toll_share, self.bend_cost)[points.part]
-            bending = bending._replace(toll=toll)
+            bend_penalty = np.maximum(self.bend_penalty * self._penalty_share, self.bend_cost)[points.part]
+            bending = bending._replace(bend_penalty=bend_penalty)
             if self.limits is None:
                 path, total = best_way(bending, weight)
-                if self.shortest > 0 and own_weight(web, bending, weight) < total:
-                    path = web.own
+                if self.shortest > 0 and own_weight(graph, bending, weight) < total:
+                    path = graph.own
             else:
-                path = way_within(web, bending, weight, prices, self.limits)
-            line = points[web.nodes(path)]
+                path = way_within(graph, bending, weight, prices, self.limits)
+            line = points[graph.nodes(path)]
             totals = self.totals(line, prices[path])
             over = totals > ceiling
             if forced or not over.any():
                 break
-            self._toll_share = np.where(over, self._toll_share / 2.5, self._toll_share)
+            self._penalty_share = np.where(over, self._penalty_share / 2.5, self._penalty_share)
         self.line, self.prices = line, prices[path]
         # On rough ground a bend in every cell can pay, but it only fits the DEM's noise.
         crowded = (np.bincount(line.part) > self._most_vertices) & (not forced)
-        share = np.maximum(self._toll_share, 0.01)
-        self._toll_share = np.where(
+        share = np.maximum(self._penalty_share, 0.01)
+        self._penalty_share = np.where(
             crowded, np.minimum(1.5 * share, 50), np.maximum(np.minimum(1.2 * share, 1), share)
         )
         self._ceiling = np.minimum(self._ceiling, (self._at_first + totals) / 2)
@@ -174,31 +176,35 @@ class Evaluator:
 
     def _weigh(self, segments: np.ndarray, prices: np.ndarray, part: np.ndarray) -> np.ndarray:
         plan, rate = prices[:, column.PLAN], self.rate[part]
-        weight = self.pricer.aims(prices) + 1e-6 * rate * plan  # of equals, the shorter
-        weight += 2 * (self.toll * self._toll_share)[part] * np.maximum(1 - plan / self.cell, 0)  # no huddles
-        weight += _GROUND_FINE * self.worth * (prices[:, column.FAULTS] > 0) * (1 + prices[:, column.EXCESS])
+        weight = self.pricer.objectives(prices) + 1e-6 * rate * plan  # of equals, the shorter
+        weight += (
+            2 * (self.bend_penalty * self._penalty_share)[part] * np.maximum(1 - plan / self.cell, 0)
+        )  # no huddles
+        weight += (
+            _GROUND_PENALTY * self.value * (prices[:, column.FAULTS] > 0) * (1 + prices[:, column.EXCESS])
+        )
         if self.careful:
             weight += 20 * self.clearance * rate * self.grazes(segments, prices)
         return weight
 
     def _bending(
-        self, web: CandidateGraph, segments: np.ndarray, plan: np.ndarray, real: np.ndarray
+        self, graph: CandidateGraph, segments: np.ndarray, plan: np.ndarray, real: np.ndarray
     ) -> Bending:
         leaves = arrives = np.full(len(segments), np.nan)
         if self.sharpest < np.inf or np.count_nonzero(self.line.fixed) > 2:
-            planes, steps = Planes(self.ground, web.points.uv), segments[:, 2:] - segments[:, :2]
+            planes, steps = Planes(self.ground, graph.points.uv), segments[:, 2:] - segments[:, :2]
             leaves, arrives = (
-                np.where(real, np.angle(planes.metres(steps, at)), np.nan) for at in (web.tail, web.head)
+                np.where(real, np.angle(planes.metres(steps, at)), np.nan) for at in (graph.tail, graph.head)
             )
         return Bending(
-            web.tail,
-            np.searchsorted(web.head, np.arange(len(web.points) + 1)),
+            graph.tail,
+            np.searchsorted(graph.head, np.arange(len(graph.points) + 1)),
             leaves,
             arrives,
             plan,
             np.empty(0),
-            web.points.fixed,
+            graph.points.fixed,
             self.sharpest,
             self.shortest,
-            RULE_FINE * self.worth * self.strictness,
+            RULE_PENALTY * self.value * self.strictness,
         )

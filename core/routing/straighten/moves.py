@@ -1,4 +1,6 @@
-"""Ways to change a line. Each adds its candidates to a web, so that the best mixture of them is found at once."""
+"""Ways to change a line. Each adds its candidates to a candidate graph, so that the best mixture of them is found
+at once.
+"""
 
 from __future__ import annotations
 
@@ -81,32 +83,34 @@ def chamfers(weaver: GraphBuilder, corners: Corners, length: np.ndarray, free: n
     weaver.link(second[:, :-1], first[:, 1:])
 
 
-def alignments(weaver: GraphBuilder, corners: Corners, least: float) -> None:
-    """No bend at a via point: one of its legs runs on through it, for `least` metres or more."""
+def alignments(weaver: GraphBuilder, corners: Corners, minimum: float) -> None:
+    """No bend at a via point: one of its legs runs on through it, for `minimum` metres or more."""
     line, vertices = weaver.line, weaver.vertices
     via = line.fixed & np.append(False, line.real) & np.append(line.real, False)
     if not via.any():
         return
     for side, heading, leg in ((1, corners.entering, corners.after), (-1, -corners.leaving, corners.before)):
-        lengths = np.maximum(np.outer((0.0, 0.3, 1.0), np.abs(leg)), least)
+        lengths = np.maximum(np.outer((0.0, 0.3, 1.0), np.abs(leg)), minimum)
         added = weaver.add(line.uv + corners.planes.pixels(heading * lengths), vertices + 0.02 * side, via)
         for span in (0, 1, 2):
             other = np.clip(vertices + side * span, 0, len(line) - 1)
             weaver.link(*(added, other)[:: side if span else -side])
 
 
-def square_crossings(weaver: GraphBuilder, judge: Evaluator, length: float) -> None:
+def square_crossings(weaver: GraphBuilder, evaluator: Evaluator, length: float) -> None:
     """Where a leg crosses at too shallow an angle, a straight of this `length` crosses squarely, there or nearby."""
-    shallow = judge.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW > 0
-    legs = np.flatnonzero(shallow | (weaver.line.real & (judge.pricer.gauges.shallowest > _NEARLY_SQUARE)))
-    lines, segments = judge.pricer.land.overlays.lines, weaver.line.segments[legs]
+    shallow = evaluator.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW > 0
+    legs = np.flatnonzero(
+        shallow | (weaver.line.real & (evaluator.pricer.gauges.shallowest > _NEARLY_SQUARE))
+    )
+    lines, segments = evaluator.pricer.land.overlays.lines, weaver.line.segments[legs]
     if len(legs) == 0 or len(lines.edges) == 0:
         return
     found = np.empty((8 * len(legs) + 64, 4))
     which, share, _, edge = found[: list_contacts(lines, segments, found)].T
     leg, (start, end) = legs[which.astype(int)], np.hsplit(segments[which.astype(int)], 2)
     met, edges = start + share[:, None] * (end - start), lines.edges[edge.astype(int)]
-    planes = Planes(judge.ground, met)
+    planes = Planes(evaluator.ground, met)
     square = 1j * np.exp(1j * np.angle(planes.metres(edges[:, 2:] - edges[:, :2])))
     square *= np.where((planes.metres(end - start) / square).real < 0, -length, length)
     aside = 1j * np.array([0, 0, 0, -0.6, 0.6, -3, 3])[:, None]
@@ -127,23 +131,23 @@ def square_crossings(weaver: GraphBuilder, judge: Evaluator, length: float) -> N
 
 
 def scatter(
-    weaver: GraphBuilder, judge: Evaluator, longest: float, width: float, cells: float, phase: float
+    weaver: GraphBuilder, evaluator: Evaluator, longest: float, width: float, cells: float, phase: float
 ) -> None:
     """Points all over a band round the line, with every straight between them that the rules could allow.
 
     Straights are up to `longest` metres along the line, and as many as take `cells` to price.
     """
-    line, shortest = weaver.line, max(0.95 * judge.shortest, longest / 5)
-    along = np.append(0, np.cumsum(judge.prices[:, column.PLAN]))
+    line, shortest = weaver.line, max(0.95 * evaluator.shortest, longest / 5)
+    along = np.append(0, np.cumsum(evaluator.prices[:, column.PLAN]))
     count = int(
-        min(np.sqrt(cells * judge.cell * along[-1] / (longest**2 - shortest**2) / 0.7), _MOST_SCATTERED)
+        min(np.sqrt(cells * evaluator.cell * along[-1] / (longest**2 - shortest**2) / 0.7), _MOST_SCATTERED)
     )
     at = (np.arange(count) + 0.5) / max(count, 1) * along[-1]
     behind, here, ahead = (
         np.column_stack([np.interp(at + shift * longest, along, axis) for axis in line.uv.T])
         for shift in (-0.4, 0, 0.4)
     )
-    planes = Planes(judge.ground, here)
+    planes = Planes(evaluator.ground, here)
     across = 1j * np.exp(1j * np.angle(planes.metres(ahead - behind)))
     aside = 2 * ((phase + GOLDEN * np.arange(count)) % 1) - 1
     uv = (behind + 2 * here + ahead) / 4 + planes.pixels(across * width * aside)

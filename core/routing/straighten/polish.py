@@ -17,55 +17,57 @@ _MOST_STRAIGHTS = 25_000
 class Polisher:
     """`breadth`, from 1 up, is how many moves a round tries; the work grows with its square."""
 
-    def __init__(self, judge: Evaluator, breadth: int) -> None:
-        self.judge, self.breadth = judge, breadth
+    def __init__(self, evaluator: Evaluator, breadth: int) -> None:
+        self.evaluator, self.breadth = evaluator, breadth
         self._rounds = 0
 
     def cut_corners(self) -> None:
         """Leave out vertices, until that gains little."""
-        judge, longest = self.judge, 4 * self.breadth
-        while not judge.line.fixed.all():
-            count, weaver = len(judge.line), GraphBuilder(judge.line)
+        evaluator, longest = self.evaluator, 4 * self.breadth
+        while not evaluator.line.fixed.all():
+            count, weaver = len(evaluator.line), GraphBuilder(evaluator.line)
             moves.shortcuts(weaver, longest)
-            judge.choose(weaver.web())
-            if len(judge.line) > 0.5 * count or count <= longest:
+            evaluator.choose(weaver.graph())
+            if len(evaluator.line) > 0.5 * count or count <= longest:
                 break
 
     def round(self, step: float, reshape: bool, free: np.ndarray | None = None) -> None:
         """Try moves of about `step` metres, for all vertices or the `free` ones."""
-        judge, line, self._rounds = self.judge, self.judge.line, self._rounds + 1
-        weaver, corners = GraphBuilder(line), Corners(judge.ground, line)
+        evaluator, line, self._rounds = self.evaluator, self.evaluator.line, self._rounds + 1
+        weaver, corners = GraphBuilder(line), Corners(evaluator.ground, line)
         legs = line.real if free is None else line.real & (free[:-1] | free[1:])
         free = ~line.fixed if free is None else free & ~line.fixed
-        # Between long legs the wide steps are wider still, while the fine ones stay fine.
-        wide = 3 * judge.cell
+        # Between long legs the wide steps are wider still, while the penalty ones stay fine.
+        wide = 3 * evaluator.cell
         steps = step * np.maximum(_SHARE_OF_LEG * corners.shorter / wide, 1.0) ** min(step / wide, 1.0)
         choices = moves.shifts(weaver, corners, self._offsets(corners, steps), free)
         if reshape:
             self._reshape(weaver, corners, choices, step, free, legs)
-        judge.choose(weaver.web())
+        evaluator.choose(weaver.graph())
 
     def redraw(self, width: float, cells: float) -> None:
         """Look for another line in a band round this one, `width` times as wide to each side as a leg is long."""
-        judge, weaver, self._rounds = self.judge, GraphBuilder(self.judge.line), self._rounds + 1
-        leg = max(judge.prices[:, column.PLAN].mean(), judge.shortest, 2 * judge.cell)
-        cells = min(cells, _MOST_STRAIGHTS * leg / judge.cell, 1500 * judge.line.cells)
-        moves.scatter(weaver, judge, max(2, 4 * width) * leg, width * leg, cells, self._spread())
-        judge.choose(weaver.web())
+        evaluator, weaver, self._rounds = self.evaluator, GraphBuilder(self.evaluator.line), self._rounds + 1
+        leg = max(evaluator.prices[:, column.PLAN].mean(), evaluator.shortest, 2 * evaluator.cell)
+        cells = min(cells, _MOST_STRAIGHTS * leg / evaluator.cell, 1500 * evaluator.line.cells)
+        moves.scatter(weaver, evaluator, max(2, 4 * width) * leg, width * leg, cells, self._spread())
+        evaluator.choose(weaver.graph())
 
     def keep_clear(self) -> bool:
         """Back away from whatever the line grazes. Returns whether it grazed anything."""
-        judge = self.judge
+        evaluator = self.evaluator
         for step in (1.5, 4.0, 1.0, 8.0, 2.0):
-            line = judge.line
+            line = evaluator.line
             near = np.zeros(len(line) + 1, dtype=bool)
-            near[1:-1][line.real] = judge.grazes(line.segments[line.real], judge.prices[line.real]) > 0
+            near[1:-1][line.real] = (
+                evaluator.grazes(line.segments[line.real], evaluator.prices[line.real]) > 0
+            )
             free = (near[:-1] | near[1:]) & ~line.fixed
             if not free.any():
                 break
-            judge.careful = True
-            self.round(step * judge.clearance, False, None if judge.limits else free)
-        return judge.careful
+            evaluator.careful = True
+            self.round(step * evaluator.clearance, False, None if evaluator.limits else free)
+        return evaluator.careful
 
     def _offsets(self, corners: Corners, step: np.ndarray) -> np.ndarray:
         """Across the line, and along either leg, which leaves that leg where it is."""
@@ -91,8 +93,8 @@ class Polisher:
         free: np.ndarray,
         legs: np.ndarray,
     ) -> None:
-        judge, broad = self.judge, self.breadth > 1
-        tangent = 1.001 * max(judge.shortest, 0.0)
+        evaluator, broad = self.evaluator, self.breadth > 1
+        tangent = 1.001 * max(evaluator.shortest, 0.0)
         if broad or self._rounds % 2:
             moves.removals(weaver, choices[: 1 if self.breadth < 3 else None], free)
             moves.mergers(weaver, free)
@@ -103,10 +105,10 @@ class Polisher:
             moves.insertions(weaver, corners, shares, aside, legs)
         if broad:
             moves.chamfers(weaver, corners, np.maximum(np.minimum(4 * step, corners.shorter), tangent), free)
-        if judge.rules.min_crossing_angle:
-            moves.square_crossings(weaver, judge, max(tangent, min(step, judge.cell)))
-        if judge.bend_cost or tangent or judge.sharpest < np.inf:
-            moves.alignments(weaver, corners, max(tangent, min(step, judge.cell)))
+        if evaluator.rules.min_crossing_angle:
+            moves.square_crossings(weaver, evaluator, max(tangent, min(step, evaluator.cell)))
+        if evaluator.bend_cost or tangent or evaluator.sharpest < np.inf:
+            moves.alignments(weaver, corners, max(tangent, min(step, evaluator.cell)))
 
     def _spread(self) -> float:
         return self._rounds * moves.GOLDEN % 1

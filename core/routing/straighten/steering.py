@@ -14,14 +14,14 @@ import numpy as np
 
 from ... import jit
 from ...pricing import segment_price as column
-from ...pricing.features_met import LEAST_BEND
+from ...pricing.features_met import MINIMUM_BEND
 from .evaluator import Evaluator
 from .line import Planes, Polyline
 
 _MOST_STATES = 1_500 if jit.numba is None else 60_000
 _MOST_CELLS = 100_000 if jit.numba is None else 8_000_000
 _WIDEST_TURN, _TURN_SPACING = math.radians(170), math.radians(15)
-_GREED = 1.5  # how much dearer than on the line the rest of the way is taken to be
+_GREED = 1.5  # how much costlier than on the line the rest of the way is taken to be
 _MARKS = 1500
 _AHEAD = np.arange(3)
 
@@ -39,11 +39,11 @@ class _State(NamedTuple):
     parent: int
 
 
-def steer(judge: Evaluator) -> Polyline | None:
-    """A lawful line through the stops of the judge's line, if one is found. It ignores the pressure limit."""
+def steer(evaluator: Evaluator) -> Polyline | None:
+    """A lawful line through the stops of the evaluator's line, if one is found. It ignores the pressure limit."""
     states, cells = _MOST_STATES, float(_MOST_CELLS)
     for fineness in (1, 2, 4):
-        steering = _Steering(judge, fineness)
+        steering = _Steering(evaluator, fineness)
         if line := steering.search(states, cells):
             return line
         states, cells = states - len(steering.done), cells - steering.cells
@@ -51,22 +51,22 @@ def steer(judge: Evaluator) -> Polyline | None:
 
 
 class _Steering:
-    def __init__(self, judge: Evaluator, fineness: int) -> None:
+    def __init__(self, evaluator: Evaluator, fineness: int) -> None:
         from scipy.spatial import cKDTree  # slow to import, and seldom needed
 
-        self.judge, line = judge, judge.line
+        self.evaluator, line = evaluator, evaluator.line
         self.guide, self.stops = line.uv, np.flatnonzero(line.fixed)
-        self.stride = max(1.001 * judge.shortest, 1.5 * judge.cell)
-        widest = min(0.999 * judge.sharpest, _WIDEST_TURN) * (judge.sharpest > 2 * LEAST_BEND)
+        self.stride = max(1.001 * evaluator.shortest, 1.5 * evaluator.cell)
+        widest = min(0.999 * evaluator.sharpest, _WIDEST_TURN) * (evaluator.sharpest > 2 * MINIMUM_BEND)
         each_way = max(math.ceil(widest / _TURN_SPACING), 2) * fineness
         self.turns = np.unique(np.arange(-each_way, each_way + 1) * widest / each_way)
         self.sector = max(widest / each_way, math.radians(1) / fineness)
         self.fineness, self.square = fineness, 0.6 * self.stride / fineness  # states in one square are merged
-        self.plane = judge.ground.plane(line.uv.mean(axis=0))
+        self.plane = evaluator.ground.plane(line.uv.mean(axis=0))
         # Marks along the line, with the worth of the rest of it.
-        along = np.append(0, np.cumsum(judge.prices[:, column.PLAN]))
-        spent = np.append(0, np.cumsum(self._worth(judge.prices)))
-        self.rate = max(spent[-1] / along[-1], judge.rate[0])
+        along = np.append(0, np.cumsum(evaluator.prices[:, column.PLAN]))
+        spent = np.append(0, np.cumsum(self._value(evaluator.prices)))
+        self.rate = max(spent[-1] / along[-1], evaluator.rate[0])
         self.marks = []
         for first, last in zip(self.stops, self.stops[1:]):
             at = np.linspace(along[first], along[last], _MARKS)
@@ -98,14 +98,14 @@ class _Steering:
         return self._line(min(arrived)) if arrived else None
 
     def _key(self, state: _State) -> tuple[int, ...]:
-        size = self.square / self.judge.cell
-        sector, free = round(state.heading / self.sector), state.run >= self.judge.shortest
+        size = self.square / self.evaluator.cell
+        sector, free = round(state.heading / self.sector), state.run >= self.evaluator.shortest
         return int(state.u // size), int(state.v // size), sector, free, state.stop
 
     def _successors(self, first: int) -> list[_State]:
-        judge, states = self.judge, _State(*np.array(self.done[first:]).T)
+        evaluator, states = self.evaluator, _State(*np.array(self.done[first:]).T)
         uv, stop = np.column_stack([states.u, states.v]), np.asarray(states.stop, dtype=int)
-        planes, ends = Planes(judge.ground, uv), self.stops[stop + 1]
+        planes, ends = Planes(evaluator.ground, uv), self.stops[stop + 1]
         # Each state steps ahead at every turn, and aims at the next vertices of the line and at the next stop.
         moves = np.append(self.stride * np.exp(1j * self.turns), 1.2 * self.square)
         strides = moves[:, None] * np.exp(1j * np.asarray(states.heading))
@@ -116,41 +116,43 @@ class _Steering:
         bends, at_start = turn > 1e-4, np.asarray(states.parent) < 0
         run = np.abs(steps) + np.where(bends, 0.0, states.run)
         arrives = np.vstack([np.zeros(strides.shape, dtype=bool), targets == ends])
-        wanted = ~bends | ((turn <= judge.sharpest) & (states.run >= judge.shortest) & ~at_start)
+        wanted = ~bends | ((turn <= evaluator.sharpest) & (states.run >= evaluator.shortest) & ~at_start)
         wanted[len(strides) :, at_start] = True
         wanted[len(strides) + 1 :] &= targets[1:] != targets[:-1]
         wanted[-1] &= np.abs(steps[-1]) < 30 * self.stride / min(self.turns[-1] + 0.1, 1.0)
-        wanted &= (run >= judge.shortest) | ~(arrives & (ends == self.stops[-1]))
+        wanted &= (run >= evaluator.shortest) | ~(arrives & (ends == self.stops[-1]))
         move, source = np.nonzero(wanted)
         segments = np.hstack([uv[source], heads[move, source]])
-        usable, prices = judge.worth_pricing(segments), np.ones((len(segments), column.COLUMNS))
-        prices[usable] = judge.price(segments[usable])
+        usable, prices = evaluator.worth_pricing(segments), np.ones((len(segments), column.COLUMNS))
+        prices[usable] = evaluator.price(segments[usable])
         self.cells += np.abs(segments[usable, 2:] - segments[usable, :2]).sum()
         lawful = prices[:, column.FAULTS] == 0
         at = move[lawful], source[lawful]
-        toll = max(judge.toll[0], judge.bend_cost)
-        spent = np.asarray(states.spent)[at[1]] + self._worth(prices[lawful]) + toll * bends[at]
+        bend_penalty = max(evaluator.bend_penalty[0], evaluator.bend_cost)
+        spent = np.asarray(states.spent)[at[1]] + self._value(prices[lawful]) + bend_penalty * bends[at]
         passed = stop[at[1]] + arrives[at]
-        heading = np.angle(Planes(judge.ground, heads[at]).metres(heads[at] - uv[at[1]]))
+        heading = np.angle(Planes(evaluator.ground, heads[at]).metres(heads[at] - uv[at[1]]))
         estimate = np.where(
             passed == len(self.marks), -np.inf, spent + _GREED * self._rest(heads[at], passed)[0]
         )
         fields = (estimate, spent, *heads[at].T, heading, run[at], passed, first + at[1])
         return list(map(_State, *(field.tolist() for field in fields)))
 
-    def _worth(self, prices: np.ndarray) -> np.ndarray:
-        """Never negative: what the height gives back is the same for every line."""
-        pricer = self.judge.pricer
-        by_height = pricer.aim_per_drop * pricer.gauges.per_height * prices[:, column.RISE]
-        return pricer.aims(prices) - by_height + 0.05 * self.judge.rate[0] * prices[:, column.PLAN]
+    def _value(self, prices: np.ndarray) -> np.ndarray:
+        """Never negative: what the elevation gives back is the same for every line."""
+        pricer = self.evaluator.pricer
+        by_elevation = pricer.objective_per_drop * pricer.gauges.per_elevation * prices[:, column.RISE]
+        return (
+            pricer.objectives(prices) - by_elevation + 0.05 * self.evaluator.rate[0] * prices[:, column.PLAN]
+        )
 
     def _rest(self, uv: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The worth of going to the nearest mark and on from there, and the line's vertex after that mark."""
         rest, ahead = np.zeros(len(uv)), np.zeros(len(uv), dtype=int)
         for leg in np.unique(stop[stop < len(self.marks)]):
-            tree, worth, vertex = self.marks[leg]
+            tree, value, vertex = self.marks[leg]
             distance, mark = tree.query(uv[stop == leg] @ self.plane)
-            rest[stop == leg], ahead[stop == leg] = worth[mark] + self.rate * distance, vertex[mark]
+            rest[stop == leg], ahead[stop == leg] = value[mark] + self.rate * distance, vertex[mark]
         return rest, ahead
 
     def _line(self, state: _State) -> Polyline:

@@ -34,13 +34,13 @@ def straighten(
     line = Polyline.through(vertices, via)
     if len(line) < 2:
         return given
-    # Where the gradients misjudge the flow's own objective, only a line with more bends may be no dearer.
-    for toll in (1.0, 0.1):
-        judge = Evaluator(pricer, line, within, progress)
-        judge.toll *= toll
-        judge.limit_pressure()
+    # Where the gradients misjudge the flow's own objective, only a line with more bends may be no costlier.
+    for bend_penalty in (1.0, 0.1):
+        evaluator = Evaluator(pricer, line, within, progress)
+        evaluator.bend_penalty *= bend_penalty
+        evaluator.limit_pressure()
         routes = []
-        for candidate in Passes(judge, effort).run(lawful=not given.broken_rules):
+        for candidate in Passes(evaluator, effort).run(lawful=not given.broken_rules):
             routes.append(pricer.route_through(candidate.uv))
             if routes[-1].feasible and rank(routes[-1]) <= rank(given, 1e-9):
                 return routes[-1]
@@ -52,17 +52,19 @@ def straighten(
 def straighten_all(
     pricer: Pricer, lines: Sequence[np.ndarray], progress: Progress | None = None, *, effort: float = 1.0
 ) -> list[np.ndarray]:
-    """New vertices for each line, in pixels, none dearer than it was. No pressure limit is applied."""
+    """New vertices for each line, in pixels, none costlier than it was. No pressure limit is applied."""
     results = [np.asarray(vertices, dtype=float) for vertices in lines]
     each = {at: line for at, line in enumerate(map(Polyline.through, results)) if len(line) > 1}
     if not each:
         return results
-    pricer = pricer if pricer.aim_needs_flow else pricer.with_terms(flow=None)
-    judge = Evaluator(pricer, Polyline.joined(list(each.values())), None, progress or Progress())
-    before = judge.totals(judge.line, judge.prices) + 1e-10 * judge.worth
-    for line in reversed(Passes(judge, effort).run(lawful=True)):
-        judge.take(line)
-        for at, vertices, better in zip(each, line.split(), judge.totals(line, judge.prices) <= before):
+    pricer = pricer if pricer.objective_needs_flow else pricer.with_terms(flow=None)
+    evaluator = Evaluator(pricer, Polyline.joined(list(each.values())), None, progress or Progress())
+    before = evaluator.totals(evaluator.line, evaluator.prices) + 1e-10 * evaluator.value
+    for line in reversed(Passes(evaluator, effort).run(lawful=True)):
+        evaluator.take(line)
+        for at, vertices, better in zip(
+            each, line.split(), evaluator.totals(line, evaluator.prices) <= before
+        ):
             results[at] = vertices if better else results[at]
     return results
 

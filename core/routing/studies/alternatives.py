@@ -24,10 +24,10 @@ from ..problem import RouteProblem
 from .detours import Detours
 from .gateways import deliverable, linear_limit, summits_matter, sweep, usual_weight
 from .nearness import evenly, overlap
-from .study import Study, conduct, dearer
+from .study import Study, conduct, costlier
 
 _WEIGHTS = (0.5, 1.0, 2.0, 4.0, 10.0, 40.0)  # times the usual one
-_USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much dearer
+_USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much costlier
 _USUAL_SEPARATION = 0.05  # of the best route's length
 _DOUBT = 1.01  # covers the spacing of a line's points, and cells at just the separation
 _MOST_TRIES = 8  # for each alternative
@@ -91,7 +91,9 @@ def find_alternatives(
             while len(routes) < wishes.count and (route := finder.next_after(routes)):
                 routes.append(route)
                 progress.advance(0.3 + 0.7 * len(routes) / wishes.count)
-            study.claim(study.search, finder.dearest_used if len(routes) == wishes.count else finder.dearest)
+            study.claim(
+                study.search, finder.costliest_used if len(routes) == wishes.count else finder.costliest
+            )
         return Alternatives(plan, sorted(routes, key=lambda route: route.objective), settled)
 
     return conduct(
@@ -115,8 +117,8 @@ class _Finder:
         self._study, self._wishes, self._progress = study, wishes, progress.quiet()
         self._separation, self._limit = wishes.separation or 0.0, linear_limit(study)
         found = study.searched.found
-        self.dearest, self.dearest_used = dearer(found.aim, wishes.most_extra), found.aim
-        self._most_objective = dearer(best.objective, wishes.most_extra)
+        self.costliest, self.costliest_used = costlier(found.objective, wishes.most_extra), found.objective
+        self._most_objective = costlier(best.objective, wishes.most_extra)
         cuts = [0, *found.via, len(found.vertices) - 1]
         self._pieces = [found.vertices[first : last + 1] for first, last in zip(cuts, cuts[1:])]
         lengths = np.array([LineString(piece @ study.plane).length for piece in self._pieces])
@@ -143,7 +145,7 @@ class _Finder:
             if self._study.straighten and not _passing(written, allowed):
                 written += self._finished(draft.found, [_Hold(within=self._separation / 5)], routes)
             if best := _passing(written, allowed):
-                self.dearest_used = max(self.dearest_used, draft.found.aim)
+                self.costliest_used = max(self.costliest_used, draft.found.objective)
                 route = best.route if best.hold == _Hold() else self._eased(best, routes)
                 return route if route.objective <= self._most_objective else None
             if written:
@@ -173,7 +175,7 @@ class _Finder:
     def _detours(
         self, weight: float, alive: Sequence[np.ndarray | None], progress: Progress
     ) -> list[Detours]:
-        ceiling = self.dearest + weight * self._limit if weight else self.dearest
+        ceiling = self.costliest + weight * self._limit if weight else self.costliest
         sweeps = sweep(self._study, (1.0, weight), ceiling, alive, progress)
         return [Detours(leg, weight, self._study.plane) for leg in sweeps]
 
@@ -223,9 +225,9 @@ class _Finder:
             return draft
         if len(self._legs[0]) == 1:
             self._weigh_pressure()
-        least = np.array([min(each.drop.min(initial=np.inf) for each in leg) for leg in self._legs])
-        least[np.isinf(least)] = 0.0
-        return self._draft_within(most_overlap, least + (limit - least.sum()) * self._shares, barred)
+        minimum = np.array([min(each.drop.min(initial=np.inf) for each in leg) for leg in self._legs])
+        minimum[np.isinf(minimum)] = 0.0
+        return self._draft_within(most_overlap, minimum + (limit - minimum.sum()) * self._shares, barred)
 
     def _draft_within(self, most_overlap: float, limits: np.ndarray, barred: np.ndarray) -> _Draft | None:
         pieces, gateways, most = list(self._pieces), {}, 0.0
@@ -239,8 +241,8 @@ class _Finder:
                     # Of paths that all miss the limit, straightening may yet bring the closest within it.
                     excess = np.maximum(detours.drop[usable] - limit, 0)
                     closest = usable[excess == excess.min()]
-                    at = int(closest[np.argmin(detours.aim[closest])])
-                    offers.append((excess.min(), detours.aim[at], len(offers), detours, at))
+                    at = int(closest[np.argmin(detours.objective[closest])])
+                    offers.append((excess.min(), detours.objective[at], len(offers), detours, at))
             if offers:
                 *_, detours, at = min(offers)
                 path, gateways[index] = detours.path(at)
@@ -251,7 +253,7 @@ class _Finder:
         firsts = np.cumsum([0, *(len(piece) - 1 for piece in pieces[:-1])]).tolist()
         pricer = self._study.pricer
         prices = pricer.segments(np.hstack([vertices[:-1], vertices[1:]]))
-        found = FoundLine(vertices, tuple(firsts[1:]), float(pricer.aims(prices).sum()))
+        found = FoundLine(vertices, tuple(firsts[1:]), float(pricer.objectives(prices).sum()))
         vertex_numbers = tuple(firsts[leg] + at for leg, at in gateways.items())
         return _Draft(found, vertex_numbers, prices[:, DROP].sum(), most)
 
@@ -263,7 +265,7 @@ class _Finder:
         def held(hold: _Hold, progress: Progress) -> _Written | None:
             searched = Searched(replace(found, via=tuple(sorted({*found.via, *hold.at}))), given, None, False)
             try:
-                route = finish(searched, study.setting, study.straighten, progress, within=hold.within)
+                route = finish(searched, study.loaded, study.straighten, progress, within=hold.within)
             except InfeasibleError:
                 return None
             if found.via or LineString(route.corners).is_simple:

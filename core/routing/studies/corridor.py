@@ -1,7 +1,7 @@
 """The extra cost of passing through each cell.
 
 Without a pressure limit it is exact on the grid. With one, a route through a cell that keeps the limit costs at
-least min(aim + weight · drop) - weight · limit for any weight, and the greatest such bound is written. Routes
+least min(objective + weight · drop) - weight · limit for any weight, and the maximum such bound is written. Routes
 that join two of the trees in the cell, and keep the limit, show how close the bound is.
 """
 
@@ -25,14 +25,14 @@ from ..astar.engine import AStar
 from ..planning import Plan
 from ..problem import RouteProblem
 from .gateways import GatewayTrees, deliverable, linear_limit, summits_matter, sweep, usual_weight
-from .study import Study, conduct, dearer
+from .study import Study, conduct, costlier
 
 _WEIGHTS = (0.3, 0.65, 1.0, 1.6, 3.0, 8.0)  # times the usual one
 
 
 @dataclass(frozen=True)
 class Zone:
-    share: float  # of the best route's aim
+    share: float  # of the best route's objective
     extra: float
     outline: Any  # a shapely multipolygon, or None
     area: float
@@ -44,16 +44,16 @@ class CorridorMap:
     plan: Plan
     extra: Surface
     zones: list[Zone]
-    areas: tuple[np.ndarray, np.ndarray]  # shares of the best aim, and the area within each
+    areas: tuple[np.ndarray, np.ndarray]  # shares of the best objective, and the area within each
     limited: bool  # whether the pressure limit changes any cell
 
 
 class _Halves(NamedTuple):
     """For each node of a leg, the paths to it and on from it. The other legs count as part of the first."""
 
-    aim_to: np.ndarray
+    objective_to: np.ndarray
     drop_to: np.ndarray
-    aim_on: np.ndarray
+    objective_on: np.ndarray
     drop_on: np.ndarray
 
 
@@ -69,13 +69,19 @@ def find_corridor(
     most_extra = max(most_extra, *levels)
 
     def work(study: Study, progress: Progress) -> CorridorMap:
-        plan, best, ground = study.plan(progress.part(0, 0.3)), study.searched.found.aim, study.grid.ground
+        plan, best, ground = (
+            study.plan(progress.part(0, 0.3)),
+            study.searched.found.objective,
+            study.grid.ground,
+        )
         if best == 0:
             raise InputError(
                 "The best route costs nothing, so no share of its cost can be mapped. Check the ends and costs."
             )
-        least, known, limited = _through_each_cell(study, dearer(best, most_extra), progress.part(0.3, 0.95))
-        extra = np.maximum(least - best, 0)
+        minimum, known, limited = _through_each_cell(
+            study, costlier(best, most_extra), progress.part(0.3, 0.95)
+        )
+        extra = np.maximum(minimum - best, 0)
         surface, rounding = cropped(ground, extra), 1e-6 * abs(best)
         cell = abs(float(np.linalg.det(study.plane)))
         zones = []
@@ -105,31 +111,33 @@ def cropped(ground: Ground, values: np.ndarray) -> Surface:
 
 
 def _through_each_cell(
-    study: Study, dearest: float, progress: Progress
+    study: Study, costliest: float, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray | None, bool]:
-    """The least aim that a route through each cell can have, and the aim of one that is known. NaN above `dearest`."""
+    """The minimum objective that a route through each cell can have, and the objective of one that is known. NaN
+    above `costliest`.
+    """
     limit, has_summits = linear_limit(study), summits_matter(study)
     size, legs = study.grid.window.size, len(study.search.legs)
-    least, known = np.full(size, np.nan), np.full(size, np.nan)
-    free = sweep(study, (1.0, 0.0), dearest, [None] * legs, progress.part(0, 0.2))
+    minimum, known = np.full(size, np.nan), np.full(size, np.nan)
+    free = sweep(study, (1.0, 0.0), costliest, [None] * legs, progress.part(0, 0.2))
     for leg in free:
-        least[leg.inside] = np.fmin(least[leg.inside], _worth(leg, leg.inside))
+        minimum[leg.inside] = np.fmin(minimum[leg.inside], _score(leg, leg.inside))
     if limit == np.inf:
-        return least, least, False
+        return minimum, minimum, False
     provable = study.pricer.gradients.exact and not has_summits and study.searched.route.shortfall <= 0
     plain = (_halves(leg, leg.inside, 0.0) for leg in free)
     if not has_summits and all((half.drop_to + half.drop_on <= limit).all() for half in plain):
-        return least, least if provable else None, False
+        return minimum, minimum if provable else None, False
     alive = deliverable(study, limit, [leg.inside for leg in free], progress.part(0.2, 0.35))
 
     def weigh(weight: float, progress: Progress) -> list[tuple[np.ndarray, _Halves]]:
         return [
             (
-                np.where(leg.inside[mask], _worth(leg, mask) - weight * limit, np.inf),
+                np.where(leg.inside[mask], _score(leg, mask) - weight * limit, np.inf),
                 _halves(leg, mask, weight),
             )
             for leg, mask in zip(
-                sweep(study, (1.0, weight), dearest + weight * limit, alive, progress), alive
+                sweep(study, (1.0, weight), costliest + weight * limit, alive, progress), alive
             )
         ]
 
@@ -142,30 +150,33 @@ def _through_each_cell(
         bound[mask] = np.fmin(bound[mask], np.max(bounds, axis=0))
         if provable:
             known[mask] = np.fmin(known[mask], _best_join(halves, limit, progress))
-    bound[bound > dearest] = np.nan
-    limited = not np.allclose(bound, least, rtol=1e-6, equal_nan=True)
+    bound[bound > costliest] = np.nan
+    limited = not np.allclose(bound, minimum, rtol=1e-6, equal_nan=True)
     return bound, known if provable else None, limited
 
 
-def _worth(leg: GatewayTrees, nodes: np.ndarray) -> np.ndarray:
-    return leg.worth_elsewhere + leg.meeting.forward.distance[nodes] + leg.meeting.backward.distance[nodes]
+def _score(leg: GatewayTrees, nodes: np.ndarray) -> np.ndarray:
+    return leg.value_elsewhere + leg.meeting.forward.distance[nodes] + leg.meeting.backward.distance[nodes]
 
 
 def _halves(leg: GatewayTrees, nodes: np.ndarray, weight: float) -> _Halves:
     to, on = leg.meeting.trees
     drop_to, drop_on = to.drop[nodes].astype(float) + leg.drop_elsewhere, on.drop[nodes].astype(float)
     with np.errstate(invalid="ignore"):  # where another leg has no path at all
-        aim_to = to.distance[nodes] + leg.worth_elsewhere - weight * drop_to
-    return _Halves(aim_to, drop_to, on.distance[nodes] - weight * drop_on, drop_on)
+        objective_to = to.distance[nodes] + leg.value_elsewhere - weight * drop_to
+    return _Halves(objective_to, drop_to, on.distance[nodes] - weight * drop_on, drop_on)
 
 
 def _best_join(halves: Sequence[_Halves], limit: float, progress: Progress) -> np.ndarray:
-    best = np.full(len(halves[0].aim_to), np.inf)
+    best = np.full(len(halves[0].objective_to), np.inf)
     for first in halves:
         progress.check()
         for second in halves:
             np.fmin(
-                best, first.aim_to + second.aim_on, out=best, where=first.drop_to + second.drop_on <= limit
+                best,
+                first.objective_to + second.objective_on,
+                out=best,
+                where=first.drop_to + second.drop_on <= limit,
             )
     return best
 

@@ -25,7 +25,7 @@ class Detours:
         self.drop = sum(
             tree.drop[nodes].astype(float) if len(tree.drop) else np.zeros(len(nodes)) for tree in trees
         )
-        self.aim = sum(tree.distance[nodes] for tree in trees) - weight * self.drop
+        self.objective = sum(tree.distance[nodes] for tree in trees) - weight * self.drop
         self.length = self._along(self._steps)
         # Rounding at the ceiling can cut a node off from its seed. A turn back on itself is a spur, not a route.
         cut_off = self._along([(parent < 0).astype(float) for parent in parents]) > 0

@@ -27,11 +27,13 @@ def compare_pipes(
     straighten: bool = True,
     progress: Progress | None = None,
 ) -> dict[Pipe, Case]:
-    """A case for each pipe of the catalogue, narrowest first. The problem's own bore and pipe cost are not used."""
+    """A case for each pipe of the catalogue, narrowest first. The problem's own inner diameter and pipe cost are
+    not used.
+    """
     progress, flow = progress or Progress(), problem.terms.flow
     if flow is None or not hasattr(flow, "diameter"):
         raise InputError(
-            "Diameters can only be compared by a flow model that depends on the bore. Set FLOW_MODEL to "
+            "Diameters can only be compared by a flow model that depends on the inner diameter. Set FLOW_MODEL to "
             "Flanigan, Beggs-Brill, gas or liquid."
         )
     if flow.p_in is None and not problem.terms.pressure_cost and not problem.terms.objective:
@@ -58,7 +60,7 @@ def compare_pipes(
             if pipe is widest:
                 return study.grid
             grid = ledger.grid({"pipe": costs.per_metre(pipe) / costs.per_metre(widest)})
-            return grid.judged_by(grid.pricer.with_terms(flow=flows[pipe], pipe=pipe))
+            return grid.evaluated_by(grid.pricer.with_terms(flow=flows[pipe], pipe=pipe))
 
         solved = study.each(
             lambda pipe, quiet: study.case(lambda: grid_for(pipe), quiet), list(flows), progress
@@ -79,6 +81,6 @@ def _with_best_of(case: Case, routes: list[Route]) -> Case:
     if case.plan is None:
         return case
     own = case.plan.route
-    others = [case.plan.setting.pricer.route(route.profile.xy) for route in routes if route is not own]
+    others = [case.plan.loaded.pricer.route(route.profile.xy) for route in routes if route is not own]
     best = min([own, *(route for route in others if route.feasible)], key=lambda route: route.objective)
     return Case(replace(case.plan, route=best))

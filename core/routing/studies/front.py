@@ -36,7 +36,7 @@ class Capped(Flow):
         return min(self.cap, 1e11)
 
     def march(self, lengths: np.ndarray, rises: np.ndarray) -> March:
-        return self.judged(self.flow.march(lengths, rises).drops)
+        return self.checked(self.flow.march(lengths, rises).drops)
 
     def gradients(self) -> Gradients:
         return self.flow.gradients()
@@ -53,7 +53,7 @@ class Front:
     def __init__(self, study: Study, flow: Flow, progress: Progress) -> None:
         self._study, self._flow = study, flow
         self._search = self.capped(np.inf)
-        # With a price on the drop, the given problem's paths have another aim.
+        # With a price on the drop, the given problem's paths have another objective.
         search = self._search if study.pricer.terms.pressure_cost else study.search
         if not search.known:
             search.run(0.0, progress.part(0, 0.5))
@@ -64,11 +64,11 @@ class Front:
         self._closed: set[tuple[FrontPoint, FrontPoint]] = set()
         self.points = list(self._pool)
         self._spans = np.maximum(np.abs(_figures(self.cheapest) - _figures(self.lowest)), 1e-12)
-        study.claim(self._search, self.lowest.path.aim)
+        study.claim(self._search, self.lowest.path.objective)
 
     def capped(self, cap: float) -> GridSearch:
         pricer = self._study.pricer.with_terms(flow=Capped(flow=self._flow, cap=cap), pressure_cost=0.0)
-        return self._study.search_on(self._study.grid.judged_by(pricer))
+        return self._study.search_on(self._study.grid.evaluated_by(pricer))
 
     def hold_place(self, vertices: np.ndarray) -> None:
         """Spread the other points round a line that the caller has already."""
@@ -132,21 +132,21 @@ class Front:
         hull = [point for point in known if point.on_hull]
         high = min((p for p in hull if p.path.drop > drop), key=lambda p: p.path.drop)
         low = max((p for p in hull if p.path.drop <= drop), key=lambda p: p.path.drop)
-        weight = max((low.path.aim - high.path.aim) / (high.path.drop - low.path.drop), 0.0)
+        weight = max((low.path.objective - high.path.objective) / (high.path.drop - low.path.drop), 0.0)
         corner = FrontPoint(self._search.weighted(1.0, weight, progress))
         return corner if _between(high, corner, low) else None
 
     def _under(self, cap: float, found: list[FrontPoint], progress: Progress) -> FrontPoint:
         search = self.capped(cap)
         search.known = [*self._known, *(point.path for point in found)]
-        search.least_drop = self.lowest.path
+        search.minimum_drop = self.lowest.path
         bound = search.run(0.0, progress).bound
-        path = min((path for path in search.known if path.drop <= cap), key=lambda path: path.aim)
-        return FrontPoint(path, max(path.aim / bound - 1, 0.0) if bound else 0.0, on_hull=False)
+        path = min((path for path in search.known if path.drop <= cap), key=lambda path: path.objective)
+        return FrontPoint(path, max(path.objective / bound - 1, 0.0) if bound else 0.0, on_hull=False)
 
 
 def _figures(point: FrontPoint) -> np.ndarray:
-    return np.array([point.path.aim, point.path.drop])
+    return np.array([point.path.objective, point.path.drop])
 
 
 def _differ(high: FrontPoint, low: FrontPoint) -> bool:

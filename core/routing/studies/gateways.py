@@ -17,11 +17,11 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class GatewayTrees:
-    """One leg's trees for one weighting of aim and drop."""
+    """One leg's trees for one weighting of objective and drop."""
 
     meeting: Meeting
     inside: np.ndarray  # whether a whole route under the ceiling passes each node; there both trees are final
-    worth_elsewhere: float  # of the best paths along the other legs
+    value_elsewhere: float  # of the best paths along the other legs
     drop_elsewhere: float
     drop_before: float  # of those before this one
 
@@ -37,12 +37,12 @@ def sweep(
     with_drop = study.pricer.limits().outlet < np.inf
     meetings = [Meeting(leg, *blend, mask, with_drop) for leg, mask in zip(study.search.legs, alive)]
     paths = [meeting.best(progress) for meeting in meetings]
-    worths, drops = np.array(
-        [(path.worth(*blend), path.drop) if path else (np.inf, np.inf) for path in paths]
+    scores, drops = np.array(
+        [(path.score(*blend), path.drop) if path else (np.inf, np.inf) for path in paths]
     ).T
     sweeps = []
     for at, meeting in enumerate(meetings):
-        elsewhere = float(np.delete(worths, at).sum())
+        elsewhere = float(np.delete(scores, at).sum())
         own_ceiling = ceiling + _ROUNDING * abs(ceiling) - elsewhere
         meeting.widen(own_ceiling, progress)
         others_drop = float(np.delete(drops, at).sum())
@@ -55,18 +55,18 @@ def sweep(
 def deliverable(
     study: Study, limit: float, alive: Sequence[np.ndarray | None], progress: Progress
 ) -> list[np.ndarray]:
-    """For each leg, the nodes at which the path of least drop keeps the limit, and is not starved."""
-    summit, per_height, masks = study.pricer.limits().summit, study.pricer.gauges.per_height, []
+    """For each leg, the nodes at which the path of minimum drop keeps the limit, and is not starved."""
+    summit, per_elevation, masks = study.pricer.limits().summit, study.pricer.gauges.per_elevation, []
     for leg in sweep(study, (0.0, 1.0), limit, alive, progress):
         so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
-        leg.inside[leg.inside] = so_far + per_height * study.grid.nodes.z[leg.inside] <= summit
+        leg.inside[leg.inside] = so_far + per_elevation * study.grid.nodes.z[leg.inside] <= summit
         masks.append(leg.inside)
     return masks
 
 
 def summits_matter(study: Study) -> bool:
     """Whether the pressure can be lower on the way than at the outlet, and has a limit there."""
-    return bool(study.pricer.gauges.per_height) and study.pricer.limits().summit < np.inf
+    return bool(study.pricer.gauges.per_elevation) and study.pricer.limits().summit < np.inf
 
 
 def linear_limit(study: Study) -> float:
@@ -81,13 +81,13 @@ def linear_limit(study: Study) -> float:
 
 
 def usual_weight(study: Study, limit: float, progress: Progress) -> float:
-    """What a unit of drop is worth in aim near the limit. Only speed and sharpness hang on it."""
+    """What a unit of drop is worth in objective near the limit. Only speed and sharpness hang on it."""
     study.search.lowest(progress)
-    aim, drop = np.array([(path.aim, path.drop) for path in study.search.known]).T
+    objective, drop = np.array([(path.objective, path.drop) for path in study.search.known]).T
     over = drop > limit
     if over[0] and not over.all():
-        slopes = (aim[~over] - aim[over, None]) / (drop[over, None] - drop[~over])
-        weight = slopes.flat[np.argmin(aim[over, None] + slopes * (drop[over, None] - limit))]
+        slopes = (objective[~over] - objective[over, None]) / (drop[over, None] - drop[~over])
+        weight = slopes.flat[np.argmin(objective[over, None] + slopes * (drop[over, None] - limit))]
     else:
-        weight = (aim[1] - aim[0]) / max(drop[0] - drop[1], 1e-3 * abs(drop[0]), 1e-9) / 4
-    return float(weight if weight > 0 else abs(aim[0]) / max(abs(drop[0]), 1.0))
+        weight = (objective[1] - objective[0]) / max(drop[0] - drop[1], 1e-3 * abs(drop[0]), 1e-9) / 4
+    return float(weight if weight > 0 else abs(objective[0]) / max(abs(drop[0]), 1.0))

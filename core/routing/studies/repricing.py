@@ -22,8 +22,8 @@ from ...terrain.land import PRICED_THEMES
 from ...terrain.overlay import CostCells
 from ...terrain.site import LINE_THEMES
 from ..astar.burn import burn_rates
+from ..astar.crossing_costs import find_crossing_costs
 from ..astar.grid import Grid
-from ..astar.tolls import find_tolls
 
 ITEMS = {
     "pipe": "Pipe",
@@ -138,28 +138,30 @@ def scaled(pricer: Pricer, factors: Mapping[str, float]) -> Pricer:
 
 
 class Ledger:
-    """Each item's own part of a grid's rates and tolls, in which both are linear.
+    """Each item's own part of a grid's rates and crossing costs, in which both are linear.
 
-    Where classes overlap, the one that is dearest as given stays in force on the grid.
+    Where classes overlap, the one that is costliest as given stays in force on the grid.
     """
 
     def __init__(self, grid: Grid, items: Iterable[str], progress: Progress) -> None:
         self._grid, items = grid, list(items)
         self._rates = {item: self._rates_of(item, progress) for item in items if _theme(item) in _BURNT}
-        self._tolls = {item: self._tolls_of(item, progress) for item in items if _theme(item) in LINE_THEMES}
+        self._crossing_costs = {
+            item: self._crossing_costs_of(item, progress) for item in items if _theme(item) in LINE_THEMES
+        }
 
     def grid(self, factors: Mapping[str, float]) -> Grid:
         base, pricer = self._grid, scaled(self._grid.pricer, factors)
         overlays = pricer.land.overlays
         rates = base.nodes.rate + np.float32(overlays.pipe_cost - base.pricer.land.overlays.pipe_cost)
-        tolls = base.nodes.tolls.copy()
-        for total, parts in ((rates, self._rates), (tolls, self._tolls)):
+        crossing_costs = base.nodes.crossing_costs.copy()
+        for total, parts in ((rates, self._rates), (crossing_costs, self._crossing_costs)):
             for item, part in parts.items():
                 if item in factors:
                     total += np.float32(factors[item] - 1) * part
         if np.nanmin(rates) + overlays.slope_bands[:, 1].min(initial=0.0) < -1e-4:
             raise negative_cost(base.ground.show(base.window.centres(np.array([np.nanargmin(rates)]))))
-        return base.repriced(pricer, np.maximum(rates, 0, out=rates), tolls)
+        return base.repriced(pricer, np.maximum(rates, 0, out=rates), crossing_costs)
 
     def _rates_of(self, item: str, progress: Progress) -> np.ndarray:
         def by_change_to(factor: float) -> np.ndarray:
@@ -171,10 +173,10 @@ class Ledger:
         except InputError:  # twice a saving may be more than all the costs
             return by_change_to(0.5)
 
-    def _tolls_of(self, item: str, progress: Progress) -> np.ndarray:
+    def _crossing_costs_of(self, item: str, progress: Progress) -> np.ndarray:
         pricer, nodes = self._grid.pricer, self._grid.nodes
-        allowed = np.isfinite(nodes.tolls)
+        allowed = np.isfinite(nodes.crossing_costs)
         if all(layer.theme == item for layer in pricer.land.lines):
-            return np.where(allowed, nodes.tolls, np.float32(0))
-        _, doubled = find_tolls(scaled(pricer, {item: 2.0}), nodes.stencil, progress.quiet())
-        return np.subtract(doubled, nodes.tolls, out=np.zeros_like(doubled), where=allowed)
+            return np.where(allowed, nodes.crossing_costs, np.float32(0))
+        _, doubled = find_crossing_costs(scaled(pricer, {item: 2.0}), nodes.stencil, progress.quiet())
+        return np.subtract(doubled, nodes.crossing_costs, out=np.zeros_like(doubled), where=allowed)

@@ -44,7 +44,7 @@ class Doubts:
 class Variant:
     factors: Mapping[str, float]
     route: Route | None = None  # the best under these factors, and priced by them
-    unmoved: Route | None = None  # the given problem's route, priced and judged by them
+    unmoved: Route | None = None  # the given problem's route, priced and evaluated by them
     gap: float | None = None
     reason: str | None = None  # why there is no route
     moves: np.ndarray = field(default_factory=lambda: np.zeros(1))  # from each piece of it to the unmoved one
@@ -61,7 +61,7 @@ class Sensitivity:
 
 class _Solved(NamedTuple):
     factors: Mapping[str, float]
-    route: Route | None  # priced and judged by the given terms
+    route: Route | None  # priced and evaluated by the given terms
     gap: float | None
     reason: str | None
 
@@ -95,7 +95,7 @@ def find_sensitivity(
         def solve(factors: Mapping[str, float], progress: Progress) -> _Solved:
             def grid() -> Grid:
                 return (
-                    study.grid.judged_by(_pricer(study, factors))
+                    study.grid.evaluated_by(_pricer(study, factors))
                     if PRESSURE in factors
                     else ledger.grid(factors)
                 )
@@ -167,7 +167,7 @@ def _best_of(study: Study, solved: _Solved, pool: _Pool, given: Route) -> Varian
 
 
 def _with_drop(flow: Flow, factor: float) -> Flow:
-    """The outlet pressure gives way, unless the least pressure on the way holds it."""
+    """The outlet pressure gives way, unless the minimum pressure on the way holds it."""
     assert flow.p_in is not None
     more = abs(flow.available) * (factor - 1)
     outlet = flow.p_in - flow.available - more

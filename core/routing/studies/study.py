@@ -31,7 +31,7 @@ class Case:
 
     plan: Plan | None
     reason: str | None = None  # why there is no plan
-    least_drop: float | None = None  # if the flow arrives, but with too little pressure
+    minimum_drop: float | None = None  # if the flow arrives, but with too little pressure
 
 
 class Study:
@@ -39,23 +39,23 @@ class Study:
 
     def __init__(self, search: GridSearch, searched: Searched, straighten: bool) -> None:
         self.search, self.searched, self.straighten = search, searched, straighten
-        self.setting, self.grid, self.pricer = search.setting, search.grid, search.setting.pricer
+        self.loaded, self.grid, self.pricer = search.loaded, search.grid, search.loaded.pricer
         # Pixels times this are metres: near enough to search by, but not to report.
         self.plane = self.grid.ground.plane(searched.found.vertices.mean(axis=0))
         self.claims: list[Claim] = []
 
-    def claim(self, search: GridSearch, aim: float) -> None:
-        """The result holds only if the window has every route of this search up to this aim."""
-        self.claims.append((search.setting, search, aim))
+    def claim(self, search: GridSearch, objective: float) -> None:
+        """The result holds only if the window has every route of this search up to this objective."""
+        self.claims.append((search.loaded, search, objective))
 
     def plan(self, progress: Progress) -> Plan:
         """What a single run would give."""
         return plan_of(
-            self.setting, self.search, self.searched, self.search.options, self.straighten, progress
+            self.loaded, self.search, self.searched, self.search.options, self.straighten, progress
         )
 
     def search_on(self, grid: Grid) -> GridSearch:
-        return GridSearch(self.search.options, replace(self.setting, pricer=grid.pricer), grid)
+        return GridSearch(self.search.options, replace(self.loaded, pricer=grid.pricer), grid)
 
     def case(self, make_grid: Callable[[], Grid], progress: Progress, claim: bool = True) -> Case:
         """A variant's own search. Its numbers may be ones that no route, or no flow model, can work with."""
@@ -64,12 +64,12 @@ class Study:
             search, searched = self.search, self.searched
             if grid is not self.grid:
                 search = self.search_on(grid)
-                searched = search_within_limit(search, search.setting, progress)
+                searched = search_within_limit(search, search.loaded, progress)
             if claim:
-                self.claim(search, aim_to_beat(searched))
-            return Case(plan_of(search.setting, search, searched, search.options, self.straighten, progress))
+                self.claim(search, objective_to_beat(searched))
+            return Case(plan_of(search.loaded, search, searched, search.options, self.straighten, progress))
         except ShortOfPressureError as error:
-            march = error.least.march
+            march = error.minimum.march
             return Case(None, str(error), march.drop if march and march.starved_at is None else None)
         except (InfeasibleError, InputError) as error:
             return Case(None, str(error))
@@ -79,7 +79,7 @@ class Study:
     ) -> list[Result]:
         """On all cores, or on as many as have the memory for a search of their own."""
         cells, options = self.grid.window.size, self.search.options
-        need = cells * options.bytes_per_cell(cells, len(self.setting.stops) - 1, True)
+        need = cells * options.bytes_per_cell(cells, len(self.loaded.stops) - 1, True)
         room = threading.Semaphore(
             max(1, int(0.8 * free_memory() / (need + min(options.memory, 1000 * cells))))
         )
@@ -110,9 +110,9 @@ def conduct(
         assert isinstance(search, GridSearch)
         return Study(search, searched, straighten)
 
-    def claims(setting: LoadedProblem, search: Search, searched: Searched) -> Iterator[Claim]:
+    def claims(loaded: LoadedProblem, search: Search, searched: Searched) -> Iterator[Claim]:
         results.clear()
-        yield setting, search, dearer(aim_to_beat(searched), spare)
+        yield loaded, search, costlier(objective_to_beat(searched), spare)
         study = study_of(search, searched)
         results.append(work(study, progress.part(0.2, 1)))
         yield from study.claims
@@ -123,12 +123,12 @@ def conduct(
     return work(study_of(search, searched), progress.part(0.2, 1))  # a wider window did not fit in memory
 
 
-def aim_to_beat(searched: Searched) -> float:
-    return searched.found.aim if searched.route.shortfall <= 0 else float("inf")
+def objective_to_beat(searched: Searched) -> float:
+    return searched.found.objective if searched.route.shortfall <= 0 else float("inf")
 
 
-def dearer(aim: float, share: float) -> float:
-    return aim + abs(aim) * share if share else aim
+def costlier(objective: float, share: float) -> float:
+    return objective + abs(objective) * share if share else objective
 
 
 def require_cost_objective(problem: RouteProblem, study: str) -> None:

@@ -27,7 +27,7 @@ _SAME = 1e-6
 
 @dataclass(frozen=True)
 class TradeoffRoute:
-    route: Route  # priced and judged by the problem's own terms
+    route: Route  # priced and evaluated by the problem's own terms
     gap: float | None  # proven among the grid's paths that drop no more
 
 
@@ -88,20 +88,18 @@ def find_tradeoff(
 
 
 def _written(study: Study, front: Front, point: FrontPoint, progress: Progress) -> TradeoffRoute:
-    """Straightened for the least cost at no more drop. The ends of the front care for one of the two alone."""
+    """Straightened for the minimum cost at no more drop. The ends of the front care for one of the two alone."""
     path, cap = point.path, np.inf
     if point not in (front.cheapest, front.lowest):
         drop = study.pricer.route_through(path.vertices).drop or 0.0
         cap = drop + 10 * _SAME * abs(drop)
-    setting = front.capped(cap).setting
+    loaded = front.capped(cap).loaded
     if point is front.lowest:
-        setting = replace(setting, pricer=setting.pricer.with_terms(objective=Objective.PRESSURE_DROP))
-    given = setting.pricer.route_through(path.vertices)
-    searched = Searched(FoundLine(path.vertices, path.stops, path.aim), given, None, False)
+        loaded = replace(loaded, pricer=loaded.pricer.with_terms(objective=Objective.PRESSURE_DROP))
+    given = loaded.pricer.route_through(path.vertices)
+    searched = Searched(FoundLine(path.vertices, path.stops, path.objective), given, None, False)
     effort = 1.0 if point is front.cheapest else _EFFORT
-    route = study.pricer.route(
-        finish(searched, setting, study.straighten, progress, effort=effort).profile.xy
-    )
+    route = study.pricer.route(finish(searched, loaded, study.straighten, progress, effort=effort).profile.xy)
     return TradeoffRoute(
         route, point.gap if study.pricer.gradients.exact or point is front.cheapest else None
     )

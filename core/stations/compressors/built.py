@@ -29,12 +29,12 @@ def station_at(site: StationSite, gas: Fluid, **more: Any) -> CompressorSite:
 
 
 def read_stations(
-    layer: Layer, bore: float | None, profile: Profile, gas: Fluid, progress: Progress
+    layer: Layer, inner_diameter: float | None, profile: Profile, gas: Fluid, progress: Progress
 ) -> list[tuple[int, CompressorSite]]:
-    """Each row and its station, without units, in the order of flow. `bore` is that of the design's inlet."""
+    """Each row and its station, without units, in the order of flow. `inner_diameter` is that of the design's inlet."""
 
     table, result = Table(layer), []
-    bores, coolers, distances = (
+    inner_diameters, coolers, distances = (
         table.amounts(name, unit)
         for name, unit in (("bore_mm", units.MM), ("t_cool", units.CELSIUS), ("km", units.KM))
     )
@@ -52,8 +52,11 @@ def read_stations(
             )
         station = station_at(replace(site, at=at), gas, name=text_in(table, row, "name") or "")
         station = replace(station, cooled_to=coolers[row] or station.cooled_to)
-        if (own := bores[row]) is not None and not math.isclose(own, bore or 0.0):
-            station, bore = replace(station, bore=bores[row]), bores[row]
+        if (own := inner_diameters[row]) is not None and not math.isclose(own, inner_diameter or 0.0):
+            station, inner_diameter = (
+                replace(station, inner_diameter=inner_diameters[row]),
+                inner_diameters[row],
+            )
         result.append((row, station))
     return result
 

@@ -1,4 +1,4 @@
-"""The diameter, and the number, sites and power of the stations, at the least yearly cost."""
+"""The diameter, and the number, sites and power of the stations, at the minimum yearly cost."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...errors import InfeasibleError, InputError
 from ...fluids.lookup import density_at
-from ...hydraulics.friction import bore_area
+from ...hydraulics.friction import flow_area
 from ...inputs.units import MM
 from ...model.pipe import Pipe, usual_pipes
 from ...progress import Progress
@@ -24,31 +24,31 @@ from .shortfall import explain
 from .sweep import sweep
 
 _GRIDS = (16, 32, 64, 128)
-_CONTENDER = 1.03  # a diameter that is dearer than this on the first grid is not searched further
+_CONTENDER = 1.03  # a diameter that is costlier than this on the first grid is not searched further
 _FEW_STATIONS = 10
-_MARGIN = 1e-4  # of the greatest pressure; lets a design hold when it is recalculated on another grid
+_MARGIN = 1e-4  # of the maximum pressure; lets a design hold when it is recalculated on another grid
 _PLACES = np.linspace(-1.0, 1.0, 9)  # tried across a site's freedom
 _CLOSE_ENOUGH = 50.0  # m
 
-_USUAL_SPEED = 6.0  # m/s at the greatest pressure
+_USUAL_VELOCITY = 6.0  # m/s at the maximum pressure
 
 Barred = Callable[[np.ndarray], np.ndarray]  # whether each distance along the line is closed to stations
 
 
 @dataclass(frozen=True)
 class Option:
-    """The best design with one bore."""
+    """The best design with one inner diameter."""
 
-    course: DiscretisedLine
+    discretised: DiscretisedLine
     found: FoundPlan | None  # None where nothing is feasible
 
     @property
-    def bore(self) -> float:
-        return self.course.problem.pipe.inner_diameter
+    def inner_diameter(self) -> float:
+        return self.discretised.problem.pipe.inner_diameter
 
     @cached_property
     def cost(self) -> float:
-        return self.course.problem.pipeline(self.found.plan).bill.annual_cost if self.found else math.inf
+        return self.discretised.problem.pipeline(self.found.plan).bill.annual_cost if self.found else math.inf
 
 
 def solve(
@@ -59,35 +59,44 @@ def solve(
     barred: Barred | None = None,
     spare: Sequence[Pipe] = (),
 ) -> list[Option]:
-    """An option for each bore, narrowest first. Buildable stations may move `freedom` along the line.
+    """An option for each inner diameter, narrowest first. Buildable stations may move `freedom` along the line.
 
-    The `spare` bores are added one by one, for as long as the best lies at an end of those tried.
+    The `spare` inner diameters are added one by one, for as long as the best lies at an end of those tried.
     """
     if not pipes:
-        raise InputError("Give at least one bore to choose from.")
+        raise InputError("Give at least one inner diameter to choose from.")
     problem = replace(problem, margin=_MARGIN * problem.limits.p_max)
     mover = _Mover(problem, freedom, barred)
     spread = mover.spread({i: s.at for i, s in enumerate(problem.stations)}, freedom)
     screened: dict[float, Option] = {}
-    by_bore = {pipe.inner_diameter: pipe for pipe in (*spare, *pipes)}
+    by_diameter = {pipe.inner_diameter: pipe for pipe in (*spare, *pipes)}
     waiting, marks = sorted({pipe.inner_diameter for pipe in pipes}), None
     while waiting:
-        bore = waiting.pop()
-        course = DiscretisedLine(replace(problem, pipe=by_bore[bore], stations=spread), marks)
-        screened[bore], marks = Option(course, _screen(course, progress)), course.marks
+        inner_diameter = waiting.pop()
+        discretised = DiscretisedLine(
+            replace(problem, pipe=by_diameter[inner_diameter], stations=spread), marks
+        )
+        screened[inner_diameter], marks = (
+            Option(discretised, _screen(discretised, progress)),
+            discretised.marks,
+        )
         progress.advance(0.4 * min(len(screened) / len(pipes), 1.0))
-        waiting = waiting or _beyond(screened, list(by_bore))
-    bores = sorted(screened)
-    options = [screened[bore] for bore in bores]
-    least = min(option.cost for option in options)
-    if least == math.inf:
-        reason = explain(options[-1].course, _GRIDS[0], progress)
-        raise InfeasibleError(f"No bore works, not even the widest, {MM.show(bores[-1])}. {reason}")
+        waiting = waiting or _beyond(screened, list(by_diameter))
+    inner_diameters = sorted(screened)
+    options = [screened[inner_diameter] for inner_diameter in inner_diameters]
+    minimum = min(option.cost for option in options)
+    if minimum == math.inf:
+        reason = explain(options[-1].discretised, _GRIDS[0], progress)
+        raise InfeasibleError(
+            f"No inner diameter works, not even the widest, {MM.show(inner_diameters[-1])}. {reason}"
+        )
     for index, option in enumerate(options):
-        if option.found and option.cost <= _CONTENDER * least:
-            part = progress.part(0.4 + 0.6 * index / len(bores), 0.4 + 0.6 * (index + 1) / len(bores))
-            finer = optimise(option.course, part, _GRIDS, 2, option.found.plan.discharges)
-            option = min(Option(option.course, finer), option, key=lambda each: each.cost)
+        if option.found and option.cost <= _CONTENDER * minimum:
+            part = progress.part(
+                0.4 + 0.6 * index / len(inner_diameters), 0.4 + 0.6 * (index + 1) / len(inner_diameters)
+            )
+            finer = optimise(option.discretised, part, _GRIDS, 2, option.found.plan.discharges)
+            option = min(Option(option.discretised, finer), option, key=lambda each: each.cost)
             options[index] = mover.settle(option, progress.quiet())
     return options
 
@@ -98,27 +107,27 @@ def likely_gas_pipes(problem: CompressorProblem) -> list[Pipe]:
     area = (
         flow
         / density_at(problem.line.gas.table, problem.limits.p_max, problem.line.temperature)
-        / _USUAL_SPEED
+        / _USUAL_VELOCITY
     )
     return sorted(
         usual_pipes(problem.pipe, gas=True),
-        key=lambda pipe: abs(math.log(bore_area(pipe.inner_diameter) / area)),
+        key=lambda pipe: abs(math.log(flow_area(pipe.inner_diameter) / area)),
     )[:5]
 
 
 def _beyond(screened: Mapping[float, Option], spare: Sequence[float]) -> list[float]:
-    """The next bore to try, if any. Where nothing is feasible, the widest counts as the best."""
-    best = min(screened, key=lambda bore: (screened[bore].cost, -bore))
-    wider = [bore for bore in spare if bore > best == max(screened)]
-    narrower = [bore for bore in spare if bore < best == min(screened)]
+    """The next inner diameter to try, if any. Where nothing is feasible, the widest counts as the best."""
+    best = min(screened, key=lambda inner_diameter: (screened[inner_diameter].cost, -inner_diameter))
+    wider = [inner_diameter for inner_diameter in spare if inner_diameter > best == max(screened)]
+    narrower = [inner_diameter for inner_diameter in spare if inner_diameter < best == min(screened)]
     return sorted(wider)[:1] or sorted(narrower)[-1:]
 
 
-def _screen(course: DiscretisedLine, progress: Progress) -> FoundPlan | None:
+def _screen(discretised: DiscretisedLine, progress: Progress) -> FoundPlan | None:
     """A first design. The grid costs it about one step of pressure, which tells only if the stations are few."""
-    for plan in sweep(course, progress, _GRIDS[0]).plans:
+    for plan in sweep(discretised, progress, _GRIDS[0]).plans:
         if len(plan.running) <= _FEW_STATIONS:
-            plan = polish(course, plan, _GRIDS[0], progress)
+            plan = polish(discretised, plan, _GRIDS[0], progress)
         return FoundPlan(plan, _GRIDS[0], 1.0)
     return None
 
@@ -155,11 +164,13 @@ class _Mover:
         while option.found and reach > _CLOSE_ENOUGH:
             built = {setting.station.site or 0: setting for setting in option.found.plan.running}
             stations = self.spread({site: setting.station.at for site, setting in built.items()}, reach)
-            course = DiscretisedLine(replace(option.course.problem, stations=stations), option.course.marks)
+            discretised = DiscretisedLine(
+                replace(option.discretised.problem, stations=stations), option.discretised.marks
+            )
             hint = [np.array(built[s.site].pressures[1:] if s.site in built else ()) for s in stations]
-            found = optimise(course, progress, _GRIDS[:1], 1, hint)
+            found = optimise(discretised, progress, _GRIDS[:1], 1, hint)
             if found and found.plan.cost < option.found.plan.cost:
-                option = Option(course, replace(option.found, plan=found.plan))
+                option = Option(discretised, replace(option.found, plan=found.plan))
             reach /= 4
         return option
 

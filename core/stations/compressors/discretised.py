@@ -75,12 +75,12 @@ class DiscretisedLine:
         return results, breaches, duties
 
     def _terms(self, station: CompressorSite) -> np.ndarray:
-        money, sizing, new = self.problem.money, self.problem.sizing, station.fleet is None
+        economics, sizing, new = self.problem.economics, self.problem.sizing, station.fleet is None
         return np.array(
             [
-                new * money.yearly(money.station_cost),
-                new * money.yearly(money.power_cost) * (1 + sizing.reserve),
-                money.watt_year * station.cost_index,
+                new * economics.yearly(economics.station_cost),
+                new * economics.yearly(economics.power_cost) * (1 + sizing.reserve),
+                economics.watt_year * station.cost_index,
                 self._heating_value,
                 station.cooled_to,
                 self.problem.line.soil is None,

@@ -28,7 +28,7 @@ _LIMITS = (
     "surge",
     "choke",
     "least speed",
-    "greatest speed",
+    "maximum speed",
     "power",
     "discharge temperature",
     "pressure ratio",
@@ -112,7 +112,7 @@ def _flow_at(units: np.ndarray, unit: int, speed: float, head: float) -> float:
 
 @helper
 def _window(units: np.ndarray, unit: int, head: float, density: float) -> tuple[float, float]:
-    """The least and the greatest flow that a unit can take at this head."""
+    """The minimum and the maximum flow that a unit can take at this head."""
     low, high = _reach(units, unit, np.int64(SURGE), head), _reach(units, unit, np.int64(CHOKE), head)
     slowest, fastest = (
         _flow_at(units, unit, units[unit, SLOWEST], head),
@@ -145,19 +145,19 @@ def _side_by_side(
 ) -> tuple[int, int, float]:
     """Run the units `chosen` in parallel. Returns the limit broken, their number and their power.
 
-    Like units share the flow equally. Unlike ones each run equally far between their least and greatest flow.
+    Like units share the flow equally. Unlike ones each run equally far between their minimum and maximum flow.
     """
     density, enthalpy = density_at(table, suction, temperature), enthalpy_at(table, suction, temperature)
     count, alike = 0, True
     while chosen[count] >= 0:
         alike = alike and chosen[count] == chosen[0]
         count += 1
-    least = room = total = 0.0
+    minimum = room = total = 0.0
     for slot in range(count):
         low, high = (0.0, 1.0) if alike else _window(units, chosen[slot], head, density)
         duties[slot, DUTY_FLOW], duties[slot, DUTY_HEAD] = low, high - low
-        least, room = least + low, room + high - low
-    share = (flow / density - least) / max(room, 1e-12)
+        minimum, room = minimum + low, room + high - low
+    share = (flow / density - minimum) / max(room, 1e-12)
     for slot in range(count):
         unit, volume = chosen[slot], duties[slot, DUTY_FLOW] + share * duties[slot, DUTY_HEAD]
         breach, speed, efficiency, power = _point(units, unit, volume, head, density)
@@ -206,7 +206,7 @@ def run_configuration(
         power, heat, burnt = _totals(duties, count)
         return breach, power, heat, burnt
     enthalpy = enthalpy_at(table, suction, temperature)
-    breaches, least, best, centre, reach = 0, math.inf, 0.5, 0.5, 0.45
+    breaches, minimum, best, centre, reach = 0, math.inf, 0.5, 0.5, 0.45
     power = heat = burnt = 0.0
     for points in (15, 4, 4, 4, 0):  # the last scan leaves the best point in `duties`
         for step in range(-points, points + 1):
@@ -223,10 +223,10 @@ def run_configuration(
                     table, units, stages[1], middle, warm, flow, discharge, lift, duties[count:]
                 )
                 power, heat, burnt = _totals(duties, count + more)
-                if not breach and heat < least:
-                    least, best = heat, split
+                if not breach and heat < minimum:
+                    minimum, best = heat, split
             breaches |= breach
-        if least == math.inf:
+        if minimum == math.inf:
             return breaches, 0.0, 0.0, 0.0
         centre, reach = best, reach / max(points, 1)
     return 0, power, heat, burnt

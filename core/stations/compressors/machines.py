@@ -30,8 +30,8 @@ class Machine:
     name: str
     head: tuple[float, ...]  # isentropic: the coefficient of Qⁱ nʲ is at 3i + j
     efficiency: tuple[float, ...]  # likewise; or three, in powers of Q/n
-    surge: tuple[float, ...]  # the greatest head, in powers of Q
-    choke: tuple[float, ...]  # the least head
+    surge: tuple[float, ...]  # the maximum head, in powers of Q
+    choke: tuple[float, ...]  # the minimum head
     power: tuple[float, ...]  # the most that the drive gives, in powers of n
     heat: tuple[float, ...]  # what the drive takes, in powers of the shaft power
     speeds: tuple[float, float]

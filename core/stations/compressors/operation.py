@@ -35,49 +35,51 @@ def solve(
     problem: CompressorProblem, progress: Progress, hints: Sequence[Mapping[int, Order]] = ()
 ) -> FoundPlan:
     """`hints` are plans, by the stations' indices, whose pressures are tried among the others."""
-    course = DiscretisedLine(problem)
+    discretised = DiscretisedLine(problem)
     extra = [
         np.array([hint[i].discharge for hint in hints if i in hint]) for i in range(len(problem.stations))
     ]
-    found = optimise(course, progress, _GRIDS, 3, extra)
+    found = optimise(discretised, progress, _GRIDS, 3, extra)
     if found is None:
-        raise InfeasibleError(explain(course, _GRIDS[0], progress))
+        raise InfeasibleError(explain(discretised, _GRIDS[0], progress))
     return found
 
 
 def price(problem: CompressorProblem, orders: Mapping[int, Order]) -> CompressorPlan:
     """Run the stations as ordered, by their indices, and bypass the others. A broken limit is an error."""
-    course, settings = DiscretisedLine(problem), []
-    state = course.start()
+    discretised, settings = DiscretisedLine(problem), []
+    state = discretised.start()
     for index, station in enumerate((*problem.stations, None)):
-        state, fates, _ = course.march(index, state)
+        state, fates, _ = discretised.march(index, state)
         fate, pressure = int(fates[0, 0]), state[0, P]
-        if not fate and pressure < (course.floor(station) if station else problem.limits.p_out):
+        if not fate and pressure < (discretised.floor(station) if station else problem.limits.p_out):
             fate = SUCTION_LOW if station else DELIVERY_LOW
-        if not fate and station and pressure > course.ceiling(station):
+        if not fate and station and pressure > discretised.ceiling(station):
             fate = DISCHARGE_HIGH
         if fate:
             raise InfeasibleError(
-                describe(course, DeadEnd(fate, course.nodes(index)[fates[0, 1], AT], pressure, index))
+                describe(
+                    discretised, DeadEnd(fate, discretised.nodes(index)[fates[0, 1], AT], pressure, index)
+                )
             )
         if station:
-            leaving = _obey(course, station, state, orders.get(index))
+            leaving = _obey(discretised, station, state, orders.get(index))
             settings.append(setting_of(station, state[0], leaving[0]))
             state = leaving
     return CompressorPlan(tuple(settings), tuple(state[0, :COST].tolist()))
 
 
-def duties_of(course: DiscretisedLine, setting: CompressorSetting) -> np.ndarray:
+def duties_of(discretised: DiscretisedLine, setting: CompressorSetting) -> np.ndarray:
     """A row for each running unit, with the columns `envelope.DUTY_*`."""
-    state = course.start()
+    state = discretised.start()
     state[0, :COST] = setting.pressures[0], setting.temperatures[0], setting.flows[0]
-    return course.boost(
+    return discretised.boost(
         setting.station, state, np.array(setting.pressures[1:]), [setting.configuration or 0]
     )[2]
 
 
 def _obey(
-    course: DiscretisedLine, station: CompressorSite, state: np.ndarray, order: Order | None
+    discretised: DiscretisedLine, station: CompressorSite, state: np.ndarray, order: Order | None
 ) -> np.ndarray:
     if order is None:
         return bypassed(state)
@@ -88,12 +90,12 @@ def _obey(
         raise InputError(
             f"The plan runs {order.units or 'some'} units at {station.title}, which cannot run that many."
         )
-    if not 1.001 * state[0, P] < order.discharge <= course.ceiling(station) * (1 + 1e-12):
+    if not 1.001 * state[0, P] < order.discharge <= discretised.ceiling(station) * (1 + 1e-12):
         raise InfeasibleError(
             f"{station.title} is to give {wanted}, which is not between its suction, {KPA.show(state[0, P])}, "
-            f"and its limit, {KPA.show(course.ceiling(station))}"
+            f"and its limit, {KPA.show(discretised.ceiling(station))}"
         )
-    results, breaches, _ = course.boost(station, state, np.array([order.discharge]), only)
+    results, breaches, _ = discretised.boost(station, state, np.array([order.discharge]), only)
     if not np.isfinite(results[0, 0, COST]):
         raise InfeasibleError(
             f"{station.title} cannot go from {KPA.show(state[0, P])} to {wanted} "

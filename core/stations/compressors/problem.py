@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...fluids.lookup import HOTTEST
 from ...hydraulics.gas.line import GasLine, Joint
 from ...hydraulics.gas.validity import LOWEST_PRESSURE, check_given
-from ...inputs.units import CELSIUS, KM, KPA
+from ...inputs.units import CELSIUS, KPA, show_kp
 from ...model.costs import CostModel
 from ...model.duty import Duty, Limits, with_margin
 from ...model.flow_model import FlowModel
@@ -35,7 +35,7 @@ class CompressorSite:
     p_max: float | None = None  # on discharge
     cost_index: float = 1.0
     draw: float = 0.0  # kg/s, taken out on the suction side; a supply is negative
-    bore: float | None = None  # downstream, where it changes
+    inner_diameter: float | None = None  # downstream, where it changes
     fleet: Fleet | None = None  # what is installed
     cooled_to: float = HOTTEST  # by the aftercooler
     buildable: bool = False
@@ -44,7 +44,7 @@ class CompressorSite:
 
     @property
     def title(self) -> str:
-        return f"{self.name} ({KM.show(self.at)})" if self.name else f"the station at {KM.show(self.at)}"
+        return f"{self.name} ({show_kp(self.at)})" if self.name else f"the station at {show_kp(self.at)}"
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,7 @@ class CompressorSizing:
 
     def __post_init__(self) -> None:
         if not (0 < self.efficiency <= 1 and 0 < self.drive_efficiency <= 1 and self.most_ratio > 1):
-            raise InputError(
-                "Efficiencies must be within 0 to 100%, and the greatest pressure ratio above 1."
-            )
+            raise InputError("Efficiencies must be within 0 to 100%, and the maximum pressure ratio above 1.")
         if self.reserve < 0 or not min(self.largest_unit, self.most_power) > 0:
             raise InputError("The reserve must not be negative, and the powers must be above 0.")
 
@@ -83,10 +81,10 @@ class CompressorProblem:
     pipe: Pipe  # at the inlet
     duty: Duty
     stations: tuple[CompressorSite, ...]  # in order
-    money: CostModel = field(default_factory=lambda: CostModel(energy_price=1e-8))
+    economics: CostModel = field(default_factory=lambda: CostModel(energy_price=1e-8))
     model: FlowModel = field(default_factory=lambda: FlowModel("thermal"))
     sizing: CompressorSizing = field(default_factory=CompressorSizing)
-    margin: float = 0.0  # Pa kept above the least pressures
+    margin: float = 0.0  # Pa kept above the minimum pressures
 
     def __post_init__(self) -> None:
         for pressure in (self.duty.limits.p_in, self.limits.p_max):
@@ -95,11 +93,11 @@ class CompressorProblem:
             raise InputError("The gas rate must be more than 0.")
         for one, other in zip(self.stations, self.stations[1:]):
             if other.at <= one.at:
-                raise InputError(f"Two sites lie at {KM.show(other.at)}. Merge them, or move one.")
+                raise InputError(f"Two sites lie at {show_kp(other.at)}. Merge them, or move one.")
 
     @cached_property
     def line(self) -> GasLine:
-        joints = tuple(Joint(station.at, station.draw, station.bore) for station in self.stations)
+        joints = tuple(Joint(station.at, station.draw, station.inner_diameter) for station in self.stations)
         return replace(self.model.gas_line(self.profile, self.duty, self.pipe), joints=joints)
 
     @cached_property
@@ -149,14 +147,16 @@ class CompressorProblem:
                     fuel=setting.fuel,
                     cooled_to=site.cooled_to,
                     side_flow=-site.draw,
-                    pipe=Pipe(site.bore, roughness=self.pipe.roughness) if site.bore else None,
+                    pipe=Pipe(site.inner_diameter, roughness=self.pipe.roughness)
+                    if site.inner_diameter
+                    else None,
                     p_min=site.p_min if applies else None,
                     p_max=site.p_max if applies else None,
                     cost_index=site.cost_index,
                     name=site.name,
                 )
             )
-        return Pipeline(self.profile, self.pipe, self.duty, tuple(stations), self.money, self.model)
+        return Pipeline(self.profile, self.pipe, self.duty, tuple(stations), self.economics, self.model)
 
 
 @dataclass(frozen=True)

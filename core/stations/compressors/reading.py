@@ -9,7 +9,18 @@ from ...fluids.lookup import HOTTEST
 from ...hydraulics.gas.line import Booster
 from ...inputs.layer import Layer
 from ...inputs.tables import Table, class_key
-from ...inputs.units import ACTUAL_M3_PER_H, CELSIUS, KG_PER_S, KJ_PER_KG, KM, KPA, KW, PERCENT, parse
+from ...inputs.units import (
+    ACTUAL_M3_PER_H,
+    CELSIUS,
+    KG_PER_S,
+    KJ_PER_KG,
+    KM,
+    KPA,
+    KW,
+    PERCENT,
+    parse,
+    show_kp,
+)
 from .machines import DesignPoint, Fleet, Machine
 from .operation import Order
 from .problem import CompressorSite
@@ -156,6 +167,6 @@ def _station_of(table: Table, row: int, stations: Sequence[CompressorSite], colu
             return index
     raise InputError(
         f"In {table.layer.describe(row)}: there is no station "
-        f"{text_in(table, row, column) or 'at ' + KM.show(at or 0.0)}. "
+        f"{text_in(table, row, column) or 'at ' + show_kp(at or 0.0)}. "
         f"Choose from: {', '.join(station.title for station in stations)}."
     )

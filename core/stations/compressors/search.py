@@ -16,7 +16,7 @@ from .sweep import sweep
 _SETTLED = 1e-5  # a gain in cost below this share counts as none
 _FINEST = 20.0  # Pa
 _WINDOW = np.linspace(-1.0, 1.0, 9)
-_NEAR_THE_BEST = 1.04  # a choice of units that is dearer than this on a grid is not polished
+_NEAR_THE_BEST = 1.04  # a choice of units that is costlier than this on a grid is not polished
 
 
 @dataclass(frozen=True)
@@ -39,41 +39,45 @@ class FoundPlan:
 
 
 def optimise(
-    course: DiscretisedLine,
+    discretised: DiscretisedLine,
     progress: Progress,
     grids: Sequence[int],
-    least_grids: int,
+    minimum_grids: int,
     hint: Sequence[np.ndarray] | None = None,
 ) -> FoundPlan | None:
-    """Tries the numbers of levels in `grids`, at least the first `least_grids`. `hint` adds pressures to try."""
+    """Tries the numbers of levels in `grids`, at least the first `minimum_grids`. `hint` adds pressures to try."""
     best: CompressorPlan | None = None
     gain, levels = 1.0, 0
-    variants = 1 if any(station.buildable for station in course.problem.stations) else 4
+    variants = 1 if any(station.buildable for station in discretised.problem.stations) else 4
     polished = set()
     for count, levels in enumerate(grids, start=1):
         before = best
-        for plan in sweep(course, progress, levels, hint, variants=variants).plans:
+        for plan in sweep(discretised, progress, levels, hint, variants=variants).plans:
             choice = tuple(setting.configuration for setting in plan.settings)
             if best is None or plan.cost < best.cost * (1 if choice in polished else _NEAR_THE_BEST):
                 polished.add(choice)
-                plan = polish(course, plan, levels, progress)
+                plan = polish(discretised, plan, levels, progress)
                 best = plan if best is None or plan.cost < best.cost else best
         progress.advance(count / len(grids))
         if best is not None and before is not None:
             gain = 1 - best.cost / before.cost if before.cost else 0.0
-            if gain < _SETTLED and count >= least_grids:
+            if gain < _SETTLED and count >= minimum_grids:
                 break
     return None if best is None else FoundPlan(best, levels, gain)
 
 
-def polish(course: DiscretisedLine, plan: CompressorPlan, levels: int, progress: Progress) -> CompressorPlan:
+def polish(
+    discretised: DiscretisedLine, plan: CompressorPlan, levels: int, progress: Progress
+) -> CompressorPlan:
     """Search corridors round the plan's pressures, which narrow once the plan stays inside them."""
-    width = (course.problem.limits.p_max - course.problem.limits.p_min) / levels
+    width = (discretised.problem.limits.p_max - discretised.problem.limits.p_min) / levels
     for _ in range(60):
         if width / 4 < _FINEST / 3 or not plan.running:
             break
         centres = _with_neighbours(plan)
-        plans = sweep(course, progress, extra=[(c[:, None] + width * _WINDOW).ravel() for c in centres]).plans
+        plans = sweep(
+            discretised, progress, extra=[(c[:, None] + width * _WINDOW).ravel() for c in centres]
+        ).plans
         moved = 0.0
         if plans and plans[0].cost < plan.cost:
             if plans[0].cost < plan.cost * (1 - _SETTLED / 10):

@@ -8,7 +8,7 @@ from ...hydraulics.gas.scheme import P
 from ...hydraulics.gas.settling import show_rate, suggest_rate
 from ...hydraulics.gas.stepping import NO_FLOW, TOO_COLD, TOO_HIGH, TOO_LOW
 from ...hydraulics.gas.validity import RANGE
-from ...inputs.units import KM, KPA
+from ...inputs.units import KPA, show_kp
 from ...progress import Progress
 from .discretised import DiscretisedLine
 from .envelope import limit_names
@@ -16,16 +16,16 @@ from .stages import BYPASS, SETUP
 from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, DeadEnd, PressureSweep, sweep
 
 
-def explain(course: DiscretisedLine, levels: int, progress: Progress) -> str:
-    problem, failed = course.problem, sweep(course, progress, levels)
+def explain(discretised: DiscretisedLine, levels: int, progress: Progress) -> str:
+    problem, failed = discretised.problem, sweep(discretised, progress, levels)
     assert failed.stop is not None
     gas = problem.line.gas
-    text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(course, failed.stop)}."
+    text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(discretised, failed.stop)}."
     if failed.stop.fate in (TOO_LOW, SUCTION_LOW, DELIVERY_LOW):
-        text += _held_back(course, failed)
+        text += _held_back(discretised, failed)
     if failed.stop.fate == DELIVERY_LOW:
         text += f" A delivery pressure of {KPA.suggest(failed.stop.pressure - problem.margin, up=False)} would work."
-    rate = _nearest_rate(course, levels, progress)
+    rate = _nearest_rate(discretised, levels, progress)
     if rate is None:
         return f"{text} No other rate was found to work. Change the limits, the stations or the diameter."
     if rate < problem.inflow:
@@ -33,12 +33,12 @@ def explain(course: DiscretisedLine, levels: int, progress: Progress) -> str:
     return f"{text} A higher rate of {suggest_rate(gas, rate)} would work."
 
 
-def describe(course: DiscretisedLine, stop: DeadEnd) -> str:
-    problem, place, pressure = course.problem, KM.show(stop.at), KPA.show(stop.pressure)
+def describe(discretised: DiscretisedLine, stop: DeadEnd) -> str:
+    problem, place, pressure = discretised.problem, show_kp(stop.at), KPA.show(stop.pressure)
     if stop.fate in (SUCTION_LOW, DISCHARGE_HIGH):
         station = problem.stations[stop.station]
         side, limit = (
-            ("below", station.p_min) if stop.fate == SUCTION_LOW else ("above", course.ceiling(station))
+            ("below", station.p_min) if stop.fate == SUCTION_LOW else ("above", discretised.ceiling(station))
         )
         return f"{pressure} reach {station.title}, {side} its limit of {KPA.show(limit or 0.0)}"
     return {
@@ -50,29 +50,29 @@ def describe(course: DiscretisedLine, stop: DeadEnd) -> str:
     }[stop.fate]
 
 
-def _held_back(course: DiscretisedLine, failed: PressureSweep) -> str:
+def _held_back(discretised: DiscretisedLine, failed: PressureSweep) -> str:
     """What keeps the last station before the failure from giving more."""
-    for station, step in reversed(list(zip(course.problem.stations, failed.steps))):
+    for station, step in reversed(list(zip(discretised.problem.stations, failed.steps))):
         if not (station.fleet or station.buildable):
             continue
         raised = step.leaving[step.leaving[:, SETUP] != BYPASS, P]
-        ceiling, best = course.ceiling(station), step.arriving[[step.arriving[:, P].argmax()]]
+        ceiling, best = discretised.ceiling(station), step.arriving[[step.arriving[:, P].argmax()]]
         if raised.max(initial=best[0, P] * 1.001) >= ceiling:
-            return f" Before that, {station.title} already gives the greatest pressure, {KPA.show(ceiling)}."
+            return f" Before that, {station.title} already gives the maximum pressure, {KPA.show(ceiling)}."
         target = min(1.01 * raised.max() if len(raised) else 1.25 * best[0, P], ceiling)
-        limits = limit_names(int(course.boost(station, best, np.array([target]))[1][0]))
+        limits = limit_names(int(discretised.boost(station, best, np.array([target]))[1][0]))
         can = f"gives at most {KPA.show(raised.max())}" if len(raised) else "cannot run"
         return f" Before that, {station.title} {can}" + (f" (limit: {limits})." if limits else ".")
     return ""
 
 
-def _nearest_rate(course: DiscretisedLine, levels: int, progress: Progress) -> float | None:
+def _nearest_rate(discretised: DiscretisedLine, levels: int, progress: Progress) -> float | None:
     """Surge makes gaps in the rates that work, so a scan comes before the bisection."""
 
     def works(rate: float) -> bool:
-        return bool(sweep(course, progress, levels, inflow=rate).plans)
+        return bool(sweep(discretised, progress, levels, inflow=rate).plans)
 
-    bad = inflow = course.problem.inflow
+    bad = inflow = discretised.problem.inflow
     for good in inflow * np.concatenate([0.93 ** np.arange(1, 16), 0.3 * 0.6 ** np.arange(12)]):
         if works(good):
             for _ in range(9):

@@ -109,12 +109,12 @@ def boost(
 @lean_kernel
 def keep_falling_costs(states: np.ndarray, band: float, order: np.ndarray) -> int:
     """Move to the front of `order` the states that are the cheapest so far in their band, and count them."""
-    count, current, least = 0, -1, math.inf
+    count, current, minimum = 0, -1, math.inf
     for position in range(len(order)):
         row = order[position]
         if int(states[row, P] / band) != current:
-            current, least = int(states[row, P] / band), math.inf
-        if states[row, COST] < least:
-            least, order[count] = states[row, COST], row
+            current, minimum = int(states[row, P] / band), math.inf
+        if states[row, COST] < minimum:
+            minimum, order[count] = states[row, COST], row
             count += 1
     return count

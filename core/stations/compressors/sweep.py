@@ -23,7 +23,7 @@ from .stages import BYPASS, COST, SETUP, SHAFT, TAKEN, keep_falling_costs
 SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of `march_states`
 # Cooler gas is cheaper to move. Beside the cheapest way to each pressure, those are kept that would be the
 # cheapest if a kelvin cost these shares of the station's own cost.
-_WORTH_OF_A_KELVIN = (0.0, 0.004, 0.015)
+_VALUE_OF_A_KELVIN = (0.0, 0.004, 0.015)
 
 
 class DeadEnd(NamedTuple):
@@ -51,7 +51,7 @@ class PressureSweep:
 
 
 def sweep(
-    course: DiscretisedLine,
+    discretised: DiscretisedLine,
     progress: Progress,
     levels: int = 0,
     extra: Sequence[np.ndarray] | None = None,
@@ -59,36 +59,36 @@ def sweep(
     variants: int = 1,
 ) -> PressureSweep:
     """Each station may discharge at `levels` pressures over its whole range, and at its `extra` ones."""
-    problem, result = course.problem, PressureSweep()
-    states, sites = course.start(inflow), np.array([-1])  # and the site that each state last built on
+    problem, result = discretised.problem, PressureSweep()
+    states, sites = discretised.start(inflow), np.array([-1])  # and the site that each state last built on
     for index, station in enumerate((*problem.stations, None)):
         own = () if extra is None or station is None else extra[index]
-        if station and course.plain[index] and not levels and len(own) == 0:
+        if station and discretised.plain[index] and not levels and len(own) == 0:
             continue
         progress.check()
         since = result.steps[-1].station + 1 if result.steps else 0
-        arriving, fates, _ = course.march(index, states, since)
-        least = (
+        arriving, fates, _ = discretised.march(index, states, since)
+        minimum = (
             problem.limits.p_out + problem.margin
             if station is None
-            else course.floor(station) * (not station.tentative)
+            else discretised.floor(station) * (not station.tentative)
         )
-        most = math.inf if station is None or station.tentative else course.ceiling(station)
+        most = math.inf if station is None or station.tentative else discretised.ceiling(station)
         fate = fates[:, 0]
-        fate[(fate == 0) & (arriving[:, P] < least)] = SUCTION_LOW if station else DELIVERY_LOW
+        fate[(fate == 0) & (arriving[:, P] < minimum)] = SUCTION_LOW if station else DELIVERY_LOW
         fate[(fate == 0) & (arriving[:, P] > most)] = DISCHARGE_HIGH
         alive = np.flatnonzero(fate == 0)
         if len(alive) == 0:
             best = np.lexsort((states[:, P], fates[:, 1]))[-1]
-            at = course.nodes(index, since)[fates[best, 1], AT]
+            at = discretised.nodes(index, since)[fates[best, 1], AT]
             result.stop = DeadEnd(int(fate[best]), at, arriving[best, P], index)
             return result
         arriving = arriving[alive]
         if station is None:
-            result.plans = _best_plans(course, result.steps, arriving, alive, variants)
+            result.plans = _best_plans(discretised, result.steps, arriving, alive, variants)
             return result
-        targets = _targets(course, station, arriving, levels, own)
-        states, parents = _through(course, station, arriving, sites[alive], targets, levels)
+        targets = _targets(discretised, station, arriving, levels, own)
+        states, parents = _through(discretised, station, arriving, sites[alive], targets, levels)
         sites = np.where(states[:, SETUP] == BYPASS, sites[alive][parents], _site_of(station))
         result.steps.append(Stage(index, arriving, alive, states, parents))
     raise AssertionError("the outlet ends the loop")
@@ -99,7 +99,7 @@ def _site_of(station: CompressorSite) -> int:
 
 
 def _targets(
-    course: DiscretisedLine,
+    discretised: DiscretisedLine,
     station: CompressorSite,
     arriving: np.ndarray,
     levels: int,
@@ -107,7 +107,7 @@ def _targets(
 ) -> np.ndarray:
     if not (station.fleet or station.buildable) or not (levels or len(extra)):
         return np.empty(0)
-    ceiling = course.ceiling(station)
+    ceiling = discretised.ceiling(station)
     even = ceiling - (ceiling - arriving[:, P].min()) / max(levels, 1) * np.arange(levels)[::-1]
     return (
         np.unique(np.minimum(np.concatenate([even, extra]), ceiling))
@@ -117,7 +117,7 @@ def _targets(
 
 
 def _through(
-    course: DiscretisedLine,
+    discretised: DiscretisedLine,
     station: CompressorSite,
     arriving: np.ndarray,
     sites: np.ndarray,
@@ -130,16 +130,16 @@ def _through(
         return passed, kept
     if len(kept) > 4 * len(targets):
         kept = _undominated(arriving, 2 * (targets[-1] - targets[0]) / len(targets))
-    able = arriving[:, P] >= course.floor(station)
+    able = arriving[:, P] >= discretised.floor(station)
     sources = np.flatnonzero(able & (sites != station.site))
     if station.fleet is None:  # a station that is sized to fit always gains from a higher suction
         sources = sources[_undominated(arriving[sources], math.inf)]
-    raised, parents = _raise(course, station, arriving[sources], targets)
+    raised, parents = _raise(discretised, station, arriving[sources], targets)
     if levels and len(raised) and raised[:, P].max() < targets[-1]:
         # Near the line's capacity, what lies between the last level reached and the next decides.
         top = raised[:, P].max()
         finer = np.linspace(top, targets[targets > top][0], 32, endpoint=False)[1:]
-        more, more_parents = _raise(course, station, arriving[sources], finer)
+        more, more_parents = _raise(discretised, station, arriving[sources], finer)
         highest = more[:, P] == more[:, P].max(initial=0.0)
         raised, parents = (
             np.concatenate([raised, more[highest]]),
@@ -149,18 +149,18 @@ def _through(
 
 
 def _raise(
-    course: DiscretisedLine, station: CompressorSite, states: np.ndarray, targets: np.ndarray
+    discretised: DiscretisedLine, station: CompressorSite, states: np.ndarray, targets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best few ways to each target, and their parents."""
-    results = course.boost(station, states, targets)[0]
+    results = discretised.boost(station, states, targets)[0]
     costs = results[..., COST]
     reached = np.isfinite(costs)
     if not reached.any():
         return states[:0], np.empty(0, int)
     own = np.median((costs - states[:, COST, None])[reached]) if station.fleet else 0.0
     chosen = np.zeros_like(reached)
-    for worth in _WORTH_OF_A_KELVIN if own else (0.0,):
-        chosen[(costs + worth * own * results[..., T]).argmin(axis=0), np.arange(len(targets))] = True
+    for value in _VALUE_OF_A_KELVIN if own else (0.0,):
+        chosen[(costs + value * own * results[..., T]).argmin(axis=0), np.arange(len(targets))] = True
     rows, columns = np.nonzero(chosen & reached)
     return results[rows, columns], rows
 
@@ -172,7 +172,7 @@ def _undominated(states: np.ndarray, band: float) -> np.ndarray:
 
 
 def _best_plans(
-    course: DiscretisedLine, steps: list[Stage], ends: np.ndarray, origins: np.ndarray, variants: int
+    discretised: DiscretisedLine, steps: list[Stage], ends: np.ndarray, origins: np.ndarray, variants: int
 ) -> list[CompressorPlan]:
     order = np.argsort(ends[:, COST], kind="stable")[: 1 if variants == 1 else None]
     rows, paths = origins[order], []
@@ -185,19 +185,21 @@ def _best_plans(
     )
     firsts = np.sort(np.unique(setups, axis=1, return_index=True)[1])[:variants] if variants > 1 else [0]
     return [
-        _plan_of(course, {step.station: step.leaving[path[[first]]] for step, path in zip(steps, paths)})
+        _plan_of(discretised, {step.station: step.leaving[path[[first]]] for step, path in zip(steps, paths)})
         for first in firsts
     ]
 
 
-def _plan_of(course: DiscretisedLine, leaving: Mapping[int, np.ndarray]) -> CompressorPlan:
+def _plan_of(discretised: DiscretisedLine, leaving: Mapping[int, np.ndarray]) -> CompressorPlan:
     """From the state that leaves each station, by its index. The others are bypassed."""
-    state, settings = course.start(), []
-    for index, station in enumerate(course.problem.stations):
-        arriving = course.march(index, state)[0]
+    state, settings = discretised.start(), []
+    for index, station in enumerate(discretised.problem.stations):
+        arriving = discretised.march(index, state)[0]
         state = leaving[index] if index in leaving else bypassed(arriving)
         settings.append(setting_of(station, arriving[0], state[0]))
-    return CompressorPlan(tuple(settings), tuple(course.march(len(settings), state)[0][0, :COST].tolist()))
+    return CompressorPlan(
+        tuple(settings), tuple(discretised.march(len(settings), state)[0][0, :COST].tolist())
+    )
 
 
 def bypassed(arriving: np.ndarray) -> np.ndarray:

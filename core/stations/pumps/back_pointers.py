@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .fronts import FRESH, NOTHING, TRAIL
+from .fronts import BACK_POINTER, FRESH, NOTHING
 
 START = -1  # in place of a stop: the decision with which a sweep of a branch begins
 
@@ -16,7 +16,7 @@ START = -1  # in place of a stop: the decision with which a sweep of a branch be
 class Where(NamedTuple):
     branch: int
     stop: int
-    option: int  # the bore in which the sweep goes on
+    option: int  # the inner diameter in which the sweep goes on
 
 
 class BackPointers:
@@ -35,8 +35,8 @@ class BackPointers:
     def marked(self, front: np.ndarray, where: Where | None) -> np.ndarray:
         """A copy of the front, with a decision noted for every interval."""
         front, first = front.copy(), self.size
-        self.add(where, front[:, [TRAIL, FRESH]].astype(np.int32))
-        front[:, TRAIL], front[:, FRESH] = np.arange(first, self.size), NOTHING
+        self.add(where, front[:, [BACK_POINTER, FRESH]].astype(np.int32))
+        front[:, BACK_POINTER], front[:, FRESH] = np.arange(first, self.size), NOTHING
         return front
 
     def read(self, number: int) -> Iterator[tuple[Where, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...fluids.fluid import Fluid
-from ...hydraulics.friction import bore_area
+from ...hydraulics.friction import flow_area
 from .operation import Moment
 from .system import LiquidSystem
 
@@ -31,9 +31,9 @@ def with_entering(system: LiquidSystem, fluid: Fluid) -> LiquidSystem:
 
 def travel_times(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
     """Places along the line, and the seconds that the liquid takes from the inlet to each."""
-    course = moment.courses[0]
-    seconds = bore_area(moment.bores[0]) * course.lengths / course.flows
-    return course.at[course.bounds], np.append(0.0, np.cumsum(seconds))
+    discretised = moment.discretised_lines[0]
+    seconds = flow_area(moment.inner_diameters[0]) * discretised.lengths / discretised.flows
+    return discretised.at[discretised.bounds], np.append(0.0, np.cumsum(seconds))
 
 
 def arrivals(moment: Moment) -> list[tuple[float, Fluid]]:

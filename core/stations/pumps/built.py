@@ -1,4 +1,4 @@
-"""A line as it is built: its stations with their pumps, and its bores."""
+"""A line as it is built: its stations with their pumps, and its inner diameters."""
 
 from __future__ import annotations
 
@@ -19,10 +19,12 @@ _SAME_POWER = 0.005  # share within which a typed power names a pump
 class BuiltLine:
     system: LiquidSystem
     units: Pumps  # of every station; a reducing station has none
-    bores: Sequence[Sequence[tuple[float, float]]]  # for each branch: from where on, and what bore
+    inner_diameters: Sequence[
+        Sequence[tuple[float, float]]
+    ]  # for each branch: from where on, and what inner diameter
     numbers: Mapping[int, int]  # each station's number, by its site
 
-    def courses(self, system: LiquidSystem, out: Pumps) -> list[DiscretisedBranch]:
+    def discretised_lines(self, system: LiquidSystem, out: Pumps) -> list[DiscretisedBranch]:
         """Under the conditions of `system`, without the pumps that are out of service."""
         stops = [
             Stop(index, site.at, without(self.units.get(index, ()), out.get(index, ())), index in self.units)
@@ -30,10 +32,10 @@ class BuiltLine:
         ]
         return discretised(system, stops)
 
-    def run_bores(self, course: DiscretisedBranch) -> np.ndarray:
-        places, bores = np.array(self.bores[course.index]).T
-        starts = np.append(0.0, course.stop_at)
-        return bores[np.maximum(np.searchsorted(places, starts + 1e-6) - 1, 0)]
+    def run_diameters(self, discretised: DiscretisedBranch) -> np.ndarray:
+        places, inner_diameters = np.array(self.inner_diameters[discretised.index]).T
+        starts = np.append(0.0, discretised.stop_at)
+        return inner_diameters[np.maximum(np.searchsorted(places, starts + 1e-6) - 1, 0)]
 
     def named(self, site: int, powers: Sequence[float]) -> tuple[float, ...]:
         """The pumps of a station that have about these powers."""

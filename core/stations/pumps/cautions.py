@@ -12,10 +12,10 @@ from .plan import TOLERANCE, PumpPlan
 def cautions(plan: PumpPlan) -> dict[str, str]:
     """Each kind once, with the first place where it arises."""
     system, found = plan.system, _about_feeds(plan) | _about_standstill(plan)
-    for course, choice in zip(plan.courses, plan.choices):
-        where = f"On branch {course.index + 1}: " if system.is_tree else ""
-        for flow, bore, fluid in dict.fromkeys(course.conditions(choice.bores)[0]):
-            for kind, text in system.flow(flow, bore, fluid).doubts().items() if flow > 0 else ():
+    for discretised, choice in zip(plan.discretised_lines, plan.choices):
+        where = f"On branch {discretised.index + 1}: " if system.is_tree else ""
+        for flow, inner_diameter, fluid in dict.fromkeys(discretised.conditions(choice.inner_diameters)[0]):
+            for kind, text in system.flow(flow, inner_diameter, fluid).doubts().items() if flow > 0 else ():
                 found.setdefault(kind, where + text)
     return found
 
@@ -23,13 +23,14 @@ def cautions(plan: PumpPlan) -> dict[str, str]:
 def _about_standstill(plan: PumpPlan) -> dict[str, str]:
     """At rest friction no longer relieves a valley. Each station is taken to shut its section off."""
     limits, worst = plan.system.limits, (0.0, 0, 0.0)
-    for course, choice in zip(plan.courses, plan.choices):
-        edges = course.bounds[[0, *(stop + 1 for stop in sorted(choice.running)), -1]]
-        weight = course.densities().max() * GRAVITY
+    for discretised, choice in zip(plan.discretised_lines, plan.choices):
+        edges = discretised.bounds[[0, *(stop + 1 for stop in sorted(choice.running)), -1]]
+        weight = discretised.densities().max() * GRAVITY
         for first, last in zip(edges, edges[1:]):
-            z = course.z[first : last + 1]
+            z = discretised.z[first : last + 1]
             worst = max(
-                worst, (limits.p_min + weight * np.ptp(z), course.index, course.at[first + z.argmin()])
+                worst,
+                (limits.p_min + weight * np.ptp(z), discretised.index, discretised.at[first + z.argmin()]),
             )
     pressure, branch, at = worst
     if pressure <= limits.p_max + TOLERANCE:

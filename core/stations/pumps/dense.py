@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Callable, TypeVar
 
 import numpy as np
@@ -35,7 +36,7 @@ def checked_in_full(
     )
     for done in range(_MOST_ROUNDS):
         result, plan = solve(system)
-        pipelines = plan.pipelines(CostModel(), lambda bore: Pipe(bore, roughness=system.roughness))  # noqa: B023
+        pipelines = plan.pipelines(CostModel(), partial(Pipe, roughness=system.roughness))
         assessed = [pipeline.assess() for pipeline in pipelines]
         along = Along.joined([assessment.along for assessment in assessed])
         pressure = np.nan_to_num(along.pressure)

@@ -1,4 +1,4 @@
-"""The least-cost design: bores, sites and pumps."""
+"""The minimum-cost design: inner diameters, sites and pumps."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ class PumpProblem:
     system: LiquidSystem
     pipes: tuple[Pipe, ...]
     pumps: tuple[float, ...]  # W; a station may hold each once
-    money: CostModel
+    economics: CostModel
     rules: StationRules = field(default_factory=StationRules)
-    least_energy: bool = False
+    minimum_energy: bool = False
     freedom: float = 0.0  # m that a site may move either way
     avoid: Avoid | None = None  # for sites that move; those that stay are marked themselves
     branch_pumps: tuple[tuple[float, ...], ...] = ()  # more pumps, on offer on one branch each
@@ -40,30 +40,44 @@ class PumpProblem:
             raise InputError("Give at least one pump (PUMPS), each of a power above zero.")
 
     @property
-    def bores(self) -> tuple[float, ...]:
+    def inner_diameters(self) -> tuple[float, ...]:
         return tuple(pipe.inner_diameter for pipe in self.pipes)
 
     @property
-    def mixes_bores(self) -> bool:
-        return len(set(self.bores)) > 1 and (self.system.is_tree or self.rules.bore_changes)
+    def mixes_diameters(self) -> bool:
+        return len(set(self.inner_diameters)) > 1 and (self.system.is_tree or self.rules.diameter_changes)
 
     def pumps_on(self, branch: int) -> tuple[float, ...]:
         return self.pumps + (self.branch_pumps[branch] if self.branch_pumps else ())
 
-    def bore_sets(self) -> list[tuple[float, ...]]:
-        """The bores of each search that is needed, the widest last."""
-        bores = tuple(sorted(set(self.bores)))
-        return [bores] if self.mixes_bores else [(bore,) for bore in bores]
+    def diameter_sets(self) -> list[tuple[float, ...]]:
+        """The inner diameters of each search that is needed, the widest last."""
+        inner_diameters = tuple(sorted(set(self.inner_diameters)))
+        return (
+            [inner_diameters]
+            if self.mixes_diameters
+            else [(inner_diameter,) for inner_diameter in inner_diameters]
+        )
 
-    def courses(self) -> list[DiscretisedBranch]:
+    def discretised_lines(self) -> list[DiscretisedBranch]:
         return discretised(self.system, first_stops(self))
 
-    def task(self, courses: Sequence[DiscretisedBranch], bores: Sequence[float]) -> PumpTask:
+    def task(
+        self, discretised_lines: Sequence[DiscretisedBranch], inner_diameters: Sequence[float]
+    ) -> PumpTask:
         length = sum(branch.length for branch in self.system.branches)
         watts = sum(self.pumps) + max(map(sum, self.branch_pumps), default=0.0)
-        weights = SearchPrices.of(self.money).for_search(watts, length * max(self.bores), self.least_energy)
+        weights = SearchPrices.of(self.economics).for_search(
+            watts, length * max(self.inner_diameters), self.minimum_energy
+        )
         return PumpTask(
-            courses, [[course.uniform(bore) for bore in bores] for course in courses], weights, self.rules
+            discretised_lines,
+            [
+                [discretised.uniform(inner_diameter) for inner_diameter in inner_diameters]
+                for discretised in discretised_lines
+            ],
+            weights,
+            self.rules,
         )
 
 
@@ -76,53 +90,67 @@ class PumpDesign:
 
     @classmethod
     def of(
-        cls, found: search.FoundChoices, courses: Sequence[DiscretisedBranch], money: CostModel
+        cls, found: search.FoundChoices, discretised_lines: Sequence[DiscretisedBranch], economics: CostModel
     ) -> PumpDesign:
-        plan = settle(courses, found.choices)
+        plan = settle(discretised_lines, found.choices)
         if not plan.holds:
             raise AssertionError(f"The search returned a plan that breaks a limit: {plan.breach}")
-        return cls(plan, plan.bill(money), found.value, found.gap)
+        return cls(plan, plan.bill(economics), found.value, found.gap)
 
     @property
     def cost(self) -> float:
         return self.bill.annual_cost
 
     @property
-    def bore(self) -> float:
+    def inner_diameter(self) -> float:
         """That of most of the line."""
-        return next(iter(self.plan.metres_by_bore()))
+        return next(iter(self.plan.metres_by_diameter()))
 
 
 @dataclass(frozen=True)
 class PumpDesigns:
     best: PumpDesign
-    by_bores: dict[tuple[float, ...], PumpDesign | None]  # of each search; None where nothing is feasible
+    by_diameters: dict[tuple[float, ...], PumpDesign | None]  # of each search; None where nothing is feasible
 
 
 def solve(problem: PumpProblem, progress: Progress) -> PumpDesigns:
-    courses, sets = problem.courses(), problem.bore_sets()
-    by_bores = {
-        bores: attempt(problem, courses, bores, progress.part(index / len(sets), (index + 1) / len(sets)))
-        for index, bores in enumerate(sets)
+    discretised_lines, sets = problem.discretised_lines(), problem.diameter_sets()
+    by_diameters = {
+        inner_diameters: attempt(
+            problem,
+            discretised_lines,
+            inner_diameters,
+            progress.part(index / len(sets), (index + 1) / len(sets)),
+        )
+        for index, inner_diameters in enumerate(sets)
     }
-    feasible = [design for design in by_bores.values() if design is not None]
+    feasible = [design for design in by_diameters.values() if design is not None]
     if not feasible:
         raise InfeasibleError(explain_design(problem, progress.quiet()))
     best = min(feasible, key=lambda design: design.value)
-    return PumpDesigns(replace(best, gap=max(design.gap for design in feasible)), by_bores)
+    return PumpDesigns(replace(best, gap=max(design.gap for design in feasible)), by_diameters)
 
 
 def attempt(
-    problem: PumpProblem, courses: Sequence[DiscretisedBranch], bores: Sequence[float], progress: Progress
+    problem: PumpProblem,
+    discretised_lines: Sequence[DiscretisedBranch],
+    inner_diameters: Sequence[float],
+    progress: Progress,
 ) -> PumpDesign | None:
-    """The best design with these bores, fine-tuned if sites may move. None if there is none."""
+    """The best design with these inner diameters, fine-tuned if sites may move. None if there is none."""
     try:
-        design = PumpDesign.of(search.best(problem.task(courses, bores), progress), courses, problem.money)
+        design = PumpDesign.of(
+            search.best(problem.task(discretised_lines, inner_diameters), progress),
+            discretised_lines,
+            problem.economics,
+        )
     except search.NO_PLAN:
         return None
     for tuning in range(1, _FINE_TUNINGS + 1 if problem.freedom else 0):
-        courses = discretised(problem.system, finer_stops(problem, design.plan, tuning))
-        found = search.best(problem.task(courses, bores), progress.quiet())
+        discretised_lines = discretised(problem.system, finer_stops(problem, design.plan, tuning))
+        found = search.best(problem.task(discretised_lines, inner_diameters), progress.quiet())
         if found.value < design.value * (1 - 1e-10):
-            design = replace(PumpDesign.of(found, courses, problem.money), gap=max(design.gap, found.gap))
+            design = replace(
+                PumpDesign.of(found, discretised_lines, problem.economics), gap=max(design.gap, found.gap)
+            )
     return design

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
-from ...inputs.units import KM, KPA, KPA_DROP, KW, MM
+from ...inputs.units import KM, KPA, KPA_DROP, KW, MM, show_kp
 from ...model.pipe import Pipe
 from ...progress import Progress
 from . import search
@@ -24,16 +24,20 @@ _FEWEST_STATIONS = SearchPrices(station=1.0)
 
 
 def explain_design(problem: PumpProblem, progress: Progress) -> str:
-    rules, courses = problem.rules, problem.courses()
+    rules, discretised_lines = problem.rules, problem.discretised_lines()
 
     def task(kept: StationRules) -> PumpTask:
-        # All bores in one search: a line keeps one of them throughout unless the rules let it change.
-        return replace(problem.task(courses, sorted(problem.bores)), weights=_FEWEST_STATIONS, rules=kept)
+        # All inner diameters in one search: a line keeps one of them throughout unless the rules let it change.
+        return replace(
+            problem.task(discretised_lines, sorted(problem.inner_diameters)),
+            weights=_FEWEST_STATIONS,
+            rules=kept,
+        )
 
     def works(**changes: float | None) -> bool:
         return failure(task(replace(rules, **changes)), progress) is None  # type: ignore[arg-type]
 
-    unruled = task(StationRules(bore_changes=rules.bore_changes))
+    unruled = task(StationRules(diameter_changes=rules.diameter_changes))
     fault = failure(unruled, progress)
     if fault is not None:
         cures = ", or ".join(_cures(problem, fault, progress))
@@ -47,12 +51,16 @@ def explain_design(problem: PumpProblem, progress: Progress) -> str:
         fewest = search.best(uncounted, progress).stations
         return (
             f"No design has at most {rules.most_stations} pump station{'s' * (rules.most_stations != 1)}: the line "
-            f"needs {fewest}. Raise MAX_STATIONS to {fewest}, or offer a wider bore."
+            f"needs {fewest}. Raise MAX_STATIONS to {fewest}, or offer a wider inner diameter."
         )
-    where = _stretch(courses[fault.branch], fault.run) if isinstance(fault, BlockedError) else "at a junction"
-    longest = max(course.branch.length for course in courses)
+    where = (
+        _stretch(discretised_lines[fault.branch], fault.run)
+        if isinstance(fault, BlockedError)
+        else "at a junction"
+    )
+    longest = max(discretised.branch.length for discretised in discretised_lines)
     if works(most_stations=None, min_spacing=0.0):
-        spacing = edge(lambda least: works(most_stations=None, min_spacing=least), 0.0, rules.min_spacing)
+        spacing = edge(lambda minimum: works(most_stations=None, min_spacing=minimum), 0.0, rules.min_spacing)
         cure = f"Lower MIN_SPACING to {KM.suggest(spacing, up=False, digits=1)}"
     elif works(most_stations=None, max_spacing=math.inf):
         spacing = edge(lambda most: works(most_stations=None, max_spacing=most), longest, rules.max_spacing)
@@ -79,33 +87,40 @@ def edge(works: Callable[[float], bool], working: float, failing: float) -> floa
 
 
 def describe(task: PumpTask, fault: BlockedError | search.MismatchError) -> str:
-    course = task.courses[fault.branch]
+    discretised = task.discretised_lines[fault.branch]
     if isinstance(fault, BlockedError):
         return describe_run(
-            course, task.options[fault.branch][fault.option], fault.run, fault.low, fault.high
+            discretised, task.options[fault.branch][fault.option], fault.run, fault.low, fault.high
         )
-    place = course.system.show(fault.branch, 0.0 if fault.at_start else course.branch.length)
+    place = discretised.system.show(fault.branch, 0.0 if fault.at_start else discretised.branch.length)
     return (
         f"At the junction at {place}, that branch works {_between(*fault.own)}, the rest of the tree "
         f"{_between(*fault.others)}, and no pump or valve brings them to one pressure."
     )
 
 
-def describe_run(course: DiscretisedBranch, bores: np.ndarray, run: int, low: float, high: float) -> str:
+def describe_run(
+    discretised: DiscretisedBranch, inner_diameters: np.ndarray, run: int, low: float, high: float
+) -> str:
     """Which limit a run breaks when the pressure at its start lies between `low` and `high`."""
-    limits, samples = course.system.limits, slice(course.bounds[run], course.bounds[run + 1] + 1)
-    losses = course.losses(bores)[samples]
+    limits, samples = (
+        discretised.system.limits,
+        slice(discretised.bounds[run], discretised.bounds[run + 1] + 1),
+    )
+    losses = discretised.losses(inner_diameters)[samples]
     floors, ceilings = np.full(len(losses), limits.p_min), np.full(len(losses), limits.p_max)
-    floors[-1], ceilings[-1] = course.floors[run], course.ceilings[run]
+    floors[-1], ceilings[-1] = discretised.floors[run], discretised.ceilings[run]
     needed, allowed = floors + losses - losses[0], ceilings + losses - losses[0]
     starved, burst = int(needed.argmax()), int(allowed.argmin())
-    low_at, high_at = (course.system.show(course.index, course.at[samples][i]) for i in (starved, burst))
-    floor_name = (
-        "P_MIN" if floors[starved] == limits.p_min else "P_OUT" if run == len(course.stops) else "p_min"
+    low_at, high_at = (
+        discretised.system.show(discretised.index, discretised.at[samples][i]) for i in (starved, burst)
     )
-    floor = f"the least pressure of {KPA.show(floors[starved], 0)} ({floor_name})"
+    floor_name = (
+        "P_MIN" if floors[starved] == limits.p_min else "P_OUT" if run == len(discretised.stops) else "p_min"
+    )
+    floor = f"the minimum pressure of {KPA.show(floors[starved], 0)} ({floor_name})"
     ceiling_name = "P_MAX" if ceilings[burst] == limits.p_max else "p_max"
-    ceiling = f"the greatest pressure of {KPA.show(ceilings[burst], 0)} ({ceiling_name})"
+    ceiling = f"the maximum pressure of {KPA.show(ceilings[burst], 0)} ({ceiling_name})"
     if needed[starved] > allowed[burst]:
         excess = KPA_DROP.show(needed[starved] - allowed[burst])
         fault = f"keeping {floor} at {low_at} would exceed {ceiling} at {high_at} by {excess}"
@@ -116,29 +131,32 @@ def describe_run(course: DiscretisedBranch, bores: np.ndarray, run: int, low: fl
     else:
         fault = f"no choice of pumps keeps both {floor} at {low_at} and {ceiling} at {high_at}"
     return (
-        f"With a bore of {MM.show(bores[run])}, {_stretch(course, run)}, {fault}.{_too_strong(course, run)}"
+        f"With an inner diameter of {MM.show(inner_diameters[run])}, {_stretch(discretised, run)}, "
+        f"{fault}.{_too_strong(discretised, run)}"
     )
 
 
-def _too_strong(course: DiscretisedBranch, run: int) -> str:
+def _too_strong(discretised: DiscretisedBranch, run: int) -> str:
     """Pumps that cannot run at all look like a lack of power, though they are the opposite."""
-    stop = next((index for index in reversed(range(run)) if course.stops[index].pumps), None)
-    if stop is None or course.flows[stop + 1] <= 0:
+    stop = next((index for index in reversed(range(run)) if discretised.stops[index].pumps), None)
+    if stop is None or discretised.flows[stop + 1] <= 0:
         return ""
-    boost = course.boost(stop, min(course.stops[stop].pumps))
-    if course.suction[stop] + boost <= course.discharge[stop]:
+    boost = discretised.boost(stop, min(discretised.stops[stop].pumps))
+    if discretised.suction[stop] + boost <= discretised.discharge[stop]:
         return ""
     return f" At this flow even the smallest pump adds {KPA_DROP.show(boost, 0)}, more than the limits allow."
 
 
-def _stretch(course: DiscretisedBranch, run: int) -> str:
+def _stretch(discretised: DiscretisedBranch, run: int) -> str:
     """From the last place before a run at which a station can act, to the next."""
-    acts = [index for index, stop in enumerate(course.stops) if stop.pumps or stop.valve]
-    start = max((course.stop_at[index] for index in acts if index < run), default=0.0)
-    end = min((course.stop_at[index] for index in acts if index >= run), default=course.branch.length)
+    acts = [index for index, stop in enumerate(discretised.stops) if stop.pumps or stop.valve]
+    start = max((discretised.stop_at[index] for index in acts if index < run), default=0.0)
+    end = min(
+        (discretised.stop_at[index] for index in acts if index >= run), default=discretised.branch.length
+    )
     if start == end:
-        return f"at {course.system.show(course.index, end)}"
-    return f"between km {KM.from_si(start):,.1f} and {course.system.show(course.index, end)}"
+        return f"at {discretised.system.show(discretised.index, end)}"
+    return f"between {show_kp(start, 1)} and {discretised.system.show(discretised.index, end)}"
 
 
 def _between(low: float, high: float) -> str:
@@ -154,7 +172,9 @@ def _cures(
     system, limits = problem.system, problem.system.limits
 
     def works(changed: PumpProblem) -> bool:
-        task = replace(changed.task(changed.courses(), changed.bores), weights=_FEWEST_STATIONS)
+        task = replace(
+            changed.task(changed.discretised_lines(), changed.inner_diameters), weights=_FEWEST_STATIONS
+        )
         return failure(task, progress) is None
 
     def with_limit(name: str) -> Callable[[Any], PumpProblem]:
@@ -162,8 +182,13 @@ def _cures(
             problem, system=replace(system, duty=replace(system.duty, **{"p_min": limits.p_min, name: value}))
         )
 
-    def with_bore(bore: float) -> PumpProblem:
-        return replace(problem, pipes=(*problem.pipes, Pipe(bore)) if problem.mixes_bores else (Pipe(bore),))
+    def with_diameter(inner_diameter: float) -> PumpProblem:
+        return replace(
+            problem,
+            pipes=(*problem.pipes, Pipe(inner_diameter))
+            if problem.mixes_diameters
+            else (Pipe(inner_diameter),),
+        )
 
     def with_pump(power: float) -> PumpProblem:
         return replace(problem, pumps=(*problem.pumps[:29], power))
@@ -171,7 +196,13 @@ def _cures(
     window = limits.p_max - limits.p_min
     flow = system.branches[fault.branch].flow or max(branch.flow for branch in system.branches)
     trials = (
-        ("a bore of", MM, with_bore, max(problem.bores), min(4 * max(problem.bores), 3.0)),
+        (
+            "an inner diameter of",
+            MM,
+            with_diameter,
+            max(problem.inner_diameters),
+            min(4 * max(problem.inner_diameters), 3.0),
+        ),
         ("P_MAX at", KPA, with_limit("p_max"), limits.p_max, 4 * limits.p_max),
         ("P_IN at", KPA, with_limit("p_in"), limits.p_in, limits.p_max),
         ("P_OUT at", KPA, with_limit("p_out"), limits.p_out, limits.p_min),

@@ -18,7 +18,7 @@ class Runs(NamedTuple):
     """A value for each run. Run k leads to stop k, and the last one to the end of the branch."""
 
     drop: np.ndarray
-    least: np.ndarray  # pressure at its start with which every sample of it keeps its lower limit
+    minimum: np.ndarray  # pressure at its start with which every sample of it keeps its lower limit
     most: np.ndarray
 
 
@@ -57,12 +57,17 @@ class DiscretisedBranch:
         self.floors, self.ceilings = self.floors + low * inland, self.ceilings - high * inland
         self.suction, self.discharge = self.suction + low * inland[:-1], self.discharge - high
 
-    def conditions(self, bores: np.ndarray) -> tuple[list[tuple[float, float, Fluid]], np.ndarray]:
-        """The distinct sets of flow, bore and liquid, given each run's bore; and which holds on each step."""
-        flow, bore = self.flows[self._run], bores[self._run]
-        changes = np.append(True, (np.diff(flow) != 0) | (np.diff(bore) != 0) | (np.diff(self._fluid) != 0))
+    def conditions(self, inner_diameters: np.ndarray) -> tuple[list[tuple[float, float, Fluid]], np.ndarray]:
+        """The distinct sets of flow, inner diameter and liquid, given each run's inner diameter; and which holds on
+        each step.
+        """
+        flow, inner_diameter = self.flows[self._run], inner_diameters[self._run]
+        changes = np.append(
+            True, (np.diff(flow) != 0) | (np.diff(inner_diameter) != 0) | (np.diff(self._fluid) != 0)
+        )
         found = [
-            (float(flow[i]), float(bore[i]), self.fluids[self._fluid[i]]) for i in np.flatnonzero(changes)
+            (float(flow[i]), float(inner_diameter[i]), self.fluids[self._fluid[i]])
+            for i in np.flatnonzero(changes)
         ]
         return found, np.cumsum(changes) - 1
 
@@ -70,26 +75,26 @@ class DiscretisedBranch:
         """Of the liquid just past each sample."""
         return np.array([fluid.density for fluid in self.fluids])[np.append(self._fluid, self._fluid[-1])]
 
-    def losses(self, bores: np.ndarray) -> np.ndarray:
-        """The pressure lost to friction and height from the start to each sample."""
-        conditions, which = self.conditions(bores)
+    def losses(self, inner_diameters: np.ndarray) -> np.ndarray:
+        """The pressure lost to friction and elevation from the start to each sample."""
+        conditions, which = self.conditions(inner_diameters)
         friction = np.array([self.system.flow(*condition).friction for condition in conditions])[which]
         steps = friction * np.diff(self.at) + self.densities()[:-1] * GRAVITY * np.diff(self.z)
         return np.append(0.0, np.cumsum(steps))
 
-    def runs(self, bores: np.ndarray) -> Runs:
-        losses = self.losses(bores)
+    def runs(self, inner_diameters: np.ndarray) -> Runs:
+        losses = self.losses(inner_diameters)
         first, last = losses[self.bounds[:-1]], losses[self.bounds[1:]]
-        least = np.maximum(np.maximum.reduceat(losses + self._lowest, self.bounds[:-1]), last + self.floors)
+        minimum = np.maximum(np.maximum.reduceat(losses + self._lowest, self.bounds[:-1]), last + self.floors)
         most = np.minimum(np.minimum.reduceat(losses + self._highest, self.bounds[:-1]), last + self.ceilings)
-        return Runs(last - first, least - first, most - first)
+        return Runs(last - first, minimum - first, most - first)
 
     def boost(self, stop: int, power: float) -> float:
         """Δp = η P / q, the pressure that pumps of this power add (Bolkan 1991, Eqs. 3.2 and 3.7)."""
         return float(self.system.efficiency * power / self.flows[stop + 1]) if power else 0.0
 
-    def uniform(self, bore: float) -> np.ndarray:
-        return np.full(len(self.lengths), bore)
+    def uniform(self, inner_diameter: float) -> np.ndarray:
+        return np.full(len(self.lengths), inner_diameter)
 
     def _flows(self) -> np.ndarray:
         added = [site.flow_add if stop.home else 0.0 for stop, site in zip(self.stops, self.sites)]

@@ -1,4 +1,4 @@
-"""Fronts: the least cost at which each pressure can be had, held exactly, as intervals.
+"""Fronts: the minimum cost at which each pressure can be had, held exactly, as intervals.
 
 A front is an array with a row for each interval, sorted by LAYER and then by pressure. Within a layer the
 intervals do not overlap. Layers keep apart the plans that differ in where their last station stands.
@@ -13,7 +13,7 @@ from ...jit import helper, kernel
 
 # TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, 0 for a valve alone.
 # The plan works from BOTTOM to TOP, and is the cheapest from LOW to HIGH.
-LOW, HIGH, BOTTOM, TOP, COST, TRAIL, FRESH, LAYER = range(8)
+LOW, HIGH, BOTTOM, TOP, COST, BACK_POINTER, FRESH, LAYER = range(8)
 WIDTH = 8
 NOTHING = -1.0
 _SLIVER = 1e-6  # Pa; a narrower interval is rounding
@@ -38,7 +38,7 @@ def _put(out: np.ndarray, count: int, low: float, high: float, source: np.ndarra
     last = count - 1
     if (
         count > 0
-        and out[last, TRAIL] == source[row, TRAIL]
+        and out[last, BACK_POINTER] == source[row, BACK_POINTER]
         and out[last, FRESH] == source[row, FRESH]
         and out[last, LAYER] == source[row, LAYER]
         and abs(low - out[last, HIGH]) < 4 * _SLIVER
@@ -77,7 +77,7 @@ def _moved(front: np.ndarray, rise: float, cost: float, low: float, high: float)
             out[count, LOW], out[count, HIGH], out[count, COST] = start, end, front[row, COST] + cost
             out[count, BOTTOM] = max(front[row, BOTTOM] + rise, low)
             out[count, TOP] = min(front[row, TOP] + rise, high)
-            for column in range(TRAIL, WIDTH):
+            for column in range(BACK_POINTER, WIDTH):
                 out[count, column] = front[row, column]
             count += 1
     return out[:count]
@@ -120,7 +120,7 @@ def _throttled(front: np.ndarray, cost: float) -> np.ndarray:
             first -= 1
             out[first, LOW], out[first, HIGH], out[first, COST] = -np.inf, front[row, HIGH], price
             out[first, BOTTOM], out[first, TOP] = -np.inf, front[row, TOP]
-            out[first, TRAIL], out[first, LAYER] = front[row, TRAIL], front[row, LAYER]
+            out[first, BACK_POINTER], out[first, LAYER] = front[row, BACK_POINTER], front[row, LAYER]
             out[first, FRESH] = max(front[row, FRESH], 0.0)
     return out[first:]
 
@@ -220,8 +220,8 @@ def carried(
     decisions, count = np.empty((len(out), 2), dtype=np.int32), 0
     for row in range(len(out)):
         if out[row, FRESH] != NOTHING:
-            decisions[count, 0], decisions[count, 1] = int(out[row, TRAIL]), int(out[row, FRESH])
-            out[row, TRAIL], out[row, FRESH] = next_number + count, NOTHING
+            decisions[count, 0], decisions[count, 1] = int(out[row, BACK_POINTER]), int(out[row, FRESH])
+            out[row, BACK_POINTER], out[row, FRESH] = next_number + count, NOTHING
             count += 1
     return out, decisions[:count].copy()
 
@@ -236,7 +236,7 @@ def summed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
             out[count, LOW], out[count, HIGH], out[count, COST] = low, high, first[i, COST] + second[j, COST]
             out[count, BOTTOM] = max(first[i, BOTTOM], second[j, BOTTOM])
             out[count, TOP] = min(first[i, TOP], second[j, TOP])
-            out[count, TRAIL], out[count, FRESH] = first[i, TRAIL], second[j, TRAIL]
+            out[count, BACK_POINTER], out[count, FRESH] = first[i, BACK_POINTER], second[j, BACK_POINTER]
             out[count, LAYER] = NOTHING
             count += 1
         if first[i, HIGH] <= high:

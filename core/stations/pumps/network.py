@@ -15,7 +15,7 @@ from ...inputs.tables import Table
 from ...inputs.units import DAY, M3_PER_DAY
 from ...model.profile import Profile
 from ...progress import Progress
-from ...terrain.line import RouteLayer, in_order, joined, with_heights
+from ...terrain.line import RouteLayer, in_order, joined, with_elevations
 
 FLOW_FIELD = "flow_m3d"
 _GUESSED_RATE = 10_000 / DAY
@@ -56,10 +56,10 @@ def read_network(
                 f"'{layer.name}' branches at {place_of(forks[0], layer)}, so each line needs its flow. Give the "
                 f"layer a field {FLOW_FIELD} in m³/d, or name another as FLOW_FIELD; or select one line."
             )
-        line = with_heights([joined(in_order(pieces, route.reverse))], route, progress)[0]
+        line = with_elevations([joined(in_order(pieces, route.reverse))], route, progress)[0]
         return (Branch(line, rate or 0.0),)
     chains = _chains(_flowing(pieces, route, field, progress))
-    lines = with_heights([joined(chain) for chain, _ in chains], route, progress)
+    lines = with_elevations([joined(chain) for chain, _ in chains], route, progress)
     branches = tuple(
         Branch(line, flow, chain[0].start, chain[-1].end) for line, (chain, flow) in zip(lines, chains)
     )
@@ -117,12 +117,12 @@ def _stubs(branches: Sequence[Branch]) -> tuple[Branch, ...]:
     Likewise for outlets and P_OUT. Otherwise such flow is a side feed or an offtake.
     """
     sources, sinks, feeds = inlets(branches), outlets(branches), node_feeds(branches)
-    least = _ROUNDING * min(branch.flow for branch in branches if branch.flow > 0)
+    minimum = _ROUNDING * min(branch.flow for branch in branches if branch.flow > 0)
     leaving = {branch.start: branch.line for branch in branches}
     stubs: list[Branch] = []
     for node, line in leaving.items():
         feed, new = feeds[node], max(feeds) + 1 + len(stubs)
-        if node not in sources and abs(feed) > least and len(sources if feed > 0 else sinks) > 1:
+        if node not in sources and abs(feed) > minimum and len(sources if feed > 0 else sinks) > 1:
             spot = Profile(line.xy[[0, 0]], line.z[[0, 0]], np.array([_STUB_LENGTH]), line.crs)
             stubs.append(Branch(spot, abs(feed), *((new, node) if feed > 0 else (node, new)), stub=True))
     return tuple(stubs)

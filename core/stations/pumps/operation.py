@@ -16,7 +16,7 @@ from .system import LiquidSystem, Pumps
 from .task import BranchChoice, PumpTask, SearchPrices
 
 # One price of energy scales every plan's cost alike, so the search does without it.
-_LEAST_COST, _LEAST_ENERGY = SearchPrices(energy=1.0, power=1e-7), SearchPrices(energy=1e-7, power=1.0)
+_MINIMUM_COST, _MINIMUM_ENERGY = SearchPrices(energy=1.0, power=1e-7), SearchPrices(energy=1e-7, power=1.0)
 _OTHER_FLOWS = (0.95, 1.05, 0.9, 1.1, 0.8, 1.25, 0.7, 0.6, 1.5, 0.5, 0.4, 2.0, 0.3, 0.2, 0.1)
 
 
@@ -24,7 +24,7 @@ _OTHER_FLOWS = (0.95, 1.05, 0.9, 1.1, 0.8, 1.25, 0.7, 0.6, 1.5, 0.5, 0.4, 2.0, 0
 class OperationProblem:
     line: BuiltLine
     out: Pumps = field(default_factory=dict)  # of service
-    least_energy: bool = False
+    minimum_energy: bool = False
 
 
 class Moment:
@@ -32,10 +32,14 @@ class Moment:
 
     def __init__(self, problem: OperationProblem, system: LiquidSystem) -> None:
         self.problem, self.system = problem, system
-        self.courses = problem.line.courses(system, problem.out)
-        self.bores = [problem.line.run_bores(course) for course in self.courses]
-        weights = _LEAST_ENERGY if problem.least_energy else _LEAST_COST
-        self.task = PumpTask(self.courses, [[bores] for bores in self.bores], weights)
+        self.discretised_lines = problem.line.discretised_lines(system, problem.out)
+        self.inner_diameters = [
+            problem.line.run_diameters(discretised) for discretised in self.discretised_lines
+        ]
+        weights = _MINIMUM_ENERGY if problem.minimum_energy else _MINIMUM_COST
+        self.task = PumpTask(
+            self.discretised_lines, [[inner_diameters] for inner_diameters in self.inner_diameters], weights
+        )
 
     def best(self, progress: Progress) -> tuple[PumpPlan, float]:
         """The best plan, and the share by which it may miss the optimum."""
@@ -47,8 +51,8 @@ class Moment:
             )
             raise InfeasibleError(message) from None
         running = {
-            course.stops[stop].site: pumps
-            for course, choice in zip(self.courses, found.choices)
+            discretised.stops[stop].site: pumps
+            for discretised, choice in zip(self.discretised_lines, found.choices)
             for stop, pumps in choice.running.items()
         }
         return self.plan(running), found.gap
@@ -57,11 +61,12 @@ class Moment:
         """With these pumps running, and every station free to throttle."""
         choices = [
             BranchChoice(
-                bores, {index: running.get(s.site, ()) for index, s in enumerate(course.stops) if s.valve}
+                inner_diameters,
+                {index: running.get(s.site, ()) for index, s in enumerate(discretised.stops) if s.valve},
             )
-            for course, bores in zip(self.courses, self.bores)
+            for discretised, inner_diameters in zip(self.discretised_lines, self.inner_diameters)
         ]
-        return settle(self.courses, choices)
+        return settle(self.discretised_lines, choices)
 
     def objection(self, running: Pumps) -> str | None:
         """Why these pumps cannot be run, if they cannot."""
@@ -73,9 +78,13 @@ class Moment:
         if plan.holds:
             return None
         shortfall, branch, run = plan.breach
-        start, course, bores = plan.starts[branch][run], self.courses[branch], self.bores[branch]
-        if start < course.runs(bores).least[run]:
-            return describe_run(course, bores, run, start, start)
+        start, discretised, inner_diameters = (
+            plan.starts[branch][run],
+            self.discretised_lines[branch],
+            self.inner_diameters[branch],
+        )
+        if start < discretised.runs(inner_diameters).minimum[run]:
+            return describe_run(discretised, inner_diameters, run, start, start)
         return f"The inlet pressure is {KPA_DROP.show(shortfall)} too high for the first pumps or the pipe."
 
     def _cure(self, progress: Progress) -> str:
@@ -99,7 +108,7 @@ class Moment:
         return (
             f"It would work {', or '.join(cures)}."
             if cures
-            else "Check the pressures, the bore and the pumps."
+            else "Check the pressures, the inner diameter and the pumps."
         )
 
 

@@ -24,28 +24,28 @@ _SETTLED = 1e-6  # Pa
 
 @dataclass(frozen=True)
 class PumpSetting:
-    course: DiscretisedBranch
+    discretised: DiscretisedBranch
     stop: int
     running: tuple[float, ...]  # W each
     suction: float
     discharge: float  # before the throttle
     leaving: float
-    bore: float  # downstream
+    inner_diameter: float  # downstream
 
     @property
     def at(self) -> float:
-        return float(self.course.stop_at[self.stop])
+        return float(self.discretised.stop_at[self.stop])
 
     @property
     def site(self) -> int:
-        return self.course.stops[self.stop].site
+        return self.discretised.stops[self.stop].site
 
     @property
     def power(self) -> float:
         return sum(self.running)
 
     def built(self, units: tuple[float, ...], **more: Any) -> Station:
-        efficiency, index = self.course.system.efficiency, self.course.sites[self.stop].cost_index
+        efficiency, index = self.discretised.system.efficiency, self.discretised.sites[self.stop].cost_index
         return Station(
             self.at, self.leaving, units, self.power, self.power, efficiency, cost_index=index, **more
         )
@@ -59,7 +59,7 @@ class Shortfall(NamedTuple):
 
 @dataclass(frozen=True)
 class PumpPlan:
-    courses: Sequence[DiscretisedBranch]
+    discretised_lines: Sequence[DiscretisedBranch]
     choices: Sequence[BranchChoice]
     starts: Sequence[np.ndarray]  # for each branch, the pressure at the start of each run
     stations: Sequence[PumpSetting]  # by branch, in the order of flow
@@ -67,7 +67,7 @@ class PumpPlan:
 
     @property
     def system(self) -> LiquidSystem:
-        return self.courses[0].system
+        return self.discretised_lines[0].system
 
     @property
     def holds(self) -> bool:
@@ -81,16 +81,21 @@ class PumpPlan:
     def pumping(self) -> list[PumpSetting]:
         return [station for station in self.stations if station.running]
 
-    def metres_by_bore(self) -> dict[float, float]:
+    def metres_by_diameter(self) -> dict[float, float]:
         """The longest first."""
-        bores = np.concatenate([choice.bores for choice in self.choices])
-        lengths = np.concatenate([course.lengths for course in self.courses])
-        metres = {float(bore): float(lengths[bores == bore].sum()) for bore in np.unique(bores[lengths > 0])}
+        inner_diameters = np.concatenate([choice.inner_diameters for choice in self.choices])
+        lengths = np.concatenate([discretised.lengths for discretised in self.discretised_lines])
+        metres = {
+            float(inner_diameter): float(lengths[inner_diameters == inner_diameter].sum())
+            for inner_diameter in np.unique(inner_diameters[lengths > 0])
+        }
         return dict(sorted(metres.items(), key=lambda item: -item[1]))
 
     def bill(self, costs: CostModel) -> Bill:
         """That of its `pipelines`, without the time that their idle sites take."""
-        laid = [(Pipe(bore), metres) for bore, metres in self.metres_by_bore().items()]
+        laid = [
+            (Pipe(inner_diameter), metres) for inner_diameter, metres in self.metres_by_diameter().items()
+        ]
         return costs.bill(laid, [station.built(station.running) for station in self.stations])
 
     def pipelines(
@@ -98,47 +103,52 @@ class PumpPlan:
     ) -> list[Pipeline]:
         """One for each branch. `units` are the pumps installed at each site, where not all of them run."""
         system, model, found = self.system, FlowModel("liquid", miller=self.system.miller), []
-        in_use = {(station.course.index, station.stop): station for station in self.stations}
+        in_use = {(station.discretised.index, station.stop): station for station in self.stations}
         density = system.fluid.density
-        for course, choice, starts in zip(self.courses, self.choices, self.starts):
+        for discretised, choice, starts in zip(self.discretised_lines, self.choices, self.starts):
             stations = []
-            for index, (stop, site) in enumerate(zip(course.stops, course.sites)):
-                setting = in_use.get((course.index, index))
+            for index, (stop, site) in enumerate(zip(discretised.stops, discretised.sites)):
+                setting = in_use.get((discretised.index, index))
                 own: dict[str, Any] = (
                     {"side_flow": site.flow_add * density} if stop.home and site.flow_add else {}
                 )
                 if stop.home or (setting and setting.running):
                     own.update(p_min=site.p_min, p_max=site.p_max)
-                if choice.bores[index + 1] != choice.bores[index]:
-                    own["pipe"] = pipe_of(float(choice.bores[index + 1]))
+                if choice.inner_diameters[index + 1] != choice.inner_diameters[index]:
+                    own["pipe"] = pipe_of(float(choice.inner_diameters[index + 1]))
                 if setting is None:
-                    stations.append(Station(float(course.stop_at[index]), **own))
+                    stations.append(Station(float(discretised.stop_at[index]), **own))
                 else:
                     stations.append(
                         setting.built(setting.running if units is None else units[stop.site], **own)
                     )
             duty = replace(
                 system.duty,
-                rate=course.branch.flow * density,
+                rate=discretised.branch.flow * density,
                 p_in=float(starts[0]),
-                p_out=system.limits.p_out if course.branch.end in outlets(system.branches) else None,
+                p_out=system.limits.p_out if discretised.branch.end in outlets(system.branches) else None,
                 p_min=system.limits.p_min,
             )
             found.append(
                 Pipeline(
-                    course.branch.line, pipe_of(float(choice.bores[0])), duty, tuple(stations), costs, model
+                    discretised.branch.line,
+                    pipe_of(float(choice.inner_diameters[0])),
+                    duty,
+                    tuple(stations),
+                    costs,
+                    model,
                 )
             )
         return found
 
 
-def settle(courses: Sequence[DiscretisedBranch], choices: Sequence[BranchChoice]) -> PumpPlan:
+def settle(discretised_lines: Sequence[DiscretisedBranch], choices: Sequence[BranchChoice]) -> PumpPlan:
     """The highest pressures that these decisions allow, so that each valve throttles as little as it can.
 
     If they break a lower limit, so does every other setting of the valves.
     """
-    system = courses[0].system
-    chains = [_Chain(course, choice) for course, choice in zip(courses, choices)]
+    system = discretised_lines[0].system
+    chains = [_Chain(discretised, choice) for discretised, choice in zip(discretised_lines, choices)]
     at_node = {node: np.inf for branch in system.branches for node in (branch.start, branch.end)}
     at_node.update(dict.fromkeys(inlets(system.branches), system.limits.p_in))
     order = [index for index, _ in towards_outlet(system.branches)]
@@ -154,22 +164,26 @@ def settle(courses: Sequence[DiscretisedBranch], choices: Sequence[BranchChoice]
         first = next(index for index, branch in enumerate(system.branches) if branch.start == inlet)
         breaches.append(Shortfall(system.limits.p_in - at_node[inlet], first, 0))
     stations = [station for chain, starts in zip(chains, settled) for station in chain.stations(starts)]
-    return PumpPlan(courses, choices, settled, stations, max(breaches))
+    return PumpPlan(discretised_lines, choices, settled, stations, max(breaches))
 
 
 class _Chain:
     """One branch as sections of pipe between the stations in use."""
 
-    def __init__(self, course: DiscretisedBranch, choice: BranchChoice) -> None:
-        self.course, self.choice, self.runs = course, choice, course.runs(choice.bores)
+    def __init__(self, discretised: DiscretisedBranch, choice: BranchChoice) -> None:
+        self.discretised, self.choice, self.runs = (
+            discretised,
+            choice,
+            discretised.runs(choice.inner_diameters),
+        )
         self.used = sorted(choice.running)
-        self.boosts = [course.boost(stop, sum(choice.running[stop])) for stop in self.used]
-        self.least, self.most = self.runs.least.copy(), self.runs.most.copy()
+        self.boosts = [discretised.boost(stop, sum(choice.running[stop])) for stop in self.used]
+        self.minimum, self.most = self.runs.minimum.copy(), self.runs.most.copy()
         for stop, boost in zip(self.used, self.boosts):
             if boost:
                 drop = self.runs.drop[stop]
-                self.least[stop] = max(self.least[stop], course.suction[stop] + drop)
-                self.most[stop] = min(self.most[stop], course.discharge[stop] - boost + drop)
+                self.minimum[stop] = max(self.minimum[stop], discretised.suction[stop] + drop)
+                self.most[stop] = min(self.most[stop], discretised.discharge[stop] - boost + drop)
 
     def starts(self, at_start: float, at_end: float) -> np.ndarray:
         """The highest pressure at the start of each run, under these bounds at the two nodes."""
@@ -185,20 +199,20 @@ class _Chain:
         return starts
 
     def breach(self, starts: np.ndarray) -> Shortfall:
-        run = int((self.least - starts).argmax())
-        return Shortfall(float(self.least[run] - starts[run]), self.course.index, run)
+        run = int((self.minimum - starts).argmax())
+        return Shortfall(float(self.minimum[run] - starts[run]), self.discretised.index, run)
 
     def stations(self, starts: np.ndarray) -> list[PumpSetting]:
         suctions, choice = starts - self.runs.drop, self.choice
         return [
             PumpSetting(
-                self.course,
+                self.discretised,
                 stop,
                 choice.running[stop],
                 float(suctions[stop]),
                 float(suctions[stop] + boost),
                 float(starts[stop + 1]),
-                float(choice.bores[stop + 1]),
+                float(choice.inner_diameters[stop + 1]),
             )
             for stop, boost in zip(self.used, self.boosts)
         ]

@@ -13,7 +13,7 @@ from ...inputs.geometry import Kind, shapes_of
 from ...inputs.layer import Layer
 from ...inputs.tables import Table
 from ...inputs.units import KM, KW, M3_PER_DAY, MM
-from ...model.sizes import plausible_bore
+from ...model.sizes import plausible_diameter
 from ...progress import Progress
 from ..sites import StationSite, read_sites
 from .built import BuiltLine
@@ -27,7 +27,7 @@ def read_built_line(
     layer: Layer,
     system: LiquidSystem,
     pumps: Sequence[float] | None,
-    bore: float | None,
+    inner_diameter: float | None,
     progress: Progress,
     *,
     has_sites: bool = False,
@@ -35,20 +35,20 @@ def read_built_line(
 ) -> BuiltLine:
     """The stations of a layer, on a system whose sites, if it `has_sites`, replace those that they carry.
 
-    `pumps` serve stations that list none, and `bore` overrides theirs. `flipped` says that the flow is
+    `pumps` serve stations that list none, and `inner_diameter` overrides theirs. `flipped` says that the flow is
     against that for which they were designed.
     """
-    passed_layer = passed_table(layer, needed=not has_sites or (bore is None and system.is_tree))
-    usual_bore = next(filter(None, Table(layer).amounts("usual_mm", MM)), None)
+    passed_layer = passed_table(layer, needed=not has_sites or (inner_diameter is None and system.is_tree))
+    usual_diameter = next(filter(None, Table(layer).amounts("usual_mm", MM)), None)
     layer = without_notes(layer)
     table, stations = Table(layer), _placed(layer, system, progress)
     passed = read_sites(passed_layer, [branch.line for branch in system.branches], M3_PER_DAY, progress)
     if flipped:
         passed = [replace(site, at=system.branches[site.line].length - site.at) for site in passed]
-    marks = [*_bore_marks(Table(passed_layer), passed), *_bore_marks(table, stations)]
-    if bore is None and flipped and len({mark[2] for mark in marks}) > 1:
+    marks = [*_diameter_marks(Table(passed_layer), passed), *_diameter_marks(table, stations)]
+    if inner_diameter is None and flipped and len({mark[2] for mark in marks}) > 1:
         raise InputError(
-            "These stations were designed for flow the other way, in several bores. Give INNER_DIAMETER."
+            "These stations were designed for flow the other way, in several inner diameters. Give INNER_DIAMETER."
         )
     others = list(system.sites) if has_sites else passed
     if has_sites:
@@ -62,7 +62,10 @@ def read_built_line(
     return BuiltLine(
         replace(system, sites=tuple(site for site, _ in ordered)),
         {index: _units(table, row, pumps) for index, row in rows.items()},
-        [_bores(layer, system, index, marks, bore, usual_bore) for index in range(len(system.branches))],
+        [
+            _diameters(layer, system, index, marks, inner_diameter, usual_diameter)
+            for index in range(len(system.branches))
+        ],
         _numbers(table, rows),
     )
 
@@ -113,30 +116,39 @@ def _together(first: StationSite, second: StationSite) -> bool:
     return first.line == second.line and abs(first.at - second.at) < _SAME_PLACE
 
 
-def _bore_marks(table: Table, sites: Sequence[StationSite]) -> list[tuple[int, float, float]]:
-    bores, marks = table.amounts("bore_mm", MM), []
+def _diameter_marks(table: Table, sites: Sequence[StationSite]) -> list[tuple[int, float, float]]:
+    inner_diameters, marks = table.amounts("bore_mm", MM), []
     for site in sites:
-        bore = bores[site.row or 0]
+        inner_diameter = inner_diameters[site.row or 0]
         try:
-            marks += [] if bore is None else [(site.line, site.at, plausible_bore(bore))]
+            marks += (
+                [] if inner_diameter is None else [(site.line, site.at, plausible_diameter(inner_diameter))]
+            )
         except InputError as error:
             raise InputError(f"In {table.layer.describe(site.row or 0)}: {error}") from None
     return marks
 
 
-def _bores(
+def _diameters(
     layer: Layer,
     system: LiquidSystem,
     branch: int,
     marks: Sequence[tuple[int, float, float]],
-    bore: float | None,
+    inner_diameter: float | None,
     usual: float | None,
 ) -> list[tuple[float, float]]:
-    if bore is not None:
-        return [(0.0, bore)]
-    own = sorted(((at, bore) for line, at, bore in marks if line == branch), key=lambda mark: mark[0])
+    if inner_diameter is not None:
+        return [(0.0, inner_diameter)]
+    own = sorted(
+        ((at, inner_diameter) for line, at, inner_diameter in marks if line == branch),
+        key=lambda mark: mark[0],
+    )
     if not own and usual is None:
-        fault = "gives no bore (field bore_mm)" if len(layer) else "holds no stations, and so no bore"
+        fault = (
+            "gives no inner diameter (field bore_mm)"
+            if len(layer)
+            else "holds no stations, and so no inner diameter"
+        )
         where = f" for branch {branch + 1}" if system.is_tree else ""
         raise InputError(f"'{layer.name}' {fault}{where}. Give 'Inner diameter' (INNER_DIAMETER).")
     return own or [(0.0, usual or 0.0)]

@@ -10,7 +10,7 @@ import numpy as np
 from ...progress import Progress
 from . import fronts
 from .back_pointers import START, BackPointers
-from .fronts import COST, HIGH, LOW, NOTHING, TRAIL
+from .fronts import BACK_POINTER, COST, HIGH, LOW, NOTHING
 from .network import inlets, towards_outlet
 from .sweep import SLACK, BlockedError, BranchSweep, ByCount
 from .task import BranchChoice, PumpTask
@@ -52,11 +52,11 @@ def best(task: PumpTask, progress: Progress) -> FoundChoices:
 
 def by_count(task: PumpTask, most: int | None, progress: Progress) -> dict[int, FoundChoices]:
     """The best plan for each number of pump stations up to `most`; or for None the best of all, under 0."""
-    system = task.courses[0].system
-    p_in, trail, crowding = system.limits.p_in, BackPointers(), FrontThinning()
+    system = task.discretised_lines[0].system
+    p_in, back_pointers, thinning = system.limits.p_in, BackPointers(), FrontThinning()
     supply = fronts.interval(-math.inf if system.choked else p_in - SLACK, p_in + SLACK)
     at_node: dict[int, ByCount] = {node: {0: supply} for node in inlets(system.branches)}
-    stops, done = sum(len(course.stops) for course in task.courses), 0
+    stops, done = sum(len(discretised.stops) for discretised in task.discretised_lines), 0
 
     def tick() -> None:
         nonlocal done
@@ -68,20 +68,20 @@ def by_count(task: PumpTask, most: int | None, progress: Progress) -> dict[int, 
         branch = system.branches[index]
         origin, node = (branch.end, branch.start) if against else (branch.start, branch.end)
         start = at_node.pop(origin, None) or {0: fronts.interval(-math.inf, math.inf)}
-        arrived = BranchSweep(task, index, against, most, crowding).run(start, trail, tick)
-        met = _meet(at_node[node], arrived, most, trail) if node in at_node else arrived
+        arrived = BranchSweep(task, index, against, most, thinning).run(start, back_pointers, tick)
+        met = _meet(at_node[node], arrived, most, back_pointers) if node in at_node else arrived
         if not met:
             raise MismatchError(index, against, _range(arrived), _range(at_node[node]))
         at_node[node] = met
     results = {}
     for count, front in sorted(at_node[node].items()):
         winner = front[front[:, COST].argmin()]
-        choices = _choices(task, dict(order), trail, int(winner[TRAIL]))
-        results[count] = FoundChoices(choices, float(winner[COST]), crowding.gap(float(winner[COST])))
+        choices = _choices(task, dict(order), back_pointers, int(winner[BACK_POINTER]))
+        results[count] = FoundChoices(choices, float(winner[COST]), thinning.gap(float(winner[COST])))
     return results
 
 
-def _meet(first: ByCount, second: ByCount, most: int | None, trail: BackPointers) -> ByCount:
+def _meet(first: ByCount, second: ByCount, most: int | None, back_pointers: BackPointers) -> ByCount:
     met: ByCount = {}
     for count, front in first.items():
         for more, other in second.items():
@@ -89,7 +89,7 @@ def _meet(first: ByCount, second: ByCount, most: int | None, trail: BackPointers
             if len(both):
                 known = met.get(count + more)
                 met[count + more] = both if known is None else fronts.folded(known, both, NOTHING, math.inf)
-    return {count: trail.marked(front, None) for count, front in met.items()}
+    return {count: back_pointers.marked(front, None) for count, front in met.items()}
 
 
 def _range(node: ByCount) -> tuple[float, float]:
@@ -97,16 +97,16 @@ def _range(node: ByCount) -> tuple[float, float]:
 
 
 def _choices(
-    task: PumpTask, against: dict[int, bool], trail: BackPointers, number: int
+    task: PumpTask, against: dict[int, bool], back_pointers: BackPointers, number: int
 ) -> tuple[BranchChoice, ...]:
-    choices = [BranchChoice(np.zeros(len(course.lengths)), {}) for course in task.courses]
-    # Read in the order in which they were made, each decision sets the bore of all that is still ahead.
-    for (branch, stop, option), bits in reversed(list(trail.read(number))):
+    choices = [BranchChoice(np.zeros(len(discretised.lengths)), {}) for discretised in task.discretised_lines]
+    # Read in the order in which they were made, each decision sets the inner diameter of all that is still ahead.
+    for (branch, stop, option), bits in reversed(list(back_pointers.read(number))):
         ahead = (
             slice(None) if stop == START else slice(stop + 1) if against[branch] else slice(stop + 1, None)
         )
-        choices[branch].bores[ahead] = task.options[branch][option][ahead]
+        choices[branch].inner_diameters[ahead] = task.options[branch][option][ahead]
         if stop != START:
-            pumps = task.courses[branch].stops[stop].pumps
+            pumps = task.discretised_lines[branch].stops[stop].pumps
             choices[branch].running[stop] = tuple(power for bit, power in enumerate(pumps) if bits >> bit & 1)
     return tuple(choices)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...hydraulics.friction import bore_area
+from ...hydraulics.friction import flow_area
 from ...model.pipe import Pipe, usual_pipes
 from .system import LiquidSystem
 
@@ -15,10 +15,10 @@ _MOST_HALVINGS = 6
 
 
 def likely_pipes(system: LiquidSystem, like: Pipe) -> tuple[Pipe, ...]:
-    """The standard sizes in which some branch flows at a usual speed, or else the nearest to that."""
+    """The standard sizes in which some branch flows at a usual velocity, or else the nearest to that."""
     pipes, chosen = usual_pipes(like, gas=False), set()
     for flow in {flow for flows in _flows(system) for flow in flows}:
-        speeds = flow / bore_area(np.array([pipe.inner_diameter for pipe in pipes]))
+        speeds = flow / flow_area(np.array([pipe.inner_diameter for pipe in pipes]))
         chosen |= {
             *np.flatnonzero((speeds >= _SPEEDS[0]) & (speeds <= _SPEEDS[1])),
             np.abs(np.log(speeds / 1.5)).argmin(),

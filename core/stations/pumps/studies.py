@@ -23,34 +23,42 @@ class CostSensitivity:
     coefficient: float | None
 
 
-def by_bore(problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> dict[float, PumpDesign | None]:
-    """The best design with each bore throughout."""
-    courses, bores, found = problem.courses(), sorted(set(problem.bores)), {}
-    for index, bore in enumerate(bores):
-        progress.advance(index / len(bores))
-        known = (bore,) in designs.by_bores
-        found[bore] = (
-            designs.by_bores[bore,] if known else attempt(problem, courses, (bore,), progress.quiet())
+def by_diameter(
+    problem: PumpProblem, designs: PumpDesigns, progress: Progress
+) -> dict[float, PumpDesign | None]:
+    """The best design with each inner diameter throughout."""
+    discretised_lines, inner_diameters, found = (
+        problem.discretised_lines(),
+        sorted(set(problem.inner_diameters)),
+        {},
+    )
+    for index, inner_diameter in enumerate(inner_diameters):
+        progress.advance(index / len(inner_diameters))
+        known = (inner_diameter,) in designs.by_diameters
+        found[inner_diameter] = (
+            designs.by_diameters[inner_diameter,]
+            if known
+            else attempt(problem, discretised_lines, (inner_diameter,), progress.quiet())
         )
     return found
 
 
 def by_station_count(problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> dict[int, PumpDesign]:
     """The best design for each number of pump stations, from the fewest to some more than the best has."""
-    courses, sets = problem.courses(), problem.bore_sets()
+    discretised_lines, sets = problem.discretised_lines(), problem.diameter_sets()
     most = len(designs.best.plan.pumping) + _MORE_STATIONS
-    if sum(len(course.stops) for course in courses) <= _FEW_STOPS:
+    if sum(len(discretised.stops) for discretised in discretised_lines) <= _FEW_STOPS:
         most = _FEW_STOPS
     if problem.rules.most_stations is not None:
         most = min(most, problem.rules.most_stations)
-    candidates = [design for design in designs.by_bores.values() if design is not None]
-    for index, bores in enumerate(sets):
+    candidates = [design for design in designs.by_diameters.values() if design is not None]
+    for index, inner_diameters in enumerate(sets):
         part = progress.part(index / len(sets), (index + 1) / len(sets))
         try:
-            found = search.by_count(problem.task(courses, bores), most, part)
+            found = search.by_count(problem.task(discretised_lines, inner_diameters), most, part)
         except search.NO_PLAN:
             continue
-        candidates += [PumpDesign.of(each, courses, problem.money) for each in found.values()]
+        candidates += [PumpDesign.of(each, discretised_lines, problem.economics) for each in found.values()]
     best: dict[int, PumpDesign] = {}
     for design in sorted(candidates, key=lambda design: design.value):
         best.setdefault(len(design.plan.pumping), design)
@@ -64,8 +72,11 @@ def sensitivities(problem: PumpProblem, base: PumpDesign, progress: Progress) ->
     for index, (name, vary, change) in enumerate(trials):
         progress.advance(index / len(trials))
         varied = vary(problem, 1 + change)
-        courses = varied.courses()
-        designs = [attempt(varied, courses, bores, progress.quiet()) for bores in varied.bore_sets()]
+        discretised_lines = varied.discretised_lines()
+        designs = [
+            attempt(varied, discretised_lines, inner_diameters, progress.quiet())
+            for inner_diameters in varied.diameter_sets()
+        ]
         best = min(filter(None, designs), key=lambda design: design.value, default=None)
         cost = best.cost if best else None
         coefficient = (cost / base.cost - 1) / change if cost is not None and base.cost else None
@@ -82,7 +93,9 @@ def _flow(problem: PumpProblem, factor: float) -> PumpProblem:
 
 def _price(name: str) -> Callable[[PumpProblem, float], PumpProblem]:
     def vary(problem: PumpProblem, factor: float) -> PumpProblem:
-        return replace(problem, money=replace(problem.money, **{name: getattr(problem.money, name) * factor}))
+        return replace(
+            problem, economics=replace(problem.economics, **{name: getattr(problem.economics, name) * factor})
+        )
 
     return vary
 

@@ -19,7 +19,7 @@ _NEAR = 1e-3  # m
 _EMPTY = np.empty((0, fronts.WIDTH))
 
 ByCount = dict[int, np.ndarray]  # a front for each number of pump stations; all under 0 when not counted
-States = dict[tuple[int, int], np.ndarray]  # by count and bore option
+States = dict[tuple[int, int], np.ndarray]  # by count and inner diameter option
 
 
 @dataclass
@@ -35,27 +35,27 @@ class BlockedError(Exception):
 
 class BranchSweep:
     def __init__(
-        self, task: PumpTask, branch: int, against: bool, most: int | None, crowding: FrontThinning
+        self, task: PumpTask, branch: int, against: bool, most: int | None, thinning: FrontThinning
     ) -> None:
-        """`most` is the greatest count of stations to follow, or None not to count."""
-        self.task, self.branch, self.against, self.most, self.crowding = task, branch, against, most, crowding
-        self.course = course = task.courses[branch]
-        self.order = list(range(len(course.stops)))[:: -1 if against else 1]
-        self.runs = [self._runs(bores) for bores in task.options[branch]]
+        """`most` is the maximum count of stations to follow, or None not to count."""
+        self.task, self.branch, self.against, self.most, self.thinning = task, branch, against, most, thinning
+        self.discretised = discretised = task.discretised_lines[branch]
+        self.order = list(range(len(discretised.stops)))[:: -1 if against else 1]
+        self.runs = [self._runs(inner_diameters) for inner_diameters in task.options[branch]]
         self.expires = math.isfinite(task.rules.max_spacing)
         self._space()
 
-    def run(self, start: ByCount, trail: BackPointers, tick: Callable[[], None]) -> ByCount:
+    def run(self, start: ByCount, back_pointers: BackPointers, tick: Callable[[], None]) -> ByCount:
         """From the fronts at the node where the sweep begins, those at the other node."""
         states = {
-            (count, option): trail.marked(self._turned(front), Where(self.branch, START, option))
+            (count, option): back_pointers.marked(self._turned(front), Where(self.branch, START, option))
             for count, front in start.items()
             for option in range(len(self.runs))
         }
-        states = self._carry(states, 0, trail)
+        states = self._carry(states, 0, back_pointers)
         for step in range(len(self.order)):
             tick()
-            states = self._carry(self._decide(states, step), step + 1, trail)
+            states = self._carry(self._decide(states, step), step + 1, back_pointers)
         end: ByCount = {}
         for (count, _), front in states.items():
             end[count] = fronts.folded(front, end.get(count, _EMPTY), NOTHING, math.inf)
@@ -64,19 +64,19 @@ class BranchSweep:
     def _turned(self, front: np.ndarray) -> np.ndarray:
         return fronts.mirrored(front) if self.against else front
 
-    def _runs(self, bores: np.ndarray) -> np.ndarray:
+    def _runs(self, inner_diameters: np.ndarray) -> np.ndarray:
         """Rows as `fronts.carried` takes them, in the order of the sweep."""
-        drop, least, most = self.course.runs(bores)
-        cost = self.task.weights.pipe * bores * self.course.lengths
+        drop, minimum, most = self.discretised.runs(inner_diameters)
+        cost = self.task.weights.pipe * inner_diameters * self.discretised.lengths
         if self.against:
-            return np.column_stack([drop, cost, -most - SLACK, -least + SLACK])[::-1].copy()
-        return np.column_stack([drop, cost, least - drop - SLACK, most - drop + SLACK])
+            return np.column_stack([drop, cost, -most - SLACK, -minimum + SLACK])[::-1].copy()
+        return np.column_stack([drop, cost, minimum - drop - SLACK, most - drop + SLACK])
 
     def _space(self) -> None:
         """For each step: the layer that a station there makes, the last that may build, the first still alive."""
-        course, rules, steps = self.course, self.task.rules, np.arange(len(self.order))
-        at = course.branch.length - course.stop_at[::-1] if self.against else course.stop_at
-        site = np.array([course.stops[stop].site for stop in self.order])
+        discretised, rules, steps = self.discretised, self.task.rules, np.arange(len(self.order))
+        at = discretised.branch.length - discretised.stop_at[::-1] if self.against else discretised.stop_at
+        site = np.array([discretised.stops[stop].site for stop in self.order])
         last_of_site = dict(zip(site.tolist(), steps.tolist()))
         next_site = np.array([last_of_site[own] + 1 for own in site.tolist()], dtype=int)
         next_free = np.maximum(np.searchsorted(at, at + rules.min_spacing - _NEAR), next_site)
@@ -84,12 +84,12 @@ class BranchSweep:
         shared = np.where(next_free == steps + 1, -1, np.searchsorted(next_free, next_free, side="right") - 1)
         self.layer = (steps if self.expires else shared).astype(float).tolist()
         self.ready = (np.searchsorted(next_free, steps, side="right") - 1.0).tolist()
-        earliest = np.append(at, course.branch.length) - rules.max_spacing - _NEAR
+        earliest = np.append(at, discretised.branch.length) - rules.max_spacing - _NEAR
         self.oldest = np.where(earliest <= 0, NOTHING, np.searchsorted(at, earliest)).tolist()
 
     def _decide(self, states: States, step: int) -> States:
         """Past one stop: nothing, a valve, or pumps."""
-        stop = self.course.stops[self.order[step]]
+        stop = self.discretised.stops[self.order[step]]
         station = self._station(self.order[step])
         passed: States = {}
         built: States = {}
@@ -97,7 +97,7 @@ class BranchSweep:
             if station is not None and (self.most is None or count < self.most):
                 front, suction = self._ready(front, self.ready[step])
                 discharge = fronts.pumped(suction, *station, self.against)
-                for onward in range(len(self.runs)) if self.task.rules.bore_changes else (option,):
+                for onward in range(len(self.runs)) if self.task.rules.diameter_changes else (option,):
                     key = (count + (self.most is not None), onward)
                     built[key] = (
                         fronts.folded(built[key], discharge, NOTHING, math.inf) if key in built else discharge
@@ -119,27 +119,29 @@ class BranchSweep:
         return front, front[: np.searchsorted(front[:, LAYER], 0.0)]
 
     def _station(self, stop: int) -> tuple[np.ndarray, float, float, float] | None:
-        course, weights = self.course, self.task.weights
-        powers = course.stops[stop].pumps
-        if not powers or course.flows[stop + 1] <= 0:
+        discretised, weights = self.discretised, self.task.weights
+        powers = discretised.stops[stop].pumps
+        if not powers or discretised.flows[stop + 1] <= 0:
             return None
-        price = weights.energy * course.sites[stop].cost_index + weights.power
-        pumps = np.outer(powers, (course.boost(stop, 1.0), price))
-        low, high = course.suction[stop] - SLACK, course.discharge[stop] + SLACK
+        price = weights.energy * discretised.sites[stop].cost_index + weights.power
+        pumps = np.outer(powers, (discretised.boost(stop, 1.0), price))
+        low, high = discretised.suction[stop] - SLACK, discretised.discharge[stop] + SLACK
         return (pumps, weights.station, -high, -low) if self.against else (pumps, weights.station, low, high)
 
-    def _carry(self, states: States, step: int, trail: BackPointers) -> States:
+    def _carry(self, states: States, step: int, back_pointers: BackPointers) -> States:
         """Through the run of pipe that leads to this step."""
         arrived = {}
         for (count, option), front in states.items():
-            front, decisions = fronts.carried(front, self.runs[option][step], self.oldest[step], trail.size)
+            front, decisions = fronts.carried(
+                front, self.runs[option][step], self.oldest[step], back_pointers.size
+            )
             if len(decisions):
-                trail.add(Where(self.branch, self.order[step - 1], option), decisions)
+                back_pointers.add(Where(self.branch, self.order[step - 1], option), decisions)
             if len(front):
                 arrived[count, option] = front
         if not arrived:
             raise self._blocked(states, step)
-        return self.crowding.eased(arrived, trail.size)
+        return self.thinning.eased(arrived, back_pointers.size)
 
     def _blocked(self, states: States, step: int) -> BlockedError:
         option = max(option for (_, option), front in states.items() if len(front))

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...fluids.fluid import Fluid
 from ...hydraulics.friction import STEEL_ROUGHNESS
 from ...hydraulics.liquid import Liquid
-from ...inputs.units import KM
+from ...inputs.units import show_kp
 from ...model.duty import Duty, Limits
 from ..sites import StationSite
 from .network import Branch, inlets
@@ -54,12 +54,12 @@ class LiquidSystem:
         """Whether inlets may throttle, as several must if they are to meet at one pressure."""
         return len(inlets(self.branches)) > 1
 
-    def flow(self, rate: float, bore: float, fluid: Fluid) -> Liquid:
-        return Liquid(None, None, 0.0, bore, rate, fluid, self.roughness, self.miller)
+    def flow(self, rate: float, inner_diameter: float, fluid: Fluid) -> Liquid:
+        return Liquid(None, None, 0.0, inner_diameter, rate, fluid, self.roughness, self.miller)
 
     def show(self, branch: int, at: float) -> str:
         """A place on the line, for a message."""
-        return f"km {KM.from_si(at):,.1f}" + (f" of branch {branch + 1}" if self.is_tree else "")
+        return show_kp(at, 1) + (f" of branch {branch + 1}" if self.is_tree else "")
 
 
 @dataclass(frozen=True)

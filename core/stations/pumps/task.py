@@ -1,4 +1,4 @@
-"""What the search is asked: the courses, the bores to choose from, the prices and the rules."""
+"""What the search is asked: the courses, the inner diameters to choose from, the prices and the rules."""
 
 from __future__ import annotations
 
@@ -25,29 +25,33 @@ class SearchPrices:
     power: float = 0.0  # for a watt
     station: float = 0.0
     valve: float = 0.0
-    pipe: float = 0.0  # for a metre, and a metre of bore
+    pipe: float = 0.0  # for a metre, and a metre of inner diameter
 
     @classmethod
-    def of(cls, money: CostModel) -> SearchPrices:
-        capital = (money.power_cost, money.station_cost, money.reducer_cost, money.line_cost)
-        return cls(money.watt_year, *map(money.yearly, capital))
+    def of(cls, economics: CostModel) -> SearchPrices:
+        capital = (economics.power_cost, economics.station_cost, economics.reducer_cost, economics.line_cost)
+        return cls(economics.watt_year, *map(economics.yearly, capital))
 
-    def for_search(self, watts: float, bore_metres: float, least_energy: bool) -> SearchPrices:
-        """With ties broken towards fewer stations; for least energy, with cost only breaking ties.
+    def for_search(self, watts: float, diameter_metres: float, minimum_energy: bool) -> SearchPrices:
+        """With ties broken towards fewer stations; for minimum energy, with cost only breaking ties.
 
-        `watts` and `bore_metres` give the rough size of a station and of the line.
+        `watts` and `diameter_metres` give the rough size of a station and of the line.
         """
 
         def size(weights: SearchPrices) -> float:
             return (
                 weights.energy + weights.power
-            ) * watts + weights.station + weights.pipe * bore_metres or 1.0
+            ) * watts + weights.station + weights.pipe * diameter_metres or 1.0
 
-        aim = (
-            replace(self, power=self.power + size(self) / _WATTS_THAT_OUTWEIGH_COST) if least_energy else self
+        objective = (
+            replace(self, power=self.power + size(self) / _WATTS_THAT_OUTWEIGH_COST)
+            if minimum_energy
+            else self
         )
-        nudge = _TIE_BREAK * size(aim)
-        return replace(aim, station=max(aim.station, 2 * nudge), valve=max(aim.valve, nudge))
+        nudge = _TIE_BREAK * size(objective)
+        return replace(
+            objective, station=max(objective.station, 2 * nudge), valve=max(objective.valve, nudge)
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class StationRules:
     min_spacing: float = 0.0
     max_spacing: float = math.inf  # also from each end of the branch
     most_stations: int | None = None
-    bore_changes: bool = False  # whether the bore may change at a pump station
+    diameter_changes: bool = False  # whether the inner diameter may change at a pump station
 
     def __post_init__(self) -> None:
         if self.min_spacing > self.max_spacing:
@@ -69,8 +73,8 @@ class StationRules:
 
 @dataclass(frozen=True)
 class PumpTask:
-    courses: Sequence[DiscretisedBranch]
-    options: Sequence[Sequence[np.ndarray]]  # for each branch and option, the bore of each run
+    discretised_lines: Sequence[DiscretisedBranch]
+    options: Sequence[Sequence[np.ndarray]]  # for each branch and option, the inner diameter of each run
     weights: SearchPrices
     rules: StationRules = field(default_factory=StationRules)
 
@@ -79,5 +83,5 @@ class PumpTask:
 class BranchChoice:
     """What was decided for one branch."""
 
-    bores: np.ndarray  # of each run
+    inner_diameters: np.ndarray  # of each run
     running: dict[int, tuple[float, ...]]  # the pumps at each stop in use; none where it only throttles

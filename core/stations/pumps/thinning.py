@@ -14,24 +14,24 @@ Key = TypeVar("Key")
 
 EXACT_UP_TO = 100_000  # intervals in all the fronts of one step
 THEN_UP_TO = 30_000
-_LEAST = 50  # intervals in one front
+_MINIMUM = 50  # intervals in one front
 _MANY_DECISIONS = 30_000_000
 
 
 class FrontThinning:
     def __init__(self) -> None:
         self.most = EXACT_UP_TO
-        self.excess = 0.0  # by which any cost may now exceed the least
+        self.excess = 0.0  # by which any cost may now exceed the minimum
 
     def eased(self, fronts: dict[Key, np.ndarray], decisions: int) -> dict[Key, np.ndarray]:
-        """The fronts of one step. A plan passes through only one of them, so only the greatest loss counts."""
+        """The fronts of one step. A plan passes through only one of them, so only the maximum loss counts."""
         if decisions > 4 * _MANY_DECISIONS:
             raise TooLargeError(
                 "There are too many partial plans to hold in memory. Give fewer sites or pumps."
             )
         if decisions > _MANY_DECISIONS:
             self.most = THEN_UP_TO // 10
-        if sum(map(len, fronts.values())) <= max(self.most, _LEAST * len(fronts)):
+        if sum(map(len, fronts.values())) <= max(self.most, _MINIMUM * len(fronts)):
             return fronts
         self.most = min(self.most, THEN_UP_TO)
         spread = max(np.ptp(front[:, COST]) for front in fronts.values())
@@ -39,7 +39,7 @@ class FrontThinning:
         while True:
             kept = {key: _coarse(front, tolerance) for key, front in fronts.items()}
             size = sum(int(rows.sum()) for rows, _ in kept.values())
-            if size <= max(self.most / 2, _LEAST * len(fronts)) or tolerance >= spread:
+            if size <= max(self.most / 2, _MINIMUM * len(fronts)) or tolerance >= spread:
                 break
             tolerance *= 1.5
         self.excess += max(loss for _, loss in kept.values())
@@ -56,7 +56,7 @@ def _coarse(front: np.ndarray, tolerance: float) -> tuple[np.ndarray, float]:
 
 @kernel
 def _strike(front: np.ndarray, tolerance: float, kept: np.ndarray) -> float:
-    """Strikes out each interval that the plan above it can serve at little more cost. Returns the greatest loss."""
+    """Strikes out each interval that the plan above it can serve at little more cost. Returns the maximum loss."""
     keeper, loss = len(front) - 1, 0.0
     for row in range(len(front) - 2, -1, -1):
         more = front[keeper, COST] - front[row, COST]

@@ -1,4 +1,4 @@
-"""Reads a DEM's heights, in metres."""
+"""Reads a DEM's elevations, in metres."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _US_FOOT = 1200 / 3937
 _UNIT_NAMES = {1.0: "metres", FOOT: "feet", _US_FOOT: "US survey feet", 0.01: "centimetres"}
 _METRIC = {"": 1.0, "d": 0.1, "deci": 0.1, "c": 0.01, "centi": 0.01, "m": 1e-3, "milli": 1e-3}
 _DEEPEST, _HIGHEST = -11_100.0, 9_000.0  # m, of any ground on Earth
-_HIGH_MARKS = (9999.0, 32767.0, 65535.0, 99999.0)  # for NoData, unless they can be heights
+_HIGH_MARKS = (9999.0, 32767.0, 65535.0, 99999.0)  # for NoData, unless they can be elevations
 _WIDEST_FILTER = 100  # cells
 _CELLS_AT_ONCE = 4_000_000
 
@@ -32,8 +32,8 @@ class DemFile(RasterFile):
     def __init__(self, dem: Dem, progress: Progress) -> None:
         super().__init__(dem.raster)
         if self.is_picture:
-            raise InputError(f"'{self.name}' is a colour picture, not heights. Choose the DEM itself.")
-        self.z_unit = self._height_unit(dem.z_unit, progress)
+            raise InputError(f"'{self.name}' is a colour picture, not elevations. Choose the DEM itself.")
+        self.z_unit = self._elevation_unit(dem.z_unit, progress)
         self.smoothing = dem.smoothing
         self._marks += tuple(
             mark for mark in _HIGH_MARKS if (mark * self.scale + self.offset) * self.z_unit > _HIGHEST
@@ -43,7 +43,7 @@ class DemFile(RasterFile):
         if dem.cell_size:
             self._coarsen(dem.cell_size, progress)
 
-    def read_heights(self, wanted: Window, layout: Window, progress: Progress) -> np.ndarray:
+    def read_elevations(self, wanted: Window, layout: Window, progress: Progress) -> np.ndarray:
         if not self.smoothing:
             return self.read(wanted, layout, progress)
         from .filters import smoothed
@@ -84,22 +84,22 @@ class DemFile(RasterFile):
         block = self._in_metres(dataset, wider, progress)
         if fill_voids(block, *self._widest_void):
             progress.warn(
-                f"Voids in '{self.name}' were filled. Heights there are interpolated, not measured."
+                f"Voids in '{self.name}' were filled. Elevations there are interpolated, not measured."
             )
         return block[box[1] - top : box[3] - top, box[0] - left : box[2] - left]
 
     def _in_metres(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
-        block, (least, most) = self._stored(dataset, box, progress)
+        block, (minimum, most) = self._stored(dataset, box, progress)
         if self.z_unit != 1:
             block *= np.float32(self.z_unit)
-            least, most = extremes(block)
-        if least < _DEEPEST or most > _HIGHEST:
-            height = most if most > _HIGHEST else least
+            minimum, most = extremes(block)
+        if minimum < _DEEPEST or most > _HIGHEST:
+            height = most if most > _HIGHEST else minimum
             cell = np.argwhere(block == height)[0][::-1] + box[:2] + 0.5
             place = self.show(cell * (self.width, self.height) / self._stored_size - 0.5)
             raise InputError(
-                f"'{self.name}' gives a height of {M.show(height)} at {place}, which no ground has. Choose the "
-                "right unit of the heights (Z_UNIT), or declare that value as NoData."
+                f"'{self.name}' gives an elevation of {M.show(height)} at {place}, which no ground has. Choose the "
+                "right unit of the elevations (Z_UNIT), or declare that value as NoData."
             )
         return block
 
@@ -132,24 +132,24 @@ class DemFile(RasterFile):
         self.transform = self.transform * Affine.scale(*(stored / counts))
         progress.warn(
             f"'{self.name}' is averaged to cells of {M.show(self.cell_size().max())}. "
-            "Slopes and the sum of the ups come out lower than on its own cells."
+            "Slopes and the total ascent come out lower than on its own cells."
         )
 
-    def _height_unit(self, chosen: float | None, progress: Progress) -> float:
+    def _elevation_unit(self, chosen: float | None, progress: Progress) -> float:
         stated = self._stated_unit()
         unit = chosen or stated or 1.0
         if chosen and stated and math.isclose(chosen, stated, rel_tol=1e-5):
             unit = stated  # which foot it is
         reason = "as chosen" if chosen else "as the file says" if stated else "since the file names no unit"
-        progress.info(f"Heights of '{self.name}' are taken as {_unit_name(unit)}, {reason}.")
+        progress.info(f"Elevations of '{self.name}' are taken as {_unit_name(unit)}, {reason}.")
         if stated and unit != stated:
             progress.warn(
-                f"'{self.name}' gives its heights in {_unit_name(stated)}, but Z_UNIT overrides that."
+                f"'{self.name}' gives its elevations in {_unit_name(stated)}, but Z_UNIT overrides that."
             )
         across = pyproj.CRS.from_user_input(self.crs).axis_info[0].unit_name
         if not (chosen or stated) and "foot" in across.lower():
             progress.warn(
-                f"The coordinates of '{self.name}' are in feet, so its heights may be too, but they are taken as "
+                f"The coordinates of '{self.name}' are in feet, so its elevations may be too, but they are taken as "
                 "metres. Choose their unit (Z_UNIT)."
             )
         return unit

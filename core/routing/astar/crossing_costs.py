@@ -1,7 +1,7 @@
 """What a step pays for crossings, and whether it is barred.
 
-A step that clearly crosses one edge, and comes near no other, pays that edge's toll. Any other step near an edge
-gets the exact price.
+A step that clearly crosses one edge, and comes near no other, pays that edge's crossing cost. Any other step near
+an edge gets the exact price.
 """
 
 from __future__ import annotations
@@ -29,12 +29,14 @@ _NODES_IN_A_JOB = 4096
 _EDGES_IN_A_JOB = 50_000
 
 
-def find_tolls(pricer: Pricer, stencil: Stencil, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """`toll_row` and `tolls` of `Nodes`."""
+def find_crossing_costs(
+    pricer: Pricer, stencil: Stencil, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """`crossing_row` and `crossing_costs` of `Nodes`."""
     land, window = pricer.land, pricer.ground.window
     steps = np.ascontiguousarray(stencil.moves[: len(stencil.moves) // 2, :2], dtype=float)
     pricer = _with_reachable_angle(pricer, steps)
-    edges, edge_tolls = _edges_with_tolls(pricer)
+    edges, edge_crossing_costs = _priced_edges(pricer)
     check_all = pricer.terms.rules.max_side_slope is not None
     if len(edges) == 0 and not check_all:
         return np.empty(0, np.int32), np.zeros((1, len(steps)), np.float32)
@@ -42,20 +44,22 @@ def find_tolls(pricer: Pricer, stencil: Stencil, progress: Progress) -> tuple[np
     upper, lower = np.minimum(edges[:, 1], edges[:, 3]), np.maximum(edges[:, 1], edges[:, 3])
     bands = range(window.top, window.bottom, max(len(window.base) // (4 + len(edges) // _EDGES_IN_A_JOB), 1))
 
-    def visit(tolls: np.ndarray, top: int) -> None:
+    def visit(crossing_costs: np.ndarray, top: int) -> None:
         progress.check()
         bottom = min(top + bands.step, window.bottom)
         near = np.flatnonzero((lower > top - 4) & (upper < bottom + 4))
-        _visit_steps(edges[near], edge_tolls[near], steps, window.holding(marks), tolls, top, bottom)
+        _visit_steps(
+            edges[near], edge_crossing_costs[near], steps, window.holding(marks), crossing_costs, top, bottom
+        )
 
     if not check_all:
         map_on_cores(partial(visit, np.empty((0, 0), np.float32)), bands)
     marked = np.flatnonzero(marks)
     doubtful = marks[marked] >> _DOUBT
     marks[marked] = np.arange(1, len(marked) + 1, dtype=np.int32)
-    tolls = np.zeros((len(marked) + 1, len(steps)), np.float32)
+    crossing_costs = np.zeros((len(marked) + 1, len(steps)), np.float32)
     if not check_all:
-        map_on_cores(partial(visit, tolls), bands)
+        map_on_cores(partial(visit, crossing_costs), bands)
     rows = np.flatnonzero(doubtful)
     without_areas = land.overlays._replace(areas=land.overlays.areas._replace(edges=np.empty((0, 4))))
 
@@ -65,22 +69,24 @@ def find_tolls(pricer: Pricer, stencil: Stencil, progress: Progress) -> tuple[np
         at, k = np.nonzero(doubtful[job, None] >> np.arange(len(steps)) & 1)
         start = window.centres(marked[job])[at]
         prices = pricer.segments(np.hstack([start, start + steps[k]]), without_areas, threads=False)
-        tolls[1 + job[at], k] = np.where(prices[:, column.FAULTS], np.inf, prices[:, column.CROSSINGS])
+        crossing_costs[1 + job[at], k] = np.where(
+            prices[:, column.FAULTS], np.inf, prices[:, column.CROSSINGS]
+        )
 
     map_on_cores(price, range(0, len(rows), _NODES_IN_A_JOB))
-    return marks, tolls
+    return marks, crossing_costs
 
 
-def _edges_with_tolls(pricer: Pricer) -> tuple[np.ndarray, np.ndarray]:
-    """All edges that a step may pay for, and the toll of a clear crossing; NaN where that depends on more."""
+def _priced_edges(pricer: Pricer) -> tuple[np.ndarray, np.ndarray]:
+    """All edges that a step may pay for, and the crossing cost of a clear crossing; NaN where that depends on more."""
     land, lines, barriers = pricer.land, pricer.land.overlays.lines, pricer.land.overlays.barriers
     walls = [raster.walls for raster in (land.cover, land.raster) if raster]
-    tolls = [
+    crossing_costs = [
         lines.cost[lines.owner] + (np.nan if pricer.gauges.shallowest else 0.0),
         np.where(barriers.theme[barriers.owner] == BARRIER_THEMES.index("avoid"), np.inf, np.nan),
         np.full(sum(map(len, walls)), np.nan),
     ]
-    return np.concatenate([lines.edges, barriers.edges, *walls]), np.concatenate(tolls)
+    return np.concatenate([lines.edges, barriers.edges, *walls]), np.concatenate(crossing_costs)
 
 
 def _with_reachable_angle(pricer: Pricer, steps: np.ndarray) -> Pricer:
@@ -116,23 +122,23 @@ def _straddles(along_u: float, along_v: float, u: float, v: float, other_u: floa
 @lean_kernel
 def _visit_steps(
     edges: np.ndarray,
-    edge_tolls: np.ndarray,
+    edge_crossing_costs: np.ndarray,
     steps: np.ndarray,
     marks: Cells,
-    tolls: np.ndarray,
+    crossing_costs: np.ndarray,
     top: int,
     bottom: int,
 ) -> None:
     """Visit the nodes between two rows whose step k comes near an edge: those in the parallelogram of edge and -step.
 
-    Without `tolls` it marks them. Then, with their rows in `marks`, it writes the edges' tolls.
+    Without `crossing_costs` it marks them. Then, with their rows in `marks`, it writes the edges' crossing costs.
     """
     for edge in range(len(edges)):
         u0, v0 = edges[edge, 0], edges[edge, 1]
         edge_u, edge_v = edges[edge, 2] - u0, edges[edge, 3] - v0
         for k in range(len(steps)):
             back_u, back_v = -steps[k, 0], -steps[k, 1]
-            least_u, most_u = (
+            minimum_u, most_u = (
                 min(edge_u, 0.0) + min(back_u, 0.0) - _NEAR,
                 max(edge_u, 0.0) + max(back_u, 0.0) + _NEAR,
             )
@@ -142,14 +148,14 @@ def _visit_steps(
                 v = row + marks.top - v0
                 low, high = _slab(edge_u, edge_v, back_u, back_v, v)
                 other_low, other_high = _slab(back_u, back_v, edge_u, edge_v, v)
-                first = max(math.ceil(u0 + max(low, other_low, least_u)), marks.left[row])
+                first = max(math.ceil(u0 + max(low, other_low, minimum_u)), marks.left[row])
                 end = min(math.floor(u0 + min(high, other_high, most_u)) + 1, marks.right[row])
                 for u in range(first, end):
                     node = marks.base[row] + u
-                    if len(tolls):
-                        tolls[marks.values[node], k] = edge_tolls[edge]
+                    if len(crossing_costs):
+                        crossing_costs[marks.values[node], k] = edge_crossing_costs[edge]
                         continue
                     clear = _straddles(edge_u, edge_v, u - u0, v, -back_u, -back_v)
                     clear &= _straddles(back_u, back_v, u0 - u, -v, edge_u, edge_v)
-                    clear &= (edge_tolls[edge] >= 0) & (marks.values[node] >> k & 1 == 0)
+                    clear &= (edge_crossing_costs[edge] >= 0) & (marks.values[node] >> k & 1 == 0)
                     marks.values[node] |= np.int32(1 if clear else 1 + 2**_DOUBT) << np.int32(k)
