@@ -12,7 +12,7 @@ Phase = Optional[tuple[Fluid, float]]  # a fluid that must stay one phase, and i
 
 def floor_of(phase: Phase, p_min: float) -> str:
     saturation = phase and (phase[0].density or phase[0].dense) and phase[0].saturation(phase[1])
-    if not (phase and saturation) or p_min > max(1.2 * saturation[1], saturation[1] + 1e5):
+    if not (phase and saturation) or p_min > max(1.11 * saturation[1], saturation[1] + 51e3):
         return KPA.show(p_min)
     return (
         f"{KPA.show(p_min)}, the minimum that keeps the {phase[0].title} from boiling "

@@ -92,8 +92,9 @@ def finish(
         route = _from_less_drop(route, search, pricer, progress.quiet(), effort)
     if broken := route.broken_rules:
         raise InfeasibleError(_broken_rule(broken[0], pricer, bool(found.via)))
-    if route.excess > 0 >= route.deficit:
-        raise InfeasibleError(_too_much_pressure(route, pricer))
+    for closest in (route, searched.route) if route.shortfall > 0 else ():
+        if closest.excess > 0 >= closest.deficit:
+            raise InfeasibleError(_too_much_pressure(closest, pricer))
     if pricer.terms.flow and route.shortfall > 0:
         # A search finds its own line again, but not always what straightening made of it.
         outlet = None if demanding else _outlet_of(searched.route, pricer.terms.flow, 0.0)
@@ -170,10 +171,12 @@ def _too_much_drop(minimum: Route, pricer: Pricer, outlet: float | None) -> str:
     place = pricer.ground.show(pricer.ground.to_pixels(profile.xy[[at]]))
     what = f"falls below {floor_of(flow.phase(), flow.p_min)}" if flow.p_min else "runs out"
     inlet = flow.working_inlet(profile.lengths, profile.rises)
-    to = "" if inlet is None else f" to {KPA.suggest(inlet, up=True)}"
+    cure = "Raise the inlet pressure" + ("" if inlet is None else f" to {KPA.suggest(inlet, up=True)}")
+    if inlet is None and flow.p_max < math.inf:
+        cure = f"A higher inlet pressure would pass {ceiling_of(flow.phase(), flow.p_max)}. Raise that limit"
     return (
         f"No route delivers the flow. On the one with the minimum drop, the pressure {what} at "
-        f"{show_kp(profile.chainage[at])} ({place}). Raise the inlet pressure{to}, choose a larger diameter"
+        f"{show_kp(profile.chainage[at])} ({place}). {cure}, choose a larger diameter"
         f"{relax or ','} or plan stations along the line."
     )
 

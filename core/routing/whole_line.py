@@ -71,8 +71,11 @@ def best_whole_path(
     """Beat the `known` objective, surcharge included. `weight` only affects the speed."""
     rate = price.per_pascal
     cost, weighted, room = minimum_onward(graph, [-rate, weight, np.inf], progress)
-    floors = rate * (levels.high - price.allowance - graph.drop) + graph.objective + cost[graph.head]
-    objective = minimum_onward(graph, [0.0], progress, floors if rate else None)[0]
+    floors = None
+    if rate:
+        with np.errstate(invalid="ignore"):  # an edge without a summit, that leads nowhere
+            floors = rate * (levels.high - price.allowance - graph.drop) + graph.objective + cost[graph.head]
+    objective = minimum_onward(graph, [0.0], progress, floors)[0]
     bounds = _Bounds(objective, cost, weighted - (weight and weight * limits.outlet), float(weight), -room)
     edges: list[int] | None = None
     proven, degree = np.inf, int(np.diff(graph.starts).max())

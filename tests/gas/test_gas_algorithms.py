@@ -112,7 +112,7 @@ def test_offtakes_follow_the_schedule_and_the_diameter_changes(run, route, tmp_p
         ({"GAS_RATE": "1e6", "P_OUT": "5000"}, "Give two of"),
         ({}, "Give two of"),
         ({"GAS_RATE": "1e6", "COMPOSITION": "methane=90; unobtainium=10"}, "COMPOSITION.*unobtainium"),
-        ({"GAS_RATE": "400 kg/s", "COMPOSITION": "CO2=100", "P_IN": "5700"}, "boil at KP"),
+        ({"GAS_RATE": "700 kg/s", "COMPOSITION": "CO2=100", "P_IN": "5700"}, "boil at KP"),
         ({"GAS_RATE": "1e6", "GAS_GRAVITY": "0.1"}, "COMPOSITION"),
         ({"GAS_RATE": "1e6", "P_IN": "700 bar"}, "outside the range"),
         ({"GAS_RATE": "1e6", "CELL_LENGTH": "1 mm"}, "longer CELL_LENGTH"),

@@ -43,7 +43,7 @@ class WholeLineSearch:
         for path in known:
             self._consider(path)
         drops = self._pricer.drops(relaxed.vertices)
-        if drops.valley < self._limits.valley:
+        if self._limits.over(drops._replace(end=-np.inf)) > 0:
             self._within(self._limits, progress.part(0, 0.2))
         if self._price.per_pascal and self._best:
             self._lower_summit(progress.part(0.2, 0.4))
@@ -201,7 +201,7 @@ class WholeLineSearch:
     def _closest(self, relaxed: FoundLine, working: float, progress: Progress) -> FoundLine:
         """No path keeps P_MAX. This one passes it by little, and so shows what would work."""
         closest, failing = replace(relaxed, bound=None, within_limit=False), self._limits.valley
-        for _ in range(_VALLEY_TRIALS):
+        for _ in range(_VALLEY_TRIALS if working < failing else 0):
             middle = (failing + working) / 2
             if path := self._within(self._limits._replace(valley=middle), progress):
                 closest, working = (

@@ -20,6 +20,7 @@ from .one_way import fenced, one_way
 from .tree import PathTree
 
 _ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
+_ROUNDING = 20.0  # Pa, of the grid's single precision
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,19 @@ class GridSearch(Search):
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
         limits, pricer = self.loaded.pricer.limits(margin, headroom), self.grid.pricer
         whole = limits.valley > -np.inf or pricer.summit_price.per_pascal > 0
+        # The first search sees summits only at nodes, and a long step may pass over one.
+        between = pricer.gradients.exact and pricer.gauges.per_elevation > 0 and limits.summit < np.inf
         found = self._with_enough_pressure(
             limits.outlet, limits.summit, progress.part(0, 0.4 if whole else 1)
         )
-        if not (whole and found.within_limit):
+        if not ((whole or between) and found.within_limit):
             return found
         drops = pricer.drops(found.vertices)
-        if drops.valley >= limits.valley and pricer.summit_price.surcharge(drops) <= 1e-9 * abs(
-            found.objective
+        starved = between and drops.summit > limits.summit + _ROUNDING
+        if (
+            not starved
+            and drops.valley >= limits.valley
+            and pricer.summit_price.surcharge(drops) <= 1e-9 * abs(found.objective)
         ):
             return found
         search = WholeLineSearch(self.legs, limits, self.options.tolerance, self.options.memory)
