@@ -34,7 +34,11 @@ P_IN = Amount(
     "P_IN", "Inlet pressure", "Absolute, ahead of the first station.", unit=units.KPA, positive=True
 )
 P_OUT = Amount(
-    "P_OUT", "Delivery pressure", "The least absolute pressure at the outlet.", unit=units.KPA, positive=True
+    "P_OUT",
+    "Delivery pressure",
+    "The minimum absolute pressure at the outlet.",
+    unit=units.KPA,
+    positive=True,
 )
 P_MIN = Amount("P_MIN", "Minimum pressure", "Absolute. It holds everywhere along the line.", unit=units.KPA)
 P_MAX = Amount(

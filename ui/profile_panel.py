@@ -107,7 +107,7 @@ class ProfilePanel(QgsDockWidget):
             "km": ("", units.KM, 2),
             "z_m": (tr("ground"), units.M, 1),
             "p_kpa": (tr("pressure"), units.KPA, 0),
-            "pmin_kpa": (tr("least allowed"), units.KPA, 0),
+            "pmin_kpa": (tr("minimum allowed"), units.KPA, 0),
             "pmax_kpa": (tr("most allowed"), units.KPA, 0),
         }
         texts = [section.title]

@@ -71,7 +71,7 @@ FRICTION_MODEL = Choice(
 OBJECTIVE = Choice(
     "OBJECTIVE",
     "Aim",
-    "What is made least. With energy, cost only decides between plans of equal power.",
+    "What is minimised. With energy, cost only decides between plans of equal power.",
     advanced=True,
     options=("Yearly cost", "Energy"),
 )

@@ -37,7 +37,7 @@ ENDS = (START, END, START_LAYER, END_LAYER, VIA)
 OBJECTIVE = Choice(
     "OBJECTIVE",
     "Objective",
-    "What to make least. The pressure limit and the rules hold for each.",
+    "What to minimise. The pressure limit and the rules hold for each.",
     advanced=True,
     options=("Cost", "Pressure drop", "Length", "Liquid inventory"),
 )

@@ -19,7 +19,7 @@ COUNT, WEIGHT, SHARE, SHADOW_PRICE = range(4)
 
 @record
 class Tariff(NamedTuple):
-    """A metre costs the minimum, over the pipes, of factor · cost + worth · share² · loss."""
+    """A metre costs the minimum, over the pipes, of factor · cost + shadow price · share² · loss."""
 
     lateral: float  # times its weight, the factor of a line that serves one terminal
     trunk: float  # the factor of any other line

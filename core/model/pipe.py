@@ -61,8 +61,7 @@ class Pipe:
         return 2 * self.smys * self.wall * design_factor / self.outside_diameter + ATMOSPHERE
 
     def wall_needed(self, pressure: Any, design_factor: float = 0.72) -> Any:
-        """Barlow: t = p D / (2 F S), with gauge p and outside D = inner diameter + 2t, so t = p · inner diameter /
-        2(F S − p).
+        """Barlow: t = p D / (2 F S), with gauge p. For an inner diameter d, D = d + 2t, so t = p d / 2(F S − p).
 
         In metres, from absolute pascals. It holds for thin walls, and has no allowance for corrosion or surge.
         """

@@ -158,7 +158,7 @@ class Outcome:
 
     def __getattr__(self, name: str) -> Any:
         if "numbers" in vars(self) and name.upper() in self.numbers:
-            return self.numbers[name.upper()]
+            return None if (number := self.numbers[name.upper()]) is None else float(number)
         if "schemas" in vars(self) and name in self._schemas:
             return self.frame(name)
         raise AttributeError(f"This result has no '{name}'. dir() lists what it has.")

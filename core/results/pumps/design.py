@@ -140,7 +140,7 @@ def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
 
 
 def _quality(problem: PumpProblem, design: PumpDesign) -> str:
-    objective = "least energy" if problem.minimum_energy else "least yearly cost"
+    objective = "minimum energy" if problem.minimum_energy else "minimum yearly cost"
     claim = (
         f"Proven within {design.gap:.2%} of the {objective}"
         if design.gap

@@ -173,7 +173,7 @@ def _name(fluid: Fluid) -> str:
 
 
 def _quality(problem: OperationProblem, operation: Operation) -> str:
-    objective = "least energy" if problem.minimum_energy else "least cost"
+    objective = "minimum energy" if problem.minimum_energy else "minimum cost"
     claim = (
         f"Proven within {operation.gap:.2%} of the {objective}"
         if operation.gap
