@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import geopandas
 import pytest
+from shapely.geometry import Point
 
 from pipeplan import core
 
@@ -62,3 +63,59 @@ def test_a_price_book_is_one_data_file(tmp_path):
     path.write_text(json.dumps({**book, "version": 2}))
     with pytest.raises(core.InputError, match="later version"):
         core.CostModel.read(path)
+
+
+@pytest.fixture(scope="module")
+def case(folder):
+    return core.Terrain(folder / "field" / "dem.tif"), (483615, 4806915), (489015, 4808505)
+
+
+def test_what_is_left_out_comes_from_the_route(case):
+    duty = core.Duty("crude", "9000 m3/d", "40 bar", "3 bar", temperature="40 C")
+    found = core.find_route(*case, duty, "NPS 12", costs=core.CostModel(pipe_cost=220))
+    design = core.design_pumps(
+        found, core.Duty("crude", p_out="5 bar"), costs=core.CostModel(energy_price="0.2 /kWh")
+    )
+    used = design.pipeline.duty
+    assert (used.rate, used.temperature, used.p_in, used.p_out) == pytest.approx(
+        (duty.rate, 313.15, 40e5, 5e5)
+    )
+    assert design.capex == pytest.approx(220 * found.length)
+    other = core.design_pumps(
+        found, core.Duty(core.Fluid.liquid(700, "1 cP"), "50 kg/s"), "NPS 10"
+    ).pipeline.duty
+    assert (other.fluid.density, other.fluid.name, other.rate) == (700, "", pytest.approx(50))
+
+
+def test_points_and_options_as_people_write_them(case, folder):
+    terrain, start, end = case
+    found = core.find_route(
+        folder / "field" / "dem.tif",
+        list(start),
+        Point(end),
+        via=[(486015, 4809015)],
+        objective="length",
+        rules=core.Rules(max_bend="60 deg"),
+    )
+    assert found.route.geometry[0].distance(Point(486015, 4809015)) < 1e-3
+    assert found.bends.angle_deg.max() <= 60.001
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"duty": "crude"}, "Give Duty"),
+        ({"engine": "astar"}, "Give AStar"),
+        ({"cost": 1}, "no argument 'cost'"),
+        ({"pipe": 305}, "305 mm"),
+        ({"costs": core.CostModel(discount_rate=8)}, "8 %"),
+    ],
+)
+def test_slips_are_named(case, options, message):
+    with pytest.raises(core.InputError, match=message):
+        core.find_route(*case, **options)
+
+
+def test_rival_routes_are_not_taken_for_a_loop(case):
+    with pytest.raises(core.InputError, match="2 rival routes"):
+        core.design_pumps(core.study_alternatives(*case, wishes=core.Wishes(2, 200)))

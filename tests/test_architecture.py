@@ -94,8 +94,9 @@ def test_loading_the_algorithms_needs_no_heavy_package():
     script = (
         f"import sys; sys.path.insert(0, {str(Path(pipeplan.__file__).parents[1])!r})\n"
         "from qgis.core import QgsApplication; app = QgsApplication([], False); app.initQgis()\n"
+        "before = set(sys.modules)\n"
         "import pipeplan; plugin = pipeplan.classFactory(None); plugin.initProcessing()\n"
-        "print(len(plugin.provider.algorithms()), *sys.modules, flush=True); import os; os._exit(0)"
+        "print(len(plugin.provider.algorithms()), *set(sys.modules) - before, flush=True); import os; os._exit(0)"
     )
     count, *modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True

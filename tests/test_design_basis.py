@@ -72,3 +72,13 @@ def test_a_basis_that_cannot_be_read_is_refused(run, route, tmp_path, change, me
     frame.to_file(tmp_path / "edited.gpkg")
     with pytest.raises(RefusedError, match=message):
         run("pumpdesign", ROUTE=tmp_path / "edited.gpkg")
+
+
+def test_operation_keeps_a_dense_fluids_mass_rate(run, route, tmp_path):
+    line = route(DENSE)
+    design = run("pumpdesign", ROUTE=line, P_IN="6000", P_OUT="14000", OUTPUT=tmp_path / "stations.gpkg")
+    assert "wall of 9.525 mm is too thin" not in design.warnings  # Barlow gives NPS 12 STD in X52 152 bar
+    operation = run("pumpoperation", ROUTE=line, STATIONS=design["OUTPUT"])
+    assert "No flow was given" not in operation.warnings
+    assert operation.rows()[0]["flow_m3d"] == pytest.approx(design.rows()[0]["flow_m3d"])
+    assert "too thin" in run("pumpdesign", ROUTE=line, P_IN="18000", P_MAX="20000").warnings

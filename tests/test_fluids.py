@@ -178,3 +178,19 @@ def test_a_pure_fluid_is_one_data_file(run, level, tmp_path, monkeypatch):
     assert 1e3 * done["PRESSURE_DROP"] == pytest.approx(
         128 * 1.4 * 1e5 * 0.01 / (np.pi * 0.5**4), rel=1e-3
     )  # Hagen-Poiseuille
+
+
+def test_a_named_oil_flows_beside_a_composed_gas(run, level):
+    values = {
+        "FLOW_MODEL": 2,
+        "COMPOSITION": "methane=100",
+        "GAS_RATE": "2e6",
+        "LIQUID_RATE": "500",
+        "P_IN": "7000",
+        "INNER_DIAMETER": "400",
+        **level,
+    }
+    typed = run("evaluateroute", LIQUID_DENSITY="860", LIQUID_VISCOSITY="10", SURFACE_TENSION="28", **values)
+    assert run("evaluateroute", FLUID="crude", **values)["PRESSURE_DROP"] == pytest.approx(
+        typed["PRESSURE_DROP"]
+    )

@@ -70,7 +70,7 @@ FRICTION_MODEL = Choice(
 )
 OBJECTIVE = Choice(
     "OBJECTIVE",
-    "Aim",
+    "Objective",
     "What is minimised. With energy, cost only decides between plans of equal power.",
     advanced=True,
     options=("Yearly cost", "Energy"),

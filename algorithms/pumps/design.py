@@ -33,7 +33,9 @@ MAX_SPACING = Amount(
     unit=units.KM,
     positive=True,
 )
-MAX_STATIONS = Count("MAX_STATIONS", "Most pump stations", "Reducing stations do not count.", advanced=True)
+MAX_STATIONS = Count(
+    "MAX_STATIONS", "Maximum pump stations", "Reducing stations do not count.", advanced=True
+)
 CHANGE_DIAMETER = Switch(
     "CHANGE_DIAMETER",
     "Let the inner diameter change at pump stations",

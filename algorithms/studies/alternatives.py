@@ -19,7 +19,7 @@ SEPARATION = Amount(
 )
 MAX_OVERLAP = Amount(
     "MAX_OVERLAP",
-    "Most overlap",
+    "Maximum overlap",
     "The share of a route's length that may overlap any other route. All routes overlap near their ends.",
     "50",
     advanced=True,

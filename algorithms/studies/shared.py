@@ -12,7 +12,7 @@ STUDIED = (*ROUTING, *GRID_SEARCH)
 def most_extra(default: str, help: str) -> Amount:
     return Amount(
         "MAX_EXTRA",
-        "Most extra cost",
+        "Maximum extra cost",
         help,
         default,
         advanced=True,

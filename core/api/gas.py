@@ -26,6 +26,7 @@ from ..stations.compressors.built import equipped, from_gaslib, read_stations, s
 from ..stations.compressors.problem import CompressorProblem, CompressorSizing
 from ..stations.sites import Siting
 from ..terrain.line import line_of
+from .arguments import public
 from .specification import COMPRESSOR_PRESSURES, NamedValues, specification, warn_of_assumed
 from .terrain import as_route
 
@@ -33,6 +34,7 @@ _POOREST_FUEL = 4e6  # J/kg
 _LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 
 
+@public
 def design_compressors(
     route: Any,
     duty: Duty | None = None,
@@ -66,8 +68,8 @@ def design_compressors(
     """
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
-    duty = spec.with_pressures(duty or spec.duty("gas", needs_rate=True), COMPRESSOR_PRESSURES)
-    costs, like = costs or spec.costs(), spec.pipe(Pipe(1.0))
+    duty = spec.with_pressures(spec.completed(duty, "gas", needs_rate=True), COMPRESSOR_PRESSURES)
+    costs, like = spec.costs(costs), spec.pipe(Pipe(1.0))
     offered, model = (
         [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
         model or spec.thermal_model(),
@@ -101,6 +103,7 @@ def design_compressors(
     return compressor_design_outcome(options, progress).declaring(fields.DESIGN, progress.warnings)
 
 
+@public
 def operate_compressors(
     route: Any,
     stations: Any,
@@ -141,7 +144,7 @@ def operate_compressors(
         )
     spec = specification(typed, "gas", progress, route.layer, layer, GAS_COLUMNS)
     size, model = spec.sized(pipe), model or spec.thermal_model()
-    duty, costs = duty or spec.duty("gas", needs_rate=True), costs or spec.costs()
+    duty, costs = spec.completed(duty, "gas", needs_rate=True), spec.costs(costs)
     spec.tell(progress)
     profile = line_of(route, progress)
     placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)

@@ -24,10 +24,12 @@ from ..progress import Progress
 from ..results.gathering import fields as outputs
 from ..results.gathering.summary import network_outcome, trunk_outcome, with_basis
 from ..results.outcome import Outcome
+from .arguments import public
 from .routing import pipe_cost
 from .terrain import Terrain
 
 
+@public
 def lay_out_network(
     wells: Any,
     plant: Any = None,
@@ -78,6 +80,7 @@ def lay_out_network(
     )
 
 
+@public
 def place_trunklines(
     wells: Any,
     plant: Any = None,

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from ..inputs.layer import as_layer
-from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, si
+from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, show_kp, si
 from ..model.costs import CostModel
 from ..model.duty import Duty, as_liquid
 from ..model.pipe import Pipe, as_pipe
@@ -32,6 +34,7 @@ from ..stations.pumps.system import LiquidSystem
 from ..stations.pumps.task import StationRules
 from ..stations.sites import Siting, StationSite, kept_out, read_sites
 from ..terrain.line import RouteLayer
+from .arguments import public
 from .specification import PUMP_PRESSURES, NamedValues, specification, warn_of_assumed
 from .terrain import as_route
 
@@ -39,6 +42,7 @@ _QUICK = 3000  # sites times pipes, up to which the sensitivities take little ti
 _PRICES = ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST")
 
 
+@public
 def design_pumps(
     route: Any,
     duty: Duty | None = None,
@@ -89,8 +93,8 @@ def design_pumps(
         rules or StationRules(),
     )
     spec = specification(typed, "liquid", progress, route.layer)
-    duty = spec.with_pressures(as_liquid(duty or spec.duty("liquid")), PUMP_PRESSURES)
-    costs, like = costs or spec.costs(), spec.pipe(Pipe(1.0))
+    duty = spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES)
+    costs, like = spec.costs(costs), spec.pipe(Pipe(1.0))
     offered = [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes()
     spec.tell(progress)
     assert like is not None
@@ -110,6 +114,7 @@ def design_pumps(
         own = [StationSite(0.0, line=index) for index, branch in enumerate(system.branches) if branch.stub]
         sites = sorted([*sites, *kept_out(own, lines, avoid)], key=lambda site: (site.line, site.at))
     system = replace(system, sites=tuple(sites))
+    named = {pipe.inner_diameter: pipe for pipe in offered if pipe.wall}
     if not offered:
         offered = list(likely_pipes(system, like))
         progress.info(
@@ -137,6 +142,7 @@ def design_pumps(
     designs, plan = checked_in_full(system, solve)
     problem = replace(problem, system=plan.system)
     outcome = design_outcome(problem, designs.best, design_factor, progress)
+    _warn_of_thin_walls(outcome, named, progress)
     if runners_up:
         add_runners_up(outcome, problem, designs, progress.part(0.3, 0.6))
     if (
@@ -148,6 +154,7 @@ def design_pumps(
     return outcome.declaring(fields.DESIGN, progress.warnings)
 
 
+@public
 def operate_pumps(
     route: Any,
     stations: Any,
@@ -191,8 +198,8 @@ def operate_pumps(
         progress.info("The flow is reversed, as it was in the design.")
         route = replace(route, reverse=True)
     duty, costs = (
-        spec.with_pressures(as_liquid(duty or spec.duty("liquid")), PUMP_PRESSURES),
-        costs or spec.costs(),
+        spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES),
+        spec.costs(costs),
     )
     more = {
         "efficiency": spec.get("EFFICIENCY"),
@@ -230,6 +237,18 @@ def operate_pumps(
     if timetable is not None:
         add_schedule(outcome, line, operation)
     return outcome.declaring(fields.OPERATION, progress.warnings)
+
+
+def _warn_of_thin_walls(outcome: Outcome, named: Mapping[float, Pipe], progress: Progress) -> None:
+    columns = outcome.layers["PROFILE"].columns
+    for inner_diameter, pipe in named.items():
+        needed = np.where(np.asarray(columns["bore_mm"]) == inner_diameter, columns["wall_mm"], 0.0)
+        if needed.max() > pipe.wall:
+            progress.warn(
+                f"The wall of {MM.show(pipe.wall)} is too thin: {MM.show(needed.max(), 1)} are needed at "
+                f"{show_kp(columns['km'][int(needed.argmax())])}. Choose a thicker wall or a higher STEEL_GRADE, "
+                "or lower P_MAX."
+            )
 
 
 def _system(

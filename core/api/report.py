@@ -8,8 +8,10 @@ from ..progress import Progress
 from ..report.page import render
 from ..report.record import Record
 from ..results.outcome import Outcome
+from .arguments import public
 
 
+@public
 def write_report(outcome: Outcome, path: str | Path, title: str = "Pipeplan", us_units: bool = False) -> None:
     """Write one HTML page with the map, figures, charts and tables of a result, in metric or US field units.
 

@@ -22,11 +22,13 @@ from ..routing.engine import Engine
 from ..routing.evaluate import evaluate
 from ..routing.planning import plan_route
 from ..routing.problem import RouteProblem
+from .arguments import public
 from .terrain import Terrain
 
 _USUAL_PIPE_COST = 100.0
 
 
+@public
 def find_route(
     terrain: Terrain,
     start: Any,
@@ -87,6 +89,7 @@ def find_route(
     )
 
 
+@public
 def evaluate_route(
     terrain: Terrain,
     lines: Any,

@@ -26,12 +26,14 @@ from ..stations.compressors.built import read_stations
 from ..stations.compressors.reading import booster_of
 from ..stations.sites import places_of
 from ..terrain.line import line_of
+from .arguments import public
 from .specification import NamedValues, specification
 from .terrain import as_route
 
 _ENDS = {"p_in": "P_IN", "inflow": "GAS_RATE", "p_out": "P_OUT"}
 
 
+@public
 def simulate_gas(
     route: Any,
     stations: Any = None,
@@ -72,7 +74,7 @@ def simulate_gas(
     spec = specification(typed, "gas", progress, route.layer, built, GAS_COLUMNS)
     insisted = None if duty else [end for end, name in _ENDS.items() if name in spec.typed]
     size, model = spec.sized(pipe), model or spec.thermal_model(si(soil_heat_capacity, KJ_PER_M3K))
-    duty, profile = duty or spec.duty("gas"), line_of(route, progress)
+    duty, profile = spec.completed(duty, "gas"), line_of(route, progress)
     spec.tell(progress)
     duty.check_inlet()
 

@@ -21,7 +21,7 @@ from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
 from ..progress import Progress
-from ..results.basis import KM_INCH, PRICES, DesignBasis, price_values
+from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values
 from ..results.basis_fields import ENTRIES
 from ..results.schema import Field
 
@@ -49,7 +49,7 @@ _PROPERTIES = (
 # A stored value gives way when one of its alternatives is typed.
 _ALTERNATIVES = {
     "COMPOSITION": ("GAS_GRAVITY", "FLUID"),
-    "FLUID": ("COMPOSITION",),
+    "FLUID": ("COMPOSITION", "GAS_GRAVITY"),
     "MASS_RATE": ("GAS_RATE", "LIQUID_RATE"),
     "HEAT_TRANSFER": ("SOIL_CONDUCTIVITY",),
     "FRICTION_FACTOR": ("ROUGHNESS",),
@@ -67,7 +67,7 @@ class NamedValues(NamedTuple):
 class Specification:
     def __init__(self, typed: NamedValues | None, stored: DesignBasis | None = None) -> None:
         self.typed, self._used = typed or NamedValues({}, set())
-        self.stored = stored or DesignBasis()
+        self.stored, self.remark = stored or DesignBasis(), ""  # which says why a value may be lacking
         if self._names_another_fluid():
             kept = {name: value for name, value in self.stored.values.items() if name not in _PROPERTIES}
             self.stored = replace(self.stored, values=kept)
@@ -84,9 +84,30 @@ class Specification:
         origin = next((origin for origin, values in sources.items() if name in values), None)
         return origin and self._origins[origin].setdefault(name, sources[origin][name])
 
+    def completed(self, duty: Duty | None, phase: str, needs_rate: bool = False) -> Duty:
+        """A duty from Python counts as typed, and what it leaves out comes from the stored basis."""
+        if duty is not None and not self.stored.values:
+            return duty
+        if duty is not None:
+            own = dict(DesignBasis.of(replace(duty, rate=None), None, FlowModel()).values)
+            if not duty.has_temperature:
+                del own["TEMPERATURE"]
+            if duty.rate is not None:
+                rate = (
+                    Rate(duty.rate / duty.volume_density, False) if duty.by_volume else Rate(duty.rate, True)
+                )
+                own["LIQUID_RATE" if duty.is_liquid else "GAS_RATE"] = rate
+            same = "FLUID" in own and own["FLUID"] == self.stored.values.get("FLUID")
+            dropped = () if same else ("FLUID", "COMPOSITION", *_PROPERTIES)
+            self.stored = replace(
+                self.stored, values={k: v for k, v in self.stored.values.items() if k not in dropped}
+            )
+            self.typed = {**self.typed, **own}
+        return self.duty(phase, needs_rate)
+
     def need(self, name: str, who: str = "This run") -> Any:
         if (value := self.get(name)) is None:
-            raise InputError(f"{who} needs '{ENTRIES[name].label}' ({name}). Give it a value.")
+            raise InputError(f"{who} needs '{ENTRIES[name].label}' ({name}). Give it a value.{self.remark}")
         return value
 
     def tell(self, progress: Progress) -> None:
@@ -102,9 +123,9 @@ class Specification:
                     f"{words}: {'; '.join(f'{name} = {_shown(name, value)}' for name, value in values.items())}."
                 )
 
-    def fluid(self, phase: str) -> Fluid:
+    def fluid(self, phase: str, beside_gas: bool = False) -> Fluid:
         """The one that is named or composed, with any properties that are given; else a plain "gas" or "liquid"."""
-        name, composition = self.get("FLUID"), self.get("COMPOSITION")
+        name, composition = self.get("FLUID"), None if beside_gas else self.get("COMPOSITION")
         if name and composition and Fluid.named(name).gravity is None:
             raise InputError(f"Both FLUID ({name}) and COMPOSITION are given. Clear one of them.")
         named = Fluid.named(name) if name and not composition else None
@@ -139,13 +160,21 @@ class Specification:
         liquid = None
         if phases == "both":
             name = self.get("FLUID")
-            liquid = self.fluid("liquid") if name and Fluid.named(name).density else self._plain_liquid()
+            liquid = (
+                self.fluid("liquid", beside_gas=True)
+                if name and Fluid.named(name).density
+                else self._plain_liquid()
+            )
             liquid = replace(
                 liquid, surface_tension=self.get("SURFACE_TENSION", not liquid.data) or liquid.surface_tension
             )
             if liquid.data:
                 self.typed = {key: value for key, value in self.typed.items() if key != "FLUID"}
         fluid = self.fluid("gas" if liquid else phases)
+        if phases == "gas" and fluid.density and "LIQUID_RATE" not in self.typed:
+            raise InputError(
+                f"The {fluid.title} is a liquid. Choose the flow model Liquid, pump stations, or another FLUID."
+            )
         duty = Duty(fluid, None, *self.pressures(), temperature=self.get("TEMPERATURE"), liquid=liquid)  # type: ignore[misc]
         duty = as_liquid(duty) if phases == "liquid" else duty
         names = ["GAS_RATE", "LIQUID_RATE"][:: -1 if phases == "liquid" or fluid.density else 1]
@@ -209,9 +238,19 @@ class Specification:
         """Those to choose from, if any are given."""
         return list(filter(None, map(self.pipe, self.get("INNER_DIAMETERS") or [None])))
 
-    def costs(self) -> CostModel:
+    def costs(self, own: CostModel | None = None) -> CostModel:
+        """The prices that `own` names count as typed."""
+        if own is not None:
+            named = {
+                name: value or 0.0 for name, value in price_values(own).items() if name.lower() in own.named
+            }
+            self.typed = {
+                **self.typed,
+                **({"LINE_COST": 0.0} if own.pipe_cost or own.catalogue else {}),
+                **named,
+            }
         values: dict[str, Any] = {name.lower(): self.get(name) or 0.0 for name in (*PRICES, "GROUND_COST")}
-        return CostModel(**{**values, "line_cost": values["line_cost"] / KM_INCH})
+        return replace(own or CostModel(), **{**values, "line_cost": values["line_cost"] / KM_INCH})
 
     def thermal_model(self, heat_capacity: float = 0.0) -> FlowModel:
         soil, equation = None, Equation(self.get("FLOW_EQUATION"))
@@ -233,7 +272,7 @@ class Specification:
 
     def _rate(self, names: Sequence[str], duty: Duty, needed: bool, who: str) -> float | None:
         """In kg/s, from the first of these entries that is typed, or else that is stored."""
-        known = [name for name in names if name in self.typed] or [
+        known = [name for name in (*names, "MASS_RATE") if name in self.typed] or [
             name for name in ("MASS_RATE", *names) if name in self.stored.values
         ]
         name = (known or names)[0]
@@ -261,13 +300,14 @@ def specification(
     stored = DesignBasis.read(route)
     if stations is not None and "P_OUT" in (built := DesignBasis.read(stations, columns)).values:
         return Specification(typed, built)
-    planned = stored.values.get("PHASE", "dense")
+    planned, remark = stored.values.get("PHASE", "dense"), ""
     if planned not in ("dense", phase) and (planned, phase) != ("two-phase", "gas"):
-        typed_rate = typed is not None and any(name.endswith("_RATE") for name in typed.values)
-        (progress.info if typed_rate else progress.warn)(
+        typed_rate = typed is not None and any(name in FLOW_RATES for name in typed.values)
+        remark = (
             f"'{route.name}' was planned for {'a liquid' if planned == 'liquid' else 'gas'}, "
             "so nothing is taken from its design basis."
         )
+        (progress.info if typed_rate else progress.warn)(remark)
         stored = DesignBasis()
     elif planned == "two-phase" and stored.values.get("LIQUID_RATE"):
         progress.warn(
@@ -276,7 +316,9 @@ def specification(
         )
     if stations is not None and built.values:
         stored = DesignBasis({**stored.values, **built.values}, stations.name)
-    return Specification(typed, stored)
+    found = Specification(typed, stored)
+    found.remark = remark and f" {remark}"
+    return found
 
 
 def warn_of_assumed(costs: CostModel, names: Sequence[str], progress: Progress) -> None:

@@ -25,10 +25,12 @@ from ..routing.studies.corridor import find_corridor
 from ..routing.studies.diameter import compare_pipes
 from ..routing.studies.sensitivity import Doubts, find_sensitivity
 from ..routing.studies.tradeoff import find_tradeoff
+from .arguments import public
 from .routing import pose
 from .terrain import Terrain
 
 
+@public
 def study_alternatives(*case: Any, wishes: Wishes | None = None, **options: Any) -> Outcome:
     """Good routes that lie well apart. It takes the arguments of `find_route`; docs/studies.md gives the method.
 
@@ -44,6 +46,7 @@ def study_alternatives(*case: Any, wishes: Wishes | None = None, **options: Any)
     return alternatives_outcome(found, progress).declaring(fields.ALTERNATIVES, progress.warnings)
 
 
+@public
 def study_corridor(
     *case: Any, levels: Sequence[float] = (0.01, 0.02, 0.05), most_extra: float = 0.25, **options: Any
 ) -> Outcome:
@@ -63,6 +66,7 @@ def study_corridor(
     ).declaring(fields.CORRIDOR, progress.warnings)
 
 
+@public
 def study_tradeoff(*case: Any, count: int = 10, **options: Any) -> Outcome:
     """Up to `count` routes, two or more, from the cheapest to that of minimum drop. It takes those of `find_route` too.
 
@@ -78,6 +82,7 @@ def study_tradeoff(*case: Any, count: int = 10, **options: Any) -> Outcome:
     ).declaring(fields.TRADEOFF, progress.warnings)
 
 
+@public
 def study_diameters(*case: Any, costs: CostModel, **options: Any) -> Outcome:
     """The best route for each pipe in the catalogue of `costs`. It takes the arguments of `find_route` but `pipe`.
 
@@ -96,6 +101,7 @@ def study_diameters(*case: Any, costs: CostModel, **options: Any) -> Outcome:
     ).declaring(fields.DIAMETER, progress.warnings)
 
 
+@public
 def study_sensitivity(
     *case: Any, doubts: Doubts | None = None, scenario_routes: bool = True, **options: Any
 ) -> Outcome:
@@ -116,6 +122,7 @@ def study_sensitivity(
     )
 
 
+@public
 def _posed(
     terrain: Terrain,
     start: Any,

@@ -7,6 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..errors import InputError
 from ..inputs.geometry import Place, places_in
 from ..inputs.layer import as_layer
 from ..progress import Progress
@@ -40,7 +43,13 @@ class Terrain:
                 costs[name] = replace(value, layer=as_layer(value.layer, name))
             elif value is not None and name in ("table", "landcover", "raster"):
                 costs[name] = as_layer(value, name) if name == "table" else _raster(value)
-        closed = tuple(as_layer(layer, "avoid") for layer in avoid)
+            elif value is not None and name != "soil_gap":
+                raise InputError(
+                    f"Give {name} as Theme(layer, ...) or Follow(layer, ...). help(Terrain) lists the arguments."
+                )
+        closed = tuple(
+            as_layer(layer, "avoid") for layer in (avoid if isinstance(avoid, (list, tuple)) else [avoid])
+        )
         self._site = Site(
             as_dem(dem),
             Costs(0.0, **costs),
@@ -52,15 +61,17 @@ class Terrain:
         return replace(self._site, costs=replace(self._site.costs, pipe=pipe_cost))
 
     def places(self, where: Any, progress: Progress) -> tuple[Place, ...]:
+        from shapely.geometry import Point
+
         if isinstance(where, Place):
             return (where,)
-        if isinstance(where, tuple) and len(where) == 2 and not isinstance(where[0], Place):
-            return (Place(*where, DemFile(self._site.dem, progress.quiet()).crs),)  # type: ignore[call-arg]
-        return (
-            tuple(where)
-            if isinstance(where, (tuple, list))
-            else places_in(as_layer(where, "points"), progress)
-        )
+        if isinstance(where, Point):
+            where = where.x, where.y
+        if not isinstance(where, (tuple, list, np.ndarray)):
+            return places_in(as_layer(where, "points"), progress)
+        if len(where) == 2 and np.isscalar(where[0]):
+            return (Place(float(where[0]), float(where[1]), DemFile(self._site.dem, progress.quiet()).crs),)
+        return tuple(place for each in where for place in self.places(each, progress))
 
 
 def as_dem(dem: Any) -> Dem:
@@ -70,7 +81,17 @@ def as_dem(dem: Any) -> Dem:
 def as_route(route: Any) -> RouteLayer:
     if not isinstance(route, RouteLayer):
         route = RouteLayer(route)
-    return replace(route, layer=as_layer(route.layer, "route"), dem=route.dem and as_dem(route.dem))
+    layer = as_layer(route.layer, "route")
+    if (
+        "engine" in layer.columns
+        and "given" not in layer.columns["engine"]
+        and len(set(layer.columns.get("route", ()))) > 1
+    ):
+        raise InputError(
+            f"'{layer.name}' holds {len(layer)} rival routes. Select one and tick 'Selected features only', or "
+            "from Python pass one row."
+        )
+    return replace(route, layer=layer, dem=route.dem and as_dem(route.dem))
 
 
 def _raster(source: Any) -> Raster:

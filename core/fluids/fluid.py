@@ -70,6 +70,8 @@ class Fluid:
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.gravity, str):
+            raise InputError(f"Fluid takes a gas's gravity. Write Fluid.named('{self.gravity}').")
         methods = (self.gravity is not None) + bool(self.composition) + bool(self.equation)
         if methods > 1 or not (methods or self.density):
             raise InputError(

@@ -96,8 +96,8 @@ class NetworkDesign:
 
 
 _SLACK = (
-    "A summit sets the pressure at the inlet, and more arrives than the next line needs. The line runs slack "
-    "unless a valve at its outlet holds the pressure."
+    "A summit, or the fluid's vapour pressure, sets the pressure at the inlet, and more arrives than the next "
+    "line needs. The line runs slack unless a valve at its outlet holds the pressure."
 )
 
 

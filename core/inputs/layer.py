@@ -81,6 +81,10 @@ def as_layer(source: Any, name: str = "layer") -> Layer:
         return source
     if isinstance(source, (str, Path)):
         return Layer.read(source)
+    if not (hasattr(source, "columns") or hasattr(source, "frame")):
+        raise InputError(
+            f"Cannot read the {name} from a {type(source).__name__}. Give a path, a GeoDataFrame or an earlier result."
+        )
     return Layer.from_frame(source if hasattr(source, "columns") else source.frame(), name)
 
 

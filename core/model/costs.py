@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,8 @@ class CostModel:
         catalogue: Pairs of a `Pipe` and its price for a metre, narrowest first; or see `read_pipes`.
         currency, year, source: Where the prices come from.
 
+    Station design takes the prices that are left out from the design basis, or else assumes them and says so.
+
     >>> round(CostModel(discount_rate="8 %", life_years=25).present_value(1.0), 3)  # (1 - 1.08⁻²⁵) / 0.08
     10.675
     """
@@ -68,6 +70,12 @@ class CostModel:
     currency: str = ""
     year: int | None = None  # of the prices
     source: str = ""
+    named = frozenset[str]()  # the arguments that were given: station design fills in the others
+
+    def __new__(cls, *values: Any, **named: Any) -> CostModel:
+        made = super().__new__(cls)
+        vars(made)["named"] = frozenset([*(own.name for own in fields(cls)[: len(values)]), *named])
+        return made
 
     def __post_init__(self) -> None:
         for name in (*_UNITS, "station_cost", "reducer_cost", "life_years"):

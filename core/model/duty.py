@@ -52,7 +52,7 @@ class Duty:
         p_min: The minimum anywhere. Left out, a liquid stays above one atmosphere, and 10% or 50 kPa above its
             vapour pressure, which is an assumption.
         p_max: The maximum anywhere: the MAOP.
-        temperature: Along the line, or at the inlet where heat is modelled.
+        temperature: Along the line, or at the inlet where heat is modelled. Left out, 15 °C.
         liquid, liquid_rate: A liquid that flows beside a gas.
 
     >>> duty = Duty("propane", "72 t/h", p_in="20 bar", temperature="15 °C")
@@ -69,6 +69,7 @@ class Duty:
     temperature: float
     liquid: Fluid | None  # that flows beside a gas
     liquid_rate: float | None  # kg/s
+    has_temperature = by_volume = False
 
     def __init__(
         self,
@@ -78,13 +79,16 @@ class Duty:
         p_out: Quantity | None = None,
         p_min: Quantity | None = None,
         p_max: Quantity | None = None,
-        temperature: Quantity = STANDARD_TEMPERATURE,
+        temperature: Quantity | None = None,
         liquid: Fluid | str | None = None,
         liquid_rate: Quantity | None = None,
     ) -> None:
         pressures = {"p_in": p_in, "p_out": p_out, "p_min": p_min, "p_max": p_max}
         vars(self).update({name: si_or_none(value, KPA) for name, value in pressures.items()})
-        warmth, entering = si(temperature, CELSIUS), self.p_in or self.p_out
+        warmth, entering = (
+            si(STANDARD_TEMPERATURE if temperature is None else temperature, CELSIUS),
+            self.p_in or self.p_out,
+        )
         fluid, liquid = (Fluid.named(each) if isinstance(each, str) else each for each in (fluid, liquid))  # type: ignore[assignment]
         assert isinstance(fluid, Fluid) and not isinstance(liquid, str)
         liquid = liquid and liquid.in_line(entering, warmth)
@@ -94,11 +98,20 @@ class Duty:
                 "Two-phase flow needs a gas, and beside it a liquid that does not compress. "
                 "Choose another fluid or flow model."
             )
+        self._note(temperature, rate)
         actual = self.volume_density if self.is_liquid else None
         vars(self).update(rate=_mass(rate, self.fluid, actual))
         vars(self).update(
             liquid_rate=_mass(liquid_rate, liquid or USUAL_LIQUID, (liquid or USUAL_LIQUID).density)
         )
+
+    def _note(self, temperature: Quantity | None, rate: Quantity | None) -> None:
+        """How it was given, for when a stored design basis completes it."""
+        by_volume = (
+            isinstance(rate, str)
+            and parse_either(rate, [M3_PER_DAY, SM3_PER_DAY, KG_PER_S])[1].kind == M3_PER_DAY.kind
+        )
+        vars(self).update(has_temperature=temperature is not None, by_volume=by_volume)
 
     @property
     def is_liquid(self) -> bool:
@@ -143,7 +156,7 @@ class Duty:
             raise InputError(
                 f"At {show_kp(0.0)} the {self.fluid.title} {state}: P_IN is {KPA.show(self.p_in)}, and its vapour "
                 f"pressure at {CELSIUS.show(self.temperature)} is {KPA.show(self.vapour_pressure)}. Raise P_IN to at "
-                f"least {KPA.suggest(self.minimum, up=True)}."
+                f"least {KPA.suggest(self.minimum, up=True)}, and further by what the line loses."
             )
 
     @property

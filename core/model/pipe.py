@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..inputs.units import ATMOSPHERE, KPA, MM, PSI, Quantity, si
-from .sizes import parse_size, standard_sizes
+from .sizes import LARGEST_DIAMETER, parse_size, standard_sizes
 
 SMYS_KSI = {"B": 35, "X42": 42, "X46": 46, "X52": 52, "X56": 56, "X60": 60, "X65": 65, "X70": 70, "X80": 80}
 
@@ -32,6 +32,8 @@ class Pipe:
     name: str = ""
 
     def __post_init__(self) -> None:
+        if isinstance(self.outside_diameter, str):
+            raise InputError(f"Pipe takes metres. Write Pipe.named('{self.outside_diameter}').")
         if not (self.inner_diameter > 0 and self.wall >= 0 and self.roughness >= 0):
             raise InputError("A pipe needs an inner diameter above zero, and no negative wall or roughness.")
         if self.grade not in SMYS_KSI:
@@ -76,7 +78,13 @@ class Pipe:
 
 def as_pipe(pipe: Pipe | Quantity) -> Pipe:
     """A number is an inner diameter in metres."""
-    return pipe if isinstance(pipe, Pipe) else Pipe.named(pipe) if isinstance(pipe, str) else Pipe(pipe)
+    if isinstance(pipe, (Pipe, str)):
+        return pipe if isinstance(pipe, Pipe) else Pipe.named(pipe)
+    if pipe > LARGEST_DIAMETER:
+        raise InputError(
+            f"A number for a pipe is in metres, and {pipe:g} m is no pipe. Write '{pipe:g} mm' or 'NPS {pipe:g}'."
+        )
+    return Pipe(pipe)
 
 
 def usual_pipes(like: Pipe, gas: bool) -> list[Pipe]:

@@ -13,7 +13,7 @@ from .assessment import Along, Breach, pressure_breaches
 from .costs import Bill, CostModel
 from .duty import Duty
 from .flow_model import FlowModel
-from .pipe import Pipe
+from .pipe import Pipe, as_pipe
 from .profile import Profile
 from .station import Station
 from .stretches import FlowState, Stretches, ThermalStretches
@@ -63,6 +63,10 @@ class Pipeline:
     stations: tuple[Station, ...] = ()  # in the order of flow
     costs: CostModel = field(default_factory=CostModel)
     model: FlowModel = field(default_factory=FlowModel)
+
+    def __post_init__(self) -> None:
+        if self.pipe is not None:
+            object.__setattr__(self, "pipe", as_pipe(self.pipe))
 
     @property
     def sections(self) -> list[tuple[Pipe | None, float]]:

@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from ..errors import InputError
 from ..hydraulics.flow import Flow, March
+from ..inputs.units import DEGREES, M, si_or_none
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
@@ -24,7 +25,7 @@ class Objective(IntEnum):
 
 @dataclass(frozen=True)
 class Rules:
-    """Angles are in radians. A rule that is None is off."""
+    """Angles are radians, or text as in "20 deg". A rule that is None is off."""
 
     max_slope: float | None = None  # along the line
     max_side_slope: float | None = None  # of the ground across it
@@ -34,9 +35,18 @@ class Rules:
     bend_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("max_slope", "max_side_slope", "min_crossing_angle"):
-            if not 0 <= (getattr(self, name) or 0.0) <= math.pi / 2 + 1e-12:
-                raise InputError(f"{name.upper()} must be between 0 and 90 degrees.")
+        object.__setattr__(self, "min_tangent", si_or_none(self.min_tangent, M))
+        for name, most in (
+            ("max_slope", 90),
+            ("max_side_slope", 90),
+            ("min_crossing_angle", 90),
+            ("max_bend", 180),
+        ):
+            object.__setattr__(self, name, angle := si_or_none(getattr(self, name), DEGREES))
+            if not 0 <= (angle or 0.0) <= math.radians(most) + 1e-12:
+                raise InputError(
+                    f"{name.upper()} must be between 0 and {most} degrees. In Python a bare number is in radians."
+                )
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from .basis_fields import BASIS, ENTRIES, LONGEST_TEXT
 from .schema import Field
 
 VERSION = 1
+FLOW_RATES = ("GAS_RATE", "LIQUID_RATE", "MASS_RATE")
 KM_INCH = KM.to_si(1.0) * INCH  # the amount of pipe that LINE_COST prices
 PRICES = (
     "ENERGY_PRICE",
@@ -77,7 +78,7 @@ class DesignBasis:
                     f"The stations' field {column.name} holds {cell:g}, which is no choice. Empty it."
                 )
             values[name] = column.kind(cell)
-            if name.endswith("_RATE"):
+            if name in FLOW_RATES:
                 values.pop("MASS_RATE", None)
         return cls(values, layer.name)
 

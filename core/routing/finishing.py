@@ -24,6 +24,7 @@ from .narrow_strips import moved_onto_strips
 from .straighten import straightening
 
 _MOST_SEARCHES = 2
+_IN_HAND = 0.003  # of a suggested pressure, as the next search need not find the very same line
 _LONG_DETOUR = 1.5
 _SPARE_DROPS = (0.005, 0.02, 0.06)  # shares of the drop that a suggested outlet pressure leaves in hand
 _MINIMUM_OUTLET = 2000.0  # Pa
@@ -190,8 +191,9 @@ def _too_much_pressure(closest: Route, pricer: Pricer) -> str:
         ceiling_of(flow.phase(), flow.p_max),
     )
     place = pricer.ground.show(pricer.ground.to_pixels(profile.xy[[at]]))
-    cures = [f"raise P_MAX to {KPA.suggest(highest + 1e3, up=True)}"] * ("P_MAX" in ceiling)
-    if (inlet := flow.working_inlet(profile.lengths, profile.rises)) is not None:
+    cures = [f"raise P_MAX to {KPA.suggest(highest * (1 + _IN_HAND), up=True)}"] * ("P_MAX" in ceiling)
+    lower = replace(flow, p_max=flow.p_max * (1 - _IN_HAND))  # type: ignore[call-arg]
+    if (inlet := lower.working_inlet(profile.lengths, profile.rises)) is not None:
         cures.append(f"lower P_IN to {KPA.suggest(inlet, up=False)}")
     return (
         f"No route was found that stays below {ceiling}. On the closest, the pressure reaches {KPA.show(highest)} at "

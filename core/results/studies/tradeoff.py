@@ -37,8 +37,9 @@ def tradeoff_outcome(tradeoff: Tradeoff, count: int, progress: Progress) -> Outc
         )
     warn_of([(f"Route {headline + 1}", routes[headline])], progress)
     quality = (
-        f"For its pressure drop, each route is {how_proven([choice.gap for choice in choices])}. "
-        f"None beats another on both counts. The figures above are those of route {headline + 1}."
+        f"For its pressure drop, each route is {how_proven([choice.gap for choice in choices])}. None beats "
+        "another on both counts, unless it breaks a limit that the other keeps. The figures above are those of "
+        f"route {headline + 1}."
     )
     outcome = routes_outcome(routes, tradeoff.pricer, quality, extras, headline)
     outcome.numbers.update(GAP=choices[headline].gap, FOUND=len(routes))
