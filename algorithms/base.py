@@ -10,19 +10,18 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from .. import core
 from ..core import Outcome, PipeplanError, Progress, explained
-from .destinations import checked_destinations, undone_on_failure
+from .destinations import checked_destinations
 from .inputs import Inputs
 from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
 from .report import REPORT, REPORT_UNITS, record_of
-from .sources import Vector
+from .saving import write_outputs
 from .styling import icon_path, style_on_loading
 from .text import tr
 
@@ -92,14 +91,17 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        # QGIS would refuse a text table that GDAL cannot open, though Pipeplan can.
         call = Call(self, parameters, context, Progress())
-        stand_ins = {
-            parameter.name: QgsVectorLayer("None", parameter.name, "memory")
-            for parameter in self.inputs
-            if isinstance(parameter, Vector) and parameter.text_table(call)
+        try:
+            stand_ins = {
+                own.name: own.stand_in(call) for own in self.all_inputs() if not call.is_empty(own.name)
+            }
+        except PipeplanError as error:
+            return False, str(error)
+        skipped = {
+            own.name: None for own in self.all_outputs() if own.name in parameters and call.is_empty(own.name)
         }
-        return super().checkParameterValues({**parameters, **stand_ins}, context)  # type: ignore[no-any-return]
+        return super().checkParameterValues({**parameters, **stand_ins, **skipped}, context)  # type: ignore[no-any-return]
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -107,7 +109,7 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             with Relay(feedback) as relay:
                 call = Call(self, parameters, context, relay.progress)
-                targets = checked_destinations(self.all_inputs(), call)
+                destinations = checked_destinations(self.all_inputs(), self.all_outputs(), call)
                 given = Inputs(self.all_inputs(), self.all_outputs(), call)
                 record = (
                     record_of(self.all_inputs(), self.outputs, given, call)
@@ -115,9 +117,7 @@ class Algorithm(QgsProcessingAlgorithm):
                     else None
                 )
                 outcome = relay.run(lambda: self._solve(given, record, relay.progress))
-                with undone_on_failure(targets, call):
-                    results = {output.name: output.write(outcome, call) for output in self.all_outputs()}
-                    relay.check()
+                results = write_outputs(self.all_outputs(), destinations, outcome, call, relay.check)
                 style_on_loading(self, results, context)
                 _summarise(outcome, relay.progress)
         except PipeplanError as error:
@@ -133,6 +133,10 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(failure)
 
     def _solve(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
+        with core.datum_transformations(given.operations, progress):
+            return self._reported(given, record, progress)
+
+    def _reported(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
         with core.explaining_delays(progress):
             outcome = self.solve(given, progress)
         us_units = given.get(REPORT_UNITS) == 1

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 from .. import core
 from ..core import units
 from .inputs import Inputs
-from .parameters import Amount, Parameter
-from .sources import LINES, POLYGONS, FieldName, RasterInput, Vector
-from .terrain import AVOID, CORRIDOR, DEM, dem_of
+from .parameters import Parameter
+from .quantities import Amount, PipePrice
+from .rasters import RasterInput
+from .sources import LINES, POLYGONS, FieldName, Vector
+from .terrain import AVOID, CORRIDOR, dem_of
 
 
 class ThemeParameters(NamedTuple):
@@ -28,7 +30,7 @@ class ThemeParameters(NamedTuple):
 
 
 def _theme(name: str, label: str, holds: Any, help: str, advanced: bool = False) -> ThemeParameters:
-    per, unit = ("per metre", units.PER_M) if holds == POLYGONS else ("per crossing", units.PLAIN)
+    per, unit = ("per metre", units.PER_M) if holds == POLYGONS else ("per crossing", units.MONEY)
     return ThemeParameters(
         Vector(name, label, help, advanced=advanced, holds=holds),
         FieldName(
@@ -55,10 +57,11 @@ def _theme(name: str, label: str, holds: Any, help: str, advanced: bool = False)
     )
 
 
-PIPE_COST = Amount(
+PIPE_COST = PipePrice(
     "PIPE_COST",
     "Pipe cost",
-    "The cost of a metre of laid pipe on any ground, measured along the slope. Empty: 100, with a warning.",
+    "The cost of a metre of laid pipe on any ground, measured along the slope; or as in $90,000 per inch-mile of inner "
+    "diameter. Empty: 100, with a warning.",
     unit=units.PER_M,
 )
 COST_TABLE = Vector(
@@ -90,7 +93,8 @@ LANDCOVER = RasterInput(
 COST_RASTER = RasterInput(
     "COST_RASTER",
     "Cost raster [/m]",
-    "A raster on any grid whose values are added to each metre. Cells without data cannot be crossed.",
+    "A raster on any grid whose values are added to each metre. Cells without data cannot be crossed. Without a "
+    "DEM, the ground is level.",
     advanced=True,
 )
 FOLLOW = Vector(
@@ -121,7 +125,9 @@ GROUND_COSTS: tuple[Parameter[Any], ...] = (
     *(parameter for theme in THEMES.values() for parameter in theme),
     SOIL_GAP_COST,
     LANDCOVER,
+    LANDCOVER.band,
     COST_RASTER,
+    COST_RASTER.band,
 )
 COSTS = (PIPE_COST, *GROUND_COSTS)
 RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
@@ -129,20 +135,26 @@ RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
 
 def costs_of(given: Inputs) -> core.CostModel | None:
     cost = given.get(PIPE_COST)
-    return None if cost is None else core.CostModel(pipe_cost=cost)
+    return (
+        None
+        if cost is None
+        else core.CostModel(line_cost=cost[0])
+        if cost[1]
+        else core.CostModel(pipe_cost=cost[0])
+    )
 
 
 def terrain_of(given: Inputs) -> core.Terrain:
     themes = {name: parameters.read(given) for name, parameters in THEMES.items()}
     follow, who = given.get(FOLLOW), "Following a right-of-way"
-    given.need(DEM, "Pricing the ground")
+    cover, raster = LANDCOVER.in_band(given.get), COST_RASTER.in_band(given.get)
     return core.Terrain(
-        dem_of(given),
+        dem_of(given, level_on=raster or cover),
         avoid=given.get(AVOID) or (),
         corridor=given.get(CORRIDOR),
         soil_gap=given.get(SOIL_GAP_COST) if themes["soil"] else None,
-        landcover=given.get(LANDCOVER),
-        raster=given.get(COST_RASTER),
+        landcover=cover,
+        raster=raster,
         table=given.get(COST_TABLE),
         follow=None
         if follow is None

@@ -1,31 +1,24 @@
-"""Keeps users' files safe: no output replaces an input, and a run that fails replaces nothing."""
+"""Where each output goes. A place that would lose data, or cannot be written, is refused before the run."""
 
 from __future__ import annotations
 
-import contextlib
 import os
 import re
-import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProperty, QgsProviderRegistry, QgsVectorFileWriter
+from qgis.core import QgsDataSourceUri, QgsProperty, QgsVectorFileWriter
 
-from ..core import InputError, PipeplanError
+from ..core import InputError
+from . import formats
+from .containers import SHARED, layer_names
+from .outputs import Output, Sink
 from .parameters import Call, File, Parameter
-from .sources import RasterInput, file_of
+from .places import check_place, files_of, same_file
+from .sources import file_of
 
-# Files of one dataset that differ from the main one in their suffix, and those that add to its name.
-_SIBLINGS = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx"),
-    ".tab": (".dat", ".map", ".id", ".ind"),
-    ".mif": (".mid",),
-    ".gml": (".xsd", ".gfs"),
-}
-_APPENDED = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 _PROVIDER = re.compile(r"(\w{3,}):(.*)", re.DOTALL)  # as in ogr:dbname='a.gpkg' table="b"; C: is no provider
 
 
@@ -37,27 +30,38 @@ class Dataset:
     path: str
     table: str | None = None
     is_file: bool = True
-    appends: bool = False
-
-    def files(self) -> list[Path]:
-        path = Path(self.path)
-        siblings = [path.with_suffix(suffix) for suffix in _SIBLINGS.get(path.suffix.lower(), ())]
-        return [path, *siblings, *(Path(self.path + end) for end in _APPENDED)]
 
     def overlaps(self, other: Dataset) -> bool:
         if self.table and other.table and self.table.casefold() != other.table.casefold():
             return False
         if not (self.is_file and other.is_file):
             return self.path == other.path
-        return any(
-            _same(one.path, file) for one, two in ((self, other), (other, self)) for file in two.files()
-        )
+        pairs = ((self, other), (other, self))
+        return any(same_file(one.path, file) for one, two in pairs for file in files_of(Path(two.path)))
 
 
-def checked_destinations(inputs: Sequence[Parameter[Any]], call: Call) -> list[Dataset]:
-    """The outputs that outlast the run. Refuses, before any work, those that would lose data or cannot be made."""
-    targets = list(_targets(call))
-    sources = [source for parameter in inputs for source in _sources(parameter, call)] if targets else []
+@dataclass(frozen=True)
+class Destination:
+    output: Output
+    dataset: Dataset
+    by_qgis: bool = False  # a database, or a layer to append to
+    alone: bool = True  # whether the file's path alone opens this output
+
+
+def checked_destinations(
+    inputs: Sequence[Parameter[Any]], outputs: Sequence[Output], call: Call
+) -> list[Destination]:
+    """Of the outputs that outlast the run, each with its layer's name where the file can hold several."""
+    asked = [found for output in outputs if (found := _destination(output, call))]
+    for found in asked:
+        if found.dataset.is_file:
+            check_place(Path(found.dataset.path), found.dataset.role)
+        if not found.by_qgis:
+            formats.rehearse(found.output, Path(found.dataset.path), found.dataset.role, call.progress)
+    sources = [source for parameter in inputs for source in _sources(parameter, call)] if asked else []
+    destinations = [found for group in by_file(asked) for found in _named(group)]
+    destinations += [found for found in asked if found.by_qgis]
+    targets = [found.dataset for found in destinations]
     for index, target in enumerate(targets):
         for source in sources:
             if target.overlaps(source):
@@ -69,105 +73,71 @@ def checked_destinations(inputs: Sequence[Parameter[Any]], call: Call) -> list[D
                 raise InputError(
                     f"{other.role} and {target.role} both go to {target.path}. Give each a name of its own."
                 )
-        if target.is_file:
-            _check_writable(target)
-    return targets
+    return destinations
 
 
-@contextlib.contextmanager
-def undone_on_failure(targets: Sequence[Dataset], call: Call) -> Iterator[None]:
-    """Existing files wait in a folder beside them until every output is whole, and else come back."""
-    files = [target for target in targets if target.is_file]
-    # QGIS cannot add a table to a GeoPackage that this run holds open for reading.
-    opened = call.context.temporaryLayerStore()
-    for layer in opened.mapLayers().values():
-        if any(target.table and _same(file_of(layer), Path(target.path)) for target in files):
-            opened.removeMapLayer(layer)
-    with contextlib.ExitStack() as undo:
-        for target in files:
-            if not ((target.table or target.appends) and os.path.exists(target.path)):
-                undo.enter_context(_set_aside(target))
-        try:
-            yield
-        finally:
-            for target in files:
-                _check_space(target)
+def by_file(destinations: Sequence[Destination]) -> list[list[Destination]]:
+    groups: list[list[Destination]] = []
+    for found in destinations:
+        if not found.by_qgis:
+            path = Path(found.dataset.path)
+            group = next((group for group in groups if same_file(group[0].dataset.path, path)), None)
+            groups.append([found]) if group is None else group.append(found)
+    return groups
 
 
-@contextlib.contextmanager
-def _set_aside(target: Dataset) -> Iterator[None]:
-    folder, existing = Path(target.path).parent, [file for file in target.files() if os.path.lexists(file)]
-    shelf, cleared, replaced = None, False, False
-    try:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            for file in existing:
-                shelf = shelf or Path(tempfile.mkdtemp(prefix="pipeplan-earlier-", dir=folder))
-                file.rename(shelf / file.name)
-        except OSError as error:
-            raise PipeplanError(
-                f"Cannot write {target.path}: {error.strerror}. Close it in other programs, or choose another name."
-            ) from None
-        cleared = True
-        yield
-        replaced = os.path.exists(target.path)  # else the run had nothing for this output
-    except BaseException:
-        for file in target.files() if cleared else ():
-            with contextlib.suppress(OSError):
-                file.unlink()
-        raise
-    finally:
-        if shelf:
-            for file in () if replaced else list(shelf.iterdir()):
-                file.replace(folder / file.name)
-            shutil.rmtree(shelf, ignore_errors=True)
+def _named(group: Sequence[Destination]) -> list[Destination]:
+    path = Path(group[0].dataset.path)
+    if path.suffix.lower() not in SHARED and len(group) > 1:
+        return [replace(found, dataset=replace(found.dataset, table=None)) for found in group]
+    names, alone = layer_names(
+        path, [(found.output, found.dataset.table, found.dataset.role) for found in group]
+    )
+    return [
+        replace(found, dataset=replace(found.dataset, table=name), alone=alone and not found.dataset.table)
+        for found, name in zip(group, names)
+    ]
 
 
-def _check_space(target: Dataset) -> None:
-    """Most of GDAL's writers pass over a full disk, or blame something else."""
-    space = shutil.disk_usage(Path(target.path).parent)
-    if space.total and space.free < 4096:
-        raise PipeplanError(f"Cannot write {target.path}: the disk is full. Choose another place.")
-
-
-def _targets(call: Call) -> Iterator[Dataset]:
-    for definition in call.algorithm.destinationParameterDefinitions():
-        name = definition.name()
-        if call.is_empty(name) or definition.type() == "folderDestination":
-            continue
-        value = call.values[name]
-        appends = hasattr(value, "useRemapping") and value.useRemapping()
-        value = getattr(value, "sink", value)
-        if isinstance(value, QgsProperty):
-            value = value.valueAsString(call.context.expressionContext())[0]
-        text, role = str(value), f"'{definition.description()}' ({name})"
-        provider, rest = found.groups() if (found := _PROVIDER.fullmatch(text)) else ("ogr", text)
-        if text in ("", "TEMPORARY_OUTPUT") or provider == "memory" or text.startswith("/vsi"):
-            continue
-        uri = QgsDataSourceUri(rest)
-        if provider != "ogr":
-            yield _in_database(role, uri)
-        elif found and uri.database():
-            yield Dataset(role, uri.database(), uri.table() or None)
-        else:
-            path, _, options = rest.partition("|")
-            if definition.type() == "sink" and not QgsVectorFileWriter.driverForExtension(Path(path).suffix):
-                path += f".{definition.defaultFileExtension()}"  # as QGIS will
-            yield Dataset(role, path, appends=appends or bool(options))
+def _destination(output: Output, call: Call) -> Destination | None:
+    definition = call.algorithm.parameterDefinition(output.name)
+    if definition is None or definition.type() == "folderDestination" or output.destination(call) is None:
+        return None
+    value = call.values[output.name]
+    appends = hasattr(value, "useRemapping") and value.useRemapping()
+    value = getattr(value, "sink", value)
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(call.context.expressionContext())[0]
+    text, role = str(value), f"'{definition.description()}' ({output.name})"
+    if text == "TEMPORARY_OUTPUT" and not isinstance(output, Sink):
+        text = definition.generateTemporaryDestination()
+    provider, rest = found.groups() if (found := _PROVIDER.fullmatch(text)) else ("ogr", text)
+    if text in ("", "TEMPORARY_OUTPUT") or provider == "memory":
+        return None
+    uri = QgsDataSourceUri(rest)
+    if provider != "ogr":
+        return Destination(output, _in_database(role, uri), by_qgis=True)
+    if found and uri.database():
+        return Destination(output, Dataset(role, uri.database(), uri.table() or None), appends)
+    path, *options = rest.split("|")
+    table = next((option[10:] for option in options if option.lower().startswith("layername=")), None)
+    suffix = Path(path).suffix
+    if not (QgsVectorFileWriter.driverForExtension(suffix) if isinstance(output, Sink) else suffix):
+        path += f".{definition.defaultFileExtension()}"  # as QGIS would
+    is_virtual = path.startswith("/vsi")
+    return Destination(output, Dataset(role, path, table or None, not is_virtual), appends or is_virtual)
 
 
 def _sources(parameter: Parameter[Any], call: Call) -> Iterator[Dataset]:
     if call.is_empty(parameter.name):
         return
-    role, layers = f"'{parameter.label}' ({parameter.name})", parameter.layers(call)
-    if isinstance(parameter, File) or (not layers and os.path.isfile(str(call.values[parameter.name]))):
+    role = f"'{parameter.label}' ({parameter.name})"
+    if isinstance(parameter, File):
         yield Dataset(role, str(call.values[parameter.name]))
-    for layer in layers:
-        if isinstance(parameter, RasterInput):
-            yield from (Dataset(role, path) for path in _raster_files(layer))
-        elif file_of(layer):
-            yield Dataset(role, file_of(layer), _table_of(layer))
-        elif layer.providerType() != "memory":
+    for path, table in parameter.files(call):
+        yield Dataset(role, path, table)
+    for layer in parameter.layers(call):
+        if not file_of(layer) and layer.providerType() != "memory":
             yield _in_database(role, QgsDataSourceUri(layer.source()))
 
 
@@ -175,42 +145,3 @@ def _in_database(role: str, uri: QgsDataSourceUri) -> Dataset:
     if os.path.isfile(uri.database()):
         return Dataset(role, uri.database(), uri.table())
     return Dataset(role, f"{uri.host() or uri.service()}/{uri.database()}/{uri.table()}", uri.schema(), False)
-
-
-def _table_of(layer: QgsMapLayer) -> str | None:
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if parts.get("layerName") or layer.providerType() != "ogr":
-        return parts.get("layerName") or None
-    tables = [entry.split("!!::!!") for entry in layer.dataProvider().subLayers()]
-    return next((table[1] for table in tables if table[0] == str(parts.get("layerId") or 0)), None)
-
-
-def _raster_files(layer: QgsMapLayer) -> list[str]:
-    path = file_of(layer)
-    if not path.lower().endswith(".vrt"):
-        return [path] if path else []
-    import rasterio
-
-    with rasterio.open(layer.source()) as mosaic:
-        return list(mosaic.files)
-
-
-def _same(first: str, second: Path) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
-
-
-def _check_writable(target: Dataset) -> None:
-    path = Path(target.path).absolute()
-    nearest = next((place for place in (path, *path.parents) if os.path.exists(place)), None)
-    if nearest is None:
-        fault = "there is no such drive"
-    elif nearest.is_dir() == (nearest == path):
-        fault = f"{nearest} is {'a folder' if nearest == path else 'a file, not a folder'}"
-    elif not os.access(nearest, os.W_OK) or (nearest == path and not os.access(path.parent, os.W_OK)):
-        fault = "that place is read-only"
-    else:
-        return
-    raise InputError(f"{target.role} cannot be written to {target.path}: {fault}. Choose another place.")

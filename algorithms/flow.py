@@ -10,8 +10,9 @@ from qgis.core import QgsProcessingParameterDefinition
 from .. import core
 from ..core import InputError, units
 from .inputs import Inputs
-from .parameters import Amount, Choice, FlowRate, Parameter, Text, yielding
+from .parameters import Choice, Parameter, Text, yielding
 from .pipes import Diameter
+from .quantities import Amount, FlowRate, Viscosity
 
 NONE, FLANIGAN, BEGGS_BRILL, GAS, LIQUID, COEFFICIENTS = range(6)
 
@@ -111,6 +112,7 @@ GAS_GRAVITY = yielding(
         "Gas gravity",
         "Molar mass relative to air. Methane has 0.554.",
         "0.65",
+        unit=units.RELATIVE_TO_AIR,
         minimum=0.06,
         most=2,
     ),
@@ -120,7 +122,7 @@ LIQUID_DENSITY = yielding(
     Amount(
         "LIQUID_DENSITY",
         "Liquid density",
-        "At the line's temperature, as in 820 or 51.2 lb/ft3.",
+        "At the line's temperature, as in 820, 51.2 lb/ft3, 35 API or 0.85 SG.",
         "850",
         unit=units.KG_PER_M3,
         minimum=250,
@@ -129,10 +131,10 @@ LIQUID_DENSITY = yielding(
     "the fluid",
 )
 LIQUID_VISCOSITY = yielding(
-    Amount(
+    Viscosity(
         "LIQUID_VISCOSITY",
         "Liquid viscosity",
-        "Dynamic viscosity at the line's temperature. Water has about 1.",
+        "At the line's temperature, as in 5 or 6 cSt. Water has about 1.",
         "2",
         unit=units.MPA_S,
         minimum=0.02,

@@ -7,8 +7,12 @@ from typing import Any, TypeVar
 
 from .. import core
 from ..core import InputError
+from .datums import chosen_operations
 from .outputs import Output
 from .parameters import Call, Parameter
+from .quantities import Measured
+from .rasters import RasterInput
+from .sources import Vector
 
 T = TypeVar("T")
 
@@ -18,7 +22,20 @@ class Inputs:
 
     def __init__(self, parameters: Sequence[Parameter[Any]], outputs: Sequence[Output], call: Call) -> None:
         self._parameters = {parameter.name: parameter for parameter in parameters}
-        self._values = {parameter.name: parameter.read(call) for parameter in parameters}
+        self._values = call.read
+        # A typed point, and a table of coordinates, take their CRS from a layer.
+        for parameter in sorted(
+            parameters, key=lambda p: (not isinstance(p, RasterInput), not isinstance(p, Vector))
+        ):
+            call.read[parameter.name] = parameter.read(call)
+        prices = [
+            p.text(call)
+            for p in parameters
+            if isinstance(p, Measured) and p.unit.is_money and not call.is_empty(p.name)
+        ]
+        if mixed := core.slips.mixed_currencies(prices):
+            call.progress.warn(mixed)
+        self.operations = chosen_operations(call)
         self._paths = {output.name: output.destination(call) for output in outputs}
         self._asked: set[str] = set()
         self._typed = {name: value for name, value in self._values.items() if not call.is_empty(name)}

@@ -26,13 +26,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from .. import core
-from ..core import Field, Geometry, Outcome, PipeplanError, Rows, Schema, units
+from ..core import Field, Geometry, Outcome, PipeplanError, Progress, Rows, Schema, units
 from .parameters import Call
 from .sources import LINES, POINTS, POLYGONS
 from .text import tr
 
 _TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
-_FIELD_TYPES = {
+FIELD_TYPES = {
     float: _TYPES.Double,
     int: _TYPES.Int,
     bool: _TYPES.Bool,
@@ -53,17 +53,30 @@ _WKB_CODES = {Geometry.POINT: 1, Geometry.POINT_Z: 1001, Geometry.LINE: 2, Geome
 
 class Output:
     name: str
+    label: str
 
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
         raise NotImplementedError
 
     def destination(self, call: Call) -> str | None:
         """Where it goes, or None if it is skipped."""
-        return None
+        value: Any = call.values.get(self.name)
+        return (
+            None
+            if call.is_empty(self.name)
+            else str(value.sink.staticValue() if hasattr(value, "sink") else value)
+        )
+
+    def is_in(self, outcome: Outcome) -> bool:
+        return True
+
+    def content(self, outcome: Outcome) -> bytes:
+        """Of an output that is one file."""
+        raise NotImplementedError
 
     def write(self, outcome: Outcome, call: Call) -> Any:
-        """Write it, and return the value for QGIS's results."""
-        raise NotImplementedError
+        """Write it where that is not a file, and return the value for QGIS's results."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,20 @@ class Sink(Output):
     def name(self) -> str:  # type: ignore[override]
         return self.schema.name
 
+    @property
+    def label(self) -> str:  # type: ignore[override]
+        return self.schema.title
+
+    @property
+    def wkb_type(self) -> Any:
+        return getattr(QgsWkbTypes.Type, self.schema.geometry.value)
+
+    def fields(self) -> QgsFields:
+        fields = QgsFields()
+        for field in self.schema.fields:
+            fields.append(QgsField(field.name, FIELD_TYPES[field.kind]))
+        return fields
+
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
         definition = QgsProcessingParameterFeatureSink(
             self.name,
@@ -101,22 +128,12 @@ class Sink(Output):
         definition.setHelp(tr(self.schema.help))
         algorithm.addParameter(definition)
 
-    def destination(self, call: Call) -> str | None:
-        if call.is_empty(self.name):
-            return None
-        value = call.values[self.name]
-        return str(value.sink.staticValue() if hasattr(value, "sink") else value)
-
     def write(self, outcome: Outcome, call: Call) -> str | None:
         if call.is_empty(self.name):
             return None
-        fields = QgsFields()
-        for field in self.schema.fields:
-            fields.append(QgsField(field.name, _FIELD_TYPES[field.kind]))
         crs = QgsCoordinateReferenceSystem(outcome.crs or "")
-        wkb_type = getattr(QgsWkbTypes.Type, self.schema.geometry.value)
         try:
-            sink, layer_id = call.ask("Sink", self.name, fields, wkb_type, crs)
+            sink, layer_id = call.ask("Sink", self.name, self.fields(), self.wkb_type, crs)
         except QgsProcessingException as error:
             raise PipeplanError(f"{error}. Choose another place or format.") from None
         if sink is None:
@@ -124,7 +141,7 @@ class Sink(Output):
         try:
             rows, guarded = outcome.layers.get(self.name, Rows({})), _SPREADSHEET_TEXT.search(str(layer_id))
             if not (
-                sink.addFeatures(self._features(rows, fields, bool(guarded), call)) and sink.flushBuffer()
+                sink.addFeatures(self.features(rows, bool(guarded), call.progress)) and sink.flushBuffer()
             ):
                 raise PipeplanError(f"Cannot write {self.destination(call)}: {sink.lastError()}")
         except QgsProcessingException as error:
@@ -133,11 +150,12 @@ class Sink(Output):
             del sink  # closes the file, which a traceback would else hold open
         return str(layer_id)
 
-    def _features(self, rows: Rows, fields: QgsFields, guarded: bool, call: Call) -> list[QgsFeature]:
-        columns = [rows.written(field) for field in self.schema.fields]
+    def features(self, rows: Rows, guarded: bool, progress: Progress) -> list[QgsFeature]:
+        """`guarded` is for formats in which a spreadsheet would run text as a formula."""
+        fields, columns = self.fields(), [rows.written(field) for field in self.schema.fields]
         features = []
         for index, attributes in enumerate(zip(*columns)):
-            call.progress.check()
+            progress.check()
             feature = QgsFeature(fields)
             feature.setAttributes(list(map(_as_text, attributes) if guarded else attributes))
             if len(rows.shapes) and rows.shapes[index] is not None:
@@ -160,16 +178,11 @@ class RasterOutput(Output):
         definition.setHelp(tr(self.help))
         algorithm.addParameter(definition)
 
-    def destination(self, call: Call) -> str | None:
-        return None if call.is_empty(self.name) else self.name
+    def is_in(self, outcome: Outcome) -> bool:
+        return self.name in outcome.rasters
 
-    def write(self, outcome: Outcome, call: Call) -> str | None:
-        if call.is_empty(self.name):
-            return None
-
-        path = str(call.ask("OutputLayer", self.name))
-        core.write_surface(outcome.rasters[self.name], outcome.crs, path)
-        return path
+    def content(self, outcome: Outcome) -> bytes:
+        return core.as_geotiff(outcome.rasters[self.name], outcome.crs)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -16,13 +17,16 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsProperty,
 )
 
-from ..core import InputError, Progress, units
+from ..core import InputError, Progress
 from .text import tr
 
 T_co = TypeVar("T_co", covariant=True)
 P = TypeVar("P", bound="Parameter[Any]")
+
+_YES = ("true", "yes", "y", "t", "on", "1")
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,18 @@ class Call:
     values: dict[str, Any]
     context: QgsProcessingContext
     progress: Progress
+    read: dict[str, Any] = field(
+        default_factory=dict
+    )  # the values so far: rasters, then layers, then the rest
 
     def ask(self, getter: str, name: str, *more: Any) -> Any:
         """The result of `parameterAs<getter>`."""
         return getattr(self.algorithm, f"parameterAs{getter}")(self.values, name, self.context, *more)
 
     def is_empty(self, name: str) -> bool:
-        value = self.values.get(name)
+        value: Any = self.values.get(name)
+        if hasattr(value, "sink") and value.sink.propertyType() == QgsProperty.Type.StaticProperty:
+            value = value.sink.staticValue()  # a batch run wraps even a blank cell
         if isinstance(value, (str, list)):
             return not (value.strip() if isinstance(value, str) else value)
         return value is None or (type(value).__name__ == "QVariant" and value.isNull())
@@ -87,6 +96,17 @@ class Parameter(Generic[T_co]):
         """The layers of QGIS that a given value stands for."""
         return []
 
+    def files(self, call: Call) -> list[tuple[str, str | None]]:
+        """The files that it is read from, each with the layer if only one is."""
+        return []
+
+    def stand_in(self, call: Call) -> Any:
+        """What QGIS is to check in place of the given value. Raises where QGIS would not say what is wrong."""
+        return call.values[self.name]
+
+    def refusal(self, fault: object) -> InputError:
+        return InputError(f"{self.label} ({self.name}): {fault}")
+
     def fallback(self) -> T_co | None:
         """The value when none is given."""
         return self.default
@@ -117,69 +137,25 @@ class Typed(Parameter[T_co]):
         ).strip()
 
     def _read(self, call: Call) -> T_co:
+        text = self.text(call)
         try:
-            return self.parse(self.text(call))
+            value = self.parse(text)
         except InputError as error:
-            raise InputError(f"{self.label} ({self.name}): {error}") from None
+            raise self.refusal(error) from None
+        for remark, is_warning in self.remarks(text):
+            (call.progress.warn if is_warning else call.progress.note)(
+                f"{self.label} ({self.name}): {remark}"
+            )
+        return value
+
+    def remarks(self, text: str) -> Iterator[tuple[str, bool]]:
+        """On how text that has been parsed was taken, each with whether it is a warning."""
+        return iter(())
 
 
 class Text(Typed[str]):
     def parse(self, text: str) -> str:
         return text
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Measured(Typed[T_co]):
-    """Text with a unit. The bounds are in that unit."""
-
-    unit: units.Unit = units.PLAIN
-    minimum: float = 0.0
-    most: float = math.inf
-    positive: bool = False  # whether the minimum value itself is refused
-
-    def caption(self) -> str:
-        return self.unit.heading(tr(self.label))
-
-    def amount(self, text: str) -> float:
-        value = units.parse(text, self.unit)
-        minimum, most = self.unit.to_si(self.minimum), self.unit.to_si(self.most)
-        if value < minimum or (self.positive and value == minimum):
-            bound = f"{'more than' if self.positive else 'at least'} {self.unit.show(minimum)}"
-        elif value > most:
-            bound = f"at most {self.unit.show(most)}"
-        else:
-            return value
-        raise InputError(f"{self.unit.show(value)} is out of range. Check the unit, and give {bound}.")
-
-
-class Amount(Measured[float]):
-    """A physical quantity or a sum of money."""
-
-    def parse(self, text: str) -> float:
-        return self.amount(text)
-
-
-class FlowRate(Measured[units.Rate]):
-    """A volume or a mass in a time."""
-
-    def parse(self, text: str) -> units.Rate:
-        value, unit = units.parse_either(text, (self.unit, units.KG_PER_S))
-        is_mass = unit.kind == units.KG_PER_S.kind
-        if value < 0 or (self.positive and value == 0):
-            raise InputError(
-                f"{text} is out of range. Give {'more than' if self.positive else 'at least'} 0."
-            )
-        return units.Rate(value, is_mass)
-
-
-class Amounts(Measured[tuple[float, ...]]):
-    """Quantities separated by semicolons."""
-
-    def parse(self, text: str) -> tuple[float, ...]:
-        values = tuple(self.amount(item) for item in text.split(";") if item.strip())
-        if not values:
-            raise InputError("the list is empty. Give values separated by semicolons.")
-        return values
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -193,8 +169,19 @@ class Count(Parameter[int]):
             self.name, caption, integer, self.default, minValue=self.minimum, maxValue=self.most
         )
 
+    def stand_in(self, call: Call) -> Any:
+        value = call.values[self.name]
+        if isinstance(value, (str, int, float)) and not self.minimum <= _number(value) <= self.most:
+            raise self.refusal(
+                f"{value} is out of range. Give a whole number from {self.minimum:,} to the limit of {self.most:,}."
+            )
+        return value
+
     def _read(self, call: Call) -> int:
-        return int(call.ask("Int", self.name))
+        value, count = self.stand_in(call), int(call.ask("Int", self.name))
+        if isinstance(value, (str, float)) and _number(value) != count:
+            call.progress.warn(f"{self.label} ({self.name}): {value} is taken as {count}.")
+        return count
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -208,18 +195,32 @@ class Choice(Parameter[int]):
         options = [tr(option) for option in self.options]
         return QgsProcessingParameterEnum(self.name, caption, options, defaultValue=self.default)
 
+    def stand_in(self, call: Call) -> Any:
+        value = call.values[self.name]
+        if isinstance(value, (str, int, float)) and _number(value) not in range(len(self.options)):
+            choices = ", ".join(f"{index} for {option}" for index, option in enumerate(self.options))
+            raise self.refusal(f"'{value}' is no choice. Give {choices}.")
+        return value
+
     def _read(self, call: Call) -> int:
+        self.stand_in(call)
         return int(call.ask("Enum", self.name))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Switch(Parameter[bool]):
     default: Any = False
+    in_dialog: bool | None = None  # what a dialog opens with, if not the default
 
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterBoolean(self.name, caption, self.default)
+        definition = QgsProcessingParameterBoolean(self.name, caption, self.default)
+        if self.in_dialog is not None:
+            definition.setGuiDefaultValueOverride(self.in_dialog)
+        return definition
 
     def _read(self, call: Call) -> bool:
+        if isinstance(value := call.values[self.name], str):  # QGIS takes "no" for true
+            return _Answer(self.name, self.label, "")._read(replace(call, values={self.name: [value]}))
         return bool(call.ask("Boolean", self.name))
 
 
@@ -240,9 +241,16 @@ class _Answer(Typed[bool]):
     """A switch that may be left empty. A check box cannot, so it would always override the stations."""
 
     def parse(self, text: str) -> bool:
-        if text.lower() not in ("true", "yes", "1", "false", "no", "0"):
+        if text.lower() not in (*_YES, "false", "no", "n", "f", "off", "0"):
             raise InputError(f"'{text}' is neither true nor false. Give one of them, or leave it empty.")
-        return text.lower() in ("true", "yes", "1")
+        return text.lower() in _YES
+
+
+def _number(value: str | float) -> float:
+    try:
+        return float(value)
+    except ValueError:
+        return math.nan
 
 
 def yielding(parameter: P, to: str = "the route") -> P:

@@ -2,36 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import core
-from ..core import InputError, Layer, units
+from ..core import InputError, Layer, Progress, limits, units
 from .inputs import Inputs
-from .parameters import Measured
+from .parameters import T_co
+from .quantities import Listed, Measured
 from .sources import Vector
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Diameter(Measured["core.Pipe"]):
-    """An inner diameter, as a length or a catalogue size."""
+class Sized(Measured[T_co]):
+    """Inner diameters, as lengths or catalogue sizes."""
 
     unit: units.Unit = units.MM
+    most: float = 3000
 
+    def written(self, item: str) -> units.Written | None:
+        return core.size_value(item)
+
+    def remarks(self, text: str) -> Iterator[tuple[str, bool]]:
+        yield from super().remarks(text)
+        values = filter(None, map(self.written, self.items(text)))
+        if doubt := next(filter(None, map(core.size_doubt, values)), None):
+            yield doubt, True
+
+
+class Diameter(Sized["core.Pipe"]):
     def parse(self, text: str) -> core.Pipe:
         return core.Pipe.named(text)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Diameters(Measured["tuple[core.Pipe, ...]"]):
-    """Inner diameters separated by semicolons."""
-
-    unit: units.Unit = units.MM
+class Diameters(Sized["tuple[core.Pipe, ...]"], Listed["tuple[core.Pipe, ...]"]):
+    limit = limits.PIPE_SIZES
 
     def parse(self, text: str) -> tuple[core.Pipe, ...]:
-        inner_diameters = tuple(core.Pipe.named(item) for item in text.split(";") if item.strip())
-        if not inner_diameters:
-            raise InputError("the list is empty. Give inner diameters separated by semicolons.")
-        return inner_diameters
+        return tuple(map(core.Pipe.named, self.items(text)))
 
 
 PIPES = Vector(
@@ -42,9 +50,11 @@ PIPES = Vector(
 )
 
 
-def offered(given: Inputs, table: Layer, minimum: core.Pipe | None = None) -> core.CostModel:
+def offered(
+    given: Inputs, table: Layer, progress: Progress, minimum: core.Pipe | None = None
+) -> core.CostModel:
     """The pipes of the table that are no narrower than `minimum`."""
-    listed, spec = core.read_pipes(table), core.Specification(given.typed)
+    listed, spec = core.read_pipes(table, progress), core.Specification(given.typed)
     pipes = [(spec.sized(spec.pipe(pipe)), price) for pipe, price in listed]
     pipes = [
         entry

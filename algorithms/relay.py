@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import queue
 import threading
+import time
 from concurrent.futures import Future
 from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsProcessingFeedback
 
-from ..core import CancelledError, Progress
+from ..core import CancelledError, Forecast, Progress
 
 T = TypeVar("T")
 
@@ -25,7 +26,7 @@ class Relay:
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
         self._messages: queue.SimpleQueue[tuple[Callable[[Any], None], Any]] = queue.SimpleQueue()
-        self._fraction = 0.0
+        self._fraction, self._forecast, self._started = 0.0, Forecast(), time.monotonic()
         self.progress = Progress(
             lambda text: self._messages.put((feedback.pushInfo, text)),
             lambda text: self._messages.put((feedback.pushWarning, text)),
@@ -81,4 +82,6 @@ class Relay:
         while not self._messages.empty():
             show, text = self._messages.get()
             show(text)
+        if remark := self._forecast.remark(time.monotonic() - self._started, self._fraction):
+            self._feedback.pushInfo(remark)
         self._feedback.setProgress(100 * self._fraction)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,15 +13,15 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterFileDestination,
-    QgsProcessingUtils,
 )
 
 from .. import core
-from ..core import Layer, Outcome, PipeplanError
+from ..core import Layer, Outcome
 from .inputs import Inputs
 from .outputs import Output, RasterOutput, Sink
 from .parameters import Call, Choice, Parameter, Typed
-from .sources import Point, RasterInput, Vector, Vectors
+from .rasters import RasterInput
+from .sources import Point, Vector, Vectors
 from .text import tr
 
 REPORT_UNITS = Choice(
@@ -46,19 +45,8 @@ class Report(Output):
         definition.setHelp(tr(self.help))
         algorithm.addParameter(definition)
 
-    def destination(self, call: Call) -> str | None:
-        return None if call.is_empty(self.name) else self.name
-
-    def write(self, outcome: Outcome, call: Call) -> str | None:
-        if outcome.report is None:
-            return None
-        path = Path(call.ask("FileOutput", self.name))
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(outcome.report, encoding="utf-8")
-        except OSError as error:
-            raise PipeplanError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
-        return str(path)
+    def content(self, outcome: Outcome) -> bytes:
+        return (outcome.report or "").encode("utf-8")
 
 
 REPORT = Report()
@@ -112,17 +100,18 @@ def _sources(parameter: Parameter[Any], copies: Sequence[Layer], call: Call) -> 
     """Where the layers come from, as qgis_process takes it and for reading."""
     value = call.values[parameter.name]
     part = isinstance(value, QgsProcessingFeatureSourceDefinition) and value.selectedFeaturesOnly
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        layers = [QgsProcessingUtils.mapLayerFromString(value.source.staticValue(), call.context)]
-    elif isinstance(parameter, Vectors):
-        layers = call.ask("LayerList", parameter.name)
-    else:
-        layers = [
-            call.ask("RasterLayer" if isinstance(parameter, RasterInput) else "VectorLayer", parameter.name)
-        ]
-    typed = tuple(_source(layer) if layer else str(value) for layer in layers)
-    counts = [f" ({_count(copy)}{' selected' if part else ''})" for copy in copies] or [""]
+    items, layers = value if isinstance(value, list) else [value], parameter.layers(call)
+    if len(layers) == len(items):
+        typed = tuple(map(_source, layers))
+    else:  # files that QGIS has not opened
+        typed = tuple(_source(item) if isinstance(item, QgsMapLayer) else _address(item) for item in items)
+    counts = [f" ({_count(copy)}{' selected' if part else ''})" for copy in copies] or [""] * len(typed)
     return typed, "\n".join(source + count for source, count in zip(typed, counts))
+
+
+def _address(value: Any) -> str:
+    is_wrapped = isinstance(value, QgsProcessingFeatureSourceDefinition)
+    return without_secrets(str(value.source.staticValue() if is_wrapped else value))
 
 
 def without_secrets(source: str) -> str:

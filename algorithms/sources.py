@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -20,20 +19,42 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterPoint,
-    QgsProcessingParameterRasterLayer,
     QgsProcessingUtils,
+    QgsProperty,
     QgsProviderRegistry,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .. import core
-from ..core import TEXT_SUFFIXES, InputError, Layer, Raster, missing_crs, read_text_table, tidied
+from ..core import TEXT_SUFFIXES, InputError, Layer, limits, missing_crs, tidied
 from .parameters import Call, Parameter
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector  # with or without geometry
+_SEVERAL = (
+    ".kml",
+    ".kmz",
+    ".gpx",
+    ".gpkg",
+    ".sqlite",
+    ".gdb",
+    ".gml",
+    ".dxf",
+    ".xls",
+    ".zip",
+)  # layers, in one file
+
+
+class OwnReading(NamedTuple):
+    """A file that `core` reads itself. QGIS would lose its other layers, the cells under a title, or their formats."""
+
+    path: Path
+    layer_name: str | None
+    layer: QgsVectorLayer | None  # if it is in the project
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,41 +67,50 @@ class Vector(Parameter[Layer]):
         return QgsProcessingParameterFeatureSource(self.name, caption, [self.holds])
 
     def _read(self, call: Call) -> Layer:
-        if (text := self.text_table(call)) is not None:
-            return read_text_table(*text[:2], call.progress, text[2])
-        source = call.ask("Source", self.name)
-        if source is None:
-            raise _unreadable(self, call)
-        return tidied(copy_features(source, source.sourceName() or self.label, call), call.progress)
+        wanted = core.ROLES.get(self.name.lower(), core.Wanted())
+        if own := self._own_reading(call):
+            layer = _read_file(own, wanted, call)
+        elif (source := call.ask("Source", self.name)) is None:
+            raise unreadable(self, call)
+        else:
+            layer = _copied(
+                source, next(iter(self.layers(call)), None), source.sourceName() or self.label, call
+            )
+        beside = (call.read.get(name) for name in ("DEM", "DEM_TILES", "COST_RASTER", "ROUTE"))
+        return core.with_geometry(
+            layer, wanted, next((other.crs for other in beside if other is not None), None)
+        )
 
-    def text_table(self, call: Call) -> tuple[Path, str, str | None] | None:
-        """Path, name and encoding of a text file to read directly, as GDAL loses cells under a title or in UTF-16."""
-        value = call.values.get(self.name)
-        if self.holds != TABLE or call.is_empty(self.name):
-            return None
+    def layers(self, call: Call) -> list[QgsMapLayer]:
+        own = self._own_reading(call)
+        return list(filter(None, [own.layer if own else self._layer(call, may_open=True)]))
+
+    def files(self, call: Call) -> list[tuple[str, str | None]]:
+        if own := self._own_reading(call):
+            return _files_read(own, core.ROLES.get(self.name.lower(), core.Wanted()))
+        return [(file_of(layer), _table_of(layer)) for layer in self.layers(call) if file_of(layer)]
+
+    def stand_in(self, call: Call) -> Any:
+        return (
+            QgsVectorLayer("None", self.name, "memory") if self._own_reading(call) else call.values[self.name]
+        )
+
+    def _address(self, call: Call) -> Any:
+        value = call.values[self.name]
+        value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+        value = getattr(value, "sink", value)
+        return value.value(call.context.expressionContext())[0] if isinstance(value, QgsProperty) else value
+
+    def _layer(self, call: Call, may_open: bool) -> QgsMapLayer | None:
+        return _layer_at(self._address(call), call, may_open)
+
+    def _own_reading(self, call: Call) -> OwnReading | None:
+        value = call.values[self.name]
         if isinstance(value, QgsProcessingFeatureSourceDefinition) and (
             value.selectedFeaturesOnly or value.featureLimit != -1 or getattr(value, "filterExpression", "")
         ):
             return None
-        layer = next(iter(self.layers(call)), None)
-        if layer is None:
-            path, name, encoding = Path(str(value)), Path(str(value)).stem, None
-        elif _is_plain_table(layer):
-            path, name, encoding = Path(file_of(layer)), layer.name(), layer.dataProvider().encoding()
-        else:
-            return None
-        return (
-            (path, name, encoding) if path.suffix.lower() in TEXT_SUFFIXES and os.path.isfile(path) else None
-        )
-
-    def layers(self, call: Call) -> list[QgsMapLayer]:
-        value = call.values[self.name]
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            text = value.source.valueAsString(call.context.expressionContext())[0]
-            layer = QgsProcessingUtils.mapLayerFromString(text, call.context)
-        else:
-            layer = call.ask("VectorLayer", self.name)
-        return [] if layer is None else [layer]
+        return _own_reading(self._address(call), call)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -91,17 +121,39 @@ class Vectors(Parameter[tuple[Layer, ...]]):
         return QgsProcessingParameterMultipleLayers(self.name, caption, self.holds)
 
     def _read(self, call: Call) -> tuple[Layer, ...]:
-        layers = call.ask("LayerList", self.name)
-        asked = call.values[self.name]
-        if len(layers) < (len(asked) if isinstance(asked, list) else 1):
-            raise _unreadable(self, call)
-        return tuple(
-            copy_features(QgsProcessingFeatureSource(layer, call.context), layer.name(), call)
-            for layer in layers
-        )
+        wanted, copies = core.ROLES[self.name.lower()], []
+        for item in self._items(call):
+            if own := _own_reading(item, call):
+                copies.append(core.with_geometry(_read_file(own, wanted, call), wanted))
+            elif (layer := _layer_at(item, call, may_open=True)) is None:
+                raise unreadable(self, call)
+            else:
+                copies.append(
+                    _copied(QgsProcessingFeatureSource(layer, call.context), layer, layer.name(), call)
+                )
+        return tuple(copies)
 
     def layers(self, call: Call) -> list[QgsMapLayer]:
-        return list(call.ask("LayerList", self.name))
+        found = (_layer_at(item, call, may_open=not _own_reading(item, call)) for item in self._items(call))
+        return list(filter(None, found))
+
+    def files(self, call: Call) -> list[tuple[str, str | None]]:
+        read = filter(None, (_own_reading(item, call) for item in self._items(call)))
+        own = [file for each in read for file in _files_read(each, core.ROLES[self.name.lower()])]
+        return own + [(file_of(layer), _table_of(layer)) for layer in self.layers(call) if file_of(layer)]
+
+    def stand_in(self, call: Call) -> Any:
+        items = self._items(call)
+        return [
+            QgsVectorLayer("Polygon", "", "memory") if _own_reading(item, call) else item for item in items
+        ]
+
+    def _items(self, call: Call) -> list[Any]:
+        value = call.values[self.name]
+        items = value if isinstance(value, list) else [value]
+        limits.LAYERS.check(len(items), f"{self.label} ({self.name})")
+        plain = all(isinstance(item, (str, QgsMapLayer)) for item in items)
+        return items if plain else list(call.ask("LayerList", self.name))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,30 +165,6 @@ class FieldName(Parameter[str]):
 
     def _read(self, call: Call) -> str:
         return str(call.ask("String", self.name))
-
-
-class RasterInput(Parameter[Raster]):
-    def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterRasterLayer(self.name, caption)
-
-    def _read(self, call: Call) -> Raster:
-        layer = call.ask("RasterLayer", self.name)
-        if layer is None:
-            raise _unreadable(self, call)
-        if layer.providerType() != "gdal":
-            raise InputError(f"'{layer.name()}' is a map service, not a file. Export it as a GeoTIFF first.")
-        no_data = tuple(
-            (
-                -math.inf if math.isnan(span.min()) else span.min(),
-                math.inf if math.isnan(span.max()) else span.max(),
-            )
-            for span in layer.dataProvider().userNoDataValues(1)
-        )
-        return Raster(layer.source(), layer.name(), crs_text(layer.crs()), no_data)
-
-    def layers(self, call: Call) -> list[QgsMapLayer]:
-        layer = call.ask("RasterLayer", self.name)
-        return [] if layer is None else [layer]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -156,12 +184,15 @@ class Point(Parameter["core.Place"]):
             "[" in value if isinstance(value, str) else hasattr(value, "crs") or hasattr(value, "isActive")
         )
         crs = crs_text(call.ask("PointCrs", self.name)) if names_crs else None
-        for name in self.beside:
-            if crs is None and not call.is_empty(name):
-                layer = call.ask("RasterLayer", name) or call.ask("Source", name)
-                crs = crs_text(layer.crs() if hasattr(layer, "crs") else layer.sourceCrs())
-                if crs is None:
-                    raise missing_crs(layer.name() if hasattr(layer, "crs") else layer.sourceName())
+        layers = [] if crs else [call.read[name] for name in self.beside if call.read.get(name) is not None]
+        if (
+            layers[1:]
+            and abs(point.y()) > 90
+            and QgsCoordinateReferenceSystem(layers[0].crs or "").isGeographic()
+        ):
+            del layers[0]
+        if layers and (crs := layers[0].crs) is None:
+            raise missing_crs(layers[0].name)
         if crs is None:
             raise InputError(f"{self.label} ({self.name}) has no CRS. Write it as 'x,y [EPSG:code]'.")
         return core.Place(point.x(), point.y(), crs)
@@ -174,13 +205,85 @@ def file_of(layer: QgsMapLayer) -> str:
     )
 
 
-def _is_plain_table(layer: QgsMapLayer) -> bool:
-    """Whether QGIS shows the file as it is: no geometry, filter, edit, join or virtual field."""
+def _layer_at(address: Any, call: Call, may_open: bool) -> QgsMapLayer | None:
+    if isinstance(address, QgsMapLayer):
+        return address
+    return QgsProcessingUtils.mapLayerFromString(
+        str(address), call.context, may_open, QgsProcessingUtils.LayerHint.Vector
+    )
+
+
+def _own_reading(address: Any, call: Call) -> OwnReading | None:
+    layer: Any = _layer_at(address, call, may_open=False)
+    is_shown = layer is not None and (layer is address or layer.project() is not None)
+    if layer is not None and not _is_plain(layer):
+        return None
+    text, _, name = (str(address) if layer is None else layer.source()).partition("|layername=")
+    path = Path(text)
+    suffix = path.suffix.lower()
+    if "|" in text + name or not os.path.exists(path):
+        return None
+    if suffix in TEXT_SUFFIXES:  # side files tell GDAL of a geometry
+        is_own = not (
+            layer.isSpatial()
+            if is_shown
+            else any(path.with_suffix(end).exists() for end in (".csvt", ".prj"))
+        )
+    else:
+        is_own = suffix in core.WORKBOOK_SUFFIXES or (suffix in _SEVERAL and not (is_shown and name))
+    if is_own and is_shown and suffix in (".gpkg", ".sqlite"):
+        is_own = layer.dataProvider().subLayerCount() > 1
+    return OwnReading(path, name or None, layer if is_shown else None) if is_own else None
+
+
+def _is_plain(layer: QgsMapLayer) -> bool:
+    """Whether QGIS shows the file as it is: no filter, edit, join or virtual field."""
     return (
         layer.providerType() == "ogr"
-        and not (layer.isSpatial() or layer.subsetString() or layer.isModified())
+        and not (layer.subsetString() or layer.isModified())
         and layer.fields().count() == layer.dataProvider().fields().count()
     )
+
+
+def _read_file(own: OwnReading, wanted: core.Wanted, call: Call) -> Layer:
+    shown = own.layer
+    layer = core.read_file(
+        own.path, own.layer_name, wanted, call.progress, shown and shown.dataProvider().encoding()
+    )
+    if shown is not None:
+        layer = replace(layer, name=shown.name(), crs=crs_text(shown.crs()) or layer.crs, own_crs=layer.crs)
+    elif layer.crs:  # as QGIS words it, so that results get the code of their CRS
+        layer = replace(layer, crs=crs_text(QgsCoordinateReferenceSystem(layer.crs)), own_crs=layer.crs)
+    layer.tell(call.progress)
+    return layer
+
+
+def _files_read(own: OwnReading, wanted: core.Wanted) -> list[tuple[str, str | None]]:
+    names = [own.layer_name] if own.layer_name else core.layers_read(own.path, wanted)
+    return [(str(own.path), name) for name in names]
+
+
+def _copied(source: QgsProcessingFeatureSource, layer: QgsMapLayer | None, name: str, call: Call) -> Layer:
+    if layer is None or not file_of(layer):
+        return tidied(copy_features(source, name, call))
+    path, table = Path(file_of(layer)), _table_of(layer)
+    if layer.project() is None and layer.name() == path.stem and "|layername=" in layer.source():
+        name = core.layer_title(path, table)
+    has_z = layer.providerType() == "ogr" and QgsWkbTypes.hasZ(layer.wkbType())
+    copy = tidied(copy_features(source, name, call))
+    return replace(copy, suffix=path.suffix.lower(), own_crs=core.stated_crs(path, table) if has_z else None)
+
+
+def _table_of(layer: QgsMapLayer) -> str | None:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if (
+        parts.get("layerName")
+        or layer.providerType() != "ogr"
+        or Path(file_of(layer)).suffix.lower() not in _SEVERAL
+    ):
+        return parts.get("layerName") or None
+    tables = [entry.split("!!::!!") for entry in layer.dataProvider().subLayers()]
+    return next((table[1] for table in tables if table[0] == str(parts.get("layerId") or 0)), None)
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
@@ -190,6 +293,7 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
 def copy_features(source: QgsProcessingFeatureSource, name: str, call: Call) -> Layer:
     wkb, rows = [], []
     ids: list[int] = []
+    limits.FEATURES.check(source.featureCount(), f"'{name}'")
     # Faulty polygons are mended and counted in `core`; QGIS would stop at the first.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
@@ -209,10 +313,14 @@ def copy_features(source: QgsProcessingFeatureSource, name: str, call: Call) -> 
 def _plain(value: Any) -> Any:
     if value is None or isinstance(value, (str, int, float)):
         return value
-    return None if hasattr(value, "isNull") and value.isNull() else str(value)
+    if hasattr(value, "isNull") and value.isNull():
+        return None
+    return (
+        value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QTime, QDateTime)) else str(value)
+    )
 
 
-def _unreadable(parameter: Parameter[Any], call: Call) -> InputError:
+def unreadable(parameter: Parameter[Any], call: Call) -> InputError:
     return InputError(
         f"{parameter.label} ({parameter.name}): QGIS cannot open {call.values[parameter.name]}. Check the path."
     )

@@ -8,26 +8,27 @@ from .. import core
 from ..core import units
 from . import terrain
 from .inputs import Inputs
-from .parameters import Amount, Switch, yielding
+from .parameters import Switch, yielding
 from .pipes import Diameters
+from .quantities import Amount
 from .sources import LINES, Vector
 
 ROUTE = Vector(
     "ROUTE",
     "Route",
-    "The line, drawn in the direction of flow. Pieces that touch are joined. Elevations come from its Z values, "
-    "or from the DEM if one is given.",
+    "The line, drawn in the direction of flow. Pieces are joined. Elevations come from its Z values, "
+    "or from the DEM if one is given. A table with km and elevation serves too.",
     required=True,
     holds=LINES,
 )
 DEM = replace(
-    terrain.OPTIONAL_DEM,
+    terrain.DEM,
     help="Ground elevations, in any CRS. Needed when the route has no Z values, and used in their place if given.",
 )
 REVERSE = Switch(
     "REVERSE", "Reverse the direction of flow", "Flow from the route's last vertex to its first."
 )
-LINE = (ROUTE, DEM, REVERSE, *terrain.DEM_OPTIONS)
+LINE = (ROUTE, DEM, REVERSE, *terrain.DEM_OPTIONS, terrain.JOIN_TOLERANCE)
 
 # Each fluid has its own defaults for these: use `dataclasses.replace`.
 P_IN = Amount(
@@ -90,7 +91,11 @@ POWER_COST = Amount(
     "POWER_COST", "CAPEX of power", "For each unit of power installed.", "1500", unit=units.PER_KW
 )
 STATION_COST = Amount(
-    "STATION_COST", "CAPEX of a station", "What a station costs whatever its power.", "3000000"
+    "STATION_COST",
+    "CAPEX of a station",
+    "What a station costs whatever its power.",
+    "3000000",
+    unit=units.MONEY,
 )
 REDUCER_COST = Amount(
     "REDUCER_COST",
@@ -98,13 +103,15 @@ REDUCER_COST = Amount(
     "For a station that only lowers the pressure, as a long descent may need.",
     "0",
     advanced=True,
+    unit=units.MONEY,
 )
 LINE_COST = yielding(
     Amount(
         "LINE_COST",
         "CAPEX of the line, per km and inch",
-        "Laid, for each km and inch of inner diameter.",
+        "Laid, for each km and inch of inner diameter; or as in $90,000 per inch-mile.",
         "35000",
+        unit=units.FOR_KM_INCH,
     )
 )
 DISCOUNT_RATE = Amount(
@@ -120,14 +127,15 @@ LIFE_YEARS = Amount(
     "Life in years",
     "The years over which capital is spread. With 1, and a rate of 0, the capital costs are yearly ones.",
     "25",
+    unit=units.YEARS,
     positive=True,
 )
 ECONOMICS = (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST, DISCOUNT_RATE, LIFE_YEARS)
 
 
 def route_of(given: Inputs) -> core.RouteLayer:
-    z_unit = units.FOOT if given.get(terrain.Z_UNIT) == 2 else 1.0
-    return core.RouteLayer(given[ROUTE], terrain.dem_of(given), given[REVERSE], z_unit)
+    dem, z_unit = terrain.dem_of(given), terrain.z_unit_of(given)
+    return core.RouteLayer(given[ROUTE], dem, given[REVERSE], z_unit, given[terrain.JOIN_TOLERANCE])
 
 
 def siting_of(given: Inputs) -> core.Siting:

@@ -4,18 +4,34 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..core import Dem, units
+from ..core import Dem, Raster, units
 from .inputs import Inputs
-from .parameters import Amount, Choice
-from .sources import POLYGONS, RasterInput, Vector, Vectors
+from .parameters import Choice
+from .quantities import Amount
+from .rasters import RasterInput, Tiles
+from .sources import POLYGONS, Vector, Vectors
 
 DEM = RasterInput(
     "DEM",
     "Elevation (DEM)",
-    "Ground elevations, in any CRS. Cells without data cannot be crossed. Results are in this layer's CRS.",
-    required=True,
+    "Ground elevations, in any CRS. Cells without data cannot be crossed. Results are in this layer's CRS. "
+    "A folder of tiles serves too.",
 )
-OPTIONAL_DEM = replace(DEM, required=False)
+DEM_TILES = Tiles(
+    "DEM_TILES",
+    "More tiles of the DEM",
+    "They are put together with the DEM, and must have its CRS.",
+    advanced=True,
+)
+JOIN_TOLERANCE = Amount(
+    "JOIN_TOLERANCE",
+    "Tolerance for joining pieces",
+    "Gaps and overshoots up to this are closed, and counted in the log.",
+    "10",
+    advanced=True,
+    unit=units.M,
+    most=10_000,
+)
 Z_UNIT = Choice(
     "Z_UNIT",
     "Unit of the elevations",
@@ -48,7 +64,7 @@ FILL_VOIDS = Amount(
     advanced=True,
     unit=units.M,
 )
-DEM_OPTIONS = (Z_UNIT, SMOOTHING, CELL_SIZE, FILL_VOIDS)
+DEM_OPTIONS = (Z_UNIT, SMOOTHING, CELL_SIZE, FILL_VOIDS, DEM_TILES, DEM.band)
 
 CORRIDOR = Vector(
     "CORRIDOR",
@@ -61,9 +77,17 @@ AVOID = Vectors("AVOID", "Areas to avoid", "Polygon layers that the pipe must no
 WHERE = (AVOID, CORRIDOR)
 
 
-def dem_of(given: Inputs) -> Dem | None:
-    raster = given.get(DEM)
-    if raster is None:
-        return None
-    z_unit = (None, 1.0, units.FOOT)[given[Z_UNIT]]
-    return Dem(raster, z_unit, given[SMOOTHING], given.get(CELL_SIZE) or 0.0, given.get(FILL_VOIDS) or 0.0)
+def z_unit_of(given: Inputs) -> float | None:
+    return (None, 1.0, units.FOOT)[given[Z_UNIT]]
+
+
+def dem_of(given: Inputs, level_on: Raster | None = None) -> Dem | None:
+    """Without a DEM, the ground may be level on another raster's grid."""
+    rasters = [raster for raster in (given.get(DEM), given.get(DEM_TILES)) if raster]
+    if not rasters:
+        return None if level_on is None else Dem(level_on, cell_size=given.get(CELL_SIZE) or 0.0, level=True)
+    _, *tiles = (path for raster in rasters for path in (raster.path, *raster.tiles))
+    raster = replace(rasters[0], band=given.get(DEM.band), tiles=tuple(tiles))
+    return Dem(
+        raster, z_unit_of(given), given[SMOOTHING], given.get(CELL_SIZE) or 0.0, given.get(FILL_VOIDS) or 0.0
+    )

@@ -27,8 +27,8 @@ from pipeplan.tests.support.fields import fractal, problem, write_raster
 from pipeplan.tests.support.hills import eight_hills, length_on_the_formula
 
 from ..core.fluids.fluid import Fluid
-from ..core.inputs.geometry import Kind, Place, shapes_of
-from ..core.inputs.layer import Layer
+from ..core.inputs.geometry import Place, shapes_of
+from ..core.inputs.layer import Kind, Layer
 from ..core.inputs.units import DAY
 from ..core.pricing.terms import Objective, Terms
 from ..core.routing.problem import RouteProblem

@@ -119,7 +119,7 @@ def compressors():
     )
     best = min(options, key=lambda option: option.cost)
     name = f"Design, {len(inner_diameters)} inner diameters and {len(sites)} sites"
-    row(name, f"{wall:.2f}", f"{cpu:.2f}", "", f"{best.cost:,.0f}", len(best.found.plan.running))
+    row(name, f"{wall:.2f}", f"{cpu:.2f}", f"{best.cost:,.0f}", len(best.found.plan.running))
 
 
 def rival_python():

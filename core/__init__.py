@@ -39,15 +39,21 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     )
     from .example import cases
     from .example.field import write_field
+    from .files import Replacements, part_of
     from .fluids.fluid import Fluid
     from .fluids.named import fluid_names, read_fluid
     from .gathering.reading import WellFields, field_unit
     from .hydraulics.gas.friction_law import FrictionLaw
     from .hydraulics.gas.soil import Soil
-    from .inputs import units
+    from .inputs import limits, slips, units
+    from .inputs.crs import datum_transformations
+    from .inputs.files import ROLES, Wanted, layer_title, layers_read, read_file, with_geometry
     from .inputs.geometry import Place
-    from .inputs.layer import Layer, missing_crs
-    from .inputs.sheets import TEXT_SUFFIXES, read_text_table, tidied
+    from .inputs.layer import Kind, Layer, missing_crs
+    from .inputs.sheets import TEXT_SUFFIXES, tidied
+    from .inputs.sublayers import stated_crs
+    from .inputs.tiles import is_tile_set, tile_files
+    from .inputs.workbook import WORKBOOK_SUFFIXES, read_sheets
     from .jit import explaining_delays
     from .model.costs import CostModel, read_pipes
     from .model.duty import Duty
@@ -55,10 +61,11 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .model.pipe import Pipe
     from .model.pipeline import Pipeline
     from .model.profile import Profile
+    from .model.sizes import size_doubt, size_value
     from .model.station import Station
     from .packages import explained
     from .pricing.terms import Objective, Rules
-    from .progress import Progress
+    from .progress import Forecast, Progress
     from .report import palette
     from .report.charts import draw_chart
     from .report.page import render
@@ -72,6 +79,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .results.routes import fields as route_outputs
     from .results.schema import Field, Geometry, Schema
     from .results.studies import fields as study_outputs
+    from .results.workbook import sheet_headers, with_sheets
     from .routing.astar.engine import AStar
     from .routing.genetic.engine import Genetic
     from .routing.genetic.evolution import Breeding
@@ -85,7 +93,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .terrain.line import RouteLayer
     from .terrain.raster import Dem, Raster
     from .terrain.site import Follow, Theme
-    from .terrain.writing import write_surface
+    from .terrain.writing import as_geotiff
 
 
 @cache
@@ -93,7 +101,7 @@ def _exports() -> dict[str, tuple[str, str]]:
     nodes = ast.walk(ast.parse(Path(__file__).read_text(encoding="utf-8")))
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level]
     return {
-        name.asname or name.name: (f"{__name__}.{node.module}", name.name)
+        name.asname or name.name: (".".join(filter(None, (__name__, node.module))), name.name)
         for node in imports
         for name in node.names
     }
@@ -105,7 +113,7 @@ def __getattr__(name: str) -> Any:
     if name not in _exports():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module, member = _exports()[name]
-    found = getattr(importlib.import_module(module), member, None)
+    found = vars(importlib.import_module(module)).get(member)
     globals()[name] = importlib.import_module(f"{module}.{member}") if found is None else found
     return globals()[name]
 

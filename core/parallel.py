@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -26,4 +27,5 @@ def map_on_cores(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Res
     if threads <= 1:
         return [work(job) for job in jobs]
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, jobs))
+        context = contextvars.copy_context()  # it holds the run's datum transformations
+        return list(pool.map(lambda job: context.copy().run(work, job), jobs))

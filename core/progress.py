@@ -22,10 +22,17 @@ class Progress:
         self._cancelled = threading.Event()
         self._start, self._share = 0.0, 1.0
         self.warnings: list[str] = []
+        self._noted: set[str] = set()
 
     def info(self, message: str) -> None:
         if self._on_info:
             self._on_info(message)
+
+    def note(self, message: str) -> None:
+        """Like `info`, but once."""
+        if message not in self._noted:
+            self._noted.add(message)
+            self.info(message)
 
     def warn(self, message: str) -> None:
         """Pass a warning on, once, and keep it for the report."""
@@ -59,3 +66,29 @@ class Progress:
         quiet = Progress()
         quiet._cancelled = self._cancelled
         return quiet
+
+
+class Forecast:
+    """Tells how long a job will take, from the pace of its progress: early, and again if that was far out."""
+
+    _WATCHED, _WORTH_TELLING = 4.0, 20.0  # s
+
+    def __init__(self) -> None:
+        self._since: tuple[float, float] | None = None  # the time and fraction at which this watch began
+        self._last, self._moves, self._due = 0.0, 0, 0.0
+
+    def remark(self, now: float, fraction: float) -> str | None:
+        """`now` is in seconds from the job's start."""
+        if fraction <= self._last:
+            return None
+        self._last, self._moves = fraction, self._moves + 1
+        began, first = self._since = self._since or (now, fraction)
+        if now - began < self._WATCHED or self._moves < 3:
+            return None
+        self._since, self._moves = (now, fraction), 1
+        left = (1 - fraction) * (now - began) / (fraction - first)
+        if left < self._WORTH_TELLING or now + left < 3 * self._due:
+            return None
+        self._due = now + left
+        size, name = (3600, "hours") if left > 7200 else (60, "minutes") if left > 120 else (1, "seconds")
+        return f"At this pace the run will take about {float(f'{left / size:.1g}'):g} {name} more."

@@ -5,11 +5,12 @@ import math
 import sys
 from pathlib import Path
 
-from pipeplan.algorithms import sources
+from pipeplan.algorithms import rasters, sources
 from pipeplan.algorithms.base import FAMILIES
 from pipeplan.algorithms.outputs import Number, Sink
-from pipeplan.algorithms.parameters import Choice, Count, Measured, Switch
+from pipeplan.algorithms.parameters import Choice, Count, Switch
 from pipeplan.algorithms.provider import algorithm_classes
+from pipeplan.algorithms.quantities import Measured
 
 INTRODUCTION = """# Parameter reference
 
@@ -39,7 +40,12 @@ def takes(parameter):
         return "layers of " * isinstance(parameter, sources.Vectors) + HOLDS.get(parameter.holds, "table")
     if isinstance(parameter, sources.FieldName):
         return f"field of `{parameter.parent}`"
-    kinds = {sources.RasterInput: "raster", sources.Point: "`x,y [EPSG:code]`", Switch: "true or false"}
+    kinds = {
+        rasters.Tiles: "rasters",
+        rasters.RasterInput: "raster",
+        sources.Point: "`x,y [EPSG:code]`",
+        Switch: "true or false",
+    }
     return next((text for kind, text in kinds.items() if isinstance(parameter, kind)), "text")
 
 

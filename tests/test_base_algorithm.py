@@ -6,11 +6,13 @@ from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProcessingProv
 
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.outputs import Number, Sink
-from pipeplan.algorithms.parameters import Amount, Choice
+from pipeplan.algorithms.parameters import Choice
+from pipeplan.algorithms.quantities import Amount
 from pipeplan.algorithms.sources import LINES, Point, Vector
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.inputs import units
-from pipeplan.core.inputs.geometry import Kind, shapes_of
+from pipeplan.core.inputs.geometry import shapes_of
+from pipeplan.core.inputs.layer import Kind
 from pipeplan.core.results.outcome import Outcome, Rows
 from pipeplan.core.results.schema import Field, Geometry, Schema
 from support.running import RefusedError

@@ -11,7 +11,8 @@ from .. import stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Choice, yielding
+from ..parameters import Choice, yielding
+from ..quantities import Amount
 from .parameters import COOLER_TEMPERATURE, GAS, GAS_RATE, PIPE
 
 P_IN = yielding(replace(stations.P_IN, default="6000"))

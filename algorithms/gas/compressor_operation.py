@@ -11,7 +11,8 @@ from ..base import Algorithm
 from ..flow import INNER_DIAMETER
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, File, inheriting
+from ..parameters import File, inheriting
+from ..quantities import Amount
 from ..sources import Vector
 from .parameters import COOLER_TEMPERATURE, GAS, GAS_RATE, PIPE
 

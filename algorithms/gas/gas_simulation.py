@@ -11,7 +11,8 @@ from .. import flow, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Switch, inheriting
+from ..parameters import Switch, inheriting
+from ..quantities import Amount
 from ..sources import Vector
 from .parameters import GAS, GAS_RATE, PIPE
 

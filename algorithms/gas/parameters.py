@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ...core import units
 from .. import flow
-from ..parameters import Amount, Choice, Switch, yielding
+from ..parameters import Choice, Switch, yielding
+from ..quantities import Amount
 
 GAS_RATE = replace(
     flow.GAS_RATE,

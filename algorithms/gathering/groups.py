@@ -10,8 +10,9 @@ from ...core import InputError, Progress, units
 from .. import flow
 from ..costs import costs_of
 from ..inputs import Inputs
-from ..parameters import Amount, Choice, Count, Parameter, Text
+from ..parameters import Choice, Count, Parameter, Text
 from ..pipes import PIPES, Diameter, offered
+from ..quantities import Amount
 from ..sources import POINTS, FieldName, Point, Vector
 
 
@@ -20,7 +21,7 @@ def _field(name: str, label: str, help: str, advanced: bool = False) -> FieldNam
 
 
 WELLS = Vector("WELLS", "Wells", "Points in any CRS: wells, pads or batteries.", required=True, holds=POINTS)
-PLANT = Point("PLANT", "Plant", "Where the flow goes, or comes from with injection.", beside=("WELLS",))
+PLANT = Point("PLANT", "Plant", "Where the flow goes, or comes from with injection.", beside=("WELLS", "DEM"))
 WEIGHT_FIELD = _field(
     "WEIGHT_FIELD", "Weight field", "Multiplies the cost of a well's lateral. Empty cells are 1."
 )
@@ -151,7 +152,9 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
         "wells": given[WELLS],
         "plant": given.get(PLANT),
         "fields": core.WellFields(*names, given.get(WEIGHT_FIELD), given.get(GROUP_FIELD), exponent),  # type: ignore[call-arg]
-        "costs": costs_of(given) if table is None else offered(given, table, given.get(MIN_DIAMETER)),
+        "costs": costs_of(given)
+        if table is None
+        else offered(given, table, progress, given.get(MIN_DIAMETER)),
         "injection": given[DIRECTION] == 1,
         "seed": given[SEED],
         "effort": given[EFFORT],

@@ -3,12 +3,12 @@ from __future__ import annotations
 from ... import core
 from ...core import InputError, Outcome, Progress, units
 from ..base import Algorithm
-from ..costs import GROUND_COSTS, PIPE_COST, RIGHT_OF_WAY, terrain_of
+from ..costs import COST_RASTER, GROUND_COSTS, LANDCOVER, PIPE_COST, RIGHT_OF_WAY, terrain_of
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount
 from ..pipes import PIPES
-from ..terrain import DEM_OPTIONS, OPTIONAL_DEM, WHERE
+from ..quantities import Amount
+from ..terrain import DEM, DEM_OPTIONS, DEM_TILES, WHERE
 from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
 
 LATERAL_COST = Amount(
@@ -48,7 +48,7 @@ class GatheringNetwork(Algorithm):
         TRUNK_COST,
         *FIELDS,
         *DUTY,
-        OPTIONAL_DEM,
+        DEM,
         *DEM_OPTIONS,
         *WHERE,
         *GROUND_COSTS,
@@ -58,7 +58,7 @@ class GatheringNetwork(Algorithm):
     outputs = declared(*core.gathering_outputs.NETWORK_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        on_terrain = given.is_set(OPTIONAL_DEM)
+        on_terrain = any(map(given.is_set, (DEM, DEM_TILES, COST_RASTER, LANDCOVER)))
         for parameter in WHERE:
             if given.is_set(parameter) and not on_terrain:
                 raise InputError(

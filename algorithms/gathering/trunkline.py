@@ -5,8 +5,9 @@ from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Amounts, Choice, Count
+from ..parameters import Choice, Count
 from ..pipes import PIPES
+from ..quantities import Amount, Amounts
 from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
 
 TRUNKS = Count(

@@ -6,12 +6,15 @@ from dataclasses import replace
 
 from ...core import InputError, units
 from .. import flow, stations
-from ..parameters import Amount, Amounts, Choice, yielding
+from ..parameters import Choice, yielding
+from ..quantities import Amount, Amounts
 from ..sources import FieldName
 
 
 class Fraction(Amount):
     """Above 0 and up to 1, or in percent."""
+
+    other_units = (units.PERCENT,)
 
     def parse(self, text: str) -> float:
         value = units.parse_either(text, (units.PLAIN, units.PERCENT))[0]

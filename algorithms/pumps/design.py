@@ -11,7 +11,8 @@ from .. import flow, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Choice, Count, Switch, yielding
+from ..parameters import Choice, Count, Switch, yielding
+from ..quantities import Amount
 from . import common
 
 INNER_DIAMETERS = replace(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ... import core
 from ...core import units
 from ..inputs import Inputs
-from ..parameters import Amount
+from ..quantities import Amount
 from ..sources import LINES, Vector
 
 WIDTH = Amount(

@@ -5,8 +5,9 @@ from ...core import Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
+from ..parameters import Switch
 from ..sources import LINES, Vector
-from ..terrain import DEM
+from ..terrain import DEM, JOIN_TOLERANCE
 from .groups import PRICING, pricing_of
 
 LINES_TO_PRICE = Vector(
@@ -15,6 +16,12 @@ LINES_TO_PRICE = Vector(
     "Built pipelines or sketches, each drawn from its inlet to its outlet. Elevations are taken from the DEM.",
     required=True,
     holds=LINES,
+)
+JOIN = Switch(
+    "JOIN",
+    "Join pieces",
+    "Features that follow one another end to end are one line. Otherwise each is a line of its own.",
+    in_dialog=True,
 )
 
 
@@ -28,8 +35,14 @@ class EvaluateRoute(Algorithm):
     key = "evaluateroute"
     title = "Price a given route"
     family = "routing"
-    inputs = (DEM, LINES_TO_PRICE, *PRICING)
+    inputs = (DEM, LINES_TO_PRICE, JOIN, *PRICING, JOIN_TOLERANCE)
     outputs = declared(*core.route_outputs.PRICED_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
-        return core.evaluate_route(lines=given[LINES_TO_PRICE], **pricing_of(given), progress=progress)
+        return core.evaluate_route(
+            lines=given[LINES_TO_PRICE],
+            join=given[JOIN] if JOIN.name in given.typed.values else None,
+            tolerance=given[JOIN_TOLERANCE],
+            **pricing_of(given),
+            progress=progress,
+        )

@@ -7,7 +7,8 @@ from ...core import Outcome, Progress
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Choice, Count, Parameter, Switch
+from ..parameters import Choice, Count, Parameter, Switch
+from ..quantities import Amount
 from .corridor import GUIDE, WIDTH, corridor_of
 from .groups import ROUTING, routing_of
 
@@ -19,7 +20,9 @@ VARIANT = Choice(
     options=("Generational", "Steady-state"),
 )
 SEED = Count("SEED", "Seed", "The same seed gives the same route. Try several.", 1)
-POPULATION = Count("POPULATION", "Population", "Routes that live at one time.", 80, advanced=True, minimum=4)
+POPULATION = Count(
+    "POPULATION", "Population", "Routes that live at one time.", 80, advanced=True, minimum=4, most=100_000
+)
 GENERATIONS = Count(
     "GENERATIONS",
     "Generations",
@@ -27,6 +30,7 @@ GENERATIONS = Count(
     60,
     advanced=True,
     minimum=1,
+    most=1_000_000,
 )
 CROSSOVER = Amount(
     "CROSSOVER", "Crossover rate", "The chance for each child, 0 to 1.", "0.9", advanced=True, most=1

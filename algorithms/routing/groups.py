@@ -9,12 +9,14 @@ from ...core import InputError, Layer, Progress, units
 from ..costs import COSTS, RIGHT_OF_WAY, costs_of, terrain_of
 from ..flow import FLOW, flow_of
 from ..inputs import Inputs
-from ..parameters import Amount, Choice, Count, Parameter, Switch
+from ..parameters import Choice, Count, Parameter, Switch
+from ..quantities import Amount
 from ..sources import POINTS, Point, Vector
 from ..terrain import DEM, DEM_OPTIONS, WHERE
 
-START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
-END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=("DEM",))
+_GRIDS = ("DEM", "DEM_TILES", "COST_RASTER", "LANDCOVER")
+START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=_GRIDS)
+END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=_GRIDS)
 START_LAYER = Vector(
     "START_LAYER",
     "Start, from a layer",
@@ -51,12 +53,16 @@ PRESSURE_COST = Amount(
 )
 
 
-def _angle(name: str, label: str, help: str, most: float = 90) -> Amount:
-    return Amount(name, label, f"{help} Empty: no rule.", advanced=True, unit=units.DEGREES, most=most)
+def _angle(name: str, label: str, help: str, most: float = 90, unit: units.Unit = units.DEGREES) -> Amount:
+    return Amount(name, label, f"{help} Empty: no rule.", advanced=True, unit=unit, most=most)
 
 
-MAX_SLOPE = _angle("MAX_SLOPE", "Steepest slope", "Along the line, uphill or down.")
-MAX_SIDE_SLOPE = _angle("MAX_SIDE_SLOPE", "Steepest side slope", "Of the ground across the line.")
+MAX_SLOPE = _angle(
+    "MAX_SLOPE", "Steepest slope", "Along the line, uphill or down, as in 20 or 35%.", unit=units.SLOPE
+)
+MAX_SIDE_SLOPE = _angle(
+    "MAX_SIDE_SLOPE", "Steepest side slope", "Of the ground across the line.", unit=units.SLOPE
+)
 MAX_BEND = _angle("MAX_BEND", "Sharpest bend", "The change of direction in plan.", 180)
 MIN_CROSSING_ANGLE = _angle(
     "MIN_CROSSING_ANGLE", "Minimum crossing angle", "With rivers, roads and railways."
@@ -68,7 +74,9 @@ MIN_TANGENT = Amount(
     advanced=True,
     unit=units.M,
 )
-BEND_COST = Amount("BEND_COST", "Cost of a bend", "Charged for each bend in plan.", advanced=True)
+BEND_COST = Amount(
+    "BEND_COST", "Cost of a bend", "Charged for each bend in plan.", advanced=True, unit=units.MONEY
+)
 RULES = (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE, BEND_COST, *RIGHT_OF_WAY)
 
 STRAIGHTEN = Switch(

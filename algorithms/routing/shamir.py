@@ -5,7 +5,8 @@ from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Amount, Switch
+from ..parameters import Switch
+from ..quantities import Amount
 from .corridor import GUIDE, SECTIONS, WIDTH, corridor_of
 from .groups import ROUTING, routing_of
 

@@ -5,7 +5,7 @@ from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import RasterOutput, declared
-from ..parameters import Amounts
+from ..quantities import Amounts
 from ..routing.groups import routing_of
 from .shared import STUDIED, most_extra
 

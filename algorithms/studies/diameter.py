@@ -31,4 +31,4 @@ class RouteDiameter(Algorithm):
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         arguments = routing_of(given, progress, needs_pipe=False)
-        return core.study_diameters(**{**arguments, "costs": offered(given, given[OFFERED])})
+        return core.study_diameters(**{**arguments, "costs": offered(given, given[OFFERED], progress)})

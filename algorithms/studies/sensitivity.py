@@ -5,7 +5,8 @@ from ...core import Outcome, Progress, units
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import RasterOutput, declared
-from ..parameters import Amount, Count
+from ..parameters import Count
+from ..quantities import Amount
 from ..routing.groups import routing_of
 from .shared import STUDIED
 

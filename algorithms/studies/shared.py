@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core import units
-from ..parameters import Amount
+from ..quantities import Amount
 from ..routing.groups import GRID_SEARCH, ROUTING
 
 STUDIED = (*ROUTING, *GRID_SEARCH)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InfeasibleError, InputError
-from ..inputs.layer import as_layer
+from ..inputs.files import as_layer
 from ..inputs.tables import Table
 from ..inputs.units import CELSIUS, KM, KPA, SM3_PER_DAY, Quantity, si, si_or_none
 from ..model.costs import CostModel
@@ -77,7 +77,7 @@ def design_compressors(
     spec.tell(progress)
     assert like is not None
     profile = line_of(route, progress)
-    avoid = siting.closed(profile.crs, progress)
+    avoid = siting.closed(profile, progress)
     sites = tuple(
         station_at(site, duty.fluid, buildable=site.buildable, cooled_to=si(cooled_to, CELSIUS))
         for site in siting.along(
@@ -148,8 +148,11 @@ def operate_compressors(
     spec.tell(progress)
     profile = line_of(route, progress)
     placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
+    units, plan = (
+        None if each is None else as_layer(each, role) for each, role in ((units, "units"), (plan, "plan"))
+    )
     bare, none = [station for _, station in placed], [None] * len(placed)
-    tabled = none if units is None else reading.read_units(as_layer(units, "units"), bare)
+    tabled = none if units is None else reading.read_units(units, bare)
     mapped = from_gaslib(str(gaslib), si(air_temperature, CELSIUS), bare, progress) if gaslib else none
     sites, points = equipped(
         layer, placed, [first or second for first, second in zip(mapped, tabled)], progress
@@ -157,9 +160,11 @@ def operate_compressors(
     sites = [replace(site, cooled_to=si_or_none(cooled_to, CELSIUS) or site.cooled_to) for site in sites]
     warn_of_assumed(costs, ("ENERGY_PRICE",), progress)
     problem = CompressorProblem(profile, size, duty, tuple(sites), costs, replace(model, name="thermal"))
-    orders = None if plan is None else reading.read_plan(as_layer(plan, "plan"), sites)
+    orders = None if plan is None else reading.read_plan(plan, sites)
     as_run = Table(layer).amounts("pd_kpa", KPA)
     last_run = {index: operation.Order(p) for index, (row, _) in enumerate(placed) if (p := as_run[row])}
+    for table in filter(None, (layer, units, plan)):
+        Table(table).account(progress)
     found = operation.solve(problem, progress, [last_run, orders or {}])
     outcome = compressor_operation_outcome(problem, found, points, progress)
     if orders is not None:

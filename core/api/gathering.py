@@ -13,8 +13,8 @@ from ..gathering.problem import NetworkProblem
 from ..gathering.reading import WellFields, read_flows, read_pressures
 from ..gathering.wells import Wells
 from ..hydraulics.wording import ceiling_of
+from ..inputs.files import as_layer
 from ..inputs.geometry import Place, places_in
-from ..inputs.layer import as_layer
 from ..inputs.units import KPA, M_PER_S, PER_M, Quantity, si, si_or_none
 from ..model.costs import CostModel
 from ..model.duty import Duty

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.layer import as_layer
+from ..inputs.files import as_layer
+from ..inputs.tables import Table
 from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, show_kp, si
 from ..model.costs import CostModel
 from ..model.duty import Duty, as_liquid
@@ -108,7 +109,7 @@ def design_pumps(
         miller=miller,
     )
     lines = [branch.line for branch in system.branches]
-    avoid = siting.closed(lines[0].crs, progress)
+    avoid = siting.closed(lines[0], progress)
     sites = siting.along(lines, avoid, M3_PER_DAY, progress)
     if siting.sites is not None:
         own = [StationSite(0.0, line=index) for index, branch in enumerate(system.branches) if branch.stub]
@@ -208,11 +209,13 @@ def operate_pumps(
     }
     spec.tell(progress)
     system = _system(route, duty, flow_field, progress, **more)
+    sites, plan = (
+        None if each is None else as_layer(each, role)
+        for each, role in ((sites, "sites"), (current_plan, "plan"))
+    )
     if sites is not None:
         lines = [branch.line for branch in system.branches]
-        system = replace(
-            system, sites=tuple(read_sites(as_layer(sites, "sites"), lines, M3_PER_DAY, progress))
-        )
+        system = replace(system, sites=tuple(read_sites(sites, lines, M3_PER_DAY, progress)))
     powers, inner_diameter = (
         [si(power, KW) for power in pumps] if pumps else None,
         None if pipe is None else as_pipe(pipe).inner_diameter,
@@ -226,9 +229,9 @@ def operate_pumps(
         out = line.outages(out_of_service)
     except InputError as error:
         raise InputError(f"Pumps out of service (OUT_OF_SERVICE): {error}") from None
-    current = (
-        None if current_plan is None else reading.read_plan(as_layer(current_plan, "plan"), line, progress)
-    )
+    current = None if plan is None else reading.read_plan(plan, line, progress)
+    for table in filter(None, (layer, sites, plan)):
+        Table(table).account(progress)
     steady = Period.steady(line, costs.energy_price, out)
     periods = [steady] if timetable is None else read_periods(timetable, line, steady, progress)
     problem = OperationProblem(line, out, minimum_energy)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ..files import replace_file
 from ..progress import Progress
 from ..report.page import render
 from ..report.record import Record
@@ -22,6 +23,4 @@ def write_report(outcome: Outcome, path: str | Path, title: str = "Pipeplan", us
     """
     progress = Progress()
     progress.warnings += outcome.warnings
-    Path(path).write_text(
-        render(outcome, Record(title, outcome.schemas), us_units, progress), encoding="utf-8"
-    )
+    replace_file(path, render(outcome, Record(title, outcome.schemas), us_units, progress).encode("utf-8"))

@@ -6,8 +6,9 @@ from collections.abc import Collection
 from typing import Any
 
 from ..hydraulics.plausible import check_pressures, check_units
-from ..inputs.layer import as_layer
-from ..inputs.units import PER_KPA, PER_M, Quantity, si
+from ..inputs.files import as_layer
+from ..inputs.joining import USUAL_TOLERANCE
+from ..inputs.units import PER_KPA, PER_M, M, Quantity, si
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
@@ -96,10 +97,16 @@ def evaluate_route(
     duty: Duty | None = None,
     pipe: Pipe | Quantity | None = None,
     *,
+    join: bool | None = None,
+    tolerance: Quantity = USUAL_TOLERANCE,
     progress: Progress | None = None,
     **options: Any,
 ) -> Outcome:
     """Price given lines, each drawn from its inlet, on the terms of `find_route`.
+
+    Args:
+        join: Whether features that follow one another end to end are one line. Left out, they are not, with a warning.
+        tolerance: Gaps and overshoots up to this length are closed.
 
     Returns:
         An `Outcome` with a row of `route` for each line. `breaches` lists the limits that they break.
@@ -108,9 +115,14 @@ def evaluate_route(
     >>> round(priced.cost / priced.length, 9)
     0.2
     """
-    progress, layer, terms = progress or Progress(), as_layer(lines, "lines"), terms_of(duty, pipe, **options)
+    progress, layer, terms = progress or Progress(), as_layer(lines, "route"), terms_of(duty, pipe, **options)
     pricer, priced = evaluate(
-        layer, terrain.site(pipe_cost(terms.costs, terms.pipe, progress)), terms, progress
+        layer,
+        terrain.site(pipe_cost(terms.costs, terms.pipe, progress)),
+        terms,
+        progress,
+        join,
+        si(tolerance, M),
     )
     return priced_outcome(layer, pricer, priced, progress).declaring(fields.PRICED_OUTPUTS, progress.warnings)
 

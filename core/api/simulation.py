@@ -9,7 +9,8 @@ from typing import Any
 from ..hydraulics.gas import steady, transient
 from ..hydraulics.gas.ends import Ends
 from ..hydraulics.gas.line import Joint
-from ..inputs.layer import Layer, as_layer
+from ..inputs.files import as_layer
+from ..inputs.layer import Layer
 from ..inputs.tables import Table
 from ..inputs.units import HOURS, KJ_PER_M3K, KPA, M, Quantity, si, si_or_none
 from ..model.duty import Duty
@@ -78,8 +79,11 @@ def simulate_gas(
     spec.tell(progress)
     duty.check_inlet()
 
+    tables = [] if built is None else [built]
+
     def read(table: Any, name: str) -> tuple[Layer, list[tuple[int, float]]]:
         layer = as_layer(table, name)
+        tables.append(layer)
         return layer, [(row, at) for row, _, at in places_of(layer, [profile], progress)]
 
     joints = [] if diameters is None else gas_tables.diameter_changes(*read(diameters, "diameters"))
@@ -89,6 +93,8 @@ def simulate_gas(
             Joint(s.at, s.draw, s.inner_diameter, booster_of(Table(built), row), s.name) for row, s in placed
         ]
     taps = [] if offtakes is None else gas_tables.offtakes(*read(offtakes, "offtakes"), duty.fluid)
+    for layer in tables:
+        Table(layer).account(progress)
     pipeline = Pipeline(profile, size, duty, model=replace(model, name="thermal"))
     line, cells = (
         replace(model.gas_line(profile, duty, size), joints=gas_tables.merged([*taps, *joints])),
@@ -97,7 +103,7 @@ def simulate_gas(
     rows = (
         None
         if schedule is None
-        else gas_tables.ScheduleTable(as_layer(schedule, "schedule"), duty.fluid, taps)
+        else gas_tables.ScheduleTable(as_layer(schedule, "schedule"), duty.fluid, taps, progress)
     )
     ends = _held(duty, insisted, rows.curves if rows else (), progress)
     if rows is None:

@@ -15,7 +15,7 @@ from ..hydraulics.friction import STEEL_ROUGHNESS
 from ..hydraulics.gas.friction_law import Equation, FrictionLaw
 from ..hydraulics.gas.soil import Soil
 from ..inputs.layer import Layer
-from ..inputs.units import KG_PER_S, MM, Quantity, Rate
+from ..inputs.units import CST, KG_PER_S, MM, Kinematic, Quantity, Rate
 from ..model.costs import ASSUMED_PRICES, CostModel
 from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
@@ -125,6 +125,15 @@ class Specification:
 
     def fluid(self, phase: str, beside_gas: bool = False) -> Fluid:
         """The one that is named or composed, with any properties that are given; else a plain "gas" or "liquid"."""
+        viscosity = self.typed.get("LIQUID_VISCOSITY")
+        if isinstance(viscosity, Kinematic) and (
+            self.get("FLUID") or (phase == "liquid" and self.get("COMPOSITION"))
+        ):
+            others = NamedValues({**self.typed, "LIQUID_VISCOSITY": None}, set())
+            fluid = Specification(others, self.stored).fluid(phase, beside_gas)
+            if fluid.density or phase == "liquid":
+                dynamic = fluid.with_kinematic(viscosity, self.get("TEMPERATURE")).viscosity
+                self.typed = {**self.typed, "LIQUID_VISCOSITY": dynamic}
         name, composition = self.get("FLUID"), None if beside_gas else self.get("COMPOSITION")
         if name and composition and Fluid.named(name).gravity is None:
             raise InputError(f"Both FLUID ({name}) and COMPOSITION are given. Clear one of them.")
@@ -332,6 +341,8 @@ def warn_of_assumed(costs: CostModel, names: Sequence[str], progress: Progress) 
 def _shown(name: str, value: Any) -> str:
     if name == "INNER_DIAMETERS":
         return ", ".join(pipe.name for pipe in value)
+    if isinstance(value, Kinematic):
+        return CST.show(value.value)
     if isinstance(value, Rate):
         return (KG_PER_S if value.is_mass else ENTRIES[name].unit).show(value.value)
     return (

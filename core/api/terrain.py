@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..inputs import limits
+from ..inputs.files import as_layer
 from ..inputs.geometry import Place, places_in
-from ..inputs.layer import as_layer
 from ..progress import Progress
 from ..terrain.elevations import DemFile
 from ..terrain.line import RouteLayer
@@ -23,7 +24,8 @@ class Terrain:
     """The ground, and what lies on it. docs/input-data.md describes the layers and tables.
 
     Args:
-        dem: The path of a raster of elevations in any CRS, or a `Dem`.
+        dem: The path of a raster of elevations in any CRS, a folder or list of its tiles, or a `Dem`. Left out, the
+            ground is level, on the grid of `raster` or `landcover`.
         avoid, corridor: Layers that no line may enter, and one that no line may leave.
         soil, trees: A `Theme` of polygons, priced by the metre.
         rivers, roads, railways: A `Theme` of lines, priced by the crossing.
@@ -37,12 +39,14 @@ class Terrain:
     {50000.0}
     """
 
-    def __init__(self, dem: Any, *, avoid: Sequence[Any] = (), corridor: Any = None, **costs: Any) -> None:
+    def __init__(
+        self, dem: Any = None, *, avoid: Sequence[Any] = (), corridor: Any = None, **costs: Any
+    ) -> None:
         for name, value in costs.items():
             if isinstance(value, (Theme, Follow)):
                 costs[name] = replace(value, layer=as_layer(value.layer, name))
             elif value is not None and name in ("table", "landcover", "raster"):
-                costs[name] = as_layer(value, name) if name == "table" else _raster(value)
+                costs[name] = as_layer(value, "costs") if name == "table" else _raster(value)
             elif value is not None and name != "soil_gap":
                 raise InputError(
                     f"Give {name} as Theme(layer, ...) or Follow(layer, ...). help(Terrain) lists the arguments."
@@ -50,8 +54,9 @@ class Terrain:
         closed = tuple(
             as_layer(layer, "avoid") for layer in (avoid if isinstance(avoid, (list, tuple)) else [avoid])
         )
+        limits.LAYERS.check(len(closed), "The list of areas to avoid")
         self._site = Site(
-            as_dem(dem),
+            as_dem(dem) if dem is not None else _level(costs),
             Costs(0.0, **costs),
             None if corridor is None else as_layer(corridor, "corridor"),
             closed,
@@ -94,5 +99,18 @@ def as_route(route: Any) -> RouteLayer:
     return replace(route, layer=layer, dem=route.dem and as_dem(route.dem))
 
 
+def _level(costs: dict[str, Any]) -> Dem:
+    if (grid := costs.get("raster") or costs.get("landcover")) is None:
+        raise InputError(
+            "Pricing the ground needs a DEM, or else a cost raster (COST_RASTER) for level ground. Give one."
+        )
+    return Dem(grid, level=True)
+
+
 def _raster(source: Any) -> Raster:
-    return source if isinstance(source, Raster) else Raster(str(source), Path(source).stem)
+    if isinstance(source, Raster):
+        return source
+    first, *more = map(str, source if isinstance(source, (list, tuple)) else [source])
+    return Raster(
+        first, Path(first).parent.name if more or "*" in first else Path(first).stem, tiles=tuple(more)
+    )

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import filecmp
-import shutil
 import tempfile
 from pathlib import Path
 
 import numpy as np
-import rasterio
 from shapely.affinity import translate
 from shapely.geometry import Point
 
 from ..errors import InputError
+from ..files import Replacements, failing_to_write
 from ..progress import Progress
 from ..terrain.raster import Surface
-from ..terrain.writing import write_surface
+from ..terrain.writing import as_geotiff
 from . import features, gas_line, landscape
 from .files import write_features, write_table
 
@@ -34,19 +33,17 @@ def write_field(folder: str | Path, progress: Progress | None = None) -> list[st
     """Fill the folder, and return the files' names. A file that holds anything else is never replaced."""
     folder, progress = Path(folder), progress or Progress()
     with tempfile.TemporaryDirectory() as scratch:
-        _write_all(Path(scratch), progress)
+        with failing_to_write(Path(scratch)):
+            _write_all(Path(scratch), progress)
         made = sorted(Path(scratch).iterdir())
         for path in made:
             if (folder / path.name).exists() and not filecmp.cmp(path, folder / path.name, shallow=False):
                 raise InputError(f"{folder / path.name} exists and would be lost. Choose an empty folder.")
         progress.check()
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
+        with Replacements() as files:
             for path in made:
                 if not (folder / path.name).exists():
-                    shutil.copyfile(path, folder / path.name)
-        except OSError as error:
-            raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another folder.") from None
+                    files.add(folder / path.name, path.read_bytes())
     return [path.name for path in made]
 
 
@@ -54,9 +51,9 @@ def _write_all(folder: Path, progress: Progress) -> None:
     random = np.random.RandomState(_SEED)  # unlike Generator, its numbers are the same in every numpy
     land = landscape.carve(random)
     progress.advance(0.6)
-    write_surface(Surface(land.elevations, landscape.TRANSFORM), landscape.CRS, str(folder / "dem.tif"))
-    with rasterio.open(folder / "dem.tif", "r+") as dem:
-        dem.units = ("metre",)
+    (folder / "dem.tif").write_bytes(
+        as_geotiff(Surface(land.elevations, landscape.TRANSFORM), landscape.CRS, "metre")
+    )
     layers = {
         "soil": features.soil(land, random),
         "forest": features.forest(land, random),

@@ -20,7 +20,9 @@ from ..inputs.units import (
     MN_PER_M,
     MPA_S,
     STANDARD_TEMPERATURE,
+    Kinematic,
     Quantity,
+    parse_viscosity,
     si,
 )
 from . import mixture, natural_gas
@@ -98,6 +100,10 @@ class Fluid:
             if data.liquid is not None and not typed.get("density")
             else {}
         )
+        if isinstance(viscosity := _viscosity(typed.get("viscosity")), Kinematic):
+            return cls.named(name, **{**typed, "viscosity": None}).with_kinematic(
+                viscosity, STANDARD_TEMPERATURE
+            )
         fluid = cls(**{**own, **_in_si(typed), **stand_in})
         return fluid.in_line(None, STANDARD_TEMPERATURE) if data.liquid is not None else fluid
 
@@ -120,6 +126,8 @@ class Fluid:
     @classmethod
     def liquid(cls, density: Quantity, viscosity: Quantity, name: str = "", **typed: Any) -> Fluid:
         """A liquid that does not compress."""
+        if isinstance(kinematic := _viscosity(viscosity), Kinematic):
+            viscosity = kinematic.value * si(density, KG_PER_M3)
         fluid = cls(name=name, **_in_si({"density": density, "viscosity": viscosity, **typed}))
         if not fluid.viscosity:
             raise InputError("The liquid's density and viscosity must be above zero.")
@@ -177,6 +185,17 @@ class Fluid:
                 .viscosity
             }
         return replace(self, derived=open_ones, **{name: own[name] for name in open_ones})  # type: ignore[arg-type]
+
+    def with_kinematic(self, viscosity: Kinematic, temperature: float) -> Fluid:
+        """With this viscosity, at the density of this temperature."""
+        if not self.density:
+            raise InputError(
+                f"A viscosity in cSt needs the density of the {self.title}. Give that, or write cP."
+            )
+        fluid = self.in_line(None, temperature)
+        return replace(
+            fluid, viscosity=viscosity.value * fluid.density, derived=fluid.derived - {"viscosity"}
+        )
 
     def held(self, pressure: float | None, temperature: float) -> Fluid:
         """A liquid that keeps the density and viscosity of this state."""
@@ -293,6 +312,10 @@ class Fluid:
         level, warmth = si(pressure, KPA), si(temperature, CELSIUS)
         fluid = replace(self, dense=None).in_line(level, warmth).held(level, warmth)
         return fluid.density, fluid.viscosity
+
+
+def _viscosity(typed: Any) -> Any:
+    return parse_viscosity(typed) if isinstance(typed, str) else typed
 
 
 def _in_si(typed: Mapping[str, Any]) -> dict[str, Any]:

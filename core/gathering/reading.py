@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..fluids.fluid import Fluid
-from ..inputs.units import KG_PER_S, KPA, M3_PER_DAY, SM3_PER_DAY, Unit, named_unit
+from ..inputs import slips
+from ..inputs.units import KG_PER_S, KPA, M3_PER_DAY, SM3_PER_DAY, Unit, Written, named_unit
 from ..model.duty import Duty
 from ..progress import Progress
 from .flows import WellFlows
@@ -46,6 +47,8 @@ def read_flows(
         is_actual = fluid.density or (fluid.dense and not standard)
         volume, name = (M3_PER_DAY, "LIQUID_RATE") if is_actual else (SM3_PER_DAY, "GAS_RATE")
         unit = field_unit(field and symbol, f"{prefix}RATE_UNIT", volume, KG_PER_S)
+        if meaning := slips.meaning(unit, symbol or ""):
+            progress.note(meaning)
         per_unit = 1.0 if unit.kind == KG_PER_S.kind else density if is_actual else fluid.standard_density
         what = "liquid rate" if own and duty.liquid else "rate"
         common = None if common is None else common / per_unit
@@ -74,6 +77,8 @@ def read_pressures(
     if plant is None:
         raise InputError(f"Sizing pipes needs the plant's pressure ({plant_name}). Give it a value.")
     unit = field_unit(fields.pressure and fields.pressure_unit, "PRESSURE_UNIT", KPA)
+    for doubt in slips.unit_doubts(Written(1.0, unit)):
+        progress.warn(doubt)
     return _per_well(
         wells, fields.pressure, unit, "pressure", at_wells, f"PRESSURE_FIELD, or {name}", progress
     ), plant

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
+from ..inputs import limits
 from ..inputs.crs import crs_name, ground_distances, show_place
-from ..inputs.geometry import Kind, Place, shapes_of
-from ..inputs.layer import Layer
+from ..inputs.geometry import Place, shapes_of
+from ..inputs.layer import Kind, Layer
 from ..inputs.tables import Table, class_key, text_of
 from ..inputs.units import KM, PLAIN, Unit
 from ..progress import Progress
@@ -63,6 +64,8 @@ class Wells:
         points = shapes_of(layer, Kind.POINT, progress)
         if len(points) == 0:
             raise InputError(f"'{layer.name}' has no points. Choose a layer of wells, or clear its filter.")
+        limits.WELLS.check(len(points), f"'{layer.name}'")
+        points = points.beside(points.xy[0, 0])
         wells = cls(layer, points.crs, points.xy, points.feature, weight_field, group_field, group_exponent)
         wells._check_spread(progress)
         wells.amounts(weight_field, PLAIN, "weight", 1.0, progress)
@@ -113,6 +116,7 @@ class Wells:
         """Each well's value in SI, never negative. `default` serves where there is no field or no value."""
         table = Table(self.layer)
         cells = [table.amount(field, int(row), unit) if field else None for row in self.features]
+        self.layer.tell(progress)
         values = np.array(cells, dtype=float)
         negative, empty = np.flatnonzero(values < 0), np.flatnonzero(np.isnan(values))
         if len(negative):

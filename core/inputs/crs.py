@@ -6,16 +6,25 @@ on the thread that made them.
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import threading
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any, Callable, TypeVar
 
 import numpy as np
 import pyproj
 
 from ..errors import InputError
+from ..progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NONE_CHOSEN = (), Progress()
+_CHOSEN: ContextVar[tuple[tuple[tuple[str, str, str], ...], Progress]] = ContextVar(
+    "datums", default=_NONE_CHOSEN
+)
 
 
 def _kept_by_thread(function: Function) -> Function:
@@ -42,6 +51,8 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     if len(xy) == 0 or same_crs(source, target):
         return xy
     try:
+        if chosen := _chosen_operation(source, target):
+            return _by_operation(xy, source, target, *chosen)
         transformer = _transformer(source, target)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
@@ -49,6 +60,21 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
             "Assign each layer its true CRS."
         ) from error
     return _apply(transformer, xy)
+
+
+@contextlib.contextmanager
+def datum_transformations(
+    operations: Sequence[tuple[str, str, str]], progress: Progress | None = None
+) -> Iterator[None]:
+    """Within the block, these operations replace PROJ's own choice between their two datums, either way.
+
+    Each is a source CRS, a target CRS and a PROJ pipeline that takes eastings or degrees of longitude first.
+    """
+    token = _CHOSEN.set((tuple(operations), progress or Progress()))
+    try:
+        yield
+    finally:
+        _CHOSEN.reset(token)
 
 
 def ground_distances(start: np.ndarray, end: np.ndarray, crs: str) -> tuple[np.ndarray, np.ndarray]:
@@ -74,6 +100,38 @@ def local_crs(xy: np.ndarray, crs: str) -> str:
     return pyproj.crs.ProjectedCRS(projection, geodetic_crs=earth[0]).to_wkt()
 
 
+@_kept_by_thread
+def full_turn(crs: str) -> float:
+    """Once round the globe, in the units of a CRS of longitudes; 0 for any other."""
+    system = _horizontal(crs)
+    return round(2 * np.pi / system.axis_info[0].unit_conversion_factor, 6) if system.is_geographic else 0.0
+
+
+@_kept_by_thread
+def vertical_unit(crs: str) -> float | None:
+    """Metres of elevation in a unit of its vertical axis, if it has one. Negative for depths."""
+    axes = pyproj.CRS.from_user_input(crs).axis_info
+    signs = {"up": 1.0, "down": -1.0}
+    return next(
+        (signs[axis.direction] * axis.unit_conversion_factor for axis in axes if axis.direction in signs),
+        None,
+    )
+
+
+def for_metres_up(crs: str) -> str:
+    """Without a vertical part that would belie the elevations of a result."""
+    return crs if vertical_unit(crs) in (None, 1.0) else str(_horizontal(crs).to_wkt())
+
+
+def plane_metres(crs: str) -> float:
+    """In one unit of its `local_crs`."""
+    return 1.0 if _geodetic(crs) else float(_horizontal(crs).axis_info[0].unit_conversion_factor)
+
+
+def is_in_feet(crs: str) -> bool:
+    return "foot" in _horizontal(crs).axis_info[0].unit_name.lower()
+
+
 def crs_name(crs: str) -> str:
     return str(_horizontal(crs).name)
 
@@ -82,6 +140,49 @@ def show_place(x: float, y: float, crs: str) -> str:
     """A position for a message, in a form that QGIS's coordinate box accepts."""
     digits = 5 if _horizontal(crs).is_geographic else 0
     return f"{x:.{digits}f}, {y:.{digits}f}"
+
+
+def _chosen_operation(source: str, target: str) -> tuple[tuple[str, str, str], bool] | None:
+    """And whether it runs forward. One chosen for this very pair comes before one for the same datums."""
+    operations, _ = _CHOSEN.get()
+    if not operations or _same_datum(source, target):
+        return None
+    ways = [(operation, forward) for forward in (True, False) for operation in operations]
+    for alike in (same_crs, _same_datum):
+        for operation, forward in ways:
+            first, last = operation[:2] if forward else operation[1::-1]
+            if alike(source, first) and alike(target, last):
+                return operation, forward
+    return None
+
+
+def _by_operation(
+    xy: np.ndarray, source: str, target: str, operation: tuple[str, str, str], forward: bool
+) -> np.ndarray:
+    first, last = operation[:2] if forward else operation[1::-1]
+    between = f"between {crs_name(operation[0])} and {crs_name(operation[1])}"
+    try:
+        pipeline = _pipeline(operation[2])
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"The datum transformation chosen {between} cannot be used here. Install its grid, or choose another "
+            "under Project > Properties > Transformations."
+        ) from None
+    _CHOSEN.get()[1].note(f"The project's datum transformation {between} is used.")
+    return transform(
+        _apply(pipeline, transform(xy, source, first), "FORWARD" if forward else "INVERSE"), last, target
+    )
+
+
+@_kept_by_thread
+def _same_datum(first: str, second: str) -> bool:
+    one, other = (_horizontal(crs).geodetic_crs for crs in (first, second))
+    return one is not None and other is not None and one.equals(other, ignore_axis_order=True)
+
+
+@_kept_by_thread
+def _pipeline(text: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_pipeline(text)
 
 
 @_kept_by_thread
@@ -111,7 +212,7 @@ def _degrees(xy: np.ndarray, earth: tuple[pyproj.CRS, pyproj.Geod, pyproj.Transf
     return np.degrees(angles * geodetic.axis_info[0].unit_conversion_factor)  # some systems count in grads
 
 
-def _apply(transformer: pyproj.Transformer, xy: np.ndarray) -> np.ndarray:
+def _apply(transformer: pyproj.Transformer, xy: np.ndarray, direction: str = "FORWARD") -> np.ndarray:
     if len(xy) == 1:  # pyproj would take an array of one for a scalar, which numpy deprecates
-        return np.array([transformer.transform(*map(float, xy[0]))])
-    return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+        return np.array([transformer.transform(*map(float, xy[0]), direction=direction)])
+    return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], direction=direction))

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
 
 import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress
-from .crs import ground_distances, same_crs, transform
-from .layer import Layer, missing_crs
+from . import limits
+from .crs import full_turn, ground_distances, same_crs, transform
+from .layer import Kind, Layer, missing_crs
 from .repair import repaired
+from .wkb import WkbReader
 
 _LONGEST_REPROJECTED_EDGE = 250.0  # m; a straight edge of this length bends by millimetres in another CRS
-
-
-class Kind(IntEnum):
-    POINT = 1
-    LINE = 2
-    POLYGON = 3
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,33 @@ class Shapes:
         if same_crs(self.crs, crs):
             return self
         dense = self._densified()
-        return replace(dense, crs=crs, xy=transform(dense.xy, self.crs, crs))
+        return replace(dense, crs=crs, xy=transform(dense.xy, self.crs, crs)).unbroken()
+
+    def unbroken(self, shortest_leap: float = 0.5) -> Shapes:
+        """With longitudes that run on past 180°. A step longer than this share of a turn goes the short way round."""
+        steps = np.diff(self.xy[:, 0])
+        with np.errstate(invalid="ignore"):
+            leaps = (np.abs(steps) > 360 * shortest_leap) & (np.abs(steps) < 360 - 1e-9)
+        leaps[self.starts[1:-1] - 1] = False
+        if not leaps.any() or not (turn := full_turn(self.crs)):
+            return self
+        turns = np.concatenate([[0], np.cumsum(np.where(leaps, np.sign(steps), 0))])
+        return self._turned(turn * (turns - np.repeat(turns[self.starts[:-1]], np.diff(self.starts))))
+
+    def beside(self, x: float) -> Shapes:
+        """With each chain's longitudes counted as those round `x` are: 210° is also −150°."""
+        if len(self) == 0 or not (turn := full_turn(self.crs)):
+            return self
+        low, high = (
+            extreme.reduceat(self.xy[:, 0], self.starts[:-1]) for extreme in (np.minimum, np.maximum)
+        )
+        with np.errstate(invalid="ignore"):
+            turns = np.nan_to_num(np.round(((low + high) / 2 - x) / turn), posinf=0, neginf=0)
+        turns = turns[np.searchsorted(self.part, self.part)]  # a hole goes with its polygon
+        return self._turned(turn * np.repeat(turns, np.diff(self.starts))) if turns.any() else self
+
+    def _turned(self, by: np.ndarray) -> Shapes:
+        return replace(self, xy=np.column_stack([self.xy[:, 0] - by, self.xy[:, 1]]))
 
     def _densified(self) -> Shapes:
         first, _ = self.edges()
@@ -90,6 +110,7 @@ class Shapes:
 
 def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     """The layer's points, lines or polygons, in its own CRS. Features that have none are counted."""
+    layer.tell(progress)
     if kind != Kind.POLYGON:
         shapes = _unpacked(layer, kind, progress)
     else:
@@ -103,8 +124,10 @@ def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
             )
     skipped = len(layer) - len(np.unique(shapes.feature))
     if skipped:
+        first = int(np.setdiff1d(np.arange(len(layer)), shapes.feature)[0])
         progress.warn(
-            f"Skipped {skipped:,} of the features of '{layer.name}': no {kind.name.lower()} geometry."
+            f"Skipped {skipped:,} of the features of '{layer.name}': no {kind.name.lower()} geometry. "
+            f"The first is {layer.describe(first)}."
         )
     return shapes
 
@@ -119,7 +142,7 @@ def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
             progress.check()
         if wkb is None:
             continue
-        for found, opens_part, width, with_z, chunk in _Reader(wkb, layer, index).chains():
+        for found, opens_part, width, with_z, chunk in WkbReader(wkb, layer, index).chains():
             if found == kind and len(chunk) >= 8 * width * min(kind, 2):
                 part += opens_part
                 chunks.append(chunk)
@@ -127,8 +150,9 @@ def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
                 has_z.append(with_z)
                 features.append(index)
                 parts.append(part)
-    values = np.frombuffer(b"".join(chunks), dtype="<f8")
     counts = np.array([len(chunk) // (8 * width) for chunk, width in zip(chunks, widths)], dtype=np.int64)
+    limits.VERTICES.check(counts.sum(), f"'{layer.name}'")
+    values = np.frombuffer(b"".join(chunks), dtype="<f8")
     stride = np.repeat(np.array(widths, dtype=np.int64), counts)
     at = np.cumsum(stride) - stride
     with_elevations = np.repeat(np.array(has_z, dtype=bool), counts)
@@ -141,43 +165,7 @@ def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
         np.concatenate([[0], np.cumsum(counts)]),
         np.array(features, dtype=np.int64),
         np.array(parts, dtype=np.int64),
-    )
-
-
-class _Reader:
-    """Walks one ISO or extended WKB geometry."""
-
-    def __init__(self, wkb: bytes, layer: Layer, index: int) -> None:
-        self.wkb, self.layer, self.index, self.at = wkb, layer, index, 0
-
-    def chains(self) -> Iterator[tuple[int, bool, int, bool, bytes]]:
-        """Kind, whether it opens a part, values per vertex, whether the third is Z, and the values."""
-        order = "<" if self.wkb[self.at] else ">"
-        self.at += 1
-        code = self._count(order)
-        if code & 0x20000000:  # an SRID follows
-            self.at += 4
-        dimensions, kind = divmod(code & 0xFFFF, 1000)
-        with_z = dimensions in (1, 3) or bool(code & 0x80000000)
-        width = 2 + with_z + (dimensions in (2, 3) or bool(code & 0x40000000))
-        if kind > 7:
-            raise InputError(f"The geometry of {self.layer.describe(self.index)} is curved. Segmentize it.")
-        if kind > 3:
-            for _ in range(self._count(order)):
-                yield from self.chains()
-            return
-        for ring in range(self._count(order) if kind == 3 else 1):
-            size = 8 * width * (1 if kind == 1 else self._count(order))
-            chunk = self.wkb[self.at : self.at + size]
-            self.at += size
-            if order == ">":
-                chunk = np.frombuffer(chunk, dtype=">f8").astype("<f8").tobytes()
-            if kind != 1 or np.isfinite(struct.unpack_from("<d", chunk)[0]):  # an empty point is NaN
-                yield kind, ring == 0, width, with_z, chunk
-
-    def _count(self, order: str) -> int:
-        self.at += 4
-        return int(struct.unpack_from(order + "I", self.wkb, self.at - 4)[0])
+    ).unbroken(0.95 if kind == Kind.POLYGON else 0.5)  # a polygon may truly span half the world
 
 
 @dataclass(frozen=True)
@@ -197,4 +185,5 @@ def places_in(layer: Layer, progress: Progress) -> tuple[Place, ...]:
     points = shapes_of(layer, Kind.POINT, progress)
     if len(points) == 0:
         raise InputError(f"'{layer.name}' has no point. Check its filter and selection.")
+    limits.STOPS.check(len(points), f"'{layer.name}'")
     return tuple(Place(x, y, points.crs) for x, y in points.xy.tolist())

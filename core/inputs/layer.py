@@ -4,11 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..progress import Progress
+
+_MARKS_OF_RESULTS = (
+    {"basis", "basis_2"},
+    {"price_kwh", "rough_mm"},
+    {"plan_m", "ups_m"},
+    {"wells", "length_m", "flow_m3d"},
+)
+
+
+class Kind(IntEnum):
+    POINT = 1
+    LINE = 2
+    POLYGON = 3
 
 
 @dataclass(frozen=True)
@@ -21,10 +35,25 @@ class Layer:
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # None where a value is missing
     ids: Sequence[int] | None = None  # as QGIS shows them; else features count from 1
     delimiter: str | None = None  # of the text file that it comes from, which hints at the decimal mark
+    suffix: str = ""  # of its file, in lower case: formats differ in what a Z means
+    own_crs: str | None = None  # as the file states it, with any vertical part that QGIS dropped
+    # What reading it has found to say, each with whether it is a warning; and the columns that were looked up.
+    remarks: dict[str, bool] = field(default_factory=dict, compare=False, repr=False)
+    looked_up: set[str] = field(default_factory=set, compare=False, repr=False)
     derived: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)  # a cache
 
     def __len__(self) -> int:
         return len(self.wkb) or len(next(iter(self.columns.values()), ()))
+
+    @property
+    def is_result(self) -> bool:
+        """Whether Pipeplan wrote it, in any release."""
+        names = {name.lower() for name in self.columns}
+        return any(marks <= names for marks in _MARKS_OF_RESULTS)
+
+    def tell(self, progress: Progress) -> None:
+        for text, is_warning in self.remarks.items():
+            (progress.warn if is_warning else progress.note)(text)
 
     def describe(self, index: int) -> str:
         """A feature's name for a message."""
@@ -60,32 +89,10 @@ class Layer:
 
     @classmethod
     def read(cls, path: str | Path) -> Layer:
-        """From a table in a text file, or from any file that geopandas opens."""
-        from .sheets import TEXT_SUFFIXES, read_text_table, tidied
+        """From a table, or from any file that GDAL opens. `file|layername=name` chooses one of several layers."""
+        from .files import as_layer
 
-        path = Path(path)
-        if path.suffix.lower() in TEXT_SUFFIXES:
-            return read_text_table(path, path.stem, Progress())
-        import geopandas
-
-        try:
-            frame = geopandas.read_file(path)
-        except (OSError, RuntimeError, ValueError) as error:  # the roots of fiona's and pyogrio's errors
-            raise InputError(f"Cannot open {path} ({error}). Check the path.") from None
-        return tidied(cls.from_frame(frame, path.stem), Progress())
-
-
-def as_layer(source: Any, name: str = "layer") -> Layer:
-    """From a path, a GeoDataFrame, a DataFrame, or a result, which stands for its main layer."""
-    if isinstance(source, Layer):
-        return source
-    if isinstance(source, (str, Path)):
-        return Layer.read(source)
-    if not (hasattr(source, "columns") or hasattr(source, "frame")):
-        raise InputError(
-            f"Cannot read the {name} from a {type(source).__name__}. Give a path, a GeoDataFrame or an earlier result."
-        )
-    return Layer.from_frame(source if hasattr(source, "columns") else source.frame(), name)
+        return as_layer(path)
 
 
 def missing_crs(name: str) -> InputError:

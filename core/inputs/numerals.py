@@ -11,7 +11,7 @@ from ..errors import InputError
 
 _GROUP_MARKS = " \u2009\u00a0\u202f'’"
 _NUMBER = re.compile(
-    rf"[-+−]?(?:\d+(?:[.,]\d+|[{_GROUP_MARKS}]\d{{3}}(?!\d))*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
+    rf"(?a)[-+−]?(?:\d+(?:[.,]\d+|[{_GROUP_MARKS}]\d{{3}}(?!\d))*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
 )
 _AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
 
@@ -24,7 +24,7 @@ def split_number(text: str, decimal: str | None = None) -> tuple[float, str]:
     """
     text = text.strip()
     found = _NUMBER.match(text)
-    if not found:
+    if not found or len(found.group()) > 400:
         raise InputError(f"'{text}' is not a number.")
     mantissa, _, exponent = re.sub(f"[{_GROUP_MARKS}]", "", found.group()).lower().partition("e")
     mantissa = mantissa.replace("−", "-")

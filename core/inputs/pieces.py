@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,12 +14,11 @@ from scipy.spatial import cKDTree
 from ..errors import InputError
 from ..progress import Progress
 from .crs import ground_distances, local_crs, show_place, transform
-from .geometry import Kind, shapes_of
-from .layer import Layer
+from .geometry import shapes_of
+from .joining import TOUCHING, Groups, chains_of, length_of, mended, nodes_of, tell_of
+from .layer import Kind, Layer
 from .nearest import nearest_on
 from .units import M
-
-TOUCHING = 0.5  # m between two ends that count as one
 
 
 @dataclass(frozen=True)
@@ -32,28 +32,37 @@ class Piece:
         return replace(self, xyz=self.xyz[::-1], start=self.end, end=self.start)
 
 
-def connected_pieces(layer: Layer, progress: Progress) -> list[Piece]:
+def connected_pieces(layer: Layer, tolerance: float, may_branch: bool, progress: Progress) -> list[Piece]:
     """The layer's lines, which must form a tree. A line is cut where another ends on it."""
     shapes = shapes_of(layer, Kind.LINE, progress)
     if len(shapes) == 0:
         raise InputError(f"'{layer.name}' holds no line. Choose a layer with the route in it.")
-    flat = transform(shapes.xy, shapes.crs, local_crs(shapes.xy, shapes.crs))
-    if not np.isfinite(flat).all():
-        raise InputError(f"The coordinates of '{layer.name}' do not fit its CRS. Assign it its true CRS.")
-    # Columns: x, y and z in the layer, then x and y in metres.
-    chains = np.split(np.column_stack([shapes.xy, shapes.z, flat]), shapes.starts[1:-1])
-    lines = [(chain, int(feature)) for chain, feature in zip(map(_without_repeats, chains), shapes.feature)]
-    lines = [line for line in lines if _length(line[0]) > TOUCHING]
+    chains = map(_without_repeats, chains_of(shapes, layer.name))
+    lines = [
+        (chain, int(feature)) for chain, feature in zip(chains, shapes.feature) if length_of(chain) > TOUCHING
+    ]
     if not lines:
         raise InputError(f"The line in '{layer.name}' has no length. Draw it from the inlet to the outlet.")
+    with contextlib.suppress(InputError):  # what is whole as it stands is not mended
+        pieces = _tree(lines, layer, progress)
+        if may_branch or max(map(len, pieces_at_nodes(pieces).values())) < 3:
+            return pieces
+    whole, gaps = mended([chain for chain, _ in lines], tolerance, progress)
+    tell_of(gaps, layer.name, shapes.crs, progress)
+    return _tree([(chain, feature) for chain, (_, feature) in zip(whole, lines)], layer, progress)
+
+
+def _tree(lines: list[tuple[np.ndarray, int]], layer: Layer, progress: Progress) -> list[Piece]:
     # In a network that is whole as it stands, a line may pass over the end of another without joining it.
-    if not _is_network(_nodes([chain for chain, _ in lines])):
+    if not _is_network(nodes_of([chain for chain, _ in lines])):
         lines = _cut_at_tees(lines, progress)
     pieces = [
         Piece(chain[:, :3], feature, int(start), int(end))
-        for (chain, feature), (start, end) in zip(lines, _nodes([chain for chain, _ in lines]))
-        if start != end or _length(chain) > 10 * TOUCHING
+        for (chain, feature), (start, end) in zip(lines, nodes_of([chain for chain, _ in lines]))
+        if start != end or length_of(chain) > 10 * TOUCHING
     ]
+    if not pieces:
+        raise InputError(f"The line in '{layer.name}' has no length. Draw it from the inlet to the outlet.")
     _refuse_gap(pieces, _refuse_loop(pieces, layer), layer, progress)
     return pieces
 
@@ -73,18 +82,6 @@ def place_of(xyz: np.ndarray, layer: Layer) -> str:
 
 def _without_repeats(chain: np.ndarray) -> np.ndarray:
     return chain[np.concatenate([[True], np.diff(chain[:, :2], axis=0).any(axis=1)])]
-
-
-def _length(chain: np.ndarray) -> float:
-    return float(np.hypot(*np.diff(chain[:, 3:], axis=0).T).sum())
-
-
-def _nodes(chains: Sequence[np.ndarray]) -> np.ndarray:
-    """The node at the start and at the end of each chain."""
-    ends = np.concatenate([chain[[0, -1], 3:] for chain in chains])
-    pairs = cKDTree(ends).query_pairs(TOUCHING, output_type="ndarray")
-    touching = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(ends), len(ends)))
-    return connected_components(touching, directed=False)[1].reshape(-1, 2)
 
 
 def _is_network(nodes: np.ndarray) -> bool:
@@ -117,24 +114,15 @@ def _cut_at_tees(lines: list[tuple[np.ndarray, int]], progress: Progress) -> lis
 
 def _refuse_loop(pieces: Sequence[Piece], layer: Layer) -> list[int]:
     """Returns the connected group of each piece."""
-    parent: dict[int, int] = {}
-
-    def group(node: int) -> int:
-        while parent.setdefault(node, node) != node:
-            parent[node] = parent[parent[node]]
-            node = parent[node]
-        return node
-
+    groups = Groups()
     for piece in pieces:
-        first, second = group(piece.start), group(piece.end)
-        if first == second:
+        if not groups.join(piece.start, piece.end):
             raise InputError(
                 f"The route closes a loop at {place_of(piece.xyz[-1], layer)}, where "
                 f"{layer.describe(piece.feature)} ends. Remove one side of the loop, or the duplicate line; "
                 "if the layer holds several routes, select one."
             )
-        parent[second] = first
-    return [group(piece.start) for piece in pieces]
+    return [groups.of(piece.start) for piece in pieces]
 
 
 def _refuse_gap(pieces: Sequence[Piece], groups: Sequence[int], layer: Layer, progress: Progress) -> None:
@@ -150,5 +138,5 @@ def _refuse_gap(pieces: Sequence[Piece], groups: Sequence[int], layer: Layer, pr
     raise InputError(
         f"'{layer.name}' has a gap of {M.show(ground_distances(here, there, crs)[0][0])} between "
         f"{place_of(here[0], layer)} and {place_of(there[0], layer)}, and falls into {len(set(groups))} parts. "
-        "Snap the ends together, or select the features of one route."
+        "Raise JOIN_TOLERANCE, snap the ends together, or select the features of one route."
     )

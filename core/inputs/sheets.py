@@ -15,6 +15,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..progress import Progress
+from . import limits
 from .layer import Layer
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -36,6 +37,7 @@ Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its
 def read_text_table(path: Path, name: str, progress: Progress, encoding: str | None = None) -> Layer:
     """A CSV file or the like. `encoding` serves if the file is neither marked nor UTF-8."""
     try:
+        limits.TABLE_MIB.check(path.stat().st_size / 2**20, f"'{name}'")
         text = _decoded(path.read_bytes(), encoding, name, progress)
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
@@ -43,6 +45,7 @@ def read_text_table(path: Path, name: str, progress: Progress, encoding: str | N
     declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
     delimiter = declared.group(1) if declared else _delimiter(text)
+    limits.TABLE_ROWS.check(text.count("\n") - _ROWS_TO_EXAMINE, f"'{name}'")
     rows: list[Row] = []
     odd_quotes = text.count('"') % 2
     try:
@@ -56,10 +59,10 @@ def read_text_table(path: Path, name: str, progress: Progress, encoding: str | N
         raise InputError(
             f"Row {len(rows) + 1} of '{name}' cannot be read ({error}). Check its quotes."
         ) from None
-    return replace(_table(name, rows, _header_row(rows), progress), delimiter=delimiter)
+    return replace(table_in(name, rows), delimiter=delimiter, suffix=path.suffix.lower())
 
 
-def tidied(layer: Layer, progress: Progress) -> Layer:
+def tidied(layer: Layer) -> Layer:
     """A sheet as GDAL or QGIS read it, who take a title for the header or miss the header altogether."""
     names = [None if _MADE_UP_NAME.fullmatch(name) else name for name in layer.columns]
     if any(layer.wkb) or None not in names:
@@ -68,7 +71,15 @@ def tidied(layer: Layer, progress: Progress) -> Layer:
     rows: list[Row] = [(0, names)]
     for number, cells in zip(numbers, zip(*layer.columns.values())):
         rows.append((number, [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]))
-    return replace(_table(layer.name, rows, _header_row(rows), progress), delimiter=layer.delimiter)
+    return replace(table_in(layer.name, rows), delimiter=layer.delimiter)
+
+
+def sheet_table(name: str, rows: Sequence[Row]) -> Layer:
+    """Of a workbook's sheet, where a cell beside the table cannot be a stray separator."""
+    top = rows[:_ROWS_TO_EXAMINE]
+    width = max((len(cells) for _, cells in rows), default=0)
+    padded = [(number, [*cells, *[None] * (width - len(cells))]) for number, cells in top]
+    return table_in(name, [*padded, *rows[len(top) :]])
 
 
 def _decoded(data: bytes, encoding: str | None, name: str, progress: Progress) -> str:
@@ -144,20 +155,23 @@ def _header_row(rows: Sequence[Row]) -> int:
 
 def _only_words(cells: Sequence[Any]) -> bool:
     """Whether no cell is a value, with or without a unit."""
-    return not any(_is_value(cell) or re.match(r"[-+.$€£]?\d", cell or "") for cell in cells)
+    return not any(_is_value(cell) or re.match(r"[-+.$€£]?\d|PT?\d", cell or "") for cell in cells)
 
 
-def _table(name: str, rows: Sequence[Row], header_row: int, progress: Progress) -> Layer:
+def table_in(name: str, rows: Sequence[Row]) -> Layer:
     if not any(_filled(cells) for _, cells in rows):
         return Layer(name)
+    header_row, remarks = _header_row(rows), {}
     number, header = rows[header_row]
+    limits.TABLE_COLUMNS.check(len(header), f"'{name}'")
     if any(_filled(cells) for _, cells in rows[:header_row]):
-        progress.info(f"The header of '{name}' is in row {number}. The rows above it are passed over.")
+        remarks[f"The header of '{name}' is in row {number}. The rows above it are passed over."] = False
     body = [
         (number, cells)
         for number, cells in rows[header_row + 1 :]
         if _filled(cells) and cells != header and not _is_comment(cells)
     ]
+    limits.TABLE_ROWS.check(len(body), f"'{name}'")
     for number, cells in body:
         if _filled(cells[len(header) :]):
             raise InputError(
@@ -172,4 +186,4 @@ def _table(name: str, rows: Sequence[Row], header_row: int, progress: Progress) 
             while title in columns:  # kept apart, so that Table can refuse to choose
                 title += " "
             columns[title] = values
-    return Layer(name, None, [None] * len(body), columns, [number for number, _ in body])
+    return Layer(name, None, [None] * len(body), columns, [number for number, _ in body], remarks=remarks)

@@ -4,55 +4,55 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..errors import InputError
+from ..progress import Progress
+from . import slips
+from .columns import INVISIBLE, Column, Columns, folded
+from .dates import is_date, seconds_from_first
 from .layer import Layer
-from .numerals import ambiguous_mark, proven_marks, shows_grouping, split_number
-from .units import PLAIN, Unit, named_unit
+from .numerals import ambiguous_mark, proven_marks, shows_grouping
+from .spellings import CURRENCY, plain
+from .units import HOURS, MONEY, PERCENT, PLAIN, Unit, Written, named_unit, written
 
-_HEADER_WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
-_CURRENCY = re.compile(r"(?:US|[CA])?[$€£¥]|\b(?:USD|EUR|GBP|CAD|AUD|NOK|CHF)\b")
 _MULTIPLE = re.compile(r"[kM]{1,2}|.*(000|thousand|million).*", re.IGNORECASE)
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 
 
 class Table:
     """A layer's attributes, found by loosely spelled names. Each getter gives one value for each feature."""
 
     def __init__(self, layer: Layer, required: Sequence[str] = ()) -> None:
-        self.layer = layer
-        self._headers: dict[str, list[tuple[str, str]]] = {}  # each with its unit's symbol
-        self._found: dict[str, tuple[str, str]] = {}
+        self.layer, self._columns = layer, Columns(layer)
         self._decimals: dict[tuple[str, str], str] = {}
-        for header in layer.columns:
-            with_unit = _HEADER_WITH_UNIT.fullmatch(header.strip())
-            name, symbol = with_unit.groups() if with_unit else (header, "")
-            for key in {_key(name), _key(header)}:
-                self._headers.setdefault(key, []).append((header, _bare(symbol)))
+        self._marks: dict[str, set[str]] = {}
+        self._texts: dict[str, list[str | None]] = {}
+        self._blanks: list[str | None] = [None] * len(layer)
+        self._remarked: set[tuple[str, str]] = set()
         for name in required:
-            self._header(name)
+            self._columns.get(name)
 
     def __len__(self) -> int:
         return len(self.layer)
 
     def has(self, name: str) -> bool:
-        return _key(name) in self._headers
+        return self._columns.has(name)
 
     def cell(self, name: str, row: int) -> Any:
-        return self.layer.columns[self._header(name)[0]][row]
+        return self.layer.columns[self._columns.get(name).header][row]
 
     def filled_rows(self) -> list[int]:
-        columns = self.layer.columns.values()
-        return [row for row in range(len(self)) if any(cells[row] not in (None, "") for cells in columns)]
+        rows = enumerate(zip(*self.layer.columns.values()))
+        return [row for row, cells in rows if any(cell not in (None, "") for cell in cells)]
 
     def texts(self, name: str, *, required: bool = True) -> list[str | None]:
         """Trimmed text, with None for an empty cell, and for an absent column that is not `required`."""
-        if not required and not self.has(name):
-            return [None] * len(self)
-        return [text_of(value) for value in self.layer.columns[self._header(name)[0]]]
+        if name not in self._texts:
+            if not required and not self.has(name):
+                return self._blanks
+            self._texts[name] = list(map(text_of, self.layer.columns[self._columns.get(name).header]))
+        return self._texts[name]
 
     def amounts(self, name: str, unit: Unit = PLAIN, *, required: bool = False) -> list[float | None]:
         """SI values. An empty cell, or an absent column, gives None unless `required`."""
@@ -61,42 +61,130 @@ class Table:
         return [self.amount(name, row, unit, required=required) for row in range(len(self))]
 
     def amount(self, name: str, row: int, unit: Unit = PLAIN, *, required: bool = False) -> float | None:
-        """One cell in SI. Its unit stands in the cell, or else in the header, or else is `unit`."""
-        header, header_symbol = self._header(name)
-        value = self.layer.columns[header][row]
+        """One cell in SI. Its unit stands in the cell, or in a column of units, or in the header, or is `unit`."""
+        return self.either(name, row, (unit,), required=required)[0]
+
+    def either(
+        self, name: str, row: int, units: Sequence[Unit], *, required: bool = False
+    ) -> tuple[float | None, Unit]:
+        """Like `amount`, for a quantity that can be of several kinds."""
+        column = self._columns.get(name)
+        cell = self.layer.columns[column.header][row]
         try:
-            if value is None or (isinstance(value, str) and not value.strip()):
+            if cell is None or (isinstance(cell, str) and not cell.strip()):
                 if required:
                     raise InputError("the cell is empty. Fill it in.")
-                return None
-            number, symbol = (
-                (value, "") if isinstance(value, (int, float)) else self._split(header, str(value))
+                return None, units[0]
+            value = (
+                Written(cell, units[0])
+                if isinstance(cell, (int, float))
+                else self._written(column, str(cell), units)
             )
-            if not math.isfinite(number):
-                raise InputError(f"'{value}' is not a number.")
-            if unit is PLAIN and header_symbol and _MULTIPLE.fullmatch(header_symbol):
+            if not value.symbol:
+                value = self._with_unit(value, column, row, units)
+            if not math.isfinite(amount := value.unit.to_si(float(value.number))):
+                raise InputError(f"'{cell}' is not a number.")
+        except InputError as error:
+            raise InputError(f"In {self.layer.describe(row)}, column '{column.header}': {error}") from None
+        if value.symbol or value.multiple:
+            self._remark(column, value)
+        elif value.unit is PERCENT and 0 < value.number < 1 and not self.layer.is_result:
+            self._doubt(column, "numbers are taken in %, so 0.8 is 0.8%. If 80% is meant, write 80.")
+        return amount, value.unit
+
+    def times(self, name: str, rows: Sequence[int]) -> list[float]:
+        """Seconds, from hours or durations; or from dates, counted from the first."""
+        texts = self.texts(name)
+        if not (rows and is_date(texts[rows[0]] or "")):
+            return [self.amount(name, row, HOURS, required=True) or 0.0 for row in rows]
+        header = self._columns.get(name).header
+        seconds = seconds_from_first(
+            [texts[row] or "" for row in rows],
+            lambda at: f"In {self.layer.describe(rows[at])}, column '{header}'",
+        )
+        self.layer.remarks[f"In '{self.layer.name}', hour 0 is {texts[rows[0]]}."] = False
+        return seconds
+
+    def unread(self, known: Collection[str] = ()) -> list[str]:
+        return [] if self.layer.is_result else self._columns.unread(known)
+
+    def account(self, progress: Progress, known: Collection[str] = ()) -> None:
+        """Once it is read: says how, and names the columns that hold something but were not used."""
+        layer = self.layer
+        if unread := self.unread(known):
+            used = ", ".join(sorted(layer.looked_up))
+            progress.warn(
+                f"Ignored in '{layer.name}': {', '.join(unread[:20])}{', …' * bool(unread[20:])}. "
+                f"To use one, rename it. The columns that count here are {used}."
+            )
+        layer.tell(progress)
+
+    def _with_unit(self, value: Written, column: Column, row: int, units: Sequence[Unit]) -> Written:
+        first = units[0]
+        symbol = column.units and text_of(self.layer.columns[column.units][row])
+        if not symbol and first in (
+            PLAIN,
+            MONEY,
+        ):  # one header serves prices by the metre and by the crossing
+            if _MULTIPLE.fullmatch(_bare(column.symbol)):
                 raise InputError(
                     "thousands or millions in a header are not applied. Write the values in full."
                 )
-            symbol = symbol or ("" if unit is PLAIN else header_symbol)
-            return (named_unit(symbol, (unit,)) if symbol else unit).to_si(float(number))
-        except InputError as error:
-            raise InputError(f"In {self.layer.describe(row)}, column '{header}': {error}") from None
+            return value
+        if symbol := _bare(symbol or column.symbol):
+            per = "/" * (
+                first.kind.startswith("cost per") and plain(symbol) in ("m", "km", "ft", "mi", "kwh", "mwh")
+            )
+            return value._replace(unit=named_unit(per + symbol, units), symbol=symbol)
+        if (
+            column.hint
+            and (hinted := _unit_or_none(column.hint, units))
+            and hinted.to_si(1.0) != first.to_si(1.0)
+        ):
+            self._doubt(
+                column,
+                f"numbers are taken in {first.symbol}. If they are in {hinted.symbol}, name that unit.",
+            )
+        return value
 
-    def _split(self, header: str, text: str) -> tuple[float, str]:
-        text = _bare(text)
-        mark = ambiguous_mark(text)
+    def _remark(self, column: Column, value: Written) -> None:
+        if (column.header, value.symbol + value.multiple) not in self._remarked:
+            self._remarked.add((column.header, value.symbol + value.multiple))
+            for doubt in slips.unit_doubts(value):
+                self._doubt(column, doubt)
+            if meaning := slips.meaning(value.unit, value.symbol):
+                self._doubt(column, meaning, is_warning=False)
+
+    def _doubt(self, column: Column, text: str, is_warning: bool = True) -> None:
+        self.layer.remarks[f"In '{self.layer.name}', column '{column.header}': {text}"] = is_warning
+
+    def _written(self, column: Column, text: str, units: Sequence[Unit]) -> Written:
+        text = INVISIBLE.sub("", text).strip().lstrip("'")
+        bare = _bare(text)
+        mark = ambiguous_mark(bare)
         if mark is None:
-            return split_number(text)
-        if (header, mark) not in self._decimals:
-            self._decimals[header, mark] = self._decimal(header, mark)
-        return split_number(text, self._decimals[header, mark])
+            return written(text if units[0].is_money else bare, units)
+        if (column.header, mark) not in self._decimals:
+            self._decimals[column.header, mark] = self._decimal(column.header, mark)
+        decimal = self._decimals[column.header, mark]
+        if mark == "," and not self._proven(column.header):
+            own = written(bare, units, ".")
+            unit = own.unit if own.symbol else None if decimal else _unit_or_none(column.symbol, units)
+            decimal = "." if unit and unit.is_american else decimal
+        return written(text if units[0].is_money else bare, units, decimal)
+
+    def _proven(self, header: str) -> set[str]:
+        if header not in self._marks:
+            self._marks[header] = proven_marks(self._own_texts(header), with_units=True)
+        return set(self._marks[header])
+
+    def _own_texts(self, header: str) -> list[str]:
+        return [_bare(cell) for cell in set(self.layer.columns[header]) if isinstance(cell, str)]
 
     def _decimal(self, header: str, mark: str) -> str:
         """The decimal mark for a column's numerals such as 1,250 or 1.250, which have `mark`. Empty if unsure."""
         delimiter = self.layer.delimiter
-        own = [_bare(cell) for cell in self.layer.columns[header] if isinstance(cell, str)]
-        proven = proven_marks(own, with_units=True)
+        proven = self._proven(header)
         if not proven:
             cells = (
                 cell for column in self.layer.columns.values() for cell in column if isinstance(cell, str)
@@ -108,27 +196,9 @@ class Table:
                 return ""  # the columns may come from different hands
         if proven:
             return proven.pop() if len(proven) == 1 else ""
-        if shows_grouping(own):
+        if shows_grouping(self._own_texts(header)):
             return "." if (mark, delimiter) == (",", ",") else ""
         return mark if (mark == ",") == (delimiter == ";") else ""
-
-    def _header(self, name: str) -> tuple[str, str]:
-        if name not in self._found:
-            self._found[name] = self._find(name)
-        return self._found[name]
-
-    def _find(self, name: str) -> tuple[str, str]:
-        if not self.has(name):
-            raise InputError(
-                f"'{self.layer.name}' has no column '{name}', only: {', '.join(self.layer.columns) or 'none'}. "
-                "Add or rename one."
-            )
-        found = self._headers[_key(name)]
-        found = [entry for entry in found if entry[0].strip() == name.strip()] or found
-        if len(found) > 1:
-            twins = " and ".join(f"'{header.strip()}'" for header, _ in found)
-            raise InputError(f"'{self.layer.name}' has the columns {twins}. Remove or rename all but one.")
-        return found[0]
 
 
 def text_of(value: Any) -> str | None:
@@ -143,22 +213,21 @@ def class_key(value: Any) -> str | None:
     text = text_of(value)
     if text is None:
         return None
-    text = " ".join(_folded(text).replace("’", "'").strip("\"'“”").split())
+    text = " ".join(folded(text).replace("’", "'").strip("\"'“”").split())
     number = re.fullmatch(r"(-?\d+)[.,](\d+)", text)
     if number is None or ambiguous_mark(text):
         return text
     whole, fraction = number.groups()
-    return f"{whole}.{fraction}" if int(fraction) else whole  # soil units 1.1 and 1.10 may differ
+    return f"{whole}.{fraction}" if fraction.strip("0") else whole  # soil units 1.1 and 1.10 may differ
 
 
 def _bare(text: str) -> str:
     """Without a currency, which money here has none of, and without the apostrophe that marks a cell as text."""
-    return _CURRENCY.sub("", _INVISIBLE.sub("", text)).strip().lstrip("'")
+    return CURRENCY.sub("", INVISIBLE.sub("", text)).strip().lstrip("'")
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", _INVISIBLE.sub("", text)).casefold()
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", _folded(name))
+def _unit_or_none(symbol: str, like: Sequence[Unit]) -> Unit | None:
+    try:
+        return named_unit(symbol, like) if symbol else None
+    except InputError:
+        return None

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..inputs.layer import as_layer
+from ..inputs import limits
+from ..inputs.files import as_layer
 from ..inputs.tables import Table
-from ..inputs.units import MM, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, PLAIN, YEAR, si
-from .pipe import Pipe
-from .sizes import is_catalogue_size, plausible_diameter
+from ..inputs.units import MONEY, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, YEAR, YEARS, si
+from ..progress import Progress
+from .pipe import Pipe, pipe_in
 from .station import Station
 
 _BOOK_VERSION, _BOOKS = 1, Path(__file__).with_name("data") / "prices"
@@ -79,7 +80,11 @@ class CostModel:
 
     def __post_init__(self) -> None:
         for name in (*_UNITS, "station_cost", "reducer_cost", "life_years"):
-            object.__setattr__(self, name, si(getattr(self, name), _UNITS.get(name, PLAIN)))
+            object.__setattr__(
+                self,
+                name,
+                si(getattr(self, name), _UNITS.get(name, YEARS if name == "life_years" else MONEY)),
+            )
         # The ground may save more than it costs, on a right-of-way.
         prices = [
             v for name, v in vars(self).items() if isinstance(v, (int, float)) and name != "ground_cost"
@@ -116,6 +121,10 @@ class CostModel:
 
     def per_metre(self, pipe: Pipe | None) -> float:
         """Of laid pipe, without the ground."""
+        if pipe is None and self.line_cost and not self.pipe_cost:
+            raise InputError(
+                "A price for each inch needs a pipe. Give its size (INNER_DIAMETER), or a price for a metre."
+            )
         if pipe is None:
             return self.pipe_cost
         listed = (price for own, price in self.catalogue if own.inner_diameter == pipe.inner_diameter)
@@ -171,32 +180,31 @@ class Bill:
 ASSUMED_PRICES = CostModel.read("assumed")
 
 
-def read_pipes(source: Any) -> tuple[tuple[Pipe, float], ...]:
+def read_pipes(source: Any, progress: Progress | None = None) -> tuple[tuple[Pipe, float], ...]:
     """The rows of a table with `diameter` and `cost`, narrowest first. Of equal inner diameters the cheapest is
     kept.
     """
     layer = as_layer(source, "pipes")
     table = Table(layer, required=("diameter", "cost"))
+    limits.PIPE_SIZES.check(len(layer), f"'{layer.name}'")
     by_diameter: dict[float, tuple[Pipe, float]] = {}
     for row, (size, price) in enumerate(zip(table.texts("diameter"), table.texts("cost"))):
         if size is None and price is None:
             continue
-        pipe, cost = _read_pipe(table, row, size or "")
+        pipe, cost = _read_pipe(table, row)
         if cost < by_diameter.get(pipe.inner_diameter, (pipe, math.inf))[1]:
             by_diameter[pipe.inner_diameter] = pipe, cost
+    table.account(progress or Progress())
     if not by_diameter:
         raise InputError(f"'{layer.name}' lists no pipes. Add a row with a diameter and a cost for each.")
     return tuple(by_diameter[inner_diameter] for inner_diameter in sorted(by_diameter))
 
 
-def _read_pipe(table: Table, row: int, size: str) -> tuple[Pipe, float]:
-    cost = table.amount("cost", row, PER_M, required=True) or 0.0
-    given = None if is_catalogue_size(size) else table.amount("diameter", row, MM, required=True)
-    try:
-        if cost <= 0:
-            raise InputError(f"the cost is {PER_M.show(cost)}. Give one above zero.")
-        return Pipe.named(size) if given is None else Pipe(
-            plausible_diameter(given), name=MM.show(given)
-        ), cost
-    except InputError as error:
-        raise InputError(f"In {table.layer.describe(row)}: {error}") from None
+def _read_pipe(table: Table, row: int) -> tuple[Pipe, float]:
+    pipe = pipe_in(table, row)
+    cost, unit = table.either("cost", row, (PER_M, PER_KM_INCH), required=True)
+    if not cost or cost < 0:
+        raise InputError(
+            f"In {table.layer.describe(row)}: the cost is {PER_M.show(cost or 0.0)}. Give one above zero."
+        )
+    return pipe, cost * (pipe.inner_diameter if unit.kind == PER_KM_INCH.kind else 1.0)

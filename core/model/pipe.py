@@ -6,8 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..inputs.units import ATMOSPHERE, KPA, MM, PSI, Quantity, si
-from .sizes import LARGEST_DIAMETER, parse_size, standard_sizes
+from ..inputs.tables import Table
+from ..inputs.units import ATMOSPHERE, KPA, MM, PSI, Quantity, Written, si
+from .sizes import (
+    LARGEST_DIAMETER,
+    LARGEST_IN_INCHES,
+    is_catalogue_size,
+    parse_size,
+    plausible_diameter,
+    size_doubt,
+    standard_sizes,
+)
 
 SMYS_KSI = {"B": 35, "X42": 42, "X46": 46, "X52": 52, "X56": 56, "X60": 60, "X65": 65, "X70": 70, "X80": 80}
 
@@ -93,3 +102,32 @@ def usual_pipes(like: Pipe, gas: bool) -> list[Pipe]:
         size for size, row in standard_sizes().items() if row["tried"] in ("all", "gas" if gas else "all")
     ]
     return [Pipe.named(f"NPS {size:g} STD", like.grade, like.roughness) for size in sizes]
+
+
+def pipe_in(table: Table, row: int, refuses_inches: bool = False) -> Pipe:
+    """From the column `diameter`. Bare numbers that look like inches are refused, or taken as mm with a warning."""
+    layer, text = table.layer, table.texts("diameter")[row] or ""
+    given, unit = (
+        (None, MM) if is_catalogue_size(text) else table.either("diameter", row, (MM,), required=True)
+    )
+    is_bare = unit is MM
+    try:
+        if given is None or (is_bare and refuses_inches):
+            return Pipe.named(text if given is None else f"{MM.from_si(given):f}")
+        pipe = Pipe(plausible_diameter(given), name=MM.show(given))
+    except InputError as error:
+        raise InputError(f"In {layer.describe(row)}: {error}") from None
+    if is_bare and MM.from_si(given) <= LARGEST_IN_INCHES:
+        doubt = (
+            "bare numbers such as 6 are taken as inner diameters in mm. For inches write 6 in, or NPS 6 for "
+            "the nominal size."
+        )
+    else:
+        is_nominal = size_doubt(Written(unit.from_si(given), unit)) is not None
+        doubt = (
+            "sizes in inches are taken as inner diameters. For a nominal size, write NPS 6 for 6 in."
+            * is_nominal
+        )
+    if doubt:
+        layer.remarks[f"In '{layer.name}', {doubt}"] = True
+    return pipe

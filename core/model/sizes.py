@@ -9,15 +9,15 @@ from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
-from ..inputs.numerals import split_number
-from ..inputs.units import INCH, MM, named_unit, parse
+from ..inputs.units import INCH, MM, Written, parse, written
 
 SMALLEST_DIAMETER = 0.005
 LARGEST_DIAMETER = 3.0
-_LARGEST_IN_INCHES = 48  # of the sizes that a bare number is likely to mean
+LARGEST_IN_INCHES = 48  # of the sizes that a bare number is likely to mean
 _NAME = re.compile(
     r"(?P<system>NPS|DN)?\s*(?P<size>(?:\d+[ -])?\d/[1-9]|\d+(?:[.,]\d+)?)\s*(?:[\"″”]|IN(?:CH)?\b)?[\s,-]*"
-    r"(?:SCH(?:EDULE|ED)?\.?)?\s*(?P<schedule>\w*)"
+    r"(?:SCH(?:EDULE|ED)?\.?)?[\s-]*(?P<schedule>\w*)",
+    re.ASCII,
 )
 _CATALOGUED = re.compile(r"^(NPS|DN)|SCH|\b(STD|X?XS)$")
 _TIMES_WALL = re.compile(r"(?P<outside>.*?[\d\"a-z])\s*[x×*]\s*(?P<wall>[\d.].*)", re.IGNORECASE)
@@ -62,15 +62,45 @@ def catalogue_size(name: str) -> tuple[float, float]:
 
 def is_catalogue_size(text: str) -> bool:
     """Whether the text names a pipe with its wall, and not an inner diameter."""
-    return bool(_CATALOGUED.search(text.strip().upper()) or _TIMES_WALL.fullmatch(text.strip()))
+    text = _tidied(text)
+    return bool(_CATALOGUED.search(text.upper()) or _TIMES_WALL.fullmatch(text))
+
+
+def size_value(text: str) -> Written | None:
+    """Of an inner diameter; None for a pipe."""
+    return None if is_catalogue_size(text) else written(_tidied(text), (MM,))
+
+
+def size_doubt(value: Written) -> str | None:
+    """An inner diameter of just 24 in is rare, and the nominal size common."""
+    size = round(value.number, 6)
+    if value.unit.symbol != "in" or size not in standard_sizes():
+        return None
+    outside, wall = catalogue_size(f"NPS {size:g}")
+    return (
+        f"{size:g} in is taken as the inner diameter, {MM.show(size * INCH, 1)}. If the nominal size is meant, write "
+        f"NPS {size:g}, which has {MM.show(outside - 2 * wall, 1)}."
+    )
+
+
+def _tidied(text: str) -> str:
+    """With NPS or DN in front, and without labels that say nothing new."""
+    text = re.sub(r"(?i)^(\d[^a-z]*(?:in(?:ch)?)?) ?(?:NPS|NB|nominal)\b", r"NPS \1", text.strip()[:200])
+    text = re.sub(r"(?i)^(\d+) ?(?:mm ?)?DN\b", r"DN\1", text)
+    labels = r"[Ø⌀ø]|\b(?:OD|WT)\b" if re.search(r"(?i)[x×*]", text) else r"\bID\b"
+    return re.sub(labels, "", text, flags=re.IGNORECASE).strip()
 
 
 def parse_size(text: str) -> tuple[float, float]:
     """Outside diameter and wall. A length, in mm if bare, is the inner diameter of a pipe whose wall is not known."""
-    if found := _TIMES_WALL.fullmatch(text.strip()):
+    text = _tidied(text)
+    if found := _TIMES_WALL.fullmatch(text):
         # As in 610 x 9.5 mm or 24" x 9.5 mm: the wall's unit serves both, unless each has one.
-        symbol = split_number(found["wall"])[1] or split_number(found["outside"])[1]
-        outside, wall = (parse(part, named_unit(symbol, [MM]) if symbol else MM) for part in found.groups())
+        own = [written(part, (MM,)) for part in found.groups()]
+        unit = next((value.unit for value in reversed(own) if value.symbol), None)
+        if unit is None and own[0].number <= LARGEST_IN_INCHES:
+            raise InputError(f"'{text}' has no unit. Write {text} in, or {text} mm if that is meant.")
+        outside, wall = (parse(part, unit or MM) for part in found.groups())
         if not 0 < wall < outside / 4:
             raise InputError(
                 f"a wall of {MM.show(wall)} does not suit a pipe of {MM.show(outside)}. Check the units."
@@ -80,9 +110,9 @@ def parse_size(text: str) -> tuple[float, float]:
     if is_catalogue_size(text):
         return catalogue_size(text)
     inner_diameter = parse(text, MM)
-    number, symbol = split_number(text)
+    number, _, symbol, _ = written(text, (MM,))
     # So narrow an inner diameter exists, but without a unit it is more likely a size in inches.
-    if not symbol and inner_diameter >= SMALLEST_DIAMETER and number <= _LARGEST_IN_INCHES:
+    if not symbol and inner_diameter >= SMALLEST_DIAMETER and number <= LARGEST_IN_INCHES:
         raise InputError(
             f"a bare {number:g} would be an inner diameter of only {number:g} mm. "
             f"Write {number:g} in, or {number:g} mm if that is meant."

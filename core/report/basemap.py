@@ -16,8 +16,8 @@ from matplotlib.transforms import Affine2D
 
 from ..inputs import units
 from ..inputs.crs import ground_distances
-from ..inputs.geometry import Kind, Shapes, shapes_of
-from ..inputs.layer import Layer
+from ..inputs.geometry import Shapes, shapes_of
+from ..inputs.layer import Kind, Layer
 from ..progress import Progress
 from ..terrain.raster import Surface
 from . import palette

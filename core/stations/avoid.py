@@ -6,18 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..inputs.geometry import Kind, shapes_of
-from ..inputs.layer import Layer
+from ..inputs.geometry import shapes_of
+from ..inputs.layer import Kind, Layer
+from ..model.profile import Profile
 from ..progress import Progress
 
 
 class Avoid:
-    """The polygons of several layers, in one CRS. Without layers it covers nothing."""
+    """The polygons of several layers, in the CRS of a line. Without layers it covers nothing."""
 
-    def __init__(self, layers: Sequence[Layer], crs: str, progress: Progress) -> None:
+    def __init__(self, layers: Sequence[Layer], line: Profile, progress: Progress) -> None:
         self._polygons: list[list[np.ndarray]] = []  # the rings of each, the outer one first
         for layer in layers:
-            shapes = shapes_of(layer, Kind.POLYGON, progress).to_crs(crs)
+            shapes = shapes_of(layer, Kind.POLYGON, progress).to_crs(line.crs).beside(line.xy[0, 0])
             for ring in range(len(shapes)):
                 if ring == 0 or shapes.part[ring] != shapes.part[ring - 1]:
                     self._polygons.append([])

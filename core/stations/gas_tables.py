@@ -11,11 +11,12 @@ from ..errors import InputError
 from ..fluids.fluid import Fluid
 from ..hydraulics.gas.ends import Curve, Ends, Schedule
 from ..hydraulics.gas.line import Joint
+from ..inputs import limits
 from ..inputs.layer import Layer
 from ..inputs.tables import Table
-from ..inputs.units import HOURS, KG_PER_S, KPA, MM, SM3_PER_DAY
-from ..model.pipe import Pipe
-from ..model.sizes import is_catalogue_size
+from ..inputs.units import HOURS, KG_PER_S, KPA, SM3_PER_DAY
+from ..model.pipe import pipe_in
+from ..progress import Progress
 
 _SUDDEN = 1.0  # s; two rows at one time make a change this quick
 _SAME_PLACE = 1.0  # m
@@ -24,14 +25,8 @@ _PRESSURES, _RATES = ("p_in", "p_out"), ("gas_rate", "gas_in")
 
 def mass_rate(table: Table, name: str, row: int, gas: Fluid, required: bool = False) -> float | None:
     """A cell in kg/s, whether it is written as a standard volume (the default) or as a mass."""
-    try:
-        volume = table.amount(name, row, SM3_PER_DAY, required=required)
-    except InputError as as_volume:
-        try:
-            return table.amount(name, row, KG_PER_S, required=required)
-        except InputError:
-            raise as_volume from None
-    return None if volume is None else volume * gas.standard_density
+    rate, unit = table.either(name, row, (SM3_PER_DAY, KG_PER_S), required=required)
+    return rate if rate is None or unit.kind == KG_PER_S.kind else rate * gas.standard_density
 
 
 def offtakes(layer: Layer, places: Sequence[tuple[int, float]], gas: Fluid) -> list[Joint]:
@@ -45,25 +40,11 @@ def offtakes(layer: Layer, places: Sequence[tuple[int, float]], gas: Fluid) -> l
 
 
 def diameter_changes(layer: Layer, places: Sequence[tuple[int, float]]) -> list[Joint]:
-    table, joints = Table(layer, ("diameter",)), []
-    for row, at in places:
-        text = table.texts("diameter")[row] or ""
-        amount = None if is_catalogue_size(text) else table.amount("diameter", row, MM, required=True)
-        try:
-            # A column of bare numbers that are really inches is refused like a typed one.
-            joints.append(
-                Joint(
-                    at,
-                    inner_diameter=Pipe.named(
-                        text if amount is None else f"{MM.from_si(amount):f}"
-                    ).inner_diameter
-                    if amount is None or text.replace(".", "").isdigit()
-                    else amount,
-                )
-            )
-        except InputError as error:
-            raise InputError(f"In {layer.describe(row)}: {error}") from None
-    return joints
+    table = Table(layer, ("diameter",))
+    return [
+        Joint(at, inner_diameter=pipe_in(table, row, refuses_inches=True).inner_diameter)
+        for row, at in places
+    ]
 
 
 def merged(joints: Sequence[Joint]) -> tuple[Joint, ...]:
@@ -86,13 +67,15 @@ def merged(joints: Sequence[Joint]) -> tuple[Joint, ...]:
 class ScheduleTable:
     """The columns hour, any of p_in, p_out, gas_rate and gas_in, and one for any offtake by its name."""
 
-    def __init__(self, layer: Layer, gas: Fluid, taps: Sequence[Joint]) -> None:
+    def __init__(self, layer: Layer, gas: Fluid, taps: Sequence[Joint], progress: Progress) -> None:
+        limits.SCHEDULE_ROWS.check(len(layer), f"'{layer.name}'")
         table = Table(layer, ("hour",))
         self._table, self._gas, self._name = table, gas, layer.name
         self._rows = table.filled_rows()
         self._times = self._read_times()
         self.curves = {name: curve for name in (*_PRESSURES, *_RATES) if (curve := self._curve(name))}
         self._taps = [(tap, curve) for tap in taps if tap.name and (curve := self._curve(tap.name))]
+        table.account(progress)
         if not self.curves and not self._taps:
             raise InputError(f"'{layer.name}' sets nothing. Fill a column gas_rate, p_in or p_out.")
         if len(self.curves) > 2:
@@ -129,8 +112,7 @@ class ScheduleTable:
     def _read_times(self) -> np.ndarray:
         times: list[float] = []
         last = 0.0
-        for row in self._rows:
-            time = self._table.amount("hour", row, HOURS, required=True) or 0.0
+        for row, time in zip(self._rows, self._table.times("hour", self._rows)):
             if time < last:
                 raise InputError(
                     f"In {self._table.layer.describe(row)}: hour {HOURS.from_si(time):g} comes after "

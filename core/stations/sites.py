@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, TooLargeError
-from ..inputs.geometry import Kind, shapes_of
-from ..inputs.layer import Layer, as_layer
+from ..inputs import limits
+from ..inputs.files import as_layer
+from ..inputs.geometry import shapes_of
+from ..inputs.layer import Kind, Layer
 from ..inputs.tables import Table
 from ..inputs.units import KM, KPA, Quantity, Unit, si_or_none
 from ..model.profile import Profile
@@ -18,7 +20,6 @@ from ..progress import Progress
 from ..terrain.line import locate
 from .avoid import Avoid
 
-MOST_SITES = 200_000
 _FAR = 500.0  # m from the line, beyond which a point is probably not meant to be on it
 _TOO_FAR = 20_000.0
 _OVERSHOOT = 1e-3  # share of the length by which a rounded km may pass the end
@@ -47,10 +48,10 @@ class StationSite:
 def spaced_sites(lines: Sequence[Profile], spacing: float) -> list[StationSite]:
     """A site at the start of each line, and then one every `spacing`."""
     lengths = [float(line.chainage[-1]) for line in lines]
-    if sum(lengths) / spacing > MOST_SITES:
+    if sum(lengths) / spacing > limits.SITES.most:
         raise TooLargeError(
-            f"A site every {KM.show(spacing)} makes more than {MOST_SITES:,} sites. "
-            f"Give a spacing of at least {KM.suggest(sum(lengths) / MOST_SITES, up=True, digits=3)}."
+            f"A site every {KM.show(spacing)} makes more than {limits.SITES.most:,} sites. "
+            f"Give a spacing of at least {KM.suggest(sum(lengths) / limits.SITES.most, up=True, digits=3)}."
         )
     return [
         StationSite(float(at), line=index)
@@ -63,6 +64,7 @@ def read_sites(
     layer: Layer, lines: Sequence[Profile], flow_unit: Unit, progress: Progress
 ) -> list[StationSite]:
     """The sites of a point layer, or of a table with `km`, in the order of flow."""
+    limits.SITES.check(len(layer), f"'{layer.name}'")
     table = Table(layer)
     p_min, p_max = table.amounts("p_min", KPA), table.amounts("p_max", KPA)
     indices, flows = table.amounts("cost_index"), table.amounts("flow_add", flow_unit)
@@ -132,8 +134,8 @@ class Siting:
     freedom: Quantity = 0.0
     avoid: Sequence[Any] = ()
 
-    def closed(self, crs: str, progress: Progress) -> Avoid:
-        return Avoid([as_layer(layer, "avoid") for layer in self.avoid], crs, progress)
+    def closed(self, line: Profile, progress: Progress) -> Avoid:
+        return Avoid([as_layer(layer, "avoid") for layer in self.avoid], line, progress)
 
     def along(
         self, lines: Sequence[Profile], avoid: Avoid, flow_unit: Unit, progress: Progress, most: int = 250
@@ -149,6 +151,7 @@ class Siting:
             progress.info(f"Trying {len(sites):,} sites, one every {KM.show(spacing)}.")
         else:
             sites = read_sites(layer, lines, flow_unit, progress)
+            Table(layer).account(progress)
             if not sites:
                 raise InputError(
                     f"'{layer.name}' holds no sites. Add some, or leave it out and give a spacing."

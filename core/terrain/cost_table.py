@@ -6,8 +6,10 @@ import math
 
 from ..errors import InputError
 from ..inputs.layer import Layer
+from ..inputs.slips import mixed_currencies
 from ..inputs.tables import Table, class_key
-from ..inputs.units import DEGREES, PER_M, PLAIN, parse
+from ..inputs.units import MONEY, PER_M, SLOPE, parse
+from ..progress import Progress
 from .site import AREA_THEMES, LINE_THEMES
 
 FORBIDDEN = math.inf  # the cost `avoid`
@@ -15,7 +17,7 @@ THEMES = (*AREA_THEMES, "landcover", *LINE_THEMES, "slope")
 
 
 class CostTable:
-    def __init__(self, layer: Layer | None) -> None:
+    def __init__(self, layer: Layer | None, progress: Progress) -> None:
         self.name = layer.name if layer else "COSTS"
         self.costs: dict[str, dict[str, float]] = {theme: {} for theme in THEMES}  # by `class_key`
         if layer is None:
@@ -24,19 +26,24 @@ class CostTable:
         for row, cells in enumerate(zip(table.texts("theme"), table.texts("class"), table.texts("cost"))):
             if any(cells):
                 self._add(table, row, class_key(cells[0]), cells[1])
+        table.account(progress)
+        if mixed := mixed_currencies(
+            [*layer.columns, *(str(c) for cells in layer.columns.values() for c in set(cells))]
+        ):
+            progress.warn(f"In '{layer.name}': {mixed}")
 
     def slope_bands(self) -> list[tuple[float, float]]:
         """The lower edge of each band in radians, and its cost, from the flattest up."""
         bands = []
         for name, cost in self.costs["slope"].items():
             try:
-                edge = parse(name, DEGREES)
+                edge = parse(name, SLOPE)
             except InputError:
                 edge = math.nan
             if not 0 <= edge < math.pi / 2:
                 raise InputError(
                     f"The slope class '{name}' in '{self.name}' is no slope. Give the band's lower edge in "
-                    "degrees, from 0 to below 90."
+                    "degrees, from 0 to below 90, or as in 15%."
                 )
             bands.append((edge, cost))
         return sorted(bands)
@@ -61,7 +68,7 @@ def cost_in(table: Table, column: str, row: int, theme: str) -> float | None:
     """A cell's cost in SI: per crossing for a theme of lines, else per metre."""
     if class_key(table.cell(column, row)) == "avoid":
         return FORBIDDEN
-    cost = table.amount(column, row, PLAIN if theme in LINE_THEMES else PER_M)
+    cost = table.amount(column, row, MONEY if theme in LINE_THEMES else PER_M)
     if cost is not None and cost < 0 and theme in LINE_THEMES:
         raise InputError(
             f"In {table.layer.describe(row)}, a crossing has a negative cost. Give zero or more."

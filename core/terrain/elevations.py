@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 import numpy as np
-import pyproj
 from affine import Affine
 
 from ..errors import InputError
-from ..inputs.units import FOOT, M
+from ..inputs.units import M
 from ..progress import Progress
 from .raster import Dem
 from .raster_file import Box, RasterFile, extremes, grown
+from .vertical import elevation_unit
 from .window import Window
 
-_US_FOOT = 1200 / 3937
-_UNIT_NAMES = {1.0: "metres", FOOT: "feet", _US_FOOT: "US survey feet", 0.01: "centimetres"}
-_METRIC = {"": 1.0, "d": 0.1, "deci": 0.1, "c": 0.01, "centi": 0.01, "m": 1e-3, "milli": 1e-3}
 _DEEPEST, _HIGHEST = -11_100.0, 9_000.0  # m, of any ground on Earth
 _HIGH_MARKS = (9999.0, 32767.0, 65535.0, 99999.0)  # for NoData, unless they can be elevations
 _WIDEST_FILTER = 100  # cells
@@ -30,13 +26,22 @@ class DemFile(RasterFile):
     """With a coarser cell size the grid is the coarse one, over the same extent."""
 
     def __init__(self, dem: Dem, progress: Progress) -> None:
-        super().__init__(dem.raster)
-        if self.is_picture:
+        super().__init__(dem.raster, progress, smooth=True)
+        self._is_level = dem.level
+        if dem.level:
+            progress.warn(f"No DEM is given, so the ground is taken as level, on the grid of '{self.name}'.")
+        elif self.band.is_picture:
             raise InputError(f"'{self.name}' is a colour picture, not elevations. Choose the DEM itself.")
-        self.z_unit = self._elevation_unit(dem.z_unit, progress)
+        self.z_unit = (
+            1.0
+            if dem.level
+            else elevation_unit(self.name, dem.z_unit, self.band.stated_unit, self.crs, progress)
+        )
         self.smoothing = dem.smoothing
         self._marks += tuple(
-            mark for mark in _HIGH_MARKS if (mark * self.scale + self.offset) * self.z_unit > _HIGHEST
+            mark
+            for mark in _HIGH_MARKS
+            if not _DEEPEST <= (mark * self.band.scale + self.band.offset) * self.z_unit <= _HIGHEST
         )
         self._stored_size = (self.width, self.height)
         self._widest_void = self._void_cells(dem.fill_voids, progress)
@@ -58,6 +63,8 @@ class DemFile(RasterFile):
 
     def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
         width, height = self._stored_size
+        if self._is_level:
+            return np.zeros((box[3] - box[1], box[2] - box[0]), dtype=np.float32)
         if (width, height) == (self.width, self.height):
             return self._filled(dataset, box, progress)
         from .filters import averaged
@@ -134,39 +141,3 @@ class DemFile(RasterFile):
             f"'{self.name}' is averaged to cells of {M.show(self.cell_size().max())}. "
             "Slopes and the total ascent come out lower than on its own cells."
         )
-
-    def _elevation_unit(self, chosen: float | None, progress: Progress) -> float:
-        stated = self._stated_unit()
-        unit = chosen or stated or 1.0
-        if chosen and stated and math.isclose(chosen, stated, rel_tol=1e-5):
-            unit = stated  # which foot it is
-        reason = "as chosen" if chosen else "as the file says" if stated else "since the file names no unit"
-        progress.info(f"Elevations of '{self.name}' are taken as {_unit_name(unit)}, {reason}.")
-        if stated and unit != stated:
-            progress.warn(
-                f"'{self.name}' gives its elevations in {_unit_name(stated)}, but Z_UNIT overrides that."
-            )
-        across = pyproj.CRS.from_user_input(self.crs).axis_info[0].unit_name
-        if not (chosen or stated) and "foot" in across.lower():
-            progress.warn(
-                f"The coordinates of '{self.name}' are in feet, so its elevations may be too, but they are taken as "
-                "metres. Choose their unit (Z_UNIT)."
-            )
-        return unit
-
-    def _stated_unit(self) -> float | None:
-        unit = self.unit.strip().lower()
-        if re.search(r"ft|foot|feet", unit):
-            return _US_FOOT if re.search(r"us|survey", unit) else FOOT
-        if metric := re.match(rf"({'|'.join(_METRIC)})(m|metres?|meters?)\b", unit):
-            return _METRIC[metric.group(1)]
-        for crs in (self.crs, self.own_crs or self.crs):
-            for axis in pyproj.CRS.from_user_input(crs).axis_info:
-                if axis.direction == "up":
-                    return float(axis.unit_conversion_factor)
-        return None
-
-
-def _unit_name(unit: float) -> str:
-    names = (name for size, name in _UNIT_NAMES.items() if math.isclose(size, unit, rel_tol=1e-8))
-    return next(names, f"units of {unit:.7g} m")

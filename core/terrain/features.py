@@ -9,8 +9,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs.crs import crs_name, local_crs
-from ..inputs.geometry import Kind, Shapes, shapes_of
-from ..inputs.layer import Layer
+from ..inputs.geometry import Shapes, shapes_of
+from ..inputs.layer import Kind, Layer
 from ..inputs.tables import Table, class_key
 from ..progress import Progress
 from .cost_table import CostTable, cost_in
@@ -96,6 +96,7 @@ def priced_features(
             if value not in by_value:
                 by_value[value] = cost_in(cells, theme.cost_field, row, name)
             costs[row] = by_value[value]
+    theme.layer.tell(progress)
     cost = np.array([theme.cost if cost is None else cost for cost in costs], dtype=float)
     return replace(features, cost=cost[features.feature], classes=classes)
 
@@ -127,15 +128,15 @@ def strip_features(follow: Follow, dem: RasterFile, progress: Progress) -> Featu
     features = _on_dem(
         follow.layer, "follow", replace(shapes, feature=lines.feature[shapes.feature]), dem, progress
     )
-    uv, first = dem.to_pixels(lines.to_crs(dem.crs).xy), lines.edges()[0]
+    placed, uv = dem.placed(lines)
+    first = placed.edges()[0]
     centre_lines = np.hstack([uv[first], uv[first + 1]])
     centre_lines = centre_lines[np.isfinite(centre_lines).all(axis=1)]
     return replace(features, cost=np.full(len(features.cost), follow.saving), centre_lines=centre_lines)
 
 
 def _on_dem(layer: Layer, theme: str, shapes: Shapes, dem: RasterFile, progress: Progress) -> Features:
-    placed = shapes.to_crs(dem.crs)
-    uv = dem.to_pixels(placed.xy)
+    placed, uv = dem.placed(shapes)
     first, chain = placed.edges()
     opens_part = np.diff(placed.part, prepend=-1) != 0
     edges, owner = np.hstack([uv[first], uv[first + 1]]), (np.cumsum(opens_part) - 1)[chain]

@@ -67,7 +67,7 @@ class Ground:
                 f"{KM.show(samples[: void[0], 3].sum(), 2)} from its start. Fill the void, or move the line."
             )
         world = self.to_world(samples[:, :2])
-        world[[0, -1]] = xy[[0, -1]]  # to the last digit
+        world[[0, -1]] = self.dem.own_longitudes(xy[[0, -1]])  # to the last digit
         return Profile(world, samples[:, 2].copy(), samples[1:, 3].copy(), self.crs)
 
     def rim(self, allowed: Window) -> np.ndarray:

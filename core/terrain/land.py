@@ -51,9 +51,9 @@ class Survey:
         costs = site.costs
         self.site = site
         self.dem = DemFile(site.dem, progress)
-        self.table = CostTable(costs.table)
-        self.landcover = RasterFile(costs.landcover) if costs.landcover else None
-        self.raster = RasterFile(costs.raster) if costs.raster else None
+        self.table = CostTable(costs.table, progress)
+        self.landcover = RasterFile(costs.landcover, progress) if costs.landcover else None
+        self.raster = RasterFile(costs.raster, progress) if costs.raster else None
         self.layers = [
             priced_features(name, getattr(costs, name), self.table, self.dem, progress)
             for name in (*AREA_THEMES, *LINE_THEMES)

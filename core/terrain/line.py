@@ -8,17 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.crs import ground_distances, local_crs, transform
+from ..inputs.crs import local_crs, transform
+from ..inputs.joining import USUAL_TOLERANCE
 from ..inputs.layer import Layer
+from ..inputs.located import UNPLACED
 from ..inputs.nearest import nearest_on
 from ..inputs.pieces import Piece, connected_pieces, pieces_at_nodes, place_of
 from ..model.profile import Profile
 from ..progress import Progress
 from .drape import drape
+from .own_elevations import own_profiles
 from .raster import Dem
 
 _TIE = 0.01  # m
-_ELEVATIONS_ON_EARTH = (-11_000.0, 9_000.0)  # m; beyond these a Z is a mark for "no data"
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,13 @@ class RouteLayer:
     layer: Layer
     dem: Dem | None = None  # where given, it overrides the layer's Z
     reverse: bool = False
-    z_unit: float = 1.0  # metres in one unit of the layer's Z
+    z_unit: float | None = None  # metres in one unit of the layer's Z; None takes it from the CRS, else 1
+    tolerance: float = USUAL_TOLERANCE  # m; gaps and overshoots up to this are closed
 
 
 def line_of(route: RouteLayer, progress: Progress) -> Profile:
     """The route as one line in the direction of flow, which is that in which most of it is drawn."""
-    pieces = connected_pieces(route.layer, progress)
+    pieces = connected_pieces(route.layer, route.tolerance, False, progress)
     for node, meeting in pieces_at_nodes(pieces).items():
         if len(meeting) > 2:
             piece = pieces[meeting[0]]
@@ -66,24 +69,11 @@ def joined(pieces: Sequence[Piece]) -> np.ndarray:
 def with_elevations(lines: Sequence[np.ndarray], route: RouteLayer, progress: Progress) -> list[Profile]:
     """The profiles of lines (n, 3) taken from the route's layer."""
     layer, crs = route.layer, str(route.layer.crs)
-    if route.dem is not None:
+    if route.dem is not None and crs == UNPLACED:
+        progress.warn(f"'{layer.name}' is a profile without coordinates, so the DEM is not used.")
+    elif route.dem is not None:
         return drape([line[:, :2] for line in lines], crs, route.dem, progress)
-    xyz = np.concatenate(lines) * [1.0, 1.0, route.z_unit]
-    known = (
-        (xyz[:, 2] > _ELEVATIONS_ON_EARTH[0]) & (xyz[:, 2] < _ELEVATIONS_ON_EARTH[1]) & (xyz[:, 2] != -9999)
-    )
-    if not known.all():
-        where = f" at {place_of(xyz[known.argmin()], layer)}" if known.any() else ""
-        raise InputError(
-            f"'{layer.name}' has no elevations{where}, so it needs a DEM. Give one as 'Elevation (DEM)'."
-        )
-    if not xyz[:, 2].any():
-        progress.warn(
-            f"Every elevation of '{layer.name}' is 0, so the line is taken as flat. If it is not, give a DEM."
-        )
-    plan = ground_distances(xyz[:-1, :2], xyz[1:, :2], crs)[0]
-    starts = np.cumsum([0, *map(len, lines)])
-    return [Profile(xyz[a:b, :2], xyz[a:b, 2], plan[a : b - 1], crs) for a, b in zip(starts, starts[1:])]
+    return own_profiles(lines, layer, route.z_unit, progress)
 
 
 def locate(lines: Sequence[Profile], xy: np.ndarray, crs: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,12 +8,14 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Raster:
-    """The first band of anything that GDAL opens."""
+    """A band of anything that GDAL opens, or of a folder of tiles."""
 
     path: str
     name: str = "raster"
     crs: str | None = None  # overrides the file's own
     no_data: tuple[tuple[float, float], ...] = ()  # more ranges of stored values that mean NoData
+    band: int | None = None  # from 1; the first if None
+    tiles: tuple[str, ...] = ()  # more files or folders, beside `path`
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Dem:
     smoothing: float = 0.0  # standard deviation of a Gaussian filter, in metres
     cell_size: float = 0.0  # metres; finer cells are averaged to about this size
     fill_voids: float = 0.0  # metres; voids up to this wide get elevations from their rim
+    level: bool = False  # whether the raster only lends its grid to level ground
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-import warnings
+from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 import rasterio
 from affine import Affine
-from rasterio.enums import MaskFlags
 
 from ..errors import InputError
-from ..inputs.crs import crs_name, ground_distances, show_place
-from ..inputs.layer import missing_crs
+from ..inputs.crs import crs_name, for_metres_up, ground_distances, show_place
+from ..inputs.geometry import Shapes
+from ..inputs.tiles import tile_files
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
+from .band import RasterBand
+from .mosaic import covered_boxes, mosaic
 from .raster import Raster
 from .window import Window
 
@@ -29,35 +31,58 @@ Filter = Callable[[np.ndarray], np.ndarray]
 class RasterFile:
     """A raster's grid. Pixel positions (u, v) have the cells' centres on whole numbers."""
 
-    def __init__(self, raster: Raster) -> None:
-        self.path, self.name, self._no_data = raster.path, raster.name, raster.no_data
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            dataset = self._open()
-        with dataset:
-            if dataset.count == 0:
-                raise InputError(
-                    f"'{self.name}' holds several rasters. Add one of them to QGIS, and choose it."
-                )
-            self.width, self.height = int(dataset.width), int(dataset.height)
-            self.transform: Affine = dataset.transform
-            self.unit: str = dataset.units[0] or ""
-            self.scale, self.offset = float(dataset.scales[0]), float(dataset.offsets[0])
-            self.is_picture = dataset.count >= 3 and dataset.dtypes[0] == "uint8"
-            self.own_crs: str | None = dataset.crs.to_wkt() if dataset.crs else None
-        crs = raster.crs or self.own_crs
-        if crs is None:
-            raise missing_crs(self.name)
-        self.crs: str = crs
+    def __init__(self, raster: Raster, progress: Progress, smooth: bool = False) -> None:
+        """With `smooth`, tiles on another grid are interpolated: that suits elevations, but not classes."""
+        self.name, self._no_data = raster.name, raster.no_data
+        paths = tile_files([raster.path, *raster.tiles])
+        # The CRS given in QGIS is that of the first file. It serves others only if they have none.
+        tiles = [RasterBand(paths[0], self.name, raster.band, raster.crs)]
+        for path in paths[1:]:
+            progress.check()
+            tiles.append(RasterBand(path, Path(path).name, raster.band, None, tiles[0].crs))
+        band = tiles[0]
+        if band.count > 1 and not band.is_picture:
+            (progress.warn if raster.band is None else progress.note)(
+                f"'{self.name}' has {band.count} bands. Band "
+                f"{band.number}{f' ({band.title})' * bool(band.title)} is read."
+                + " Another can be chosen under the advanced parameters."
+                * (raster.band is None)
+            )
+        if tiles[1:]:
+            band = RasterBand(mosaic(tiles, self.name, smooth, progress), self.name, None, None)
+        self.band, self.crs = band, for_metres_up(band.crs)
+        self.width, self.height, self.transform = band.width, band.height, Affine(*band.grid)
+        self._covered = covered_boxes(band.path, band.number) if band.path.lower().endswith(".vrt") else None
         self._marks: tuple[float, ...] = _USUAL_MARKS
         self._marks_met: set[float] = set()
+        self._is_bare = False
         self._check_place()
 
     @property
     def whole(self) -> Window:
         return Window.whole(self.width, self.height)
 
+    @property
+    def middle(self) -> float:
+        """Its x."""
+        return float(self.to_world(np.array([[self.width - 1, self.height - 1]]) / 2)[0, 0])
+
+    def own_longitudes(self, xy: np.ndarray) -> np.ndarray:
+        """The same places, with longitudes counted as this raster's are: −150° may be 210°."""
+        if not (turn := self.band.turn):
+            return xy
+        turns = np.round((np.nan_to_num(xy[:, 0], posinf=0, neginf=0) - self.middle) / turn)
+        return np.column_stack([xy[:, 0] - turn * turns, xy[:, 1]])
+
+    def placed(self, shapes: Shapes) -> tuple[Shapes, np.ndarray]:
+        """In this raster's CRS, and their vertices in its pixels."""
+        shapes = shapes.to_crs(self.crs).beside(self.middle)
+        return shapes, self._pixels(shapes.xy)
+
     def to_pixels(self, xy: np.ndarray) -> np.ndarray:
+        return self._pixels(self.own_longitudes(xy))
+
+    def _pixels(self, xy: np.ndarray) -> np.ndarray:
         a, b, c, d, e, f = self.transform[:6]
         x, y = xy[:, 0] - c, xy[:, 1] - f  # subtracting first keeps the digits that matter
         with np.errstate(invalid="ignore"):
@@ -89,7 +114,7 @@ class RasterFile:
         values = np.empty(layout.size, dtype=np.float32)
 
         def read_strips(tops: np.ndarray) -> None:
-            with self._open() as dataset:
+            with self.band.open() as dataset:
                 for top in tops.tolist():
                     progress.check()
                     rows = slice(max(top, layout.top) - layout.top, top + _STRIP_ROWS - layout.top)
@@ -102,6 +127,10 @@ class RasterFile:
         jobs = max(core_count() if layout.size > 1e6 else 1, layout.size // _CELLS_PER_OPENING)
         if layout.size:
             map_on_cores(read_strips, np.array_split(tops, min(jobs, len(tops))))
+        if self._is_bare:
+            progress.warn(
+                f"No tile of '{self.name}' covers part of the area. There is no data there, so no way through."
+            )
         for mark in sorted(self._marks_met):
             progress.warn(
                 f"'{self.name}' holds the value {mark:g}, which it does not declare as NoData. "
@@ -138,22 +167,30 @@ class RasterFile:
         """A block of the file's own cells, and its extremes."""
         progress.check()
         left, top, right, bottom = box
-        window = ((top, bottom), (left, right))
+        window, band = ((top, bottom), (left, right)), self.band
         try:
-            block = dataset.read(1, window=window, out_dtype="float32")
-            flags = dataset.mask_flag_enums[0]
-            # GDAL's mask of a NoData value would read the cells a second time.
-            if MaskFlags.all_valid not in flags and flags != [MaskFlags.nodata]:
-                block[dataset.read_masks(1, window=window) == 0] = np.nan
+            block = dataset.read(band.number, window=window, out_dtype="float32")
+            if band.has_mask:
+                block[dataset.read_masks(band.number, window=window) == 0] = np.nan
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(
                 f"'{self.name}' is damaged and cannot be read ({error.__cause__ or error}). Fetch it again."
             ) from None
-        span = self._blank_marks(block, dataset.nodata)
-        if self.scale == 1 and self.offset == 0:
+        self._blank_bare(block, box)
+        span = self._blank_marks(block, band.no_data)
+        if band.scale == 1 and band.offset == 0:
             return block, span
-        block = (block * np.float64(self.scale) + self.offset).astype(np.float32)
+        block = (block * np.float64(band.scale) + band.offset).astype(np.float32)
         return block, extremes(block)
+
+    def _blank_bare(self, block: np.ndarray, box: Box) -> None:
+        if self._covered is None:
+            return
+        bare, boxes = np.ones(block.shape, dtype=bool), np.maximum(self._covered - (*box[:2], *box[:2]), 0)
+        for left, top, right, bottom in boxes[(boxes[:, :2] < block.shape[::-1]).all(axis=1)].tolist():
+            bare[top:bottom, left:right] = False
+        block[bare] = np.nan
+        self._is_bare |= bool(bare.any())
 
     def _blank_marks(self, block: np.ndarray, tag: float | None) -> tuple[float, float]:
         """Returns the extremes of the rest. Most blocks have no mark between theirs, and need no second look."""
@@ -182,14 +219,6 @@ class RasterFile:
                 f"The coordinates of '{self.name}' are impossible in {crs_name(self.crs)}. "
                 "Assign its true CRS under Layer Properties > Source."
             )
-
-    def _open(self) -> Any:
-        try:
-            # QGIS puts /vsizip/ before a zipped SRTM tile, which GDAL opens only without it.
-            zipped_tile = self.path.lower().endswith(".hgt.zip")
-            return rasterio.open(self.path.removeprefix("/vsizip/") if zipped_tile else self.path)
-        except (rasterio.errors.RasterioError, OSError) as error:
-            raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
 
 
 def grown(box: Box, margin: int, width: int, height: int) -> Box:

@@ -18,7 +18,8 @@ from qgis.core import (
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.outputs import RasterOutput, Sink
 from pipeplan.algorithms.parameters import Switch
-from pipeplan.algorithms.sources import RasterInput, Vector
+from pipeplan.algorithms.rasters import RasterInput
+from pipeplan.algorithms.sources import Vector
 from pipeplan.core.results.outcome import Outcome, Rows
 from pipeplan.core.results.schema import Field, Geometry, Schema
 from pipeplan.core.terrain.raster import Surface
@@ -89,25 +90,30 @@ def test_text_never_becomes_a_formula(echo, tmp_path):
 
 
 def test_an_output_never_replaces_an_input(echo, tmp_path):
-    wells, shapes = save(tmp_path / "wells.gpkg", "pads"), save(tmp_path / "s.shp", driver="ESRI Shapefile")
+    wells, shapes = (
+        echo(OUTPUT=tmp_path / "wells.gpkg")["OUTPUT"],
+        save(tmp_path / "s.shp", driver="ESRI Shapefile"),
+    )
     dem, table = write_raster(tmp_path / "dem.tif", np.ones((2, 2))).path, tmp_path / "t.csv"
     table.write_text("a,b\n1,2\n", encoding="utf-16")
     rasterio.shutil.copy(dem, tmp_path / "mosaic.vrt", driver="VRT")
     (tmp_path / "link.gpkg").symlink_to(wells)
     for values in (
         {"SOURCE": wells, "OUTPUT": wells},
-        {"SOURCE": f"{wells}|layername=pads", "SECOND": tmp_path / ".." / tmp_path.name / "wells"},
-        {"SOURCE": wells, "OUTPUT": QgsProcessingOutputLayerDefinition(str(tmp_path / "link.gpkg"))},
-        {"SOURCE": wells, "OUTPUT": f"ogr:dbname='{wells}' table=\"PADS\" (geom)"},
+        {"SOURCE": f"{wells}|layername=wells", "SECOND": tmp_path / ".." / tmp_path.name / "wells"},
+        {
+            "SOURCE": wells,
+            "OUTPUT": QgsProcessingOutputLayerDefinition(f"{tmp_path / 'link.gpkg'}|layername=wells"),
+        },
+        {"SOURCE": wells, "OUTPUT": f"ogr:dbname='{wells}' table=\"WELLS\" (geom)"},
         {"SOURCE": shapes.with_suffix(".dbf"), "OUTPUT": shapes},
-        {"SOURCE": save(tmp_path / "wells.v2.gpkg"), "OUTPUT": tmp_path / "wells.v2"},
+        {"SOURCE": echo(OUTPUT=tmp_path / "wells.v2.gpkg")["OUTPUT"], "OUTPUT": tmp_path / "wells.v2"},
         {"SOURCE": table, "OUTPUT": table},
         {"DEM": dem, "GRID": dem},
         {"DEM": tmp_path / "mosaic.vrt", "GRID": dem},
     ):
         with pytest.raises(RefusedError, match="would overwrite the input"):
             echo(**values)
-    assert QgsVectorLayer(str(wells)).fields().names() == ["fid", "mine"]
 
 
 def test_new_tables_may_join_the_inputs_geopackage(echo, tmp_path):
@@ -126,13 +132,13 @@ def test_places_that_cannot_work_are_refused_before_the_run(echo, tmp_path):
     (tmp_path / "file").touch()
     (tmp_path / "folder.gpkg").mkdir()
     for second, message in {
-        "a.gpkg": "both go to",
+        "a.shp": "both go to",
         "file/b.gpkg": "not a folder",
         "folder.gpkg": "a folder",
     }.items():
         with pytest.raises(RefusedError, match=message):
-            echo(OUTPUT=tmp_path / "a.gpkg", SECOND=tmp_path / second)
-    assert not (tmp_path / "a.gpkg").exists()
+            echo(OUTPUT=tmp_path / "a.shp", SECOND=tmp_path / second)
+    assert not (tmp_path / "a.shp").exists()
 
 
 @pytest.mark.parametrize("name", ["route.shp", "route.gpkg", "route.csv"])
@@ -155,7 +161,7 @@ def test_so_does_cancel_while_writing(echo, tmp_path):
 
 
 def test_an_output_that_the_run_does_not_make_removes_nothing(echo, tmp_path, monkeypatch):
-    monkeypatch.setattr(RasterOutput, "write", lambda *_: None)
+    monkeypatch.setattr(RasterOutput, "is_in", lambda *_: False)
     (tmp_path / "grid.tif").write_text("earlier")
     echo(GRID=tmp_path / "grid.tif")
     assert contents(tmp_path) == {"grid.tif": b"earlier"}

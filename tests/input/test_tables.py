@@ -57,7 +57,7 @@ def read(provider, run):
         key, title, family, inputs, outputs = "readcosts", "Read", "routing", (COST_TABLE,), ()
 
         def solve(self, given, progress):
-            tables.append(CostTable(given[COST_TABLE]))
+            tables.append(CostTable(given[COST_TABLE], progress))
             return Outcome(None, "Read.")
 
     def read(source):

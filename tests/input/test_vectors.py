@@ -5,7 +5,8 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
 from shapely.geometry import Polygon
 
-from pipeplan.core.inputs.geometry import Kind, shapes_of
+from pipeplan.core.inputs.geometry import shapes_of
+from pipeplan.core.inputs.layer import Kind
 from pipeplan.core.progress import Progress
 from support.fields import CRS, layer, write_raster
 from support.running import RefusedError

@@ -65,7 +65,7 @@ def test_sites_from_points_a_table_or_a_spacing():
 def test_sites_are_kept_out_of_polygons_but_not_of_their_holes():
     lines = [line([(0, 0, 5), (0, 9996, 5)])]
     ring = box(X - 50, Y + 1000, X + 50, Y + 8000).difference(box(X - 9, Y + 4900, X + 9, Y + 5100))
-    avoid = Avoid([Layer.from_shapes("park", [ring], UTM)], UTM, Progress())
+    avoid = Avoid([Layer.from_shapes("park", [ring], UTM)], lines[0], Progress())
     assert [s.buildable for s in kept_out(spaced_sites(lines, 2500), lines, avoid)] == [
         True,
         False,

@@ -23,7 +23,7 @@ KINDS = {kind.key: kind for kind in algorithm_classes() if kind.key != "exampled
 NEAR_THE_PLANT, OVER_THE_FIRST_HILL = "484065,4807215 [EPSG:32613]", "486015,4809015 [EPSG:32613]"
 MARKUP = "<b>x</b>"
 # Inputs that QGIS cannot mark as required, because another may stand in their place.
-EITHER = {"START", "END"}
+EITHER = {"START", "END", "DEM"}
 ALSO_NEEDED = {
     "routetradeoff": set(cases.WET_GAS),
     "routediameter": set(cases.WET_GAS),

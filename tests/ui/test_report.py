@@ -12,7 +12,8 @@ from shapely.geometry import box
 from pipeplan import __version__
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.outputs import Sink
-from pipeplan.algorithms.parameters import Amount, Choice, Text
+from pipeplan.algorithms.parameters import Choice, Text
+from pipeplan.algorithms.quantities import Amount
 from pipeplan.algorithms.report import without_secrets
 from pipeplan.algorithms.sources import LINES, Point, Vector
 from pipeplan.core.inputs import units

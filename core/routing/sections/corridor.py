@@ -7,12 +7,14 @@ from itertools import combinations
 
 import numpy as np
 from shapely.geometry import LineString, MultiPoint
-from shapely.ops import linemerge, unary_union
+from shapely.ops import unary_union
 
 from ...errors import InputError
 from ...inputs.crs import local_crs, show_place, transform
-from ...inputs.geometry import Kind, shapes_of
-from ...inputs.layer import Layer
+from ...inputs.geometry import shapes_of
+from ...inputs.given_lines import given_lines
+from ...inputs.joining import USUAL_TOLERANCE
+from ...inputs.layer import Kind, Layer
 from ...inputs.units import M
 from ...progress import Progress
 from ...terrain.land import Survey
@@ -75,13 +77,15 @@ class SectionCorridor:
 
     def guide_line(self, crs: str, progress: Progress) -> np.ndarray:
         assert self.guide is not None
-        merged = linemerge(_lines(self.guide, crs, progress))
-        if merged.geom_type != "LineString":
+        lines = list(given_lines(self.guide, True, USUAL_TOLERANCE, progress).values())
+        if lines[1:]:
             raise InputError(
-                f"The guide '{self.guide.name}' has {len(merged.geoms)} lines that do not join end to end. "
+                f"The guide '{self.guide.name}' has {len(lines)} lines that do not join end to end. "
                 "Select one, or join them."
             )
-        return np.asarray(merged.coords)
+        return _lines(
+            Layer.from_shapes(self.guide.name, [LineString(lines[0])], str(self.guide.crs)), crs, progress
+        )[0]
 
     def drawn(self, crs: str, progress: Progress) -> list[np.ndarray]:
         """The sections, of which no two cross."""

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...fluids.lookup import HOTTEST
 from ...hydraulics.gas.line import Booster
 from ...inputs.layer import Layer
+from ...inputs.slips import doubts_in_cell
 from ...inputs.tables import Table, class_key
 from ...inputs.units import (
     ACTUAL_M3_PER_H,
@@ -103,7 +104,8 @@ def read_plan(layer: Layer, stations: Sequence[CompressorSite]) -> dict[int, Ord
 def installed(table: Table, row: int) -> list[float]:
     """The powers in a station's list `units`."""
     try:
-        items = filter(str.strip, (text_in(table, row, "units") or "").split(";"))
+        items = list(filter(str.strip, (text_in(table, row, "units") or "").split(";")))
+        table.layer.remarks.update(doubts_in_cell(items, KW, table.layer.describe(row)))
         return [parse(item, KW) for item in items]
     except InputError as error:
         raise InputError(f"In {table.layer.describe(row)}, column 'units': {error}") from None

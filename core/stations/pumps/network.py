@@ -44,7 +44,7 @@ def read_network(
     Where both are given, the flows are scaled so that `rate` enters in all.
     """
     layer = route.layer
-    pieces = connected_pieces(layer, progress)
+    pieces = connected_pieces(layer, route.tolerance, field is not None, progress)
     forks = [
         pieces[at[0]].xyz[0 if pieces[at[0]].start == node else -1]
         for node, at in pieces_at_nodes(pieces).items()

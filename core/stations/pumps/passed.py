@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from ...errors import InputError
 from ...inputs.layer import Layer
-from ...inputs.tables import Table
+from ...inputs.tables import Table, class_key
 from ...inputs.units import KM, KPA, KW, M3_PER_DAY, MM, PLAIN
 from .plan import PumpPlan
 
@@ -41,17 +42,15 @@ def site_fields(plan: PumpPlan) -> list[dict[str, Any]]:
 
 def without_notes(layer: Layer) -> Layer:
     table = Table(layer)
-    kinds = table.texts("kind", required=False)
+    kinds = [class_key(kind) for kind in table.texts("kind", required=False)]
     if NOTE not in kinds:
         return layer
     rows = [row for row, kind in enumerate(kinds) if kind != NOTE]
-    return Layer(
-        layer.name,
-        layer.crs,
-        [layer.wkb[row] for row in rows] if layer.wkb else (),
-        {name: [cells[row] for row in rows] for name, cells in layer.columns.items()},
-        [row + 1 if layer.ids is None else layer.ids[row] for row in rows],
-        layer.delimiter,
+    return replace(
+        layer,
+        wkb=[layer.wkb[row] for row in rows] if layer.wkb else (),
+        columns={name: [cells[row] for row in rows] for name, cells in layer.columns.items()},
+        ids=[row + 1 if layer.ids is None else layer.ids[row] for row in rows],
     )
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from ...errors import InputError
 from ...fluids.fluid import Fluid
+from ...inputs import limits
 from ...inputs.layer import Layer
-from ...inputs.tables import Table
-from ...inputs.units import DAY, HOURS, KG_PER_M3, KPA, M3_PER_DAY, MPA_S, PER_KWH
+from ...inputs.tables import Table, class_key
+from ...inputs.units import CST, DAY, HOURS, KG_PER_M3, KG_PER_S, KPA, M3_PER_DAY, MPA_S, PER_KWH, Rate, Unit
 from ...model.duty import Duty
 from ...progress import Progress
 from .built import BuiltLine
@@ -17,14 +18,11 @@ from .network import inflow
 from .system import Pumps
 
 _AMOUNTS = {
-    "liquid_rate": M3_PER_DAY,
     "energy_price": PER_KWH,
     "density": KG_PER_M3,
-    "viscosity": MPA_S,
     "p_in": KPA,
     "p_out": KPA,
 }
-_COLUMNS = ("hour", "hours", *_AMOUNTS, "batch", "out")
 
 
 @dataclass(frozen=True)
@@ -49,24 +47,32 @@ def read_periods(layer: Layer, line: BuiltLine, before: Period, progress: Progre
     rows = table.filled_rows()
     if not rows:
         raise InputError(f"'{layer.name}' has no rows. Add one for each period.")
-    ignored = _unknown_columns(layer)
-    if ignored:
-        progress.warn(
-            f"Ignored in '{layer.name}': {', '.join(ignored)}. A schedule's columns are {', '.join(_COLUMNS)}."
-        )
     cells = {name: table.amounts(name, unit) for name, unit in _AMOUNTS.items()}
+    rates, viscosities = (
+        _either(table, "liquid_rate", M3_PER_DAY, KG_PER_S),
+        _either(table, "viscosity", MPA_S, CST),
+    )
+    cells.update(liquid_rate=[value for value, _ in rates], viscosity=[value for value, _ in viscosities])
+    times = _times(table, rows)
     texts = {name: table.texts(name, required=False) for name in ("batch", "out")}
+    table.account(progress)
     periods = []
     known: dict[str | None, Fluid] = {}
-    for row, (start, duration) in zip(rows, _times(table, rows)):
+    for row, (start, duration) in zip(rows, times):
+        progress.check()
         amounts = {name: value for name, column in cells.items() if (value := column[row]) is not None}
         try:
             if min(amounts.values(), default=0.0) < 0:
                 raise InputError(f"{min(amounts, key=amounts.__getitem__)} is negative. Give zero or more.")
             name, out = texts["batch"][row], texts["out"][row]
-            fluid = known[name] = _fluid(
-                amounts, name, known.get(name, before.fluid) if name else before.fluid
+            like = known.get(class_key(name), before.fluid) if name else before.fluid
+            if viscosities[row][1]:
+                amounts["viscosity"] *= amounts.get("density", like.density)
+            fluid = known[class_key(name)] = _fluid(
+                amounts, like.name if name and class_key(name) in known else name, like
             )
+            if rates[row][1]:
+                amounts["liquid_rate"] /= fluid.density
             ends: dict[str, Any] = {end: amounts[end] for end in ("p_in", "p_out") if end in amounts}
             before = Period(
                 start,
@@ -84,20 +90,24 @@ def read_periods(layer: Layer, line: BuiltLine, before: Period, progress: Progre
     return periods
 
 
-def opening_values(layer: Layer) -> dict[str, float]:
+def opening_values(layer: Layer) -> dict[str, Any]:
     """LIQUID_RATE and ENERGY_PRICE where the schedule begins with them, so that no default is assumed for them."""
-    columns = {name: Table(layer).amounts(name, _AMOUNTS[name]) for name in ("liquid_rate", "energy_price")}
-    given = {
-        name: [cell for cell in cells if (cell or 0) > 0]
-        for name, cells in columns.items()
-        if cells[:1] != [None]
-    }
-    return {name.upper(): cells[0] or 0.0 for name, cells in given.items() if cells}
+    limits.SCHEDULE_ROWS.check(len(layer), f"'{layer.name}'")
+    table, given = Table(layer), {}
+    for name, units in (("liquid_rate", (M3_PER_DAY, KG_PER_S)), ("energy_price", (PER_KWH,))):
+        cells = _either(table, name, *units)
+        first = next((cell for cell in cells if (cell[0] or 0) > 0), None)
+        if first and cells[0][0] is not None:
+            given[name.upper()] = Rate(first[0] or 0.0, first[1]) if name == "liquid_rate" else first[0]
+    return given
 
 
-def _unknown_columns(layer: Layer) -> list[str]:
-    tables = {name: Table(Layer(layer.name, columns={name: ()})) for name in layer.columns if name != "fid"}
-    return [name for name, table in tables.items() if not any(map(table.has, _COLUMNS))]
+def _either(table: Table, name: str, *units: Unit) -> list[tuple[float | None, bool]]:
+    """Each cell, and whether it is of another kind than the first unit."""
+    if not table.has(name):
+        return [(None, False)] * len(table)
+    cells = (table.either(name, row, units) for row in range(len(table)))
+    return [(value, unit.kind != units[0].kind) for value, unit in cells]
 
 
 def _fluid(amounts: dict[str, float], name: str | None, like: Fluid) -> Fluid:
@@ -117,7 +127,7 @@ def _times(table: Table, rows: list[int]) -> list[tuple[float, float]]:
         for row in rows:
             starts.append(starts[-1] + (table.amount("hours", row, HOURS, required=True) or 0.0))
     else:
-        starts = [table.amount("hour", row, HOURS, required=True) or 0.0 for row in rows]
+        starts = table.times("hour", rows)
         last = table.amounts("hours", HOURS)[rows[-1]]
         starts.append(starts[-1] + (last or (starts[-1] - starts[-2] if len(starts) > 1 else DAY)))
     for row, start, end in zip(rows, starts, starts[1:]):

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...inputs.crs import ground_distances, transform
-from ...inputs.geometry import Kind, shapes_of
-from ...inputs.layer import Layer
-from ...inputs.tables import Table
+from ...inputs.geometry import shapes_of
+from ...inputs.layer import Kind, Layer
+from ...inputs.slips import doubts_in_cell
+from ...inputs.tables import Table, class_key
 from ...inputs.units import KM, KW, M3_PER_DAY, MM
 from ...model.sizes import plausible_diameter
 from ...progress import Progress
@@ -161,7 +162,7 @@ def _units(table: Table, row: int, pumps: Sequence[float] | None) -> tuple[float
             "Add one, or give the pumps of every station as PUMPS."
         )
     listed = _powers(table, "units", row) if table.has("units") else ()
-    only_reduces = table.has("kind") and table.texts("kind")[row] == "reducer"
+    only_reduces = table.has("kind") and class_key(table.texts("kind")[row]) == "reducer"
     return listed if listed or only_reduces else tuple(pumps or ())
 
 
@@ -176,6 +177,7 @@ def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
     powers = Table(Layer(layer.name, columns=dict.fromkeys(layer.columns, items), ids=ids)).amounts(
         column, KW
     )
+    layer.remarks.update(doubts_in_cell(items, KW, layer.describe(row)))
     if any((power or 0.0) < 0 for power in powers):
         raise InputError(f"In {layer.describe(row)}, column '{column}': a power is negative. Correct it.")
     return tuple(power for power in powers if power)

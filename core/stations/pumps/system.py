@@ -9,13 +9,13 @@ from ...errors import InputError
 from ...fluids.fluid import Fluid
 from ...hydraulics.friction import STEEL_ROUGHNESS
 from ...hydraulics.liquid import Liquid
+from ...inputs import limits
 from ...inputs.units import show_kp
 from ...model.duty import Duty, Limits
 from ..sites import StationSite
 from .network import Branch, inlets
 
 Pumps = Mapping[int, tuple[float, ...]]  # W each, by the index of the station's site
-MOST_PUMPS = 30  # at one station: each takes a bit of a 32-bit number
 
 
 @dataclass(frozen=True)
@@ -73,5 +73,4 @@ class Stop:
     home: bool = True  # False where a site has moved to: there its limits hold only if it pumps
 
     def __post_init__(self) -> None:
-        if len(self.pumps) > MOST_PUMPS:
-            raise InputError(f"A station has {len(self.pumps)} pumps. Give at most {MOST_PUMPS}.")
+        limits.PUMP_SIZES.check(len(self.pumps), "A list of pumps")  # each takes a bit of a 32-bit number
