@@ -106,20 +106,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        # QGIS never frees the frame that raises, so this one holds no data.
         try:
-            with Relay(feedback) as relay:
-                call = Call(self, parameters, context, relay.progress)
-                destinations = checked_destinations(self.all_inputs(), self.all_outputs(), call)
-                given = Inputs(self.all_inputs(), self.all_outputs(), call)
-                record = (
-                    record_of(self.all_inputs(), self.outputs, given, call)
-                    if given.wants(REPORT.name)
-                    else None
-                )
-                outcome = relay.run(lambda: self._solve(given, record, relay.progress))
-                results = write_outputs(self.all_outputs(), destinations, outcome, call, relay.check)
-                style_on_loading(self, results, context)
-                _summarise(outcome, relay.progress)
+            return self._process(parameters, context, feedback)
         except PipeplanError as error:
             failure = str(error)
         except MemoryError:
@@ -128,9 +117,23 @@ class Algorithm(QgsProcessingAlgorithm):
             if (missing := explained(error)) is None:
                 raise
             failure = str(missing)
-        else:
-            return {name: value for name, value in results.items() if value is not None}
         raise QgsProcessingException(failure)
+
+    def _process(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with Relay(feedback) as relay:
+            call = Call(self, parameters, context, relay.progress)
+            destinations = checked_destinations(self.all_inputs(), self.all_outputs(), call)
+            given = Inputs(self.all_inputs(), self.all_outputs(), call)
+            record = (
+                record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT.name) else None
+            )
+            outcome = relay.run(lambda: self._solve(given, record, relay.progress))
+            results = write_outputs(self.all_outputs(), destinations, outcome, call, relay.check)
+            style_on_loading(self, results, context)
+            _summarise(outcome, relay.progress)
+        return {name: value for name, value in results.items() if value is not None}
 
     def _solve(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
         with core.datum_transformations(given.operations, progress):

@@ -33,7 +33,7 @@ class Measured(Typed[T_co]):
         return units.written(item, (self.unit, *self.other_units))
 
     def remarks(self, text: str) -> Iterator[tuple[str, bool]]:
-        items, usual = self.items(text), self.default and self.written(self.default)
+        items, usual = self.items(text), self.default and self.written(self.items(self.default)[0])
         values = list(map(self.written, items))
         for item, value in zip(items, values):
             if value is not None:

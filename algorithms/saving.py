@@ -107,7 +107,9 @@ def _copied_into(path: Path, staged: str) -> Iterator[None]:
     try:
         with gdal_quietly():
             source, target = ogr.Open(staged), ogr.Open(str(path), 1)
-            done(ogr.OGRERR_FAILURE if target is None else target.StartTransaction())
+            done(ogr.OGRERR_FAILURE if target is None else ogr.OGRERR_NONE)
+            target.ExecuteSQL("PRAGMA cache_spill = OFF")  # the file is not touched until the commit
+            done(target.StartTransaction())
             for layer in source:
                 names = [own.GetName().casefold() for own in target]
                 if layer.GetName().casefold() in names:
@@ -122,7 +124,9 @@ def _copied_into(path: Path, staged: str) -> Iterator[None]:
             done(target.CommitTransaction())
     except BaseException as error:
         with gdal_quietly(), contextlib.suppress(RuntimeError):
-            target is None or target.RollbackTransaction()
+            if target is not None:
+                target.ExecuteSQL("PRAGMA query_only = ON")  # or GDAL would yet store the new layer's count
+                target.RollbackTransaction()
         if not isinstance(error, RuntimeError):
             raise
         fault = str(error).rpartition("failed")[2].strip(": ")[-200:]

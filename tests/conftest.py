@@ -3,6 +3,8 @@ import os
 from pathlib import Path
 
 import pytest
+from qgis.core import QgsMapLayer
+from qgis.PyQt import sip
 
 from support.running import QgisProcess, run_algorithm
 
@@ -27,7 +29,11 @@ def provider(qgis_app):
     plugin = pipeplan.classFactory(None)
     plugin.initProcessing()
     yield plugin.provider
-    gc.collect()  # a layer that outlives QGIS crashes Python as it exits
+    gc.collect()
+    # A layer that outlives QGIS crashes Python as it exits, and QGIS keeps the frames of each refusal.
+    for layer in [each for each in gc.get_objects() if issubclass(type(each), QgsMapLayer)]:
+        if not sip.isdeleted(layer) and sip.ispyowned(layer):
+            sip.delete(layer)
 
 
 @pytest.fixture(scope="session")

@@ -8,73 +8,14 @@ import openpyxl
 import pytest
 import rasterio.shutil
 from qgis.core import (
-    QgsCoordinateTransformContext,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingProvider,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
-from pipeplan.algorithms.base import Algorithm
-from pipeplan.algorithms.outputs import RasterOutput, Sink
-from pipeplan.algorithms.parameters import Switch
-from pipeplan.algorithms.rasters import RasterInput
-from pipeplan.algorithms.sources import Vector
-from pipeplan.core.results.outcome import Outcome, Rows
-from pipeplan.core.results.schema import Field, Geometry, Schema
-from pipeplan.core.terrain.raster import Surface
-from support.fields import CRS, write_raster
+from pipeplan.algorithms.outputs import RasterOutput
+from support.echo import HALFWAY, TEXTS, contents, fail, save
+from support.fields import write_raster
 from support.running import Log, RefusedError
-
-TEXTS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", " =A1", "of:=1+1", "-5", "clay"]
-FIELDS = (Field("name", "Name", kind=str), Field("cost", "Cost"))
-LOGS = []
-
-
-class CancellingRows(Rows):
-    def __len__(self):
-        LOGS[-1].cancel()
-        return super().__len__()
-
-
-class Echo(Algorithm):
-    """Writes the same texts twice, and a raster."""
-
-    key, title, family, has_report = "echo", "Echo", "routing", False
-    inputs = (
-        Vector("SOURCE", "Source", "Any."),
-        RasterInput("DEM", "DEM", "Any."),
-        Switch("STOP", "Stop", "."),
-    )
-    outputs = (
-        *(Sink(Schema(name, name, Geometry.POINT, FIELDS)) for name in ("OUTPUT", "SECOND")),
-        RasterOutput("GRID", "Grid", "Cells."),
-    )
-
-    def solve(self, given, progress):
-        content = {"name": TEXTS, "cost": [-1.5] * len(TEXTS)}, [(1, 2)] * len(TEXTS)
-        second = (CancellingRows if given[self.inputs[2]] else Rows)(*content)
-        grid = Surface(np.ones((2, 2)), rasterio.Affine.scale(2, -2))
-        return Outcome(CRS, "Exact.", {"OUTPUT": Rows(*content), "SECOND": second}, {"GRID": grid})
-
-
-@pytest.fixture(scope="module")
-def echo(provider, run):
-    QgsProcessingProvider.addAlgorithm(provider, Echo())
-    yield lambda **values: run("echo", **values)
-    provider.refreshAlgorithms()
-
-
-def contents(folder):
-    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
-
-
-def save(path, table=None, driver="GPKG"):
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = driver, table or path.stem
-    layer = QgsVectorLayer("Point?crs=EPSG:4326&field=mine:integer", "mine", "memory")
-    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), QgsCoordinateTransformContext(), options)
-    return path
 
 
 def test_text_never_becomes_a_formula(echo, tmp_path):
@@ -92,7 +33,7 @@ def test_text_never_becomes_a_formula(echo, tmp_path):
 def test_an_output_never_replaces_an_input(echo, tmp_path):
     wells, shapes = (
         echo(OUTPUT=tmp_path / "wells.gpkg")["OUTPUT"],
-        save(tmp_path / "s.shp", driver="ESRI Shapefile"),
+        save(tmp_path / "s.shp"),
     )
     dem, table = write_raster(tmp_path / "dem.tif", np.ones((2, 2))).path, tmp_path / "t.csv"
     table.write_text("a,b\n1,2\n", encoding="utf-16")
@@ -125,7 +66,7 @@ def test_new_tables_may_join_the_inputs_geopackage(echo, tmp_path):
     counts = [
         QgsVectorLayer(f"{wells}|layername={name}").featureCount() for name in ("pads", "OUTPUT", "SECOND")
     ]
-    assert counts == [0, len(TEXTS), len(TEXTS)]
+    assert counts == [1, len(TEXTS), len(TEXTS)]
 
 
 def test_places_that_cannot_work_are_refused_before_the_run(echo, tmp_path):
@@ -142,11 +83,12 @@ def test_places_that_cannot_work_are_refused_before_the_run(echo, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["route.shp", "route.gpkg", "route.csv"])
-def test_a_failure_while_writing_brings_the_earlier_files_back(echo, tmp_path, name):
-    save(tmp_path / name, driver=QgsVectorFileWriter.driverForExtension(name[5:]))
+def test_a_failure_while_writing_leaves_the_earlier_files(echo, tmp_path, name):
+    save(tmp_path / name)
     before = contents(tmp_path)
-    with pytest.raises(RefusedError, match="Cannot write"):
-        echo(OUTPUT=tmp_path / name, SECOND=tmp_path / "new.geojson", GRID=tmp_path / "grid.png")
+    HALFWAY.append(fail)
+    with pytest.raises(RefusedError, match="Halfway"):
+        echo(OUTPUT=tmp_path / name, SECOND=tmp_path / "new.geojson", GRID=tmp_path / "grid.tif")
     assert contents(tmp_path) == before
     assert len(echo(OUTPUT=tmp_path / name).rows()) == len(TEXTS)
     assert not any(path.is_dir() for path in tmp_path.iterdir())
@@ -154,9 +96,10 @@ def test_a_failure_while_writing_brings_the_earlier_files_back(echo, tmp_path, n
 
 def test_so_does_cancel_while_writing(echo, tmp_path):
     (tmp_path / "route.gpkg").write_text("earlier")
-    LOGS.append(Log())
+    log = Log()
+    HALFWAY.append(log.cancel)
     with pytest.raises(RefusedError, match="Cancelled"):
-        echo(log=LOGS[-1], STOP=True, OUTPUT=tmp_path / "route.gpkg", SECOND=tmp_path / "new.gpkg")
+        echo(log=log, OUTPUT=tmp_path / "route.gpkg", SECOND=tmp_path / "new.gpkg")
     assert contents(tmp_path) == {"route.gpkg": b"earlier"}
 
 

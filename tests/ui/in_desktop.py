@@ -172,6 +172,46 @@ def step_every_dialog_opens():
         assert all(each.help() for each in inputs), algorithm.id()
 
 
+def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    from pipeplan.core.example import cases
+
+    field = os.path.dirname(named("Wells").source())
+    quick = {"CELL_SIZE": "120", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1", "STRAIGHTEN": False}
+    for key, case in {"exampledata": {}, **cases.CASES}.items():
+        algorithm = menu().provider.algorithm(key).create()
+        dialog = BatchAlgorithmDialog(algorithm, window)
+        panel = dialog.mainWidget()
+        needed = [
+            each
+            for each in algorithm.destinationParameterDefinitions()
+            if not each.flags() & each.FlagOptional
+        ]
+        values = cases.with_files(
+            case, lambda name: os.path.abspath(name if name.endswith(".gpkg") else f"{field}/{name}")
+        )
+        for name, value in {**values, **(quick if "DEM" in case else {})}.items():
+            if name in panel.parameter_to_column:
+                panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(
+                    value, panel.processing_context
+                )
+        paths = [os.path.abspath(f"{key}.{each.defaultFileExtension()}") for each in needed]
+        for each, path in zip(needed, paths):
+            panel.tblParameters.cellWidget(1, panel.parameter_to_column[each.name()]).setValue(path)
+        dialog.runButton().click()
+        log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+        assert "correctly executed" in log and os.path.exists(paths[0]), (
+            key,
+            log,
+            [i.text() for i in dialog.messageBar().items()],
+            [e.name() for e in needed],
+        )
+        assert dialog.runButton().isEnabled()
+        wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
+        dialog.deleteLater()
+
+
 def step_a_models_results_arrive_styled():
     layers, _ = press_run(trial("routeandpumps"))
     assert set(layers) == {"Route", "Crossings", "Stations", "Profile"}

@@ -14,6 +14,7 @@ from qgis.core import (
 
 from pipeplan.algorithms.models import TITLES
 from pipeplan.algorithms.outputs import RasterOutput, Sink
+from pipeplan.algorithms.parameters import Typed
 from pipeplan.algorithms.provider import algorithm_classes
 from pipeplan.core.example import cases
 from pipeplan.ui.styles import STYLES
@@ -140,3 +141,10 @@ def test_it_runs_on_its_required_inputs_with_other_outputs_skipped(run, field, k
     assert written == {"OUTPUT"} and "REPORT" not in done.results
     layer = done.layer()
     assert (len(layer) if isinstance(layer, QgsVectorLayer) else layer.width()) > 0
+
+
+@pytest.mark.parametrize("key", KINDS)
+def test_each_default_can_be_typed_and_raises_no_doubt(key):
+    for each in KINDS[key].inputs:
+        if isinstance(each, Typed) and each.default:
+            assert not [remark for remark, is_warning in each.remarks(each.default) if is_warning]
