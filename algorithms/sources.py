@@ -35,18 +35,8 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector  # with or without geometry
-_SEVERAL = (
-    ".kml",
-    ".kmz",
-    ".gpx",
-    ".gpkg",
-    ".sqlite",
-    ".gdb",
-    ".gml",
-    ".dxf",
-    ".xls",
-    ".zip",
-)  # layers, in one file
+# Formats with several layers in a file.
+_SEVERAL = (".kml", ".kmz", ".gpx", ".gpkg", ".sqlite", ".gdb", ".gml", ".dxf", ".xls", ".zip")
 
 
 class OwnReading(NamedTuple):

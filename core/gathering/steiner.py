@@ -42,10 +42,11 @@ class Sketch:
         """Prim's minimum spanning tree. scipy's would take points at one spot as not joined."""
         parent, gap = np.full(len(xy), ROOT), np.full(len(xy), np.inf)
         waiting, node = np.ones(len(xy), dtype=bool), root
-        for _ in range(len(xy) - 1):
-            progress.check()
+        x, y = xy.T.copy()
+        for done in range(len(xy) - 1):
+            progress.advance(done / len(xy))
             waiting[node], gap[node] = False, np.inf
-            away = np.hypot(*(xy - xy[node]).T)
+            away = (x - x[node]) ** 2 + (y - y[node]) ** 2
             nearer = waiting & (away < gap)
             parent[nearer], gap[nearer] = node, away[nearer]
             node = int(gap.argmin())
@@ -62,10 +63,11 @@ def improve(
     """A tree that is no costlier than `start` under the tariff. `own` is what each terminal adds to a load."""
     wiring = wiring_of(start.xy, start.parent, own, tariff)
     random = np.random.default_rng(seed)
-    minimum = _descend(wiring, tariff, random, progress)
     kicks = int(effort * min(_WORK / len(own), _KICKS * len(own)))
+    descent = 0.5 / (1 + 20 * kicks / len(own))  # about its share of the time
+    minimum = _descend(wiring, tariff, random, progress.part(0, descent))
     for kick in range(kicks):
-        progress.advance(kick / kicks)
+        progress.advance(descent + (1 - 2 * descent) * kick / kicks)
         if kick % (1 + len(own) // 50) == 0:
             near = _neighbours(wiring)
         before = [array.copy() for array in wiring]
@@ -75,7 +77,7 @@ def improve(
         else:
             for array, saved in zip(wiring, before):
                 array[...] = saved
-    _descend(wiring, tariff, random, progress)
+    _descend(wiring, tariff, random, progress.part(1 - descent, 1))
     return Sketch.of(wiring)
 
 
@@ -86,10 +88,11 @@ def _cost(wiring: Wiring) -> float:
 def _descend(wiring: Wiring, tariff: Tariff, random: np.random.Generator, progress: Progress) -> float:
     room = len(wiring.parent)
     settle(wiring, tariff, 0.0)
-    for _ in range(30):
+    for rounds in range(30):
         before, near = _cost(wiring), _neighbours(wiring)
-        for cuts in np.array_split(random.permutation(room), 1 + int(room**2 / _SLICE)):
-            progress.check()
+        slices = np.array_split(random.permutation(room), 1 + int(room**2 / _SLICE))
+        for done, cuts in enumerate(slices):
+            progress.advance(1 - 0.8 ** (rounds + done / len(slices)))
             try_cuts(wiring, tariff, near, cuts, np.zeros(len(cuts)))
         settle(wiring, tariff, 0.0)
         if _cost(wiring) >= before * (1 - 2e-5):

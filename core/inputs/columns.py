@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -32,8 +32,8 @@ _OTHER_NAMES = {
 }
 _SERVED_BY_UNIT = ("cost", "gas_rate", "liquid_rate", "rate")  # by a column that is named just `unit`
 # What formats add to a layer, and what only describes a row.
-_UNREMARKABLE = {
-    *(
+_UNREMARKABLE = frozenset(
+    [
         "fid",
         "id",
         "objectid",
@@ -45,8 +45,6 @@ _UNREMARKABLE = {
         "comment",
         "comments",
         "remarks",
-    ),
-    *(
         "timestamp",
         "begin",
         "end",
@@ -57,8 +55,8 @@ _UNREMARKABLE = {
         "draworder",
         "icon",
         "folder",
-    ),
-}
+    ]
+)
 
 
 class Column(NamedTuple):
@@ -136,7 +134,7 @@ class Columns:
         if name not in self._matches:
             # A result's own columns are named exactly: its pmax_kpa is not a site's p_max.
             loosely = () if self._layer.is_result else self._loosely(name)
-            self._matches[name] = self._by_key.get(_key(name)) or list(dict.fromkeys(loosely))
+            self._matches[name] = self._by_key.get(_key(name)) or _once_each(loosely)
         return self._matches[name]
 
     def _loosely(self, name: str) -> Iterator[Column]:
@@ -150,6 +148,13 @@ class Columns:
             )
         for header in self._layer.columns:
             yield from (Column(header, unit) for stem, unit in _endings(header) if _key(stem) in keys)
+
+
+def _once_each(columns: Iterable[Column]) -> list[Column]:
+    by_header: dict[str, Column] = {}
+    for column in columns:
+        by_header.setdefault(column.header, column)
+    return list(by_header.values())
 
 
 def _endings(header: str) -> Iterator[tuple[str, str]]:

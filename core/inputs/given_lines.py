@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..progress import Progress
+from . import limits
 from .crs import show_place
 from .geometry import shapes_of
 from .joining import Run, chains_of, length_of, runs_of, tell_of
@@ -25,6 +26,7 @@ def given_lines(
     shapes = shapes_of(layer, Kind.LINE, progress)
     if len(shapes) == 0:
         raise InputError(f"'{layer.name}' has no line. Check its filter and selection.")
+    limits.ROUTE_VERTICES.check(len(shapes.xy), f"'{layer.name}'")
     if len(shapes) == 1:
         return {int(shapes.feature[0]): shapes.xy}
     chains, features = chains_of(shapes, layer.name), shapes.feature.tolist()

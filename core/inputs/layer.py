@@ -18,6 +18,8 @@ _MARKS_OF_RESULTS = (
     {"wells", "length_m", "flow_m3d"},
 )
 
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
+
 
 class Kind(IntEnum):
     POINT = 1
@@ -58,7 +60,8 @@ class Layer:
     def describe(self, index: int) -> str:
         """A feature's name for a message."""
         number = index + 1 if self.ids is None else self.ids[index]
-        return f"{'feature' if any(self.wkb) else 'row'} {number} of '{self.name}'"
+        is_table = self.suffix in _TABLES or not any(self.wkb)
+        return f"{'row' if is_table else 'feature'} {number} of '{self.name}'"
 
     def column(self, name: str) -> Sequence[Any]:
         """A field's values. The letter case of its name does not matter."""

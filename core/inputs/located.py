@@ -17,6 +17,7 @@ UNPLACED = (
     'ENGCRS["Profile without a place",EDATUM["Start of the profile"],CS[Cartesian,2],'
     'AXIS["(E)",east],AXIS["(N)",north],LENGTHUNIT["metre",1]]'
 )
+_NO_VALUE = ("na", "n/a", "#n/a", "null", "none", "nan", "-", "?")
 _DEGREES = "EPSG:4326"
 _SEXAGESIMAL = re.compile(
     r"""([NSEW-])?\s*(\d{1,3}(?:[.,]\d+)?)\s*(?:[°º:\s]\s*(?:(\d{1,2}(?:[.,]\d+)?)\s*"""
@@ -79,16 +80,7 @@ def _coordinate(table: Table, name: str, row: int) -> float | None:
         before, *parts, after = found.groups()
         degrees = sum(float((part or "0").replace(",", ".")) / 60**at for at, part in enumerate(parts))
         return -degrees if {before, after} & {"S", "W", "-"} else degrees
-    if isinstance(cell, str) and cell.strip().lower() in (
-        "na",
-        "n/a",
-        "#n/a",
-        "null",
-        "none",
-        "nan",
-        "-",
-        "?",
-    ):
+    if isinstance(cell, str) and cell.strip().lower() in _NO_VALUE:
         return None
     return table.amount(name, row, PLAIN)
 

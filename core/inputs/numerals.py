@@ -10,9 +10,10 @@ from collections.abc import Iterable
 from ..errors import InputError
 
 _GROUP_MARKS = " \u2009\u00a0\u202f'’"
-_NUMBER = re.compile(
-    rf"(?a)[-+−]?(?:\d+(?:[.,]\d+|[{_GROUP_MARKS}]\d{{3}}(?!\d))*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_GROUP = (
+    rf"[{_GROUP_MARKS}](?!10[369](?i:s?m[3³]))\d{{3}}(?!\d)"  # 103m3 is 10³m³ that has lost its superscripts
 )
+_NUMBER = re.compile(rf"(?a)[-+−]?(?:\d+(?:[.,]\d+|{_GROUP})*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
 
 

@@ -120,7 +120,7 @@ def _refuse_loop(pieces: Sequence[Piece], layer: Layer) -> list[int]:
             raise InputError(
                 f"The route closes a loop at {place_of(piece.xyz[-1], layer)}, where "
                 f"{layer.describe(piece.feature)} ends. Remove one side of the loop, or the duplicate line; "
-                "if the layer holds several routes, select one."
+                "if the layer holds several routes, select one. If a piece overshoots the next, raise JOIN_TOLERANCE."
             )
     return [groups.of(piece.start) for piece in pieces]
 

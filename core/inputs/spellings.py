@@ -77,7 +77,6 @@ _AMOUNTS = {
     "Bcf": "bscf",
     "Tcf": "tscf",
     "Mt": "mmt milliont",
-    "klb": "kp",
     "lb": "p",
 }
 _TIMES = {
@@ -89,6 +88,7 @@ _TIMES = {
     "wk": "/wk",
 }
 _OTHERS = {
+    "klb/h": "kpph",
     "gal/h": "gph",
     "gal/d": "gpd",
     "Mgal/d": "mgd",

@@ -73,6 +73,7 @@ def stated_crs(path: Path, name: str | None) -> str | None:
 def _opened(path: Path) -> Any:
     from osgeo import gdal
 
+    gdal.SetConfigOption("GPX_ELE_AS_25D", "YES")  # as QGIS does once it has opened any layer
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         dataset = gdal.OpenEx(

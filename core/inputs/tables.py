@@ -17,6 +17,7 @@ from .numerals import ambiguous_mark, proven_marks, shows_grouping
 from .spellings import CURRENCY, plain
 from .units import HOURS, MONEY, PERCENT, PLAIN, Unit, Written, named_unit, written
 
+_BEYOND_DOUBT = re.compile(r"(?a)-?\d{1,15}(\.(\d\d?|\d{4,17}))?")  # most cells, which are worth a short cut
 _MULTIPLE = re.compile(r"[kM]{1,2}|.*(000|thousand|million).*", re.IGNORECASE)
 
 
@@ -135,6 +136,7 @@ class Table:
             per = "/" * (
                 first.kind.startswith("cost per") and plain(symbol) in ("m", "km", "ft", "mi", "kwh", "mwh")
             )
+            symbol = symbol if first.is_money else symbol.removeprefix("/")  # as in p/bar
             return value._replace(unit=named_unit(per + symbol, units), symbol=symbol)
         if (
             column.hint
@@ -159,6 +161,8 @@ class Table:
         self.layer.remarks[f"In '{self.layer.name}', column '{column.header}': {text}"] = is_warning
 
     def _written(self, column: Column, text: str, units: Sequence[Unit]) -> Written:
+        if _BEYOND_DOUBT.fullmatch(text):
+            return Written(float(text), units[0])
         text = INVISIBLE.sub("", text).strip().lstrip("'")
         bare = _bare(text)
         mark = ambiguous_mark(bare)

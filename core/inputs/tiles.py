@@ -10,24 +10,8 @@ from pathlib import Path
 from ..errors import InputError
 from . import limits
 
-_RASTERS = (
-    ".tif",
-    ".tiff",
-    ".hgt",
-    ".hgt.zip",
-    ".asc",
-    ".img",
-    ".dem",
-    ".dt0",
-    ".dt1",
-    ".dt2",
-    ".bil",
-    ".flt",
-    ".jp2",
-    ".xyz",
-    ".grd",
-    ".nc",
-)
+_RASTERS: tuple[str, ...] = (".tif", ".tiff", ".hgt", ".hgt.zip", ".asc", ".img", ".dem")
+_RASTERS += (".dt0", ".dt1", ".dt2", ".bil", ".flt", ".jp2", ".xyz", ".grd", ".nc")
 
 
 def is_tile_set(path: str) -> bool:

@@ -78,7 +78,7 @@ def _best_found(
     terminals, plant = problem.wells.terminals, problem.wells.locate(problem.plant)
     xy = terminals.xy if plant is None else np.vstack([terminals.xy, plant])
     root = int(distances(xy, xy.mean(axis=0)).argmin()) if plant is None else len(terminals)
-    spanning = Sketch.spanning(xy, root, progress)
+    spanning = Sketch.spanning(xy, root, progress.part(0, 0.01))
     own, tariff = _loads(problem, len(xy)), _tariff(problem)
     flat, surface = _Flat(problem, spanning, root), None
     rounds = int(np.clip(problem.effort * min(4000 / len(xy), 10), 3, 40))

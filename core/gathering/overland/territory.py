@@ -81,7 +81,10 @@ class Territory:
         self.reachable = np.ones(self.grid.window.size, dtype=bool)
         start = self.cell_near(self.points[home])
         self.reachable = ~self.reachable if start is None else self.router.flood(start, Price(1.0))
-        self.cells = np.array([-1 if cell is None else cell for cell in map(self.cell_near, self.points)])
+        self.cells = np.full(len(self.points), -1)
+        for number, point in enumerate(self.points):
+            progress.advance(0.7 + 0.3 * number / len(self.points))
+            self.cells[number] = -1 if (cell := self.cell_near(point)) is None else cell
         return np.flatnonzero(self.cells < 0)
 
     def _name(self, point: int) -> str:

@@ -76,11 +76,8 @@ def solve(
         discretised = DiscretisedLine(
             replace(problem, pipe=by_diameter[inner_diameter], stations=spread), marks
         )
-        screened[inner_diameter], marks = (
-            Option(discretised, _screen(discretised, progress)),
-            discretised.marks,
-        )
-        progress.advance(0.4 * min(len(screened) / len(pipes), 1.0))
+        part = progress.part(*(0.4 * min((len(screened) + more) / len(pipes), 1.0) for more in (0, 1)))
+        screened[inner_diameter], marks = Option(discretised, _screen(discretised, part)), discretised.marks
         waiting = waiting or _beyond(screened, list(by_diameter))
     inner_diameters = sorted(screened)
     options = [screened[inner_diameter] for inner_diameter in inner_diameters]

@@ -23,7 +23,7 @@ def read_gaslib(path: str | Path, air_temperature: float, progress: Progress) ->
         if b"<!ENTITY" in content.replace(b"\0", b""):
             raise InputError(f"'{name}' declares XML entities, which no GasLib file does. Remove them.")
         root = ElementTree.fromstring(content)
-    except (OSError, ElementTree.ParseError) as error:
+    except (OSError, ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(
             f"Cannot read '{name}' as a GasLib compressor file: {error}. Choose a .cs file."
         ) from None

@@ -68,6 +68,8 @@ class DesignPoint:
     def __post_init__(self) -> None:
         if not min(self.flow, self.head, self.power) > 0:
             raise InputError("flow, head and power must be more than 0.")
+        if not all(1e-6 < value < 1e12 for value in (self.flow, self.head, self.power)):
+            raise InputError("no compressor has such a flow, head or power. Check the units.")
         if not (0.2 <= self.efficiency <= 1 and 0.1 <= self.drive_efficiency <= 1):
             raise InputError("an efficiency is out of range. Give it in percent, as in 82.")
         if not 0.1 <= self.speed_min < self.speed_max <= 2:

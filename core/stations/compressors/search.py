@@ -52,7 +52,8 @@ def optimise(
     polished = set()
     for count, levels in enumerate(grids, start=1):
         before = best
-        for plan in sweep(discretised, progress, levels, hint, variants=variants).plans:
+        part = progress.part((count - 1) / len(grids), count / len(grids))
+        for plan in sweep(discretised, part, levels, hint, variants=variants).plans:
             choice = tuple(setting.configuration for setting in plan.settings)
             if best is None or plan.cost < best.cost * (1 if choice in polished else _NEAR_THE_BEST):
                 polished.add(choice)

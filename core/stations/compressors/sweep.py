@@ -66,6 +66,8 @@ def sweep(
         if station and discretised.plain[index] and not levels and len(own) == 0:
             continue
         progress.check()
+        if levels:
+            progress.advance(index / (len(problem.stations) + 1))
         since = result.steps[-1].station + 1 if result.steps else 0
         arriving, fates, _ = discretised.march(index, states, since)
         minimum = (
