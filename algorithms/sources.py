@@ -66,6 +66,8 @@ class Vector(Parameter[Layer]):
             layer = _copied(
                 source, next(iter(self.layers(call)), None), source.sourceName() or self.label, call
             )
+        if len(layer) == 0 and self.holds == TABLE:
+            call.progress.warn(f"{self.label} ({self.name}): '{layer.name}' has no rows.")
         beside = (call.read.get(name) for name in ("DEM", "DEM_TILES", "COST_RASTER", "ROUTE"))
         return core.with_geometry(
             layer, wanted, next((other.crs for other in beside if other is not None), None)

@@ -13,7 +13,7 @@ from .spellings import CURRENCY
 from .units import is_unit
 
 INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
-_WITH_UNIT = re.compile(r"(.{0,200}?)\s*[(\[](.{0,60})[)\]]")
+_WITH_UNIT = re.compile(r"(.{0,200}?)\s*[(\[（](.{0,60})[)\]）]")
 _OTHER_NAMES = {
     "p_in": "inlet pressure, pressure in, pressure inlet, p inlet",
     "p_out": "outlet pressure, delivery pressure, pressure out, pressure outlet, p outlet",

@@ -170,6 +170,16 @@ class Table:
             return written(text if units[0].is_money else bare, units)
         if (column.header, mark) not in self._decimals:
             self._decimals[column.header, mark] = self._decimal(column.header, mark)
+            is_padded = shows_grouping(self._own_texts(column.header)) or re.match(r"[^.]*\.000", bare)
+            if (
+                mark == self._decimals[column.header, mark] == "."
+                and is_padded
+                and not self._proven(column.header)
+            ):
+                self._doubt(
+                    column,
+                    f"the point in {bare} is taken as a decimal mark. If it sets thousands apart, remove it.",
+                )
         decimal = self._decimals[column.header, mark]
         if mark == "," and not self._proven(column.header):
             own = written(bare, units, ".")

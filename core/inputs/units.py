@@ -335,6 +335,8 @@ def written(text: str, units: Sequence[Unit], decimal: str | None = None) -> Wri
         text = f"{found[2]} {found[1]}"
     in_doubt = not decimal and ambiguous_mark(text) == ","
     number, symbol = split_number(text, "." if in_doubt else decimal)
+    if symbol in ("-", "−"):
+        raise InputError(f"'{text}' is not a number. Put the minus in front.")
     multiple = _MULTIPLE.match(symbol) if first.is_money else None
     if multiple:
         number, symbol = number * _MULTIPLES[multiple[1].lower()], symbol[multiple.end() :]

@@ -85,7 +85,9 @@ def size_doubt(value: Written) -> str | None:
 
 def _tidied(text: str) -> str:
     """With NPS or DN in front, and without labels that say nothing new."""
-    text = re.sub(r"(?i)^(\d[^a-z]*(?:in(?:ch)?)?) ?(?:NPS|NB|nominal)\b", r"NPS \1", text.strip()[:200])
+    text = re.sub(
+        r"(?i)^(\d[^a-z]*(?:in(?:ch)?)?) ?(?:NPS|NB|nominal)\b", r"NPS \1", " ".join(text.split())[:200]
+    )
     text = re.sub(r"(?i)^(\d+) ?(?:mm ?)?DN\b", r"DN\1", text)
     labels = r"[Ø⌀ø]|\b(?:OD|WT)\b" if re.search(r"(?i)[x×*]", text) else r"\bID\b"
     return re.sub(labels, "", text, flags=re.IGNORECASE).strip()

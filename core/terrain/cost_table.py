@@ -18,7 +18,7 @@ THEMES = (*AREA_THEMES, "landcover", *LINE_THEMES, "slope")
 
 class CostTable:
     def __init__(self, layer: Layer | None, progress: Progress) -> None:
-        self.name = layer.name if layer else "COSTS"
+        self.name = "COSTS" if layer is None else layer.name
         self.costs: dict[str, dict[str, float]] = {theme: {} for theme in THEMES}  # by `class_key`
         if layer is None:
             return

@@ -5,6 +5,7 @@ import datetime
 import openpyxl
 import pytest
 
+from pipeplan.core import InputError
 from pipeplan.core.inputs.layer import Layer
 from pipeplan.core.inputs.tables import Table
 from pipeplan.core.inputs.units import KPA
@@ -120,4 +121,19 @@ def test_sizes_that_look_like_inches_and_an_m_that_is_a_thousand_are_told(run, r
     assert "For inches write 6 in" in " ".join(log.warnings)
     assert (
         "a thousand barrels" in run("pumpdesign", ROUTE=route, **{**PUMPED, "LIQUID_RATE": "50 Mbbl/d"}).infos
+    )
+
+
+def test_a_point_that_may_group_thousands_a_trailing_minus_and_an_empty_table_are_told(run, route, tmp_path):
+    table = Table(
+        Layer("costs", columns={"cost": [35, "15.000"], "share": ["0.125", "1.125"], "z": [1, "5-"]})
+    )
+    assert table.amounts("share") == [0.125, 1.125] and not table.layer.remarks
+    assert table.amounts("cost") == [35, 15] and "the point in 15.000" in str(table.layer.remarks)
+    with pytest.raises(InputError, match="minus in front"):
+        table.amounts("z")
+    offtakes = write(tmp_path / "taps.csv", "km,gas_rate\n")
+    assert (
+        "'taps' has no rows"
+        in run("gassimulation", ROUTE=route, OFFTAKES=offtakes, P_IN="5000", **GAS).warnings
     )
