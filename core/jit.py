@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import importlib
 import os
 import threading
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ try:
 except Exception as error:  # a broken numba raises more than ImportError
     numba = None
     _why_no_numba = f"{type(error).__name__}: {error}"
+
+COMPILES = numba is not None
 
 # An index that is never negative: numba then leaves out its test for counting from the end.
 unsigned: Callable[[Any], Any] = int if numba is None or numba.config.DISABLE_JIT else np.uint64
@@ -48,6 +51,24 @@ def lean_kernel(function: Function) -> Function:
 def lean_helper(function: Function) -> Function:
     """A helper that makes no arrays, and is inlined into its caller."""
     return _as_helper(function, _nrt=False, forceinline=True)
+
+
+def or_in_bulk(twin: str) -> Callable[[Function], Function]:
+    """For a kernel too slow as plain Python. Without numba its `twin`, as in `.module:name`, does the same by numpy."""
+
+    def choose(compiled: Function) -> Function:
+        if COMPILES:
+            return compiled
+        module, _, name = twin.partition(":")
+        package = compiled.__globals__["__package__"]  # type: ignore[attr-defined]
+
+        def in_bulk(*values: Any) -> Any:
+            with np.errstate(invalid="ignore"):  # NaN marks what is barred, as it does in kernels
+                return getattr(importlib.import_module(module, package), name)(*values)
+
+        return in_bulk  # type: ignore[return-value]
+
+    return choose
 
 
 def record(named_tuple: Class) -> Class:

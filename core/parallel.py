@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Callable, TypeVar
 
+from .jit import COMPILES
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
@@ -17,6 +19,8 @@ def core_count() -> int:
     asked = os.environ.get("PIPEPLAN_THREADS", "")
     if asked.isdigit() and int(asked) > 0:
         return int(asked)
+    if not COMPILES:  # threads would only fight over the GIL
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

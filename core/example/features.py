@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import rasterio.features
-from affine import Affine
 from scipy import ndimage
 from scipy.interpolate import CubicSpline
-from shapely.geometry import LineString, Point, Polygon, box, shape
+from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 
+from ..terrain.placement import Placement
+from ..terrain.writing import patches
 from .landscape import CELL, HEIGHT, WIDTH, Landscape, noise, valley
 
 Features = list[tuple[Any, dict[str, Any]]]
@@ -114,9 +114,7 @@ def _outline(mask: np.ndarray) -> Any:
     """The cells as rounded polygons without specks. They reach past the field's edge, to be cut there."""
     rim = 6
     cells = np.pad(ndimage.gaussian_filter(mask.astype(float), 2) > 0.5, rim, mode="edge")
-    transform = Affine(CELL, 0, -rim * CELL, 0, -CELL, HEIGHT + rim * CELL)
-    found = rasterio.features.shapes(cells.astype("uint8"), cells, transform=transform)
-    polygons = [shape(polygon) for polygon, _ in found]
+    polygons = patches(cells, Placement(CELL, 0, -rim * CELL, 0, -CELL, HEIGHT + rim * CELL))
     return unary_union([_rounded(polygon) for polygon in polygons if polygon.area > 80 * CELL**2])
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel, record
+from ..jit import lean_helper, lean_kernel, or_in_bulk, record
 from ..terrain.land import Overlays
 from ..terrain.lattice import interpolate
 from ..terrain.overlay import UNCOVERED, Segment, next_contact, raster_cost, stretch
@@ -30,7 +30,7 @@ VOID, AVOIDED, OFF_CORRIDOR, COVER_CLOSED, RASTER_CLOSED = 1, 2, 4, 8, 16
 TOO_STEEP, SLOPE_CLOSED, SIDE_TOO_STEEP, CROSSING_CLOSED, CROSSING_SHALLOW = 32, 64, 128, 256, 512
 
 ONE_CROSSING = 0.05  # m; lines of one theme that are met closer together than this are crossed once
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @record
@@ -64,7 +64,7 @@ def crossing_sine(metric: Metric, du: float, dv: float, edge_u: float, edge_v: f
 @lean_helper
 def _fault(price: np.ndarray, bit: int, excess: float) -> None:
     price[FAULTS] = int(price[FAULTS]) | bit
-    price[EXCESS] += max(excess, _ROUNDING)
+    price[EXCESS] += max(excess, ROUNDING)
 
 
 @lean_helper
@@ -79,7 +79,7 @@ def _add_slope(land: Overlays, gauges: Gauges, length: float, rise: float, price
         price[TROUGH] = min(price[TROUGH], price[DROP])
     price[PEAK] = max(price[PEAK], price[DROP])
     price[INVENTORY] += length * by_sine(gauges.inventory, sine)
-    if abs(sine) > gauges.steepest + _ROUNDING:
+    if abs(sine) > gauges.steepest + ROUNDING:
         _fault(price, TOO_STEEP, length * (abs(sine) - gauges.steepest))
     for band in range(len(land.slope_bands) - 1, -1, -1):
         if abs(sine) >= land.slope_bands[band, 0]:
@@ -112,7 +112,7 @@ def _add_ground(land: Overlays, gauges: Gauges, segment: Segment, price: np.ndar
         _add_slope(land, gauges, length, rise, price)
         if gauges.steepest_side < np.inf:
             side = side_gradient(relief, metric, (u + end_u) / 2, (v + end_v) / 2, du, dv)
-            if side > gauges.steepest_side + _ROUNDING:
+            if side > gauges.steepest_side + ROUNDING:
                 _fault(price, SIDE_TOO_STEEP, length * (side - gauges.steepest_side))
         for which in range(2):
             raster = land.raster if which else land.cover
@@ -184,10 +184,11 @@ def _add_crossings(land: Overlays, gauges: Gauges, segment: Segment, price: np.n
                 lines.edges[edge, 3] - lines.edges[edge, 1],
             )
             sine = crossing_sine(metric, du, dv, edge_u, edge_v)
-            if sine < gauges.shallowest - _ROUNDING:
+            if sine < gauges.shallowest - ROUNDING:
                 _fault(price, CROSSING_SHALLOW, 10.0 * (gauges.shallowest - sine))
 
 
+@or_in_bulk(".in_bulk:price_segments")
 @lean_kernel
 def price_segments(land: Overlays, gauges: Gauges, segments: np.ndarray, prices: np.ndarray) -> None:
     """Add each segment (u, v, u, v) to its row of `prices`, which starts as zeros."""

@@ -76,14 +76,15 @@ def ramp(colours: tuple[str, ...]) -> Any:
 def thinned(surface: Surface) -> Surface:
     """No finer than the page can show."""
     step = math.ceil(max(surface.values.shape) / _MOST_PIXELS)
-    scale = type(surface.transform).scale(step)
     return Surface(
-        np.asarray(surface.values[::step, ::step], dtype=float), surface.transform * scale, surface.label
+        np.asarray(surface.values[::step, ::step], dtype=float),
+        surface.transform.scaled(step, step),
+        surface.label,
     )
 
 
 def draw_cells(axes: Any, cells: np.ndarray, transform: Any, **style: Any) -> Any:
-    place = Affine2D(np.reshape(tuple(transform), (3, 3))) + axes.transData
+    place = Affine2D(np.reshape([*transform, 0, 0, 1], (3, 3))) + axes.transData
     return axes.imshow(cells, extent=(0, cells.shape[1], cells.shape[0], 0), transform=place, **style)
 
 

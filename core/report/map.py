@@ -294,4 +294,4 @@ def _filled_corners(surface: Surface) -> np.ndarray:
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if len(rows) == 0:
         return np.empty((0, 2))
-    return np.array([surface.transform * (x, y) for x in columns[[0, -1]] for y in rows[[0, -1]]])
+    return np.array([surface.transform.to_world(x, y) for x in columns[[0, -1]] for y in rows[[0, -1]]])

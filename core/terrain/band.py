@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
-import warnings
-from typing import Any
-
-import rasterio
-from rasterio.enums import MaskFlags
+from collections.abc import Iterator
 
 from ..errors import InputError
 from ..inputs.crs import full_turn, vertical_unit
 from ..inputs.layer import missing_crs
 from ..inputs.units import FOOT, US_FOOT
+from .drivers import OpenRaster, driver
 
 _METRIC = {"": 1.0, "d": 0.1, "deci": 0.1, "c": 0.01, "centi": 0.01, "m": 1e-3, "milli": 1e-3}
 
@@ -25,38 +23,41 @@ class RasterBand:
         # QGIS puts /vsizip/ before a zipped SRTM tile, which GDAL opens only without it.
         self.path = path.removeprefix("/vsizip/") if path.lower().endswith(".hgt.zip") else path
         self.name, self.number = name, number or 1
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            dataset = self.open()
-        with dataset:
-            if dataset.count == 0:
+        with self.open() as file:
+            if file.count == 0:
                 raise InputError(f"'{name}' holds several rasters. Add one of them to QGIS, and choose it.")
-            if self.number > dataset.count:
-                raise InputError(f"'{name}' has no band {number}. Choose one from 1 to {dataset.count}.")
-            at = self.number - 1
-            self.count, self.width, self.height = int(dataset.count), int(dataset.width), int(dataset.height)
-            self.grid: tuple[float, ...] = tuple(
-                dataset.transform[:6]
-            )  # x = a u + b v + c; y = d u + e v + f
-            self.title: str = dataset.descriptions[at] or ""
-            self.unit: str = dataset.units[at] or ""
-            self.scale, self.offset = float(dataset.scales[at]), float(dataset.offsets[at])
-            self.no_data: float | None = dataset.nodatavals[at]
-            flags = dataset.mask_flag_enums[at]
-            # GDAL's mask of a NoData value would read the cells a second time.
-            self.has_mask = MaskFlags.all_valid not in flags and flags != [MaskFlags.nodata]
-            self.is_picture = number is None and dataset.count >= 3 and dataset.dtypes[0] == "uint8"
-            self._is_depth = dataset.tags(self.number).get("positive", "").lower() == "down"
-            self._own_crs: str | None = dataset.crs.to_wkt() if dataset.crs else None
+            if self.number > file.count:
+                raise InputError(f"'{name}' has no band {number}. Choose one from 1 to {file.count}.")
+            self.count, self.width, self.height, self.grid = (
+                file.count,
+                file.width,
+                file.height,
+                file.placement,
+            )
+            (
+                self.title,
+                self.unit,
+                self.scale,
+                self.offset,
+                self.no_data,
+                self.has_mask,
+                is_bytes,
+                self._is_depth,
+            ) = file.facts(self.number)
+            self.is_picture, self._own_crs = number is None and file.count >= 3 and is_bytes, file.crs
         if (crs := crs or self._own_crs or usual_crs) is None:
             raise missing_crs(name)
         self.crs, self.turn = crs, full_turn(crs)
 
-    def open(self) -> Any:
-        try:
-            return rasterio.open(self.path)
-        except (rasterio.errors.RasterioError, OSError) as error:
-            raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
+    @contextlib.contextmanager
+    def open(self) -> Iterator[OpenRaster]:
+        opened = driver().opened(self.path)
+        with contextlib.ExitStack() as stack:
+            try:
+                file = stack.enter_context(opened)
+            except OSError as error:
+                raise InputError(f"Cannot open '{self.name}' ({error}). Check the path.") from None
+            yield file
 
     @property
     def stated_unit(self) -> float | None:

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
-from affine import Affine
 
 from ..errors import InputError
 from ..inputs.units import M
 from ..progress import Progress
+from .drivers import Box, OpenRaster
 from .raster import Dem
-from .raster_file import Box, RasterFile, extremes, grown
+from .raster_file import RasterFile, extremes, grown
 from .vertical import elevation_unit
 from .window import Window
 
@@ -61,7 +60,7 @@ class DemFile(RasterFile):
         halo = int(np.ceil(4 * sigma.max()))
         return self.read(wanted, layout, progress, lambda block: smoothed(block, sigma), halo)
 
-    def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+    def _block(self, dataset: OpenRaster, box: Box, progress: Progress) -> np.ndarray:
         width, height = self._stored_size
         if self._is_level:
             return np.zeros((box[3] - box[1], box[2] - box[0]), dtype=np.float32)
@@ -81,7 +80,7 @@ class DemFile(RasterFile):
             parts.append(averaged(stored, borders - top, columns - left))
         return np.concatenate(parts)
 
-    def _filled(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+    def _filled(self, dataset: OpenRaster, box: Box, progress: Progress) -> np.ndarray:
         if min(self._widest_void) == 0:
             return self._in_metres(dataset, box, progress)
         from .filters import fill_voids
@@ -95,7 +94,7 @@ class DemFile(RasterFile):
             )
         return block[box[1] - top : box[3] - top, box[0] - left : box[2] - left]
 
-    def _in_metres(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+    def _in_metres(self, dataset: OpenRaster, box: Box, progress: Progress) -> np.ndarray:
         block, (minimum, most) = self._stored(dataset, box, progress)
         if self.z_unit != 1:
             block *= np.float32(self.z_unit)
@@ -136,7 +135,7 @@ class DemFile(RasterFile):
                 f"A CELL_SIZE of {M.show(size)} leaves '{self.name}' a single cell wide. Give less."
             )
         self.width, self.height = counts.tolist()
-        self.transform = self.transform * Affine.scale(*(stored / counts))
+        self.transform = self.transform.scaled(*(stored / counts).tolist())
         progress.warn(
             f"'{self.name}' is averaged to cells of {M.show(self.cell_size().max())}. "
             "Slopes and the total ascent come out lower than on its own cells."

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from affine import Affine
 
 from ..errors import InputError
 from ..inputs.crs import ground_distances
@@ -93,9 +92,9 @@ class Ground:
         stride = 1 if most_across is None else math.ceil(max(right - left, bottom - top) / most_across)
         array = self.window.to_array(self.z if values is None else values, stride)
         pad = PADDING if stride == 1 else 0
-        corner = Affine.translation(left + pad + (1 - stride) / 2, top + pad + (1 - stride) / 2)
+        corner = self.dem.transform.from_cell(left + pad + (1 - stride) / 2, top + pad + (1 - stride) / 2)
         array = array[pad : array.shape[0] - pad, pad : array.shape[1] - pad]
-        return Surface(array, self.dem.transform * corner * Affine.scale(stride))
+        return Surface(array, corner.scaled(stride, stride))
 
     def _metric(self, uv: np.ndarray) -> np.ndarray:
         """From the geodesic lengths of a step along a row, along a column and along both diagonals."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from .placement import Placement
+
 
 @dataclass(frozen=True)
 class Raster:
@@ -35,5 +37,5 @@ class Surface:
     """A raster: an output, or the ground behind the report's map."""
 
     values: Any  # 2D array, NaN where empty
-    transform: Any  # affine, from (column, row) of a cell's corner
+    transform: Placement
     label: str = ""  # of the report's colour bar

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
-import rasterio
-from affine import Affine
 
 from ..errors import InputError
 from ..inputs.crs import crs_name, for_metres_up, ground_distances, show_place
@@ -16,6 +14,7 @@ from ..inputs.tiles import tile_files
 from ..parallel import core_count, map_on_cores
 from ..progress import Progress
 from .band import RasterBand
+from .drivers import Box, OpenRaster
 from .mosaic import covered_boxes, mosaic
 from .raster import Raster
 from .window import Window
@@ -24,7 +23,6 @@ _STRIP_ROWS = 256
 _CELLS_PER_OPENING = 16_000_000  # closing the file empties GDAL's cache, which would else double the memory
 _USUAL_MARKS = (-9999.0, -32767.0, -32768.0, -99999.0, -999999.0)  # for NoData, whose tag is often lost
 
-Box = tuple[int, int, int, int]  # left, top, right and bottom, the last two exclusive
 Filter = Callable[[np.ndarray], np.ndarray]
 
 
@@ -51,7 +49,7 @@ class RasterFile:
         if tiles[1:]:
             band = RasterBand(mosaic(tiles, self.name, smooth, progress), self.name, None, None)
         self.band, self.crs = band, for_metres_up(band.crs)
-        self.width, self.height, self.transform = band.width, band.height, Affine(*band.grid)
+        self.width, self.height, self.transform = band.width, band.height, band.grid
         self._covered = covered_boxes(band.path, band.number) if band.path.lower().endswith(".vrt") else None
         self._marks: tuple[float, ...] = _USUAL_MARKS
         self._marks_met: set[float] = set()
@@ -83,15 +81,11 @@ class RasterFile:
         return self._pixels(self.own_longitudes(xy))
 
     def _pixels(self, xy: np.ndarray) -> np.ndarray:
-        a, b, c, d, e, f = self.transform[:6]
-        x, y = xy[:, 0] - c, xy[:, 1] - f  # subtracting first keeps the digits that matter
         with np.errstate(invalid="ignore"):
-            return np.column_stack([e * x - b * y, a * y - d * x]) / (a * e - b * d) - 0.5
+            return np.column_stack(self.transform.to_cells(*xy.T[:2])) - 0.5
 
     def to_world(self, uv: np.ndarray) -> np.ndarray:
-        a, b, c, d, e, f = self.transform[:6]
-        u, v = uv[:, 0] + 0.5, uv[:, 1] + 0.5
-        return np.column_stack([a * u + b * v + c, d * u + e * v + f])
+        return np.column_stack(self.transform.to_world(uv[:, 0] + 0.5, uv[:, 1] + 0.5))
 
     def show(self, uv: np.ndarray) -> str:
         """A pixel position as map coordinates, for a message."""
@@ -143,7 +137,7 @@ class RasterFile:
         values: np.ndarray,
         layout: Window,
         strip: Window,
-        dataset: Any,
+        dataset: OpenRaster,
         treat: Filter | None,
         halo: int,
         progress: Progress,
@@ -160,21 +154,22 @@ class RasterFile:
             if end > start:
                 values[base + start : base + end] = row[start - left : end - left]
 
-    def _block(self, dataset: Any, box: Box, progress: Progress) -> np.ndarray:
+    def _block(self, dataset: OpenRaster, box: Box, progress: Progress) -> np.ndarray:
         return self._stored(dataset, box, progress)[0]
 
-    def _stored(self, dataset: Any, box: Box, progress: Progress) -> tuple[np.ndarray, tuple[float, float]]:
+    def _stored(
+        self, dataset: OpenRaster, box: Box, progress: Progress
+    ) -> tuple[np.ndarray, tuple[float, float]]:
         """A block of the file's own cells, and its extremes."""
         progress.check()
-        left, top, right, bottom = box
-        window, band = ((top, bottom), (left, right)), self.band
+        band = self.band
         try:
-            block = dataset.read(band.number, window=window, out_dtype="float32")
+            block = dataset.read(band.number, box)
             if band.has_mask:
-                block[dataset.read_masks(band.number, window=window) == 0] = np.nan
-        except (rasterio.errors.RasterioError, OSError) as error:
+                block[dataset.read_mask(band.number, box) == 0] = np.nan
+        except OSError as error:
             raise InputError(
-                f"'{self.name}' is damaged and cannot be read ({error.__cause__ or error}). Fetch it again."
+                f"'{self.name}' is damaged and cannot be read ({error}). Fetch it again."
             ) from None
         self._blank_bare(block, box)
         span = self._blank_marks(block, band.no_data)
@@ -212,7 +207,7 @@ class RasterFile:
         return minimum, most
 
     def _check_place(self) -> None:
-        if self.transform.is_identity or self.transform.is_degenerate:
+        if self.transform == (1, 0, 0, 0, 1, 0) or self.transform.determinant == 0:
             raise InputError(f"'{self.name}' is not georeferenced. Place it with QGIS's Georeferencer.")
         if not (np.nan_to_num(self.cell_size(), posinf=0) > 0).all():
             raise InputError(

@@ -1,30 +1,25 @@
-"""A raster result as a file."""
+"""A raster result as a file, or as polygons."""
 
 from __future__ import annotations
 
-import numpy as np
-from rasterio.io import MemoryFile
+from typing import Any
 
+import numpy as np
+
+from .drivers import driver
+from .placement import Placement
 from .raster import Surface
 
-_NO_DATA = -9999.0
+_NO_DATA, _IN_CELLS = -9999.0, Placement(1, 0, 0, 0, 1, 0)
 
 
 def as_geotiff(surface: Surface, crs: str | None, unit: str = "") -> bytes:
-    height, width = surface.values.shape
-    with MemoryFile() as file:
-        with file.open(
-            "GTiff",
-            width,
-            height,
-            1,
-            crs,
-            surface.transform,
-            "float32",
-            _NO_DATA,
-            compress="deflate",
-            tiled=True,
-        ) as target:
-            target.write(np.where(np.isfinite(surface.values), surface.values, _NO_DATA).astype("float32"), 1)
-            target.units = (unit,)
-        return bytes(file.read())
+    values = np.where(np.isfinite(surface.values), surface.values, _NO_DATA).astype("float32")
+    return driver().geotiff(values, surface.transform, crs, _NO_DATA, unit)
+
+
+def patches(inside: np.ndarray, placement: Placement = _IN_CELLS) -> list[Any]:
+    """A shapely polygon for each patch of true cells."""
+    from shapely.geometry import shape
+
+    return [shape(outline) for outline in driver().outlines(inside, placement)]

@@ -19,7 +19,7 @@ def on_whole_grid(surface, grid):
     """Infinite where the raster has no value."""
     values = np.full(grid.shape, np.inf)
     for (row, column), value in np.ndenumerate(surface.values):
-        x, y = surface.transform * (column + 0.5, row + 0.5)
+        x, y = surface.transform.to_world(column + 0.5, row + 0.5)
         values[grid.shape[0] - 1 - int(y // 10), int(x // 10)] = np.inf if np.isnan(value) else value
     return values
 

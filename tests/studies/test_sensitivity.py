@@ -124,7 +124,7 @@ def test_cell_use_counts_the_scenarios_in_which_each_way_is_cheaper(tmp_path, mo
     )
 
     def use(x, y):
-        column, row = ~found.usage.transform * (x, y)
+        column, row = found.usage.transform.to_cells(x, y)
         return found.usage.values[int(row), int(column)]
 
     share = (crossing < going_round).mean()

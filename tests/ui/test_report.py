@@ -5,7 +5,6 @@ import sys
 
 import numpy as np
 import pytest
-from affine import Affine
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from shapely.geometry import box
 
@@ -19,6 +18,7 @@ from pipeplan.algorithms.sources import LINES, Point, Vector
 from pipeplan.core.inputs import units
 from pipeplan.core.results.outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from pipeplan.core.results.schema import Field, Geometry, Schema
+from pipeplan.core.terrain.placement import Placement
 from pipeplan.core.terrain.raster import Surface
 from support.pages import Page
 
@@ -70,7 +70,7 @@ class Sample(Algorithm):
                 Chart("Bars", Axis("Class"), Axis("Cost"), [Series("Cost", [name, "b"], [1, 2], "bars")]),
             ],
             ground=Surface(
-                np.add.outer(np.arange(30.0), np.arange(50) ** 1.5), Affine(100, 0, 499e3, 0, -100, 5002e3)
+                np.add.outer(np.arange(30.0), np.arange(50) ** 1.5), Placement(100, 0, 499e3, 0, -100, 5002e3)
             ),
         )
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from rasterio.features import shapes
 from scipy import ndimage
 from scipy.spatial import cKDTree
-from shapely.geometry import MultiPoint, shape
+from shapely.geometry import MultiPoint
 from shapely.ops import transform, unary_union
 
 from ...inputs.layer import Layer
 from ...terrain.raster import Surface
+from ...terrain.writing import patches
 from ..design import NetworkDesign
 from ..wiring import ROOT
 
@@ -40,7 +40,7 @@ def troubled_ground(design: NetworkDesign, ground: Surface, wells: int, margin: 
         ends = model.pressure(levels[[line, layout.tree.parent[line]]]) + head * profile.z[[0, -1]]
         grade = np.interp(profile.chainage, profile.chainage[[0, -1]], ends)
         samples.append(
-            np.column_stack([*(~ground.transform * tuple(profile.xy.T)), grade, grade + spare[line]])
+            np.column_stack([*ground.transform.to_cells(*profile.xy.T), grade, grade + spare[line]])
         )
     columns, rows, lowest, highest = np.vstack(samples).T
     cells = np.indices(ground.values.shape).reshape(2, -1).T + 0.5
@@ -54,14 +54,12 @@ def troubled_ground(design: NetworkDesign, ground: Surface, wells: int, margin: 
     if not (mask := np.isin(parts, met[met > 0])).any():
         return None
     # Half a cell more, since the ground slopes from centre to centre.
-    area = unary_union(
-        [shape(outline).buffer(0.5, join_style=2) for outline, _ in shapes(mask.astype("uint8"), mask)]
-    )
+    area = unary_union([patch.buffer(0.5, join_style=2) for patch in patches(mask)])
     fixed = layout.xy[[*range(wells), *np.flatnonzero(layout.tree.parent == ROOT)]]
     area = area.difference(
-        MultiPoint(np.column_stack(~ground.transform * tuple(fixed.T))).buffer(_CLEAR_CELLS)
+        MultiPoint(np.column_stack(ground.transform.to_cells(*fixed.T))).buffer(_CLEAR_CELLS)
     )
     if area.is_empty:
         return None
-    world = transform(lambda u, v: ground.transform * (np.asarray(u), np.asarray(v)), area)
+    world = transform(lambda u, v: ground.transform.to_world(np.asarray(u), np.asarray(v)), area)
     return Layer.from_shapes("ground beyond the pressure limits", [world], layout.crs)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...jit import lean_kernel
+from ...jit import lean_kernel, or_in_bulk
 from ...parallel import map_on_cores
 from ...pricing.pricer import negative_cost
 from ...progress import Progress
@@ -61,6 +61,7 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
     return rates.values, max(minimum, float(floor))
 
 
+@or_in_bulk(".in_bulk:add_areas")
 @lean_kernel
 def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last: int, scans: int) -> None:
     for row in range(first, last):
@@ -80,6 +81,7 @@ def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last
                 t = until
 
 
+@or_in_bulk(".in_bulk:add_raster")
 @lean_kernel
 def _add_aligned(raster: CostCells, rates: Cells, first: int, last: int) -> None:
     """For a raster whose cells are the DEM's own, though shifted or upside down."""
@@ -102,6 +104,7 @@ def _add_aligned(raster: CostCells, rates: Cells, first: int, last: int) -> None
             rates.values[cell] = np.nan
 
 
+@or_in_bulk(".in_bulk:add_raster")
 @lean_kernel
 def _add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: int) -> None:
     """The mean of `across` by `across` points in each cell, forbidden ones aside."""

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel
+from ...jit import lean_helper, lean_kernel, or_in_bulk
 from ...parallel import map_on_cores
 from ...pricing import segment_price as column
 from ...pricing.pricer import Pricer
@@ -21,10 +21,10 @@ from ...terrain.land import BARRIER_THEMES
 from ...terrain.window import Cells
 from .stencil import Stencil
 
-_NEAR = 0.02  # pixels; covers the error of placing another raster's cells on the DEM
+NEAR = 0.02  # pixels; covers the error of placing another raster's cells on the DEM
 _CLEAR = 1e-3  # pixels between a crossing and the ends of its step and its edge
-# In a node's marks, bit k says that step k is near an edge, and bit k + _DOUBT that it needs the exact price.
-_DOUBT = 16
+# In a node's marks, bit k says that step k is near an edge, and bit k + DOUBT that it needs the exact price.
+DOUBT = 16
 _NODES_IN_A_JOB = 4096
 _EDGES_IN_A_JOB = 50_000
 
@@ -55,7 +55,7 @@ def find_crossing_costs(
     if not check_all:
         map_on_cores(partial(visit, np.empty((0, 0), np.float32)), bands)
     marked = np.flatnonzero(marks)
-    doubtful = marks[marked] >> _DOUBT
+    doubtful = marks[marked] >> DOUBT
     marks[marked] = np.arange(1, len(marked) + 1, dtype=np.int32)
     crossing_costs = np.zeros((len(marked) + 1, len(steps)), np.float32)
     if not check_all:
@@ -106,7 +106,7 @@ def _slab(along_u: float, along_v: float, other_u: float, other_v: float, v: flo
     if abs(along_v) < 1e-9:
         return -np.inf, np.inf
     shear = along_u / along_v
-    offset, slack = other_u - shear * other_v, _NEAR * (1 + abs(shear))
+    offset, slack = other_u - shear * other_v, NEAR * (1 + abs(shear))
     return shear * v + min(offset, 0.0) - slack, shear * v + max(offset, 0.0) + slack
 
 
@@ -119,6 +119,7 @@ def _straddles(along_u: float, along_v: float, u: float, v: float, other_u: floa
     return (min(first, second) < -clear) & (max(first, second) > clear)
 
 
+@or_in_bulk(".in_bulk:visit_steps")
 @lean_kernel
 def _visit_steps(
     edges: np.ndarray,
@@ -139,11 +140,11 @@ def _visit_steps(
         for k in range(len(steps)):
             back_u, back_v = -steps[k, 0], -steps[k, 1]
             minimum_u, most_u = (
-                min(edge_u, 0.0) + min(back_u, 0.0) - _NEAR,
-                max(edge_u, 0.0) + max(back_u, 0.0) + _NEAR,
+                min(edge_u, 0.0) + min(back_u, 0.0) - NEAR,
+                max(edge_u, 0.0) + max(back_u, 0.0) + NEAR,
             )
-            highest = max(math.ceil(v0 + min(edge_v, 0.0) + min(back_v, 0.0) - _NEAR), top)
-            lowest = min(math.floor(v0 + max(edge_v, 0.0) + max(back_v, 0.0) + _NEAR), bottom - 1)
+            highest = max(math.ceil(v0 + min(edge_v, 0.0) + min(back_v, 0.0) - NEAR), top)
+            lowest = min(math.floor(v0 + max(edge_v, 0.0) + max(back_v, 0.0) + NEAR), bottom - 1)
             for row in range(highest - marks.top, lowest + 1 - marks.top):
                 v = row + marks.top - v0
                 low, high = _slab(edge_u, edge_v, back_u, back_v, v)
@@ -158,4 +159,4 @@ def _visit_steps(
                     clear = _straddles(edge_u, edge_v, u - u0, v, -back_u, -back_v)
                     clear &= _straddles(back_u, back_v, u0 - u, -v, edge_u, edge_v)
                     clear &= (edge_crossing_costs[edge] >= 0) & (marks.values[node] >> k & 1 == 0)
-                    marks.values[node] |= np.int32(1 if clear else 1 + 2**_DOUBT) << np.int32(k)
+                    marks.values[node] |= np.int32(1 if clear else 1 + 2**DOUBT) << np.int32(k)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel, record, unsigned
+from ...jit import lean_helper, lean_kernel, or_in_bulk, record, unsigned
 from .stencil import BETWEEN, CELLS, DU, DV, SAMPLES
 from .step import Nodes, Weights, step
 
@@ -239,6 +239,7 @@ def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, h
         _file(queue, entry, bucket)
 
 
+@or_in_bulk(".in_bulk:expand")
 @lean_kernel
 def expand(
     nodes: Nodes,

@@ -7,7 +7,7 @@ from typing import Callable, TypeVar
 
 import numpy as np
 
-from ...jit import lean_kernel
+from ...jit import lean_kernel, or_in_bulk
 from ...parallel import core_count
 from ...progress import Progress
 from .leg import GridPath, Leg, best_of
@@ -123,6 +123,7 @@ class Meeting:
             return work(0), other.result()
 
 
+@or_in_bulk(".in_bulk:best_joint")
 @lean_kernel
 def _best_joint(
     ahead: np.ndarray,

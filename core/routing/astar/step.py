@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import lean_helper, lean_kernel, record, unsigned
+from ...jit import lean_helper, lean_kernel, or_in_bulk, record, unsigned
 from ...pricing.segment_price import by_sine
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES, Stencil
 
@@ -85,6 +85,7 @@ def step(nodes: Nodes, weights: Weights, row: int, column: int, k: int) -> tuple
     return weights.on_cost * on_cost + score + piece[1], drop + piece[2]
 
 
+@or_in_bulk(".in_bulk:price_steps")
 @lean_kernel
 def price_steps(
     nodes: Nodes,

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...jit import COMPILES
 from ...progress import Progress
 from .expand import (
     BATCH,
@@ -31,7 +32,8 @@ from .grid import Grid
 from .stencil import AT_ENDS
 from .step import Weights
 
-SLICE = 400_000  # nodes between two looks at Cancel
+SLICE = 400_000 if COMPILES else 40_000  # nodes between two looks at Cancel
+_ENTRIES = 16_384 if COMPILES else 131_072
 OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf, -np.inf, False)
 
 
@@ -56,7 +58,7 @@ class PathTree:
         self._marks = Marks(
             self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32)
         )
-        lists = np.empty((16_384, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64)
+        lists = np.empty((_ENTRIES, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64)
         self._queue = Queue(*lists, 0.0, 1.0, np.empty((4, BATCH), np.int64), np.empty((5, BATCH)))
         self.weigh(weights)
 

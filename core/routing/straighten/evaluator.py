@@ -20,7 +20,7 @@ from .tube import Tube
 _BEND_SHARE = 4e-4
 _BEND_METRES = 10.0
 _CLEARANCE, _CLEARANCE_SHARE = 0.5, 2e-4  # m; but at most a tenth of a cell, and this share of the line
-_CELLS_BETWEEN_CHECKS = 5_000 if jit.numba is None else 1_000_000
+_CELLS_BETWEEN_CHECKS = 1_000_000 if jit.COMPILES else 100_000
 _DIRECTED_FAULTS = column.TOO_STEEP | column.SLOPE_CLOSED | column.SIDE_TOO_STEEP | column.CROSSING_SHALLOW
 
 # In multiples of the whole objective, so that each outweighs those before it.

@@ -12,7 +12,7 @@ from .line import Planes, Polyline
 from .polish import Polisher
 from .steering import steer
 
-_CELLS_TO_PRICE = 15_000 if jit.numba is None else 650_000
+_CELLS_TO_PRICE = 650_000 if jit.COMPILES else 200_000
 _LENGTHS_IN_A_ROUND = 12  # how many times over a round of breadth 1 prices the line
 _FEWEST_ROUNDS, _MOST_ROUNDS, _ROUNDS_IN_A_SWEEP = 7, 48, 16
 _MOST_RESCUES = 8

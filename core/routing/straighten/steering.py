@@ -18,8 +18,8 @@ from ...pricing.features_met import MINIMUM_BEND
 from .evaluator import Evaluator
 from .line import Planes, Polyline
 
-_MOST_STATES = 1_500 if jit.numba is None else 60_000
-_MOST_CELLS = 100_000 if jit.numba is None else 8_000_000
+_MOST_STATES = 60_000 if jit.COMPILES else 6_000
+_MOST_CELLS = 8_000_000 if jit.COMPILES else 800_000
 _WIDEST_TURN, _TURN_SPACING = math.radians(170), math.radians(15)
 _GREED = 1.5  # how much costlier than on the line the rest of the way is taken to be
 _MARKS = 1500

@@ -12,15 +12,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from affine import Affine
-from rasterio import features
-from shapely.geometry import MultiPolygon, shape
+from shapely.geometry import MultiPolygon
 from shapely.ops import unary_union
 
 from ...errors import InputError
 from ...progress import Progress
 from ...terrain.ground import Ground
 from ...terrain.raster import Surface
+from ...terrain.writing import patches
 from ..astar.engine import AStar
 from ..planning import Plan
 from ..problem import RouteProblem
@@ -106,7 +105,7 @@ def cropped(ground: Ground, values: np.ndarray) -> Surface:
     rows, columns = (np.flatnonzero(filled.any(axis=axis)) for axis in (1, 0))
     return Surface(
         surface.values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1],
-        surface.transform * Affine.translation(columns[0], rows[0]),
+        surface.transform.from_cell(columns[0], rows[0]),
     )
 
 
@@ -185,8 +184,7 @@ def _outline(surface: Surface, most: float) -> MultiPolygon | None:
     inside = surface.values <= most
     if not inside.any():  # a route shorter than a cell passes no centre
         return None
-    found = features.shapes(inside.view(np.uint8), inside, transform=surface.transform)
-    parts = [shape(outline) for outline, _ in found]
+    parts = patches(inside, surface.transform)
     whole = MultiPolygon(parts)
     if whole.is_valid:
         return whole
