@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..jit import helper, kernel
+from ..jit import COMPILES, helper, kernel
 
 HIGHEST_PRESSURE, PRESSURE_STEP = 35e6, 0.35e6
 COLDEST, HOTTEST, TEMPERATURE_STEP = 180.0, 500.0, 4.0
@@ -57,6 +57,24 @@ def look_up(table: np.ndarray, layer: int, pressure: float, temperature: float) 
         i += 1
     slope = c - b + (position - j - 1.5) * (a - b - c + d) / 2.0
     return t0 * a + t1 * b + t2 * c + t3 * d, slope * per_kelvin
+
+
+def _look_up_in_python(
+    table: np.ndarray, layer: int, pressure: float, temperature: float
+) -> tuple[float, float]:
+    """Python's own floats are several times as quick as numpy's."""
+    rows, columns, _ = table.shape
+    per_kelvin = (columns - 1) / (HOTTEST - COLDEST)
+    position = (float(temperature) - COLDEST) * per_kelvin
+    i, p0, p1, p2, p3 = _stencil(float(pressure) * ((rows - 1) / HIGHEST_PRESSURE), rows)
+    j, t0, t1, t2, t3 = _stencil(position, columns)
+    a, b, c, d = np.dot((p0, p1, p2, p3), table[i : i + 4, j : j + 4, layer]).tolist()
+    slope = c - b + (position - j - 1.5) * (a - b - c + d) / 2.0
+    return np.float64(t0 * a + t1 * b + t2 * c + t3 * d), slope * per_kelvin
+
+
+if not COMPILES:
+    look_up = _look_up_in_python
 
 
 @helper

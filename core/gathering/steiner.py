@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..jit import COMPILES
 from ..progress import Progress
 from .plane import distances
 from .steiner_moves import settle, try_cuts
 from .wiring import ROOT, UNUSED, Tariff, Wiring, wiring_of
 
 _NEIGHBOURS = 10
-_KICKS = 10  # for each terminal
-_WORK = 6e5  # kicks times terminals at most, as a kick takes longer in a larger tree
+_KICKS = 10 if COMPILES else 2  # for each terminal
+_WORK = 6e5 if COMPILES else 1e4  # kicks times terminals at most, as a kick takes longer in a larger tree
 _PATCH = 10  # lines that a kick upsets
 _HEATS = (0.8, 0.3, 0.0, 0.0, 0.0)  # the loss allowed in each pass, as a share of the line
 _SLICE = 4e6  # pairs of nodes looked at between two checks for cancellation

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InfeasibleError, TooLargeError
 from ..hydraulics.flow import Flow
 from ..inputs.units import KM, PERCENT, M
+from ..jit import COMPILES
 from ..memory import free_memory, show_memory
 from ..pricing.pricer import Pricer
 from ..pricing.route import Route
@@ -74,7 +75,7 @@ def plan_of(
     for warning in route.warnings:
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
-    if searched.found.out_of_memory:
+    if searched.found.out_of_memory and COMPILES:
         progress.warn(
             "The memory budget ran out before the gap was closed. Raise it to narrow the gap further."
         )

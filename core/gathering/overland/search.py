@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ...jit import COMPILES
 from ...progress import Progress
 from .cells import TreeCells
 from .paths import Router
@@ -13,7 +14,7 @@ from .routed_tree import RoutedTree
 
 # In each pass an exchange may be this share of its line costlier, as moving the junctions may win that back.
 _LEEWAYS = (0.2, 0.6, 0.6, 0.6, 1.0, 1.0, 1.0)
-_WORK = 3e7  # cells
+_WORK = 3e7 if COMPILES else 1e6  # cells
 _GAIN = 1e-6
 
 

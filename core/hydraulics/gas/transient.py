@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InfeasibleError, TooLargeError
 from ...inputs.units import HOURS, KPA, show_kp
+from ...jit import COMPILES
 from ...progress import Progress
 from . import steady
 from .ends import Curve, Ends, Schedule
@@ -21,9 +22,12 @@ from .soil import StoredHeat
 from .validity import check_given
 
 WEIGHT = 0.55  # of the new time. At 0.5 the scheme is of second order, but rings after a sudden change.
-_BENDING = np.array([1e-4, 3e-4, 1e-2])  # how far a step may leave a straight line, in `Equations.scale`
-_MOST_LANDMARKS = 400
+# How far a step may leave a straight line, in `Equations.scale`.
+_BENDING = np.array([1e-4, 3e-4, 1e-2]) * (1 if COMPILES else 10)
+_MOST_LANDMARKS = 400 if COMPILES else 15
+_CELLS_UNCOMPILED = 30
 _MOST_STEPS = 2_000_000
+_MOST_REPORTS = 200 if COMPILES else 50
 _ROUND_INTERVALS = (0.1, 1, 5, 15, 60, 300, 900, 3600, 6 * 3600, 24 * 3600)
 SERIES = (
     "time",
@@ -71,6 +75,8 @@ def solve(
     cell_length: float | None = None,
     time_step: float | None = None,
 ) -> Transient:
+    if not COMPILES:
+        cell_length = cell_length or line.length / _CELLS_UNCOMPILED
     start = steady.solve(line, schedule.start, progress, cell_length, _MOST_LANDMARKS)
     fine = simulate(line, start.grids[1], schedule, progress.part(0.0, 0.8), time_step)
     try:
@@ -97,7 +103,10 @@ def simulate(
     if time_step and schedule.duration / time_step > _MOST_STEPS:
         raise TooLargeError(f"That makes over {_MOST_STEPS:,} steps. Choose a longer TIME_STEP.")
     run = _Run(*settle(line, grid, schedule.start, progress), schedule, weight)
-    interval = next((i for i in _ROUND_INTERVALS if schedule.duration / i <= 200), schedule.duration / 200)
+    interval = next(
+        (i for i in _ROUND_INTERVALS if schedule.duration / i <= _MOST_REPORTS),
+        schedule.duration / _MOST_REPORTS,
+    )
     if time_step:
         interval = 2 * time_step * math.ceil(interval / (2 * time_step))
     reports = np.append(np.arange(interval, schedule.duration - 1e-6 * interval, interval), schedule.duration)

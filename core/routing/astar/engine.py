@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
+from ...jit import COMPILES
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ..engine import Engine, FoundLine, LoadedProblem, Search, WalledOffError
@@ -20,6 +21,7 @@ from .one_way import fenced, one_way
 from .tree import PathTree
 
 _ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
+_MEMORY_UNCOMPILED = 2**22  # bytes; plain Python needs seconds to fill them
 _ROUNDING = 20.0  # Pa, of the grid's single precision
 
 
@@ -36,6 +38,8 @@ class AStar(Engine):
             raise InputError(f"A cell cannot have {self.neighbours} neighbours. Choose 8, 16 or 32.")
         if not 0 <= self.tolerance < 1:
             raise InputError("The tolerance must be at least 0 and below 100%.")
+        if not COMPILES:
+            object.__setattr__(self, "memory", min(self.memory, _MEMORY_UNCOMPILED))
 
     def bytes_per_cell(self, cells: int, legs: int, limited: bool, side_slope: bool = False) -> float:
         trees = 28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18

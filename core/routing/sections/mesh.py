@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...jit import COMPILES
 from ...pricing import segment_price as column
 from ...pricing.drop_limits import DropLimits, Drops
 from ...pricing.pricer import Pricer
 from ...progress import Progress
 from ...relaxing import relax_in_order
 
-_PIXELS_IN_A_BATCH = 1_000_000  # so that Cancel is heard
+_PIXELS_IN_A_BATCH = 1_000_000 if COMPILES else 100_000  # so that Cancel is heard
 _KEPT = [column.DROP, column.PEAK, column.RISE, column.LENGTH, column.ASCENT, column.COST, column.TROUGH]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...jit import COMPILES
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ...terrain.surface import elevation_at
@@ -14,8 +15,11 @@ from ..labels import prove
 from ..whole_line import Levels, best_whole_path
 from .mesh import Mesh, MeshLine
 
-_MEMORY = 200 * 2**20  # for labels; if it runs out, the bound stays below the objective
-_WHOLE_LINE_MEMORY = 15 * 2**20
+_MEMORY = (
+    200 * 2**20 if COMPILES else 2**20
+)  # for labels; if it runs out, the bound stays below the objective
+_WHOLE_LINE_MEMORY = 15 * 2**20 if COMPILES else 2**20
+_MOST_UNCOMPILED = 2000  # segments that plain Python sets labels on
 _MOST_WEIGHTS = 20
 _OTHER_WEIGHTS = (1, 0.85, 1.2, 0.6, 1.7, 3)
 
@@ -79,7 +83,11 @@ def _with_enough_pressure(mesh: Mesh, limits: DropLimits, tolerance: float, prog
         mesh.minimum_from_start(weights)[0][mesh.tail] + weights + mesh.minimum_to_end(weights)[mesh.head]
     )
     ceiling = best.objective + weight * limits.outlet
-    graph, segments, _ = _graph(mesh, np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling)), limits)
+    hopeful = np.flatnonzero(through <= ceiling + 1e-9 * abs(ceiling))
+    if len(hopeful) > _MOST_UNCOMPILED and not COMPILES:
+        bound = through.min() - (weight and weight * limits.outlet)
+        return Optimum(best, min(bound, best.objective), free.objective, weight)
+    graph, segments, _ = _graph(mesh, hopeful, limits)
     others = [weight * factor for factor in _OTHER_WEIGHTS] if weight else []
     proof = prove(graph, others, best.objective, tolerance, _MEMORY, progress)
     if proof.edges:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jit import lean_kernel
+from ...jit import lean_kernel, or_in_bulk
 from ..astar.leg import GridPath
 from .gateways import GatewayTrees
 
@@ -54,6 +54,16 @@ class Detours:
         return totals.sum(axis=0)
 
 
+def sum_by_doubling(parents: np.ndarray, values: np.ndarray, totals: np.ndarray, _: np.ndarray) -> None:
+    """`_sum_to_roots` for whole arrays: each round doubles how far up the sums reach."""
+    totals[:] = np.where(parents == np.arange(len(parents)), 0, values)
+    while ((further := parents[parents]) != parents).any():
+        totals += totals[parents]
+        parents = further
+    totals += values[parents]
+
+
+@or_in_bulk(".detours:sum_by_doubling")
 @lean_kernel
 def _sum_to_roots(parents: np.ndarray, values: np.ndarray, totals: np.ndarray, stack: np.ndarray) -> None:
     """`totals` starts as NaN. A root is its own parent."""

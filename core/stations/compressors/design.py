@@ -14,6 +14,7 @@ from ...errors import InfeasibleError, InputError
 from ...fluids.lookup import density_at
 from ...hydraulics.friction import flow_area
 from ...inputs.units import MM
+from ...jit import COMPILES
 from ...model.pipe import Pipe, usual_pipes
 from ...progress import Progress
 from .discretised import DiscretisedLine
@@ -23,7 +24,7 @@ from .search import FoundPlan, optimise, polish
 from .shortfall import explain
 from .sweep import sweep
 
-_GRIDS = (16, 32, 64, 128)
+_GRIDS = (16, 32, 64, 128) if COMPILES else (12, 24)
 _CONTENDER = 1.03  # a diameter that is costlier than this on the first grid is not searched further
 _FEW_STATIONS = 10
 _MARGIN = 1e-4  # of the maximum pressure; lets a design hold when it is recalculated on another grid

@@ -11,6 +11,7 @@ from ...errors import InfeasibleError, InputError
 from ...hydraulics.gas.line import AT
 from ...hydraulics.gas.scheme import P
 from ...inputs.units import KPA
+from ...jit import COMPILES
 from ...progress import Progress
 from .discretised import DiscretisedLine
 from .envelope import limit_names
@@ -20,7 +21,7 @@ from .shortfall import describe, explain
 from .stages import COST
 from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, DeadEnd, bypassed, setting_of
 
-_GRIDS = (32, 64, 128, 256)
+_GRIDS = (32, 64, 128, 256) if COMPILES else (12, 24)
 
 
 @dataclass(frozen=True)
