@@ -4,9 +4,11 @@ DEMO ?= build/demo
 DIST ?= dist
 QGIS_PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 DEBIAN13 ?= /var/tmp/pipeplan-debian13
+CONDA ?= /var/tmp/pipeplan-conda
+export PROJ_NETWORK := OFF
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup test test-install test-debian13 interface wheel lint format bench demo zip install reference models translations
+.PHONY: setup test test-install test-debian13 test-conda interface wheel lint format bench demo zip install reference models translations
 
 setup:
 	@scripts/setup.sh $(VENV)
@@ -22,6 +24,10 @@ test-install: setup
 test-debian13:
 	scripts/debian13.sh "$(DEBIAN13)" test PYTEST_ARGS="$(PYTEST_ARGS)"
 
+# The whole suite on conda-forge's QGIS 3.44. Needs micromamba, and 5 GB in the folder CONDA.
+test-conda:
+	scripts/conda.sh "$(CONDA)" $(PYTEST_ARGS)
+
 # Records what was added to the public interface. It refuses to record a removal or a change.
 interface: setup
 	PIPEPLAN_RECORD=1 $(PYTHON) -m pytest tests/test_interface.py
@@ -29,6 +35,7 @@ interface: setup
 lint: setup
 	$(VENV)/bin/ruff check --output-format concise .
 	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/bandit -q -r algorithms core ui plugin.py __init__.py
 	cd $(VENV)/plugins && ../bin/mypy --config-file pipeplan/pyproject.toml -p pipeplan
 
 format: setup
@@ -43,8 +50,8 @@ bench:
 demo: setup
 	@$(PYTHON) scripts/demo.py $(DEMO)
 
-zip: setup
-	@$(PYTHON) scripts/package.py zip $(DIST)
+zip:
+	@python3 scripts/package.py zip $(DIST)
 
 wheel: setup
 	rm -rf build/lib

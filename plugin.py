@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
+from .algorithms.installation import added_packages
 from .algorithms.provider import PipeplanProvider
 from .algorithms.styling import RESOURCES
 
@@ -23,6 +24,7 @@ class PipeplanPlugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            added_packages().activate()
             self.provider = PipeplanProvider(_style)
             QgsApplication.processingRegistry().addProvider(self.provider)
 

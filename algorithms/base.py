@@ -17,6 +17,7 @@ from .. import core
 from ..core import Outcome, PipeplanError, Progress, explained
 from .destinations import checked_destinations
 from .inputs import Inputs
+from .installation import with_shortcomings
 from .outputs import Output
 from .parameters import Call, Parameter
 from .relay import Relay
@@ -24,6 +25,7 @@ from .report import REPORT, REPORT_UNITS, record_of
 from .saving import write_outputs
 from .styling import icon_path, style_on_loading
 from .text import tr
+from .topics import help_url, tags_of
 
 FAMILIES = {
     "routing": "Routing",
@@ -75,9 +77,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def svgIconPath(self) -> str:
         return icon_path(self.family)
 
+    def tags(self) -> list[str]:
+        return tags_of(self.key)
+
+    def helpUrl(self) -> str:
+        return help_url(self.key, self.provider())
+
     def shortHelpString(self) -> str:
         paragraphs = inspect.cleandoc(self.__doc__ or "").split("\n\n")
-        return "\n".join(tr(" ".join(paragraph.split())) for paragraph in paragraphs)
+        return with_shortcomings("\n".join(tr(" ".join(paragraph.split())) for paragraph in paragraphs))
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -6,8 +6,10 @@ from typing import Any, Callable
 
 from qgis.core import QgsProcessingModelAlgorithm
 
+from .installation import with_shortcomings
 from .styling import RESOURCES
 from .text import tr
+from .topics import help_url, tags_of
 
 MODELS = "models"  # their group's id
 TITLES = {
@@ -52,8 +54,17 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def group(self) -> str:
         return tr("Models")
 
+    def tags(self) -> list[str]:
+        return tags_of(self.key)
+
+    def helpUrl(self) -> str:
+        return help_url(self.key, self.provider())
+
+    def shortHelpString(self) -> str:
+        self.read()
+        return with_shortcomings(super().shortHelpString())
+
     shortDescription = _after_reading("shortDescription")
-    shortHelpString = _after_reading("shortHelpString")
     parameterDefinition = _after_reading("parameterDefinition")
     parameterDefinitions = _after_reading("parameterDefinitions")
     destinationParameterDefinitions = _after_reading("destinationParameterDefinitions")

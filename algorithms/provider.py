@@ -29,6 +29,7 @@ class PipeplanProvider(QgsProcessingProvider):
     def __init__(self, style: Callable[..., None]) -> None:
         super().__init__()
         self.style = style
+        self.has_viewer = False  # for the manual
 
     def id(self) -> str:
         return "pipeplan"

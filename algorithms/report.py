@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessingAlgorithm,
@@ -67,6 +70,8 @@ def record_of(
         settings=[_setting(parameter, given, call) for parameter in inputs],
         host=f"QGIS {Qgis.version().split('-')[0]}",
         destinations=(*main, "REPORT=report.html"),
+        # OSGeo4W names the program after its package, as in qgis_process-qgis-ltr.
+        program="qgis_process" + f"-{Path(QgsApplication.prefixPath()).name}" * (os.name == "nt"),
     )
 
 

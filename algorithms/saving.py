@@ -6,7 +6,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, cast
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
@@ -65,7 +65,7 @@ def _prepare(
         files.add(path, first.content(outcome))
         return {first.name: str(path)}
     if path.suffix.lower() == ".xlsx":
-        sheets = {found.dataset.table or "": _cells(found.output, outcome) for found in group}
+        sheets = {found.dataset.table or "": _cells(cast(Sink, found.output), outcome) for found in group}
         files.add(path, core.with_sheets(path if is_workbook(path) else None, sheets))
         return {found.output.name: _address(found, path) for found in group}
     with Scratch(path) as scratch:
@@ -138,8 +138,7 @@ def _copied_into(path: Path, staged: str) -> Iterator[None]:
             source = target = layer = copy = feature = None  # closes them, which a traceback would prevent
 
 
-def _cells(output: Output, outcome: Outcome) -> list[Sequence[Any]]:
-    assert isinstance(output, Sink)
+def _cells(output: Sink, outcome: Outcome) -> list[Sequence[Any]]:
     rows, fields = outcome.layers.get(output.name, Rows({})), output.schema.fields
     return [[field.name for field in fields], *zip(*map(rows.written, fields))]
 

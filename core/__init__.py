@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
+    from .added_packages import AddedPackages
     from .api.gas import design_compressors, operate_compressors
     from .api.gathering import lay_out_network, place_trunklines
     from .api.pumps import design_pumps, operate_pumps
@@ -54,7 +55,9 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .inputs.sublayers import stated_crs
     from .inputs.tiles import is_tile_set, tile_files
     from .inputs.workbook import WORKBOOK_SUFFIXES, read_sheets
+    from .installing import install, manual_way
     from .jit import explaining_delays
+    from .kernel_cache import describe_cache
     from .model.costs import CostModel, read_pipes
     from .model.duty import Duty
     from .model.flow_model import FlowModel
@@ -63,7 +66,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .model.profile import Profile
     from .model.sizes import size_doubt, size_value
     from .model.station import Station
-    from .packages import explained
+    from .packages import CHECK, explained, own_python, package_states
     from .pricing.terms import Objective, Rules
     from .progress import Forecast, Progress
     from .report import palette

@@ -12,6 +12,8 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from .kernel_cache import PLUGIN, cache_folder
+from .packages import how_to_add
 from .progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +24,8 @@ try:
     import numba.core.event
 except Exception as error:  # a broken numba raises more than ImportError
     numba = None
-    _why_no_numba = f"{type(error).__name__}: {error}"
+    _is_missing = isinstance(error, ModuleNotFoundError) and error.name == "numba"
+    _why_no_numba = "missing" if _is_missing else f"not working ({type(error).__name__}: {error})"
 
 COMPILES = numba is not None
 
@@ -102,10 +105,14 @@ def _as_kernel(function: Function, **more: bool) -> Function:
     if numba is None:
         return function
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    folder, theirs = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = "" if folder in (PLUGIN, None) else str(folder)
     try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder for the cache is writable
+        compiled = numba.njit(cache=folder is not None, **options)(function)
+    except RuntimeError:  # a folder below it cannot be written
         compiled = numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs  # other plugins may use numba too
     _watch_callees(compiled, function)
     if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
         compiled.__class__ = _guarding(type(compiled))  # type: ignore[arg-type]
@@ -163,8 +170,9 @@ def explaining_delays(progress: Progress) -> Iterator[None]:
     """Tell the user when a run is slow because it compiles, or because it cannot."""
     if numba is None:
         progress.warn(
-            f"numba is not working ({_why_no_numba}), so Pipeplan runs as plain Python, which is about a "
-            "hundred times slower. Install numba for QGIS's Python, or give a coarser CELL_SIZE."
+            f"numba is {_why_no_numba}, so this run is slower and less thorough: searches and straightening "
+            "stop sooner, and compressors and transients use coarser grids. The result is priced in full and "
+            f"keeps every limit, but with numba it may come out a little cheaper. {how_to_add('numba')}."
         )
         yield
         return

@@ -1,12 +1,11 @@
 """Packs the plugin as QGIS wants it: `package.py zip FOLDER`, or `package.py install PROFILE_FOLDER`."""
 
+import configparser
 import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
-
-from pipeplan import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md")
@@ -25,7 +24,9 @@ def shipped() -> list[Path]:
 
 def make_zip(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"pipeplan-{__version__}.zip"
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    target = folder / f"pipeplan-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         for path in shipped():
             archive.write(ROOT / path, Path("pipeplan") / path)

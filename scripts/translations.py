@@ -39,6 +39,7 @@ def texts() -> list[str]:
         algorithm.group()
         algorithm.displayName()
         algorithm.shortHelpString()
+        algorithm.tags()
         algorithm.initAlgorithm()
         schemas = [output.schema for output in kind.outputs if isinstance(output, Sink)]
         listener.heard += [field.label for schema in schemas for field in schema.fields]

@@ -10,7 +10,7 @@ from ..algorithms.text import tr
 
 
 class Manual(QDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, page: str | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Pipeplan manual"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -19,6 +19,8 @@ class Manual(QDialog):
         self.pages.setOpenExternalLinks(True)
         self.pages.document().setDocumentMargin(16)
         self.pages.setSource(QUrl.fromLocalFile(str(RESOURCES.parent / "README.md")))
+        if page:
+            self.pages.setSource(QUrl.fromLocalFile(page))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.close)
         for text, go in ((tr("Back"), self.pages.backward), (tr("Contents"), self.pages.home)):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsCoordinateTransform,
     QgsProcessingAlgorithm,
@@ -17,22 +18,26 @@ from qgis.core import (
     QgsProcessingProvider,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtCore import QObject, QSize, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
+from qgis.PyQt.QtWidgets import QMenu, QPushButton
 
 from .. import __version__
 from ..algorithms.base import FAMILIES
+from ..algorithms.installation import shortcomings
 from ..algorithms.models import MODELS, model_file
 from ..algorithms.styling import icon_path
 from ..algorithms.text import tr
+from ..algorithms.topics import MANUAL_SCHEME
 
 _DIALOG_SIZE = QSize(900, 800)
 
 
-class Menu:
+class Menu(QObject):
     def __init__(self, iface: Any, provider: QgsProcessingProvider) -> None:
+        super().__init__()
         self.iface, self.provider = iface, provider
+        self.installation: Any = None
         self.panel: Any = None
         self.dialog: Any = None  # the last one opened
         self._making: tuple[Any, ...] | None = None  # the running task, and what must outlive it
@@ -48,10 +53,16 @@ class Menu:
         self._add_list(self.menu.addMenu(tr("Open in the modeler")), self._members(MODELS), self.open_modeler)
         self.menu.addSeparator()
         _add(self.menu, tr("Manual"), self.open_manual, "pipeplan")
+        _add(self.menu, tr("Check installation"), self.check_installation)
+        QDesktopServices.setUrlHandler(MANUAL_SCHEME, self, "open_link")
+        provider.has_viewer = True
         last = iface.firstRightStandardMenu()
         bar.insertMenu(last.menuAction() if last else None, self.menu)
 
     def remove(self) -> None:
+        QDesktopServices.unsetUrlHandler(MANUAL_SCHEME)
+        if self.installation is not None:
+            self.installation.release()
         if self._making:
             self._making[0].executed.disconnect()
             self._making[0].cancel()
@@ -96,6 +107,12 @@ class Menu:
             self.dialog = createAlgorithmDialog(f"pipeplan:{key}", values or {})
             room = self.iface.mainWindow().size() * 0.8  # QGIS's own size shows only five inputs
             self.dialog.resize(self.dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(room)))
+            if notice := shortcomings():
+                bar, button = self.dialog.messageBar(), QPushButton(tr("Check installation"))
+                button.clicked.connect(self.check_installation)
+                item = bar.createMessage(notice)
+                item.layout().addWidget(button)
+                bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
             self.dialog.show()
 
     def open_modeler(self, key: str) -> None:
@@ -113,6 +130,23 @@ class Menu:
 
         self.dialog = Manual(self.iface.mainWindow())
         self.dialog.show()
+
+    @pyqtSlot(QUrl)
+    def open_link(self, link: QUrl) -> None:
+        """From an algorithm's Help button."""
+        from .manual import Manual
+
+        file = QUrl(link)
+        file.setScheme("file")
+        Manual(self.iface.mainWindow(), file.toLocalFile()).show()
+
+    def check_installation(self) -> None:
+        from .installation import InstallationDialog
+
+        if self.installation is None:  # kept, so that closing it does not stop an installation
+            self.installation = InstallationDialog(self.iface.mainWindow())
+        self.installation.show()
+        self.installation.raise_()
 
     def _members(self, family: str) -> list[QgsProcessingAlgorithm]:
         members = [algorithm for algorithm in self.provider.algorithms() if algorithm.groupId() == family]

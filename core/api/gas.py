@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InfeasibleError, InputError
+from ..errors import InfeasibleError, InputError, present
 from ..inputs.files import as_layer
 from ..inputs.tables import Table
 from ..inputs.units import CELSIUS, KM, KPA, SM3_PER_DAY, Quantity, si, si_or_none
@@ -69,13 +69,12 @@ def design_compressors(
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
     duty = spec.with_pressures(spec.completed(duty, "gas", needs_rate=True), COMPRESSOR_PRESSURES)
-    costs, like = spec.costs(costs), spec.pipe(Pipe(1.0))
+    costs, like = spec.costs(costs), present(spec.pipe(Pipe(1.0)))
     offered, model = (
         [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
         model or spec.thermal_model(),
     )
     spec.tell(progress)
-    assert like is not None
     profile = line_of(route, progress)
     avoid = siting.closed(profile, progress)
     sites = tuple(

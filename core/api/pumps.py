@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, present
 from ..inputs.files import as_layer
 from ..inputs.tables import Table
 from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, show_kp, si
@@ -95,10 +95,9 @@ def design_pumps(
     )
     spec = specification(typed, "liquid", progress, route.layer)
     duty = spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES)
-    costs, like = spec.costs(costs), spec.pipe(Pipe(1.0))
+    costs, like = spec.costs(costs), present(spec.pipe(Pipe(1.0)))
     offered = [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes()
     spec.tell(progress)
-    assert like is not None
     system = _system(
         route,
         duty,

@@ -93,8 +93,8 @@ def as_route(route: Any) -> RouteLayer:
         and len(set(layer.columns.get("route", ()))) > 1
     ):
         raise InputError(
-            f"'{layer.name}' holds {len(layer)} rival routes. Select one and tick 'Selected features only', or "
-            "from Python pass one row."
+            f"'{layer.name}' holds {len(layer)} rival routes. Select one and tick 'Selected features only'. "
+            "In Python, pass one row."
         )
     return replace(route, layer=layer, dem=route.dem and as_dem(route.dem))
 

@@ -22,14 +22,14 @@ _FIELD = box(0, 0, WIDTH, HEIGHT)
 _WELLS = 18
 
 
-def soil(land: Landscape, random: np.random.RandomState) -> Features:
+def soil(land: Landscape, dice: np.random.RandomState) -> Features:
     level = ndimage.gaussian_filter(land.above_river, 4)
-    patches = noise(random, level.shape, 110)
+    patches = noise(dice, level.shape, 110)
     masks = {
         "marsh": (level < 4) & (patches > 0.5),
         "alluvium": level < 12,
         "rock": level + 22 * patches > 175,
-        "clay": (noise(random, level.shape, 150) > 0.1) & (level < 120),
+        "clay": (noise(dice, level.shape, 150) > 0.1) & (level < 120),
     }
     features: Features = []
     left = _FIELD
@@ -40,9 +40,9 @@ def soil(land: Landscape, random: np.random.RandomState) -> Features:
     return features + [(part, {"soil": "loam"}) for part in _parts(left)]
 
 
-def forest(land: Landscape, random: np.random.RandomState) -> Features:
+def forest(land: Landscape, dice: np.random.RandomState) -> Features:
     southward, _ = np.gradient(ndimage.gaussian_filter(land.elevations, 5), CELL)
-    shady = noise(random, land.elevations.shape, 90) + 6 * southward + np.minimum(land.above_river, 150) / 150
+    shady = noise(dice, land.elevations.shape, 90) + 6 * southward + np.minimum(land.above_river, 150) / 150
     return [
         (part, {"cover": "pine" if land.elevation_at(np.array(part.centroid.coords))[0] > 1310 else "aspen"})
         for part in _parts(_outline(shady > 1.55).intersection(_FIELD))
@@ -75,10 +75,10 @@ def protected() -> Features:
     return [(Polygon(np.array(corners) * 1e3), {"name": "Nature reserve"})]
 
 
-def wells(random: np.random.RandomState) -> Features:
+def wells(dice: np.random.RandomState) -> Features:
     places = [np.array(PLANT)]
     while len(places) <= _WELLS:
-        east, north = random.uniform(-1, 1, 2)
+        east, north = dice.uniform(-1, 1, 2)
         place = np.array([3000 + 1900 * east + 700 * north, 7200 + 4300 * north]).round()
         if east**2 + north**2 < 1 and np.hypot(*(np.array(places) - place).T).min() > 800:
             places.append(place)
@@ -88,7 +88,7 @@ def wells(random: np.random.RandomState) -> Features:
             {
                 "name": f"W-{number}",
                 "group": "north" if place[1] > PLANT[1] else "south",
-                "rate": int(round(random.lognormal(np.log(100_000), 0.4), -3)),  # standard m³/d
+                "rate": int(round(dice.lognormal(np.log(100_000), 0.4), -3)),  # standard m³/d
             },
         )
         for number, place in enumerate(sorted(places[1:], key=lambda place: -place[1]), 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import filecmp
 import tempfile
 from pathlib import Path
@@ -13,6 +14,7 @@ from shapely.geometry import Point
 from ..errors import InputError
 from ..files import Replacements, failing_to_write
 from ..progress import Progress
+from ..terrain.drivers import driver
 from ..terrain.raster import Surface
 from ..terrain.writing import as_geotiff
 from . import features, gas_line, landscape
@@ -37,7 +39,7 @@ def write_field(folder: str | Path, progress: Progress | None = None) -> list[st
             _write_all(Path(scratch), progress)
         made = sorted(Path(scratch).iterdir())
         for path in made:
-            if (folder / path.name).exists() and not filecmp.cmp(path, folder / path.name, shallow=False):
+            if (folder / path.name).exists() and not _is_same(path, folder / path.name):
                 raise InputError(f"{folder / path.name} exists and would be lost. Choose an empty folder.")
         progress.check()
         with Replacements() as files:
@@ -45,6 +47,24 @@ def write_field(folder: str | Path, progress: Progress | None = None) -> list[st
                 if not (folder / path.name).exists():
                     files.add(folder / path.name, path.read_bytes())
     return [path.name for path in made]
+
+
+def _is_same(ours: Path, theirs: Path) -> bool:
+    """Each version of GDAL packs the same cells into other bytes."""
+    if filecmp.cmp(ours, theirs, shallow=False):
+        return True
+    if ours.suffix != ".tif":
+        return False
+    with (
+        contextlib.suppress(OSError),
+        driver().opened(str(ours)) as one,
+        driver().opened(str(theirs)) as other,
+    ):
+        whole = (0, 0, one.width, one.height)
+        return one.placement == other.placement and np.array_equal(
+            one.read(1, whole), other.read(1, whole), True
+        )
+    return False
 
 
 def _write_all(folder: Path, progress: Progress) -> None:

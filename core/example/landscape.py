@@ -46,14 +46,14 @@ def valley(north: np.ndarray) -> np.ndarray:
     return 11_000 + 0.2 * (north - HEIGHT / 2) + 650 * np.sin(north / 2100 + 0.6)
 
 
-def noise(random: np.random.RandomState, shape: tuple[int, ...], cells: float) -> np.ndarray:
+def noise(dice: np.random.RandomState, shape: tuple[int, ...], cells: float) -> np.ndarray:
     """Patches of about this many cells, with finer detail on them. Its standard deviation is 1."""
     frequency = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])) * cells
-    field = np.fft.irfft2(np.fft.rfft2(random.normal(size=shape)) / (1 + frequency**2) ** 1.1, shape)
+    field = np.fft.irfft2(np.fft.rfft2(dice.normal(size=shape)) / (1 + frequency**2) ** 1.1, shape)
     return (field - field.mean()) / field.std()
 
 
-def carve(random: np.random.RandomState) -> Landscape:
+def carve(dice: np.random.RandomState) -> Landscape:
     cell = CELL * _COARSE
     east, north = np.meshgrid(np.arange(cell / 2, WIDTH, cell), np.arange(HEIGHT - cell / 2, 0, -cell))
     aside = np.abs(east - valley(north))
@@ -62,11 +62,11 @@ def carve(random: np.random.RandomState) -> Landscape:
         strength * np.exp(-((east / 1e3 - x) ** 2 + (north / 1e3 - y) ** 2) / radius**2)
         for x, y, radius, strength in _UPLANDS
     )
-    uplift = uplift * np.exp(0.2 * noise(random, east.shape, 70)) * np.clip((aside - 450) / 1100, 0.04, 1)
-    roughness = random.uniform(0.75, 1.25, (len(_STEPS), *east.shape))  # hides the grid's eight directions
-    elevations = aside / 40 + 9 * noise(random, east.shape, 45)
+    uplift = uplift * np.exp(0.2 * noise(dice, east.shape, 70)) * np.clip((aside - 450) / 1100, 0.04, 1)
+    roughness = dice.uniform(0.75, 1.25, (len(_STEPS), *east.shape))  # hides the grid's eight directions
+    elevations = aside / 40 + 9 * noise(dice, east.shape, 45)
     elevations += 25 * np.exp(-np.minimum(north, HEIGHT - north) / 400)  # keeps streams off the map's edge
-    receiver = _first_streams(elevations, on_river, random)
+    receiver = _first_streams(elevations, on_river, dice)
     for _ in range(_ROUNDS):
         area = _upstream_sum(receiver) * cell**2
         run = np.hypot(east.ravel() - east.ravel()[receiver], north.ravel() - north.ravel()[receiver])
@@ -87,13 +87,13 @@ def _river(north: np.ndarray) -> np.ndarray:
     return valley(north) + 190 * np.sin(north / 270 + 1.3 * np.sin(north / 830))
 
 
-def _first_streams(elevations: np.ndarray, on_river: np.ndarray, random: np.random.RandomState) -> np.ndarray:
+def _first_streams(elevations: np.ndarray, on_river: np.ndarray, dice: np.random.RandomState) -> np.ndarray:
     """A tree that drains every cell to the river, along the low ground."""
     cells = np.arange(elevations.size).reshape(elevations.shape)
     effort = np.exp((elevations - ndimage.gaussian_filter(elevations, 30)) / 7).ravel()
     first = np.concatenate([cells[:-1].ravel(), cells[:, :-1].ravel()])
     second = np.concatenate([cells[1:].ravel(), cells[:, 1:].ravel()])
-    weights = effort[first] * random.uniform(0.2, 1.8, len(first))
+    weights = effort[first] * dice.uniform(0.2, 1.8, len(first))
     graph = coo_matrix((weights, (first, second)), (elevations.size,) * 2).tocsr()
     _, receiver, _ = dijkstra(graph, False, cells[on_river], return_predecessors=True, min_only=True)
     return np.where(receiver < 0, cells.ravel(), receiver)

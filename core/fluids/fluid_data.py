@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, present
 from ..inputs.units import CELSIUS
 from .helmholtz import Helmholtz
 from .lookup import HOTTEST
@@ -61,11 +61,9 @@ class FluidData:
 
     def liquid_at(self, temperature: float) -> dict[str, float]:
         """Logarithms are interpolated, since viscosity and vapour pressure change by factors."""
-        assert self.liquid is not None
-        columns = zip(_LIQUID_COLUMNS[1:], np.log(self.liquid[1:]))
-        return {
-            name: math.exp(np.interp(-1 / temperature, -1 / self.liquid[0], logs)) for name, logs in columns
-        }
+        table: np.ndarray = present(self.liquid)
+        columns = zip(_LIQUID_COLUMNS[1:], np.log(table[1:]))
+        return {name: math.exp(np.interp(-1 / temperature, -1 / table[0], logs)) for name, logs in columns}
 
     def vapour_pressure(self, temperature: float) -> float | None:
         if self.liquid is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, MissingPackageError
 from ..inputs.units import ATMOSPHERE, CELSIUS, KPA
+from ..packages import how_to_add
 from .components import Composition, molar_mass
 from .natural_gas import GAS_CONSTANT
 
@@ -19,8 +20,8 @@ class Mixture:
             import pyaga8
         except ImportError:
             raise MissingPackageError(
-                "A gas composition needs the Python package pyaga8. Install it for QGIS's Python "
-                "(python3 -m pip install pyaga8) and restart QGIS, or give FLUID or GAS_GRAVITY instead."
+                f"A gas composition needs the Python package pyaga8. {how_to_add('pyaga8')}, or give FLUID or "
+                "GAS_GRAVITY instead."
             ) from None
         shares = pyaga8.Composition()
         for part, share in composition:

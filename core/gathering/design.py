@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, present
 from ..hydraulics.wording import ceiling_of
 from ..inputs.units import KPA, KPA_DROP, M_PER_S, show_kp
 from ..progress import Progress
@@ -142,8 +142,7 @@ def _above_maximum(sizing: PipeSizing, wells: Wells) -> str:
     model, line = sizing.pressures, int(np.nanargmax(sizing.peaks[0]))
     flow, (peak, at) = model.hydraulics.flow, sizing.peaks[:, line]
     well = int(model.tree.accumulate(np.arange(len(wells), dtype=float), np.minimum, np.inf)[line])
-    profile, ceiling = model.layout.profiles[line], ceiling_of(flow.phase(), flow.p_max)
-    assert profile is not None
+    profile, ceiling = present(model.layout.profiles[line]), ceiling_of(flow.phase(), flow.p_max)
     x, y, _ = profile.points_at(np.array([profile.chainage[-1] - at if model.injection else at]))[0]
     lower = f"lower {'P_IN' if model.injection else 'P_OUT'} by at least {KPA_DROP.suggest(peak - flow.p_max, up=True)}"
     cures = [f"raise P_MAX to {KPA.suggest(peak + 1e3, up=True)}"] * ("P_MAX" in ceiling) + [lower]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, present
 from ..fluids.fluid import Fluid
 
 # Sines of the slopes at which gradients are tabulated, with level ground in the middle.
@@ -94,9 +94,8 @@ class Flow:
 
     def working_inlet(self, lengths: np.ndarray, rises: np.ndarray) -> float | None:
         """The inlet pressure nearest to this one, in whole kPa, with which the profile keeps every limit."""
-        assert self.p_in is not None
         up = self.march(lengths, rises).deficit > 0
-        failing, working = self.p_in, min(self.p_max, 2e8) if up else max(self.p_min, 1e3)
+        failing, working = present(self.p_in), min(self.p_max, 2e8) if up else max(self.p_min, 1e3)
         while abs(failing - working) > 100.0:
             middle = (failing * working) ** 0.5
             march = replace(self, p_in=middle).march(lengths, rises)

@@ -12,13 +12,12 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import IO, Any, NamedTuple
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..progress import Progress
 from . import limits
+from .markup import Element, elements
 from .units import is_unit
 
 Row = tuple[int, list[Any]]  # its number as a spreadsheet shows it, and its cells
@@ -36,7 +35,7 @@ _BUILT_IN = {
     47: "mm:ss",
 }
 _BUILT_IN |= dict.fromkeys((14, 15, 16, 17, 22), "yyyy")
-_DAMAGE = (OSError, zipfile.BadZipFile, zlib.error, EOFError, ElementTree.ParseError, LookupError, ValueError)
+_DAMAGE = (OSError, zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError)
 
 
 class Sheet(NamedTuple):
@@ -185,24 +184,9 @@ def _append(rows: list[Row], number: int, times: int, cells: list[Any], name: st
 def _elements(archive: zipfile.ZipFile, member: str, tag: str) -> Iterator[Element]:
     if member in archive.namelist():
         with archive.open(member) as file:
-            for _, element in ElementTree.iterparse(_WithoutEntities(file)):
+            for element in elements(file):
                 if element.tag.rpartition("}")[2] == tag:
                     yield element
-
-
-class _WithoutEntities:
-    """A few declared entities can unfold to gigabytes."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._tail = file, b""
-
-    def read(self, size: int = -1) -> bytes:
-        block = self._file.read(size)
-        seen = self._tail + block.replace(b"\0", b"")
-        if b"<!ENTITY" in seen:
-            raise ValueError("it declares XML entities")
-        self._tail = seen[-8:]
-        return block
 
 
 def _attribute(element: Element, name: str) -> str | None:

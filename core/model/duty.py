@@ -89,8 +89,8 @@ class Duty:
             si(STANDARD_TEMPERATURE if temperature is None else temperature, CELSIUS),
             self.p_in or self.p_out,
         )
-        fluid, liquid = (Fluid.named(each) if isinstance(each, str) else each for each in (fluid, liquid))  # type: ignore[assignment]
-        assert isinstance(fluid, Fluid) and not isinstance(liquid, str)
+        fluid = Fluid.named(fluid) if isinstance(fluid, str) else fluid
+        liquid = Fluid.named(liquid) if isinstance(liquid, str) else liquid
         liquid = liquid and liquid.in_line(entering, warmth)
         vars(self).update(fluid=fluid.in_line(entering, warmth), temperature=warmth, liquid=liquid)
         if liquid and (not liquid.density or self.is_liquid):

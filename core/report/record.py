@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,9 +32,17 @@ class Record:
     settings: Sequence[RecordedInput] = ()
     host: str = ""  # the program that ran it, with its version
     destinations: tuple[str, ...] = ()  # output arguments that complete `command`
+    program: str = "qgis_process"
 
-    def command(self) -> str:
+    def command(self, windows: bool = os.name == "nt") -> str:
         """The shell command that repeats the run. Defaults are spelled out, since they may change."""
         arguments = [f"{setting.name}={value}" for setting in self.settings for value in setting.typed]
-        quoted = map(shlex.quote, [*arguments, *self.destinations])
-        return " \\\n  ".join([f"qgis_process run {self.algorithm} --", *quoted])
+        quoted = map(_for_cmd if windows else shlex.quote, [*arguments, *self.destinations])
+        return (" ^\n  " if windows else " \\\n  ").join([f"{self.program} run {self.algorithm} --", *quoted])
+
+
+def _for_cmd(argument: str) -> str:
+    """For cmd.exe, which is the OSGeo4W Shell. Even inside quotes it would take %NAME% for a variable."""
+    parts = " ".join(argument.splitlines()).split("%")
+    quoted = (re.sub(r'(\\+)(?="|$)', r"\1\1", part).replace('"', '""') for part in parts)
+    return "^%".join(f'"{part}"' for part in quoted)

@@ -7,9 +7,9 @@ import math
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
 from ..errors import PipeplanError
 from ..inputs.workbook import opened, read_sheets, sheet_parts
@@ -83,7 +83,7 @@ def _entered(name: str, members: dict[str, bytes]) -> str:
         (
             _BOOK,
             "sheets",
-            f'sheet xmlns:r="{_RELATION}" name={quoteattr(name)} sheetId="{number}" r:id="{link}"',
+            f'sheet xmlns:r="{_RELATION}" name="{escape(name)}" sheetId="{number}" r:id="{link}"',
         ),
         (_LINKS, "Relationships", f'Relationship Id="{link}" Type="{_RELATION}/worksheet" Target="{part}"'),
         (_TYPES, "Types", f'Override PartName="/xl/{part}" ContentType="{_CONTENT}.worksheet+xml"'),
@@ -109,7 +109,7 @@ def _sheet(name: str, rows: Sequence[Sequence[Any]]) -> bytes:
 
 def _cell(place: str, value: Any) -> str:
     if isinstance(value, str):
-        text = escape(_UNPRINTABLE.sub("", value))
+        text = escape(_UNPRINTABLE.sub("", value), quote=False)
         return f'<c r="{place}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
     if isinstance(value, bool):
         return f'<c r="{place}" t="b"><v>{value:d}</v></c>'

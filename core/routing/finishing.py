@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, present
 from ..hydraulics.flow import Flow
 from ..hydraulics.wording import ceiling_of, floor_of
 from ..inputs.units import DEGREES, KPA, KPA_DROP, M, show_kp
@@ -39,8 +39,7 @@ class ShortOfPressureError(InfeasibleError):
 
     def with_working_outlet(self, plan: Callable[[Flow], object]) -> ShortOfPressureError:
         """The same refusal, suggesting only an outlet pressure with which `plan` was seen to succeed."""
-        flow, minimum = self.pricer.terms.flow, self.minimum
-        assert flow is not None
+        flow, minimum = present(self.pricer.terms.flow), self.minimum
         for spare in _SPARE_DROPS:
             outlet = _outlet_of(minimum, flow, spare)
             if outlet is None:
@@ -157,8 +156,7 @@ def _broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
 
 def _too_much_drop(minimum: Route, pricer: Pricer, outlet: float | None) -> str:
     """Why the route that comes closest to the pressure limit misses it, and what would work."""
-    flow, march, profile = pricer.terms.flow, minimum.march, minimum.profile
-    assert flow is not None and march is not None
+    flow, march, profile = present(pricer.terms.flow), present(minimum.march), minimum.profile
     rules = " and ".join(_in_force(pricer.terms.rules).values())
     relax = ", relax a rule," if rules else ""
     if outlet is not None or (march.starved_at is None and flow.p_out):
@@ -183,8 +181,7 @@ def _too_much_drop(minimum: Route, pricer: Pricer, outlet: float | None) -> str:
 
 
 def _too_much_pressure(closest: Route, pricer: Pricer) -> str:
-    flow, march, profile = pricer.terms.flow, closest.march, closest.profile
-    assert flow is not None and march is not None
+    flow, march, profile = present(pricer.terms.flow), present(closest.march), closest.profile
     at, highest, ceiling = (
         int(march.drops.argmin()),
         flow.p_max + march.excess,

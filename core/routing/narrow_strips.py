@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..errors import present
 from ..terrain.features import Features
 from ..terrain.land import Land
 
@@ -53,8 +54,8 @@ def moved_onto_strips(vertices: np.ndarray, fixed: Sequence[int], land: Land) ->
 
 def _points_along(strips: Features, land: Land) -> tuple[np.ndarray, np.ndarray]:
     """Points on the centre lines that come near the window, and the edge that each is on."""
-    assert strips.centre_lines is not None
-    edges, bounds = strips.centre_lines, np.reshape(land.ground.window.bounds, (2, 2))
+    edges: np.ndarray = present(strips.centre_lines)
+    bounds = np.reshape(land.ground.window.bounds, (2, 2))
     low, high = np.minimum(edges[:, :2], edges[:, 2:]), np.maximum(edges[:, :2], edges[:, 2:])
     edges = edges[((high >= bounds[0]) & (low <= bounds[1])).all(axis=1)]
     counts = np.ceil(np.hypot(*(edges[:, 2:] - edges[:, :2]).T) / _SPACING).astype(int) + 1

@@ -42,7 +42,7 @@ def line_of(route: RouteLayer, progress: Progress) -> Profile:
             piece = pieces[meeting[0]]
             raise InputError(
                 f"'{route.layer.name}' branches at {place_of(piece.xyz[0 if piece.start == node else -1], route.layer)}"
-                ", but one line is needed. Select the features from the inlet to the outlet."
+                ", but one line is needed. Select the features between the inlet and the outlet."
             )
     return with_elevations([joined(in_order(pieces, route.reverse))], route, progress)[0]
 

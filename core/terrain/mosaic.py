@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
-from xml.etree import ElementTree
-from xml.sax.saxutils import escape
 
 import numpy as np
 
 from ..errors import InputError
 from ..inputs.crs import crs_name, same_crs
+from ..inputs.markup import root_of
 from ..progress import Progress
 from .band import RasterBand
 
@@ -66,7 +66,7 @@ def mosaic(tiles: Sequence[RasterBand], name: str, smooth: bool, progress: Progr
 def covered_boxes(path: str, band: int) -> np.ndarray | None:
     """Left, top, right and bottom of each source of a VRT. GDAL gives 0 outside them, unless NoData is declared."""
     try:
-        described = ElementTree.parse(path).findall("VRTRasterBand")[band - 1]
+        described = root_of(path).findall("VRTRasterBand")[band - 1]
         rectangles = [source.find("DstRect") for source in described if source.tag.endswith("Source")]
         if not rectangles or None in rectangles or described.find("NoDataValue") is not None:
             return None
@@ -77,7 +77,7 @@ def covered_boxes(path: str, band: int) -> np.ndarray | None:
                 if each is not None
             ]
         )
-    except (OSError, ElementTree.ParseError, LookupError, ValueError):
+    except (OSError, LookupError, ValueError):
         return None
     return np.round(np.hstack([boxes[:, :2], boxes[:, :2] + boxes[:, 2:]])).astype(np.int64)
 

@@ -12,7 +12,7 @@ from qgis.core import QgsApplication
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.running import RefusedError, run_algorithm
 
-PACKAGES = ("pyproj", "rasterio", "shapely", "scipy")
+PACKAGES = ("pyproj", "shapely", "scipy")
 
 
 def attempt(**values):
@@ -23,7 +23,7 @@ def attempt(**values):
 
 
 def without_packages():
-    """The packages come back one by one, since an import cannot be undone. geopandas and matplotlib never do."""
+    """The packages come back one by one, since an import cannot be undone. The others never do."""
     values = {"START": "5,5", "END": "95,5", "SMOOTHING": "10"}
     for package in PACKAGES:
         yield attempt(**values)
@@ -43,7 +43,7 @@ def under_a_cap():
 
 folder = Path(sys.argv[2])
 if sys.argv[1] == "packages":
-    sys.modules.update(dict.fromkeys((*PACKAGES, "geopandas", "matplotlib")))
+    sys.modules.update(dict.fromkeys((*PACKAGES, "geopandas", "matplotlib", "rasterio", "affine")))
 application = QgsApplication([], False)
 application.initQgis()
 plugin = sys.modules["pipeplan"].classFactory(None)

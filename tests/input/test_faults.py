@@ -26,8 +26,8 @@ def starved(of, folder):
 def test_the_plugin_loads_without_its_packages_and_says_what_to_install(tmp_path):
     write_raster(tmp_path / "dem.tif", np.zeros((10, 10)))
     *messages, length = starved("packages", tmp_path)
-    missing = ["pyproj", "rasterio", "shapely", "scipy", "matplotlib"]
-    assert len(messages) == 4
+    missing = ["pyproj", "shapely", "scipy", "matplotlib"]
+    assert len(messages) == 3
     for step, message in enumerate(messages):
         command = message.split("sudo apt install ")[1].split(".")[0]
         assert set(command.split()) == {f"python3-{name}" for name in missing[step:]}
@@ -47,8 +47,8 @@ def test_a_broken_package_is_named_but_another_error_is_not_blamed_on_one(tmp_pa
 
 
 def test_each_platform_gets_its_own_advice():
-    assert "OSGeo4W Setup" in how_to_install("rasterio", platform="win32")
-    assert "QGIS.app" in how_to_install("rasterio", platform="darwin")
+    assert "OSGeo4W Setup" in how_to_install("scipy", platform="win32")
+    assert "QGIS.app" in how_to_install("scipy", platform="darwin")
 
 
 def test_a_job_too_large_for_a_cap_is_refused_and_the_cell_that_it_suggests_fits(tmp_path):

@@ -81,7 +81,9 @@ def installed():
     with tempfile.TemporaryDirectory(prefix="profil d'été ") as name:  # pytest's folders are private
         home = Path(name)
         home.chmod(0o777)
-        call(sys.executable, ROOT / "scripts/package.py", "zip", home)
+        call(
+            sys.executable, "-I", "-S", ROOT / "scripts/package.py", "zip", home
+        )  # the standard library alone
         shutil.unpack_archive(next(home.glob("*.zip")), home / "plugins")
         call("chmod", "-R", "a+rX,a-w", home / "plugins")
         program = Unprivileged(home / "profile", home / "plugins")
@@ -97,7 +99,7 @@ def test_the_zip_routes_the_example_from_a_read_only_folder(installed, numba, mo
         monkeypatch.setitem(program.environment, "PYTHONPATH", str(home))
     values = cases.with_files(cases.ROUTE, (home / "field").joinpath)
     if numba == "broken":
-        values["CELL_SIZE"] = 300  # plain Python is slow
+        values["CELL_SIZE"] = 300
     results = program("routeastar", **values, OUTPUT=home / "tracé.gpkg", REPORT=home / "rapport.html")
     assert STRAIGHT < results["LENGTH"] < 2 * STRAIGHT
     assert ("numba is not working" in (home / "rapport.html").read_text()) == (numba == "broken")

@@ -14,10 +14,15 @@ from pipeplan.core.errors import InputError
 from pipeplan.core.progress import Progress
 from pipeplan.core.terrain.elevations import DemFile
 from pipeplan.core.terrain.ground import Ground
-from pipeplan.core.terrain.raster import Dem, Raster
+from pipeplan.core.terrain.placement import Placement
+from pipeplan.core.terrain.raster import Dem, Raster, Surface
 from pipeplan.core.terrain.window import Window
+from pipeplan.core.terrain.writing import as_geotiff, patches
 from support.fields import CRS, fractal, write_raster
 from support.running import RefusedError
+
+pytestmark = pytest.mark.usefixtures("each_driver")
+
 
 US_FOOT = 1200 / 3937
 IN_FEET = CRS.replace("+units=m", "+units=us-ft")
@@ -252,3 +257,13 @@ def test_real_dems_have_the_elevations_of_their_land(data, name, options, lowest
     values = elevations(Raster(str(data / "dems" / name)), **options)
     assert lowest[0] <= np.nanmin(values) <= lowest[1]
     assert highest[0] <= np.nanmax(values) <= highest[1]
+
+
+def test_a_result_is_written_and_outlined(tmp_path):
+    values, grid = np.array([[1.5, 2, 3], [4, np.nan, 6], [7, 8, 9]]), Placement(10, 0, 500, 0, -20, 900)
+    (tmp_path / "a.tif").write_bytes(as_geotiff(Surface(values, grid), "EPSG:32633", "metre"))
+    with rasterio.open(tmp_path / "a.tif") as file:
+        assert (file.transform[:6], file.crs.to_epsg(), file.units) == (grid, 32633, ("metre",))
+        assert np.array_equal(file.read(1, masked=True).filled(np.nan), values, equal_nan=True)
+    (ring,) = patches(values > 0, grid)
+    assert (ring.bounds, ring.area) == ((500, 840, 530, 900), 8 * 200)

@@ -12,6 +12,9 @@ from support.fields import write_raster
 from support.level import SCALE, UTM, X, Y, at, geopackage, ground, line
 from support.running import RefusedError
 
+pytestmark = pytest.mark.usefixtures("each_driver")
+
+
 RAMP = np.tile(np.arange(100.0), (40, 1))  # a metre for each cell
 
 

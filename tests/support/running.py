@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -93,13 +94,28 @@ def run_algorithm(key, log=None, **parameters):
     raise RefusedError(message)
 
 
+def hiding(folder, *packages):
+    """A PYTHONPATH with which these packages are missing."""
+    (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules.update(dict.fromkeys({packages}))")
+    return os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+
+
+# Debian's QGIS must not find a venv's Python, and conda's needs its own.
+QGIS_PATH = os.environ["PATH"] if os.environ.get("CONDA_PREFIX") == sys.prefix else "/usr/bin:/bin"
+
+
+def program(name):
+    """On Debian 12 the wrapper script fails on an option of its own."""
+    own = Path(shutil.which(name, path=QGIS_PATH))
+    return str(own.with_suffix(".bin") if own.with_suffix(".bin").exists() else own)
+
+
 class QgisProcess:
     def __init__(self, profile, plugins=None):
-        # On Debian 12 the wrapper script fails on an option of its own.
-        self.program = shutil.which("qgis_process.bin") or "qgis_process"
+        self.program = program("qgis_process")
         self.environment = {
             **os.environ,
-            "PATH": "/usr/bin:/bin",
+            "PATH": QGIS_PATH,
             "QT_QPA_PLATFORM": "offscreen",
             "QGIS_CUSTOM_CONFIG_PATH": str(profile),
             "QGIS_PLUGINPATH": str(plugins or Path(pipeplan.__file__).parents[1]),

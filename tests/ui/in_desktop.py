@@ -21,7 +21,7 @@ def menu():
 
 
 def algorithms():
-    return [each for each in menu().provider.algorithms() if each.name() != "exampledata"]
+    return [each for each in menu().provider.algorithms() if each.groupId() != "start"]
 
 
 def pause(milliseconds=30):
@@ -235,6 +235,20 @@ def step_the_manual_opens_and_follows_links():
     assert "concept design" in pages.toPlainText()
     pages.setSource(QUrl("docs/tutorial.md"))
     assert pages.toPlainText().startswith("Tutorial")
+
+
+def step_help_opens_the_algorithms_page_of_the_manual():
+    algorithm = menu().provider.algorithm("pumpdesign")
+    choose(algorithm.group(), algorithm.displayName()).buttonBox().helpRequested.emit()
+    (manual,) = [each for each in window.children() if type(each).__name__ == "Manual" and each.isVisible()]
+    assert manual.pages.source().fileName() == "pumps.md" and "pumpoperation" in manual.pages.toPlainText()
+    manual.close()
+
+
+def step_the_installation_is_checked_from_the_menu():
+    choose("Check installation")
+    assert "Kernel cache" in menu().installation.text.toPlainText()
+    menu().installation.close()
 
 
 def step_the_plugin_unloads_cleanly_and_loads_again():

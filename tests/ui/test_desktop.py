@@ -3,13 +3,13 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
 import pipeplan
+from support.running import QGIS_PATH, program
 
 STEPS = Path(__file__).with_name("in_desktop.py")
 SETTINGS = r"""
@@ -37,8 +37,8 @@ def desktop(tmp_path_factory):
     plugins = str(Path(pipeplan.__file__).parents[1])
     options = ["--nologo", "--noversioncheck", "--profiles-path", home, "--code", STEPS]
     done = subprocess.run(
-        ["xvfb-run", "-a", "timeout", "550", shutil.which("qgis.bin") or "qgis", *options],
-        env={**os.environ, "PATH": os.defpath, "QT_QPA_PLATFORM": "xcb", "QGIS_PLUGINPATH": plugins},
+        ["xvfb-run", "-a", "timeout", "550", program("qgis"), *options],
+        env={**os.environ, "PATH": QGIS_PATH, "QT_QPA_PLATFORM": "xcb", "QGIS_PLUGINPATH": plugins},
         cwd=home,
         capture_output=True,
         text=True,

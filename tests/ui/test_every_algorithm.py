@@ -1,6 +1,7 @@
 """What holds for every algorithm, tried on its case of the example field."""
 
 from functools import cache
+from pathlib import Path
 
 import pytest
 from qgis.core import (
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
     edit,
 )
+from qgis.PyQt.QtCore import QUrl
 
 from pipeplan.algorithms.models import TITLES
 from pipeplan.algorithms.outputs import RasterOutput, Sink
@@ -20,7 +22,7 @@ from pipeplan.core.example import cases
 from pipeplan.ui.styles import STYLES
 from support.pages import Page
 
-KINDS = {kind.key: kind for kind in algorithm_classes() if kind.key != "exampledata"}
+KINDS = {kind.key: kind for kind in algorithm_classes() if kind.family != "start"}
 NEAR_THE_PLANT, OVER_THE_FIRST_HILL = "484065,4807215 [EPSG:32613]", "486015,4809015 [EPSG:32613]"
 MARKUP = "<b>x</b>"
 # Inputs that QGIS cannot mark as required, because another may stand in their place.
@@ -148,3 +150,12 @@ def test_each_default_can_be_typed_and_raises_no_doubt(key):
     for each in KINDS[key].inputs:
         if isinstance(each, Typed) and each.default:
             assert not [remark for remark, is_warning in each.remarks(each.default) if is_warning]
+
+
+def test_every_algorithm_has_tags_and_a_page_of_the_manual_that_names_it(provider):
+    for algorithm in provider.algorithms():
+        page = Path(QUrl(algorithm.helpUrl()).toLocalFile())
+        assert page.parent.name == "docs" and algorithm.name() in page.read_text(encoding="utf-8"), (
+            algorithm.name()
+        )
+        assert len(algorithm.tags()) > 3

@@ -16,6 +16,7 @@ from pipeplan.algorithms.quantities import Amount
 from pipeplan.algorithms.report import without_secrets
 from pipeplan.algorithms.sources import LINES, Point, Vector
 from pipeplan.core.inputs import units
+from pipeplan.core.report.record import Record, RecordedInput
 from pipeplan.core.results.outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from pipeplan.core.results.schema import Field, Geometry, Schema
 from pipeplan.core.terrain.placement import Placement
@@ -152,3 +153,13 @@ def test_without_matplotlib_the_tables_remain(report, monkeypatch):
     assert not page.pictures
     assert "Install matplotlib" in page.text
     assert page.row("Total")[0] == "3,000"
+
+
+def test_the_repeat_command_for_cmd_keeps_each_value_as_text():
+    typed = ("C:\\Mes données\\a & b\\", '24" sch 40', "$220", "%PATH%")
+    command = Record("Route", algorithm="pipeplan:x", settings=[RecordedInput("A", "", "", typed)]).command(
+        windows=True
+    )
+    # Quotes are doubled, and so is a backslash before one. A percent sign stands outside them, after a caret.
+    expected = ['"A=C:\\Mes données\\a & b\\\\"', '"A=24"" sch 40"', '"A=$220"', '"A="^%"PATH"^%""']
+    assert command.split(" ^\n  ") == ["qgis_process run pipeplan:x --", *expected]

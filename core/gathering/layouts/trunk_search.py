@@ -102,27 +102,27 @@ def search(
     done = [0]
 
     def shake(
-        on: ScaledField, trunks: np.ndarray, count: int, heat: float, random: np.random.Generator
+        on: ScaledField, trunks: np.ndarray, count: int, heat: float, dice: np.random.Generator
     ) -> np.ndarray:
         best = current = polished(on, trunks, _ROUGH)
         for trial in range(count):
             done[0] += 1
             progress.advance(done[0] / (1.1 * SEARCHES * trials))
-            found = polished(on, _shaken(on, current[1], random), _ROUGH)
+            found = polished(on, _shaken(on, current[1], dice), _ROUGH)
             if found[0] < 1.005 * best[0] and abs(found[0] - best[0]) > 1e-5 * best[0]:
                 found = polished(on, found[1], _ROUGH / 100)
-            if found[0] < current[0] * (1 + heat * (1 - trial / count) * random.exponential()):
+            if found[0] < current[0] * (1 + heat * (1 - trial / count) * dice.exponential()):
                 current = found
             best = min(best, found, key=_cost)
         return best[1]
 
     def one_search(number: int) -> tuple[float, np.ndarray]:
-        random = np.random.default_rng([seed, number])
+        dice = np.random.default_rng([seed, number])
         trunks = start.copy()
         if number:
-            trunks[:, :4] = coarse.xy[random.integers(len(coarse.xy), size=2 * len(start))].reshape(-1, 4)
-        trunks = shake(coarse, trunks, trials, 0.015, random)
-        return polished(field, shake(field, trunks, trials // 20, 0.0, random))
+            trunks[:, :4] = coarse.xy[dice.integers(len(coarse.xy), size=2 * len(start))].reshape(-1, 4)
+        trunks = shake(coarse, trunks, trials, 0.015, dice)
+        return polished(field, shake(field, trunks, trials // 20, 0.0, dice))
 
     found = map_on_cores(one_search, range(SEARCHES))
     cost, trunks = min([*found, polished(field, start)], key=_cost)
@@ -133,21 +133,21 @@ def _cost(found: tuple[float, np.ndarray]) -> float:
     return found[0]
 
 
-def _shaken(field: ScaledField, trunks: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _shaken(field: ScaledField, trunks: np.ndarray, dice: np.random.Generator) -> np.ndarray:
     """A copy with a change that descent alone would not make."""
     trunks, xy = trunks.copy(), field.xy
-    own, other = random.permutation(len(trunks))[[0, -1]]
-    end, other_end = (slice(at, at + 2) for at in 2 * random.integers(2, size=2))
-    well, second = xy[random.integers(len(xy), size=2)]
-    move = random.integers(7)
+    own, other = dice.permutation(len(trunks))[[0, -1]]
+    end, other_end = (slice(at, at + 2) for at in 2 * dice.integers(2, size=2))
+    well, second = xy[dice.integers(len(xy), size=2)]
+    move = dice.integers(7)
     if move == 0:  # a new trunk, often a short one
-        trunks[own, :4] = *well, *(well + (second - well) * random.uniform(0.02, 1))
+        trunks[own, :4] = *well, *(well + (second - well) * dice.uniform(0.02, 1))
     elif move == 1:
         trunks[own, end] = well
     elif move == 2:  # a branch from another trunk
-        trunks[own, :4] = *well, *_somewhere_on(trunks[other], random)
+        trunks[own, :4] = *well, *_somewhere_on(trunks[other], dice)
     elif move == 3:  # take over part of another trunk
-        cut = _somewhere_on(trunks[other], random)
+        cut = _somewhere_on(trunks[other], dice)
         trunks[own, :4] = *trunks[other, other_end], *cut
         trunks[other, other_end] = cut
     elif move == 4:
@@ -155,17 +155,17 @@ def _shaken(field: ScaledField, trunks: np.ndarray, random: np.random.Generator)
     elif move == 5 and field.trunk_rates[own] != field.trunk_rates[other]:
         trunks[[own, other]] = trunks[[other, own]]
     else:
-        trunks[:, :4] += random.normal(size=(len(trunks), 4)) * 10 ** random.uniform(-2, -0.7)
-    trunks[own, :4] += random.normal(size=4) * 1e-3  # off the kink at a well
+        trunks[:, :4] += dice.normal(size=(len(trunks), 4)) * 10 ** dice.uniform(-2, -0.7)
+    trunks[own, :4] += dice.normal(size=4) * 1e-3  # off the kink at a well
     if field.form == CURVED:
-        trunks[own, 4:6] = random.normal(size=2) * np.ptp(trunks[own, :4].reshape(2, 2), axis=0).max()
-        trunks[own, 4:6] *= random.random() ** 2
-    trunks[own, WIDTH - 1] = random.uniform(0, np.pi / 2)
+        trunks[own, 4:6] = dice.normal(size=2) * np.ptp(trunks[own, :4].reshape(2, 2), axis=0).max()
+        trunks[own, 4:6] *= dice.random() ** 2
+    trunks[own, WIDTH - 1] = dice.uniform(0, np.pi / 2)
     return trunks
 
 
-def _somewhere_on(trunk: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    return trunk[:2] + random.random() * (trunk[2:4] - trunk[:2])
+def _somewhere_on(trunk: np.ndarray, dice: np.random.Generator) -> np.ndarray:
+    return trunk[:2] + dice.random() * (trunk[2:4] - trunk[:2])
 
 
 def _clustered(field: ScaledField) -> ScaledField:

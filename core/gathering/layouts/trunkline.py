@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, present
 from ...inputs.geometry import Place
 from ...progress import Progress
 from ..design import NetworkDesign
@@ -160,8 +160,7 @@ def _place_and_size(
     placer: _Placer, laterals: np.ndarray, trunks: np.ndarray, progress: Progress
 ) -> tuple[NetworkDesign, ScaledField]:
     """Place, size, and place again at the prices that the sizes gave. Returns the best, and its own prices."""
-    hydraulics = placer.problem.duty.hydraulics
-    assert hydraulics is not None
+    hydraulics = present(placer.problem.duty.hydraulics)
     rates = laterals * hydraulics.prices.min(), trunks * np.median(hydraulics.prices)
     rounds = int(np.clip(placer.problem.effort * _SIZING_ROUNDS / (1 + (len(laterals) > 500)), 3, 20))
     rounds = 1 if placer.problem.duty.needs_a_slope else rounds
@@ -190,8 +189,7 @@ def _place_and_size(
 
 
 def _marginal_rates(design: NetworkDesign) -> np.ndarray:
-    sizing, layout = design.sizing, design.layout
-    assert sizing is not None
+    sizing, layout = present(design.sizing), design.layout
     shadow_price = sizing.shadow_prices(penalty=3.0)
     for node in reversed(layout.tree.order):
         if sizing.choices.parent[node] >= 0:

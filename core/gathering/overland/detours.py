@@ -8,7 +8,9 @@ from scipy.spatial import cKDTree
 from shapely.geometry import MultiPoint
 from shapely.ops import transform, unary_union
 
+from ...errors import present
 from ...inputs.layer import Layer
+from ...model.profile import Profile
 from ...terrain.raster import Surface
 from ...terrain.writing import patches
 from ..design import NetworkDesign
@@ -35,8 +37,7 @@ def troubled_ground(design: NetworkDesign, ground: Surface, wells: int, margin: 
     )
     samples = []
     for line in model.lines:
-        profile = layout.profiles[line]
-        assert profile is not None
+        profile: Profile = present(layout.profiles[line])
         ends = model.pressure(levels[[line, layout.tree.parent[line]]]) + head * profile.z[[0, -1]]
         grade = np.interp(profile.chainage, profile.chainage[[0, -1]], ends)
         samples.append(

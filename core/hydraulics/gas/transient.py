@@ -24,8 +24,8 @@ from .validity import check_given
 WEIGHT = 0.55  # of the new time. At 0.5 the scheme is of second order, but rings after a sudden change.
 # How far a step may leave a straight line, in `Equations.scale`.
 _BENDING = np.array([1e-4, 3e-4, 1e-2]) * (1 if COMPILES else 10)
-_MOST_LANDMARKS = 400 if COMPILES else 15
-_CELLS_UNCOMPILED = 30
+_MOST_LANDMARKS = 400 if COMPILES else 30
+_CELLS_UNCOMPILED = 40
 _MOST_STEPS = 2_000_000
 _MOST_REPORTS = 200 if COMPILES else 50
 _ROUND_INTERVALS = (0.1, 1, 5, 15, 60, 300, 900, 3600, 6 * 3600, 24 * 3600)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ...errors import present
 from ...inputs import units
 from ...progress import Progress
 from ...stations.compressors.design import Option, equip
@@ -16,9 +17,9 @@ from .stations import compressor_outcome, point_record
 
 def compressor_design_outcome(options: Sequence[Option], progress: Progress) -> Outcome:
     best = min(options, key=lambda option: option.cost)
-    assert best.found is not None
+    found = present(best.found)
     outcome = compressor_outcome(
-        best.discretised.problem, best.found, _listed(best.found.plan, best.discretised.problem), progress
+        best.discretised.problem, found, _listed(found.plan, best.discretised.problem), progress
     )
     bill = outcome.pipelines[0].bill
     outcome.layers["OPTIONS"] = Rows.from_records([_option_record(option) for option in options])

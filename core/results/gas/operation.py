@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ...errors import present
 from ...inputs import units
 from ...progress import Progress
 from ...stations.compressors.discretised import DiscretisedLine
@@ -53,9 +54,8 @@ def add_own_plan(outcome: Outcome, best: CompressorPlan, own: CompressorPlan) ->
 def _duties(discretised: DiscretisedLine, plan: CompressorPlan) -> Rows:
     records = []
     for setting in plan.running:
-        station, fleet = setting.station, setting.station.fleet
-        assert fleet is not None and setting.configuration is not None
-        stages = fleet.configurations[setting.configuration]
+        station, fleet = setting.station, present(setting.station.fleet)
+        stages = fleet.configurations[present(setting.configuration)]
         running = [
             (number, fleet.machines[unit]) for number, stage in enumerate(stages, start=1) for unit in stage
         ]

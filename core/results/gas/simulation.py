@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...errors import present
 from ...hydraulics.gas.line import GasLine
 from ...hydraulics.gas.snapshot import Snapshot
 from ...hydraulics.gas.steady import Steady
@@ -86,8 +87,7 @@ def _outcome(
     quality: str,
     progress: Progress,
 ) -> Outcome:
-    last, gas, duty = states[-1], line.gas, pipeline.duty
-    assert duty is not None
+    last, gas, duty = states[-1], line.gas, present(pipeline.duty)
     alongs = [
         Along.of(
             s.at,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...errors import present
 from ...fluids.fluid import Fluid
 from ...inputs.units import HOURS, KG_PER_M3, KM, KW, M3_PER_DAY, MPA_S, PERCENT, YEAR
 from ...model.costs import CostModel
@@ -30,8 +31,7 @@ def operation_outcome(
     progress: Progress,
 ) -> Outcome:
     """Yearly figures take the schedule as repeating all year."""
-    line, plan, steps = problem.line, operation.first, operation.steps
-    assert plan is not None
+    line, plan, steps = problem.line, present(operation.first), operation.steps
     repeats = YEAR / sum(step.duration for step in steps)
     energy = {
         site: repeats * sum(_cost(line, step, {site: step.running.get(site, ())}) for step in steps)

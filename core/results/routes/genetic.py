@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from ...errors import present
 from ...inputs.units import KPA_DROP
 from ...routing.genetic.engine import Population
 from ...routing.planning import Plan
@@ -18,8 +19,7 @@ _SETTLED = 0.001  # of the last objective
 
 def add_convergence(outcome: Outcome, plan: Plan) -> None:
     population = cast(Population, cast(SectionSearch, plan.search).searched[0])
-    assert population.evolution is not None
-    best, drop, mean, feasible = np.array(population.evolution.history).T
+    best, drop, mean, feasible = np.array(present(population.evolution).history).T
     terms, generations = plan.loaded.pricer.terms, np.arange(len(best))
     axis = objective_axis(terms)
     outcome.layers["CONVERGENCE"] = Rows(

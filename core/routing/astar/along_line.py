@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...errors import present
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from ...terrain.surface import elevation_at
@@ -77,8 +78,9 @@ class WholeLineSearch:
         under = self._fenced((0.0, 1.0), limits, progress) if over or limits.summit < np.inf else None
         if under is None or under.drop > limits.outlet:
             return None
-        for _ in range(_HULL_TRIALS if over else 0):
-            assert over is not None
+        if over is None:
+            return under
+        for _ in range(_HULL_TRIALS):
             self._weight = max((under.objective - over.objective) / (over.drop - under.drop), 0.0)
             path = self._fenced((1.0, self._weight), limits, progress)
             if path is None or not under.drop < path.drop < over.drop:
@@ -88,12 +90,12 @@ class WholeLineSearch:
 
     def _lower_summit(self, progress: Progress) -> None:
         """Try limits on the summit, each in the range that could still hide the maximum saving."""
-        assert self._best is not None
-        drops, rate = self._pricer.drops(self._best.vertices), self._price.per_pascal
-        friction = drops.end - self._pricer.gauges.per_elevation * self._rise(self._best)
+        best = present(self._best)
+        drops, rate = self._pricer.drops(best.vertices), self._price.per_pascal
+        friction = drops.end - self._pricer.gauges.per_elevation * self._rise(best)
         lowest = max(drops.end - friction + self._price.allowance, 0.0)  # below this no summit is charged
         # Each range has the cost without the pressure's of the best path below its top, which those within exceed.
-        ranges = [(self._best.objective - rate * drops.end, lowest, float(drops.summit))]
+        ranges = [(best.objective - rate * drops.end, lowest, float(drops.summit))]
         for done in range(_SUMMIT_TRIALS):
             ranges.sort(key=lambda part: part[0] + rate * part[1])
             cost, low, high = ranges.pop(0)

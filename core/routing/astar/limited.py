@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import present
 from ...progress import Progress
 from ..labels import cutoff_for, prove
 from .band import BYTES_PER_EDGE, Band
@@ -58,8 +59,7 @@ class LimitedSearch:
                 self._weigh(weight * factor, True, progress.part(0.6 + done / 30, 0.6 + (done + 1) / 30))
         if not self._proven:
             self._set_labels(weight, memory, progress.part(0.8, 1))
-        assert self.best is not None
-        return self.best
+        return present(self.best)
 
     @property
     def _best_objective(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from shapely.geometry import LineString, MultiPoint
 from shapely.ops import unary_union
 
-from ...errors import InputError
+from ...errors import InputError, present
 from ...inputs.crs import local_crs, show_place, transform
 from ...inputs.geometry import shapes_of
 from ...inputs.given_lines import given_lines
@@ -76,21 +76,18 @@ class SectionCorridor:
         return Window.around(edges, 3, dem.width, dem.height)
 
     def guide_line(self, crs: str, progress: Progress) -> np.ndarray:
-        assert self.guide is not None
-        lines = list(given_lines(self.guide, True, USUAL_TOLERANCE, progress).values())
+        guide = present(self.guide)
+        lines = list(given_lines(guide, True, USUAL_TOLERANCE, progress).values())
         if lines[1:]:
             raise InputError(
-                f"The guide '{self.guide.name}' has {len(lines)} lines that do not join end to end. "
+                f"The guide '{guide.name}' has {len(lines)} lines that do not join end to end. "
                 "Select one, or join them."
             )
-        return _lines(
-            Layer.from_shapes(self.guide.name, [LineString(lines[0])], str(self.guide.crs)), crs, progress
-        )[0]
+        return _lines(Layer.from_shapes(guide.name, [LineString(lines[0])], str(guide.crs)), crs, progress)[0]
 
     def drawn(self, crs: str, progress: Progress) -> list[np.ndarray]:
         """The sections, of which no two cross."""
-        layer = self.sections
-        assert layer is not None
+        layer = present(self.sections)
         lines = _lines(layer, crs, progress)
         shapes = shapes_of(layer, Kind.LINE, progress)
         for (first, a), (second, b) in combinations(zip(shapes.feature, map(LineString, lines)), 2):

@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point
 
-from ...errors import InputError
+from ...errors import InputError, present
 from ...pricing import segment_price as column
 from ...pricing.pricer import Pricer
 from ...progress import Progress
@@ -132,8 +132,7 @@ class Surveyor:
         return half_width(length, self._scale)
 
     def _along_guide(self, stops: Stops) -> list[_Leg]:
-        assert self._guide is not None and self._corridor.guide is not None
-        line, name = LineString(self._guide), self._corridor.guide.name
+        line, name = LineString(self._guide), present(self._corridor.guide).name
         half = self._half(line.length)
         at = np.array([line.project(Point(points.mean(axis=0))) for points in stops])
         steps = np.diff(at) * np.sign(at[-1] - at[0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, present
 from ...hydraulics.flow import Flow
 from ...pricing.pricer import Pricer
 from ...pricing.route import Route
@@ -168,10 +168,9 @@ def _best_of(study: Study, solved: _Solved, pool: _Pool, given: Route) -> Varian
 
 def _with_drop(flow: Flow, factor: float) -> Flow:
     """The outlet pressure gives way, unless the minimum pressure on the way holds it."""
-    assert flow.p_in is not None
-    more = abs(flow.available) * (factor - 1)
-    outlet = flow.p_in - flow.available - more
-    return replace(flow, p_out=outlet) if outlet >= flow.p_min else replace(flow, p_in=flow.p_in + more)
+    inlet, more = present(flow.p_in), abs(flow.available) * (factor - 1)
+    outlet = inlet - flow.available - more
+    return replace(flow, p_out=outlet) if outlet >= flow.p_min else replace(flow, p_in=inlet + more)
 
 
 def _usage(grid: Grid, routes: list[Route]) -> Surface:

@@ -6,7 +6,7 @@ import itertools
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Callable, TypeVar
+from typing import Callable, TypeVar, cast
 
 from ...errors import InfeasibleError, InputError
 from ...memory import free_memory
@@ -107,8 +107,7 @@ def conduct(
     results: list[Result] = []
 
     def study_of(search: Search, searched: Searched) -> Study:
-        assert isinstance(search, GridSearch)
-        return Study(search, searched, straighten)
+        return Study(cast(GridSearch, search), searched, straighten)
 
     def claims(loaded: LoadedProblem, search: Search, searched: Searched) -> Iterator[Claim]:
         results.clear()

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
 
 from ...errors import InputError
+from ...inputs.markup import Element, root_of
 from ...inputs.units import ZERO_CELSIUS
 from ...progress import Progress
 from .machines import Configuration, DesignPoint, Fleet, Machine
@@ -19,11 +18,8 @@ def read_gaslib(path: str | Path, air_temperature: float, progress: Progress) ->
     """Each station by its id. The air's temperature sets the power of the gas turbines."""
     name = Path(path).name
     try:
-        content = Path(path).read_bytes()
-        if b"<!ENTITY" in content.replace(b"\0", b""):
-            raise InputError(f"'{name}' declares XML entities, which no GasLib file does. Remove them.")
-        root = ElementTree.fromstring(content)
-    except (OSError, ElementTree.ParseError, LookupError, ValueError) as error:
+        root = root_of(str(path))
+    except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot read '{name}' as a GasLib compressor file: {error}. Choose a .cs file."
         ) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...errors import present
 from ...hydraulics.gas.scheme import P
 from ...hydraulics.gas.settling import show_rate, suggest_rate
 from ...hydraulics.gas.stepping import NO_FLOW, TOO_COLD, TOO_HIGH, TOO_LOW
@@ -18,13 +19,12 @@ from .sweep import DELIVERY_LOW, DISCHARGE_HIGH, SUCTION_LOW, DeadEnd, PressureS
 
 def explain(discretised: DiscretisedLine, levels: int, progress: Progress) -> str:
     problem, failed = discretised.problem, sweep(discretised, progress, levels)
-    assert failed.stop is not None
-    gas = problem.line.gas
-    text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(discretised, failed.stop)}."
-    if failed.stop.fate in (TOO_LOW, SUCTION_LOW, DELIVERY_LOW):
+    gas, stop = problem.line.gas, present(failed.stop)
+    text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(discretised, stop)}."
+    if stop.fate in (TOO_LOW, SUCTION_LOW, DELIVERY_LOW):
         text += _held_back(discretised, failed)
-    if failed.stop.fate == DELIVERY_LOW:
-        text += f" A delivery pressure of {KPA.suggest(failed.stop.pressure - problem.margin, up=False)} would work."
+    if stop.fate == DELIVERY_LOW:
+        text += f" A delivery pressure of {KPA.suggest(stop.pressure - problem.margin, up=False)} would work."
     rate = _nearest_rate(discretised, levels, progress)
     if rate is None:
         return f"{text} No other rate was found to work. Change the limits, the stations or the diameter."

@@ -8,7 +8,7 @@ from typing import Callable, TypeVar
 
 import numpy as np
 
-from ...errors import InfeasibleError
+from ...errors import InfeasibleError, present
 from ...inputs.units import KG_PER_M3
 from ...model.assessment import Along
 from ...model.costs import CostModel
@@ -44,8 +44,7 @@ def checked_in_full(
             float(np.average(pressure[1:] + pressure[:-1], weights=np.diff(along.kp).clip(0))) / 2,
             duty.temperature,
         )
-        assert system.stand_in is not None
-        if done < 2 and abs(mean.density / system.stand_in.density - 1) > _SETTLED:
+        if done < 2 and abs(mean.density / present(system.stand_in).density - 1) > _SETTLED:
             system = replace(system, stand_in=mean)
             continue
         undelivered = [
