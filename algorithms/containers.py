@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 import re
@@ -9,6 +10,7 @@ import sqlite3
 import zipfile
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Callable
 
 from .. import core
 from ..core import InputError, Progress
@@ -18,6 +20,7 @@ from .places import connected, is_database
 
 SHARED = (".gpkg", ".sqlite", ".xlsx", ".ods")  # can take several outputs
 _REWRITTEN_WHOLE = (".ods", ".kml", ".kmz", ".gpx", ".gml", ".gdb", ".dxf")
+_SINGLE = (".shp", ".dbf", ".csv", ".geojson", ".json", ".fgb", ".tab", ".mif")
 _RASTER = "a raster"  # stands for the fields of one
 _OWN_COLUMNS = {"fid", "geom", "ogc_fid", "geometry"}
 _NOT_IN_SHEET_NAMES = re.compile(r"[][:*?/\\]|^'|'$")
@@ -55,6 +58,45 @@ def layer_names(path: Path, asked: Sequence[tuple[Output, str | None, str]]) -> 
             f"({', '.join(others[:5])}{', …' * bool(others[5:])}). Choose {cure}."
         )
     return (names if suffix in SHARED else [None] * len(names)), not others and len(names) == 1
+
+
+def refuse_foreign(path: Path, output: Output, role: str, known: Callable[[], Sequence[Sink]]) -> None:
+    """A file of one dataset is replaced only if it is a result, with no field of a user's. `known` gives all kinds."""
+    suffix = path.suffix.lower()
+    if not path.is_file() or path.stat().st_size == 0:
+        return
+    if isinstance(output, Sink):
+        layers = _layers(path).values() if suffix in _SINGLE else ()
+        is_foreign = any(not any(_is_earlier(kind, fields, ".gpkg") for kind in known()) for fields in layers)
+    elif isinstance(output, RasterOutput):
+        is_foreign = suffix != ".gpkg" and _is_other_raster(path)
+    else:
+        is_foreign = not re.search(rb"Pipeplan \d", path.read_bytes() if path.stat().st_size < 2**28 else b"")
+    if is_foreign:
+        raise InputError(
+            f"{role} would replace {path}, which holds something other than an earlier result. "
+            "Choose another name, or delete that file."
+        )
+
+
+def _is_other_raster(path: Path) -> bool:
+    """A GeoTIFF that is not laid out as results are."""
+    from osgeo import gdal
+
+    with contextlib.suppress(RuntimeError), gdal_quietly():
+        if (dataset := gdal.Open(str(path))) and dataset.RasterCount:
+            band = dataset.GetRasterBand(1)
+            is_packed = dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == "DEFLATE"
+            is_like = (dataset.RasterCount, band.DataType, band.GetNoDataValue()) == (
+                1,
+                gdal.GDT_Float32,
+                -9999,
+            )
+            return (
+                not (is_like and is_packed and not band.GetUnitType())
+                and dataset.GetDriver().ShortName == "GTiff"
+            )
+    return False
 
 
 def _free_name(

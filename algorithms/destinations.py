@@ -13,7 +13,7 @@ from qgis.core import QgsDataSourceUri, QgsProperty, QgsVectorFileWriter
 
 from ..core import InputError
 from . import formats
-from .containers import SHARED, layer_names
+from .containers import SHARED, layer_names, refuse_foreign
 from .outputs import Output, Sink
 from .parameters import Call, File, Parameter
 from .places import check_place, files_of, same_file
@@ -73,7 +73,23 @@ def checked_destinations(
                 raise InputError(
                     f"{other.role} and {target.role} both go to {target.path}. Give each a name of its own."
                 )
+    for found in destinations:
+        if not found.by_qgis:
+            refuse_foreign(
+                Path(found.dataset.path), found.output, found.dataset.role, lambda: _all_sinks(outputs, call)
+            )
     return destinations
+
+
+def _all_sinks(outputs: Sequence[Output], call: Call) -> list[Sink]:
+    """A script may well send the results of several algorithms to one scratch file."""
+    provider = call.algorithm.provider()
+    others = [
+        output
+        for each in (provider.algorithms() if provider else ())
+        for output in getattr(each, "outputs", ())
+    ]
+    return [output for output in (*outputs, *others) if isinstance(output, Sink)]
 
 
 def by_file(destinations: Sequence[Destination]) -> list[list[Destination]]:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import os
+from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProperty
 
+from ..core import Progress
+from .containers import SHARED
 from .installation import with_shortcomings
+from .parameters import Call
 from .styling import RESOURCES
 from .text import tr
 from .topics import help_url, tags_of
@@ -74,6 +79,29 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         copy = ShippedModel(self.key)
         copy.read()
         return copy
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        """QGIS gives a later step nothing of a result that is not saved, and lets two steps write one file."""
+        call, values = Call(self, parameters, context, Progress()), dict(parameters)
+        taken: dict[str, str] = {}
+        for child, step in self.childAlgorithms().items():
+            for title, output in step.modelOutputs().items():
+                name = f"{child}:{title}"
+                if call.is_empty(name):
+                    values[name] = "TEMPORARY_OUTPUT" if output.childOutputName() == "OUTPUT" else None
+                    continue
+                path = Path(
+                    str(getattr(values[name], "sink", QgsProperty.fromValue(values[name])).staticValue())
+                )
+                if (
+                    path.suffix.lower() not in ("", *SHARED)
+                    and taken.setdefault(os.path.abspath(path), name) != name
+                ):
+                    raise QgsProcessingException(
+                        f"{taken[os.path.abspath(path)]} and {name} both go to {path}. Give each a name of its own."
+                    )
+        given = {name: value for name, value in values.items() if value is not None or name in parameters}
+        return super().processAlgorithm(given, context, feedback)  # type: ignore[no-any-return]
 
     def read(self) -> None:
         if not self._is_read:

@@ -41,6 +41,8 @@ class Measured(Typed[T_co]):
                 yield from (
                     (doubt, True) for doubt in slips.doubts(item, value, most, usual and usual.number)
                 )
+                if self.name.endswith(("P_IN", "P_OUT", "P_MAX")):
+                    yield from ((doubt, True) for doubt in slips.pressure_doubts(item, value))
                 if meaning := slips.meaning(value.unit, value.symbol):
                     yield meaning, False
         if isinstance(self, Listed):

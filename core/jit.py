@@ -172,7 +172,7 @@ def explaining_delays(progress: Progress) -> Iterator[None]:
         progress.warn(
             f"numba is {_why_no_numba}, so this run is slower and less thorough: searches and straightening "
             "stop sooner, and compressors and transients use coarser grids. The result is priced in full and "
-            f"keeps every limit, but with numba it may come out a little cheaper. {how_to_add('numba')}."
+            f"keeps every limit, but with numba its cost may differ by a percent or so. {how_to_add('numba')}."
         )
         yield
         return

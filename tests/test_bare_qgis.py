@@ -8,7 +8,15 @@ from support.running import QgisProcess, hiding
 
 INPUTS = {kind.key: {each.name for each in kind.inputs} for kind in algorithm_classes()}
 # The single route runs as it is. The others get less of the same work, to keep the suite short.
-QUICK = {"CELL_SIZE": "150", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1", "GENERATIONS": 10}
+QUICK = {
+    "CELL_SIZE": "240",
+    "STRAIGHTEN": False,
+    "COUNT": 2,
+    "SCENARIOS": 2,
+    "EFFORT": "0.1",
+    "GENERATIONS": 10,
+    "DURATION": "8 h",
+}
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +42,7 @@ def test_the_check_and_each_dialogs_help_name_what_is_missing(bare):
 @pytest.mark.parametrize("key", [key for key in cases.CASES if key in INPUTS])
 def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result(bare, run, folder, key):
     values = cases.with_files(cases.CASES[key], lambda name: str(folder / name))
-    if key != "routeastar" and ("DEM" in values or key == "trunkline"):
+    if key != "routeastar" and ("DEM" in values or key in ("trunkline", "gassimulation")):
         values |= {name: value for name, value in QUICK.items() if name in INPUTS[key]}
     output, report = folder / f"{key}.{'tif' if key == 'routecorridor' else 'gpkg'}", folder / f"{key}.html"
     found, compiled = bare(key, **values, OUTPUT=output, REPORT=report), run(key, **values).results
@@ -44,7 +52,7 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
         and "could not be drawn" not in page
     )
     figure = next(name for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE") if name in compiled)
-    assert found[figure] == pytest.approx(compiled[figure], rel=0.005)
+    assert found[figure] == pytest.approx(compiled[figure], rel=0.005 if key == "routeastar" else 0.02)
     assert not (folder / "profile/profiles/default/pipeplan").exists()  # nothing was installed
 
 

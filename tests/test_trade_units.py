@@ -98,3 +98,7 @@ def test_a_quantity_in_any_unit_and_spelling_reads_back_as_itself(kind):
                 assert is_amount or (spelling != unit.symbol and "can mean" in str(error)), text
             else:
                 assert read == pytest.approx(value, rel=1e-9), text
+
+
+def test_a_size_may_be_its_outside_diameter():
+    assert Pipe.named('12-3/4" sch 40').inner_diameter == pytest.approx(11.938 * c.inch)  # ASME B36.10

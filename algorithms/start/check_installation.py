@@ -22,6 +22,7 @@ from ..text import tr
 class TextOutput(Output):
     name: str
     label: str
+    help: str
 
     def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
         algorithm.addOutput(QgsProcessingOutputString(self.name, tr(self.label)))
@@ -40,7 +41,7 @@ class CheckInstallation(Algorithm):
     key, title, family = "checkinstallation", "Check installation", "start"
     inputs = ()
     outputs = (
-        TextOutput("TEXT", "Findings"),
+        TextOutput("TEXT", "Findings", "The list, as text."),
         Number("PROBLEMS", "Packages that are missing, broken or too old"),
     )
     has_report = False

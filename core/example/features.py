@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 
-from ..terrain.placement import Placement
+from ..terrain.georeference import Georeference
 from ..terrain.writing import patches
 from .landscape import CELL, HEIGHT, WIDTH, Landscape, noise, valley
 
@@ -114,7 +114,7 @@ def _outline(mask: np.ndarray) -> Any:
     """The cells as rounded polygons without specks. They reach past the field's edge, to be cut there."""
     rim = 6
     cells = np.pad(ndimage.gaussian_filter(mask.astype(float), 2) > 0.5, rim, mode="edge")
-    polygons = patches(cells, Placement(CELL, 0, -rim * CELL, 0, -CELL, HEIGHT + rim * CELL))
+    polygons = patches(cells, Georeference(CELL, 0, -rim * CELL, 0, -CELL, HEIGHT + rim * CELL))
     return unary_union([_rounded(polygon) for polygon in polygons if polygon.area > 80 * CELL**2])
 
 

@@ -61,9 +61,7 @@ def _is_same(ours: Path, theirs: Path) -> bool:
         driver().opened(str(theirs)) as other,
     ):
         whole = (0, 0, one.width, one.height)
-        return one.placement == other.placement and np.array_equal(
-            one.read(1, whole), other.read(1, whole), True
-        )
+        return one.grid == other.grid and np.array_equal(one.read(1, whole), other.read(1, whole), True)
     return False
 
 

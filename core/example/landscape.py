@@ -13,13 +13,13 @@ from scipy import ndimage
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..terrain.placement import Placement
+from ..terrain.georeference import Georeference
 
 CRS = "EPSG:32613"
 CORNER = np.array([480_000.0, 4_800_000.0])  # south-west
 WIDTH, HEIGHT = 21_000.0, 14_400.0
 CELL = 30.0
-TRANSFORM = Placement(CELL, 0, CORNER[0], 0, -CELL, CORNER[1] + HEIGHT)
+TRANSFORM = Georeference(CELL, 0, CORNER[0], 0, -CELL, CORNER[1] + HEIGHT)
 
 _COARSE = 2  # streams carve cells of this many times the size
 _ROUNDS = 26

@@ -19,7 +19,7 @@ _OTHER_NAMES = {
     "p_out": "outlet pressure, delivery pressure, pressure out, pressure outlet, p outlet",
     "p_max": "max pressure, maximum pressure, pressure max, maop, mop",
     "p_min": "min pressure, minimum pressure, pressure min",
-    "km": "kp, chainage, distance, kilometre, kilometer",
+    "km": "kp, chainage, distance, kilometre, kilometer, milepost, mp, miles",
     "hour": "time, date, date time, timestamp",
     "hours": "duration",
     "elevation": "elev, ele, z, height, altitude, alt, ground, ground level",
@@ -30,6 +30,7 @@ _OTHER_NAMES = {
     "wkt": "geometry, geom",
     "crs": "epsg, srid",
 }
+_IN_MILES = ("milepost", "mp", "miles")
 _SERVED_BY_UNIT = ("cost", "gas_rate", "liquid_rate", "rate")  # by a column that is named just `unit`
 # What formats add to a layer, and what only describes a row.
 _UNREMARKABLE = frozenset(
@@ -76,7 +77,7 @@ class Columns:
             with_unit = _WITH_UNIT.fullmatch(header.strip())
             name, symbol = with_unit.groups() if with_unit else (header, "")
             for key in {_key(name), _key(header)}:
-                self._by_key.setdefault(key, []).append(Column(header, symbol))
+                self._by_key.setdefault(key, []).append(Column(header, symbol or "mi" * (key in _IN_MILES)))
 
     def has(self, name: str) -> bool:
         self._layer.looked_up.add(name)
@@ -120,6 +121,9 @@ class Columns:
             layer.remarks[f"In '{layer.name}', the column '{found[0].header}' is read as {name}{unit}."] = (
                 False
             )
+        if name == "km" and _key(found[0].header) in ("chainage", "distance"):
+            doubt = f"In '{layer.name}', '{found[0].header}' is taken in km. For metres, add (m) to its name."
+            layer.remarks[doubt] = True
         return found[0]._replace(units=self._units(name), hint=next((unit for _, unit in _endings(name)), ""))
 
     def _units(self, name: str) -> str | None:

@@ -39,6 +39,7 @@ class Layer:
     delimiter: str | None = None  # of the text file that it comes from, which hints at the decimal mark
     suffix: str = ""  # of its file, in lower case: formats differ in what a Z means
     own_crs: str | None = None  # as the file states it, with any vertical part that QGIS dropped
+    z_in_metres: bool = False  # as it is once a table's elevations have been read in the unit that it names
     # What reading it has found to say, each with whether it is a warning; and the columns that were looked up.
     remarks: dict[str, bool] = field(default_factory=dict, compare=False, repr=False)
     looked_up: set[str] = field(default_factory=set, compare=False, repr=False)

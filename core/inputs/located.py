@@ -18,6 +18,7 @@ UNPLACED = (
     'AXIS["(E)",east],AXIS["(N)",north],LENGTHUNIT["metre",1]]'
 )
 _NO_VALUE = ("na", "n/a", "#n/a", "null", "none", "nan", "-", "?")
+_NEGATIVE = ("W", "WEST", "S", "SOUTH")
 _DEGREES = "EPSG:4326"
 _SEXAGESIMAL = re.compile(
     r"""([NSEW-])?\s*(\d{1,3}(?:[.,]\d+)?)\s*(?:[°º:\s]\s*(?:(\d{1,2}(?:[.,]\d+)?)\s*"""
@@ -32,7 +33,14 @@ def can_be_located(table: Table, kind: Kind) -> bool:
 
 def located(layer: Layer, kind: Kind, crs: str | None = None) -> Layer:
     """With geometry, if it has none but its columns give some. `crs` is that of coordinates that name none."""
-    if any(layer.wkb) or len(layer) == 0 or not can_be_located(table := Table(layer), kind):
+    if any(layer.wkb) or len(layer) == 0:
+        return layer
+    if not can_be_located(table := Table(layer), kind):
+        if kind == Kind.LINE and layer.crs is None:
+            raise InputError(
+                f"'{layer.name}' is a table with the columns {', '.join(list(layer.columns)[:20])}. "
+                "To be a line it needs km and elevation, latitude and longitude, x and y, or wkt. Rename its columns."
+            )
         return layer
     if table.has("wkt"):
         return _from_text(table, crs)
@@ -61,6 +69,17 @@ def located(layer: Layer, kind: Kind, crs: str | None = None) -> Layer:
         layer.remarks[
             f"Skipped {len(table) - len(rows):,} rows without coordinates. The first is {first}."
         ] = True
+    for name in filter(table.has, ("line", "route", "pipeline")):
+        if len(lines := sorted(set(filter(None, table.texts(name))))) > 1:
+            raise InputError(
+                f"'{layer.name}' holds several lines: {', '.join(lines[:5])}. Filter it to one of them."
+            )
+    if table.has("km"):
+        kps = {row: table.amount("km", row, KM, required=True) or 0.0 for row in rows}
+        rows = dict(sorted(rows.items(), key=lambda item: kps[item[0]]))
+        layer.remarks[
+            f"The rows of '{layer.name}' are joined in the order of KP. Lengths come from the coordinates."
+        ] = False
     elevations = table.amounts("elevation", M)
     return _line(
         table,
@@ -74,6 +93,14 @@ def _axes(table: Table) -> tuple[str, str] | None:
 
 
 def _coordinate(table: Table, name: str, row: int) -> float | None:
+    value = _signed(table, name, row)
+    is_reversed = (
+        name in ("longitude", "latitude") and table.header_unit(name).upper().strip("° ") in _NEGATIVE
+    )
+    return -abs(value) if value and is_reversed else value
+
+
+def _signed(table: Table, name: str, row: int) -> float | None:
     cell = table.cell(name, row)
     in_degrees = name in ("longitude", "latitude") and isinstance(cell, str)
     if in_degrees and (found := _SEXAGESIMAL.fullmatch(cell.strip().upper())):
@@ -94,6 +121,11 @@ def _crs(table: Table, in_degrees: bool, places: Sequence[tuple[float, float]], 
         )
     if named or layer.crs:
         return layer.crs or f"EPSG:{named.pop().removeprefix('EPSG:')}"
+    datums = set(filter(None, table.texts("datum", required=False)))
+    if others := sorted(datum for datum in datums if not re.fullmatch(r"(?i)WGS[ _-]?(19)?84", datum)):
+        layer.remarks[
+            f"The datum {others[0]} in '{layer.name}' is not applied. Add a column epsg with its code."
+        ] = True
     if in_degrees or all(abs(x) <= 180 and abs(y) <= 90 for x, y in places):
         text = f"The coordinates of '{layer.name}' are taken as longitude and latitude on WGS 84."
         layer.remarks[f"{text} For another CRS, add a column epsg."] = not in_degrees
@@ -158,4 +190,12 @@ def _line(table: Table, vertices: Sequence[tuple[float, float, float | None]], c
     )
     if unread := table.unread():
         table.layer.remarks[f"Ignored in '{table.layer.name}': {', '.join(unread[:20])}."] = True
-    return replace(table.layer, crs=crs, wkb=[wkb], columns={}, ids=None, own_crs=crs)
+    return replace(
+        table.layer,
+        crs=crs,
+        wkb=[wkb],
+        columns={},
+        ids=None,
+        own_crs=crs,
+        z_in_metres=table.has("elevation") and table.names_unit("elevation"),
+    )

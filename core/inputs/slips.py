@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from .numerals import ambiguous_mark
 from .spellings import CURRENCY, MEANINGS
-from .units import PER_KWH, PERCENT, Unit, Written, written
+from .units import ATMOSPHERE, KPA, MONEY, PER_KWH, PERCENT, Unit, Written, written
 
 _COSTLIEST_KWH = 2.0  # in dollars or euros, beyond which the price of a MWh is likelier
 _COMMA_BETWEEN = re.compile(r"\s*([1-9]\d*),([1-9]\d*)\s*([^\d,.].*)?")
@@ -42,8 +42,16 @@ def doubts(text: str, value: Written, most: float, usual: float | None) -> Itera
         return
     if unit == PERCENT and 0 < number < 1 and (usual is None or usual >= 1):
         yield f"{text} is taken as {number:g}%. If {100 * number:g}% is meant, write {100 * number:g}."
+    if unit == MONEY and 0 < number < (usual or 0) / 10_000 and not value.multiple:
+        yield f"{text} is taken as just {number:g}. If millions are meant, write {text} million."
     if unit == PER_KWH and number > _COSTLIEST_KWH:
         yield f"{text} is taken as the price of a kWh. If it is that of a MWh, write {text} /MWh."
+
+
+def pressure_doubts(text: str, value: Written) -> Iterator[str]:
+    """Of a pressure that a line works at."""
+    if not value.symbol and 0 < KPA.to_si(value.number) < 0.95 * ATMOSPHERE:
+        yield f"{text} is taken as {text} kPa, which is less than the air's pressure. For bar, write {text} bar."
 
 
 def list_doubts(items: Sequence[str], values: Sequence[Written | None], unit: Unit) -> Iterator[str]:

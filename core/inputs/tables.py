@@ -40,6 +40,16 @@ class Table:
     def has(self, name: str) -> bool:
         return self._columns.has(name)
 
+    def header_unit(self, name: str) -> str:
+        return self._columns.get(name).symbol.strip()
+
+    def names_unit(self, name: str) -> bool:
+        """Whether the header, a column of units or a cell does."""
+        column = self._columns.get(name)
+        return bool(column.symbol or column.units) or any(
+            text[-1] not in "0123456789." for text in self.texts(name) if text
+        )
+
     def cell(self, name: str, row: int) -> Any:
         return self.layer.columns[self._columns.get(name).header][row]
 
@@ -97,6 +107,10 @@ class Table:
         """Seconds, from hours or durations; or from dates, counted from the first."""
         texts = self.texts(name)
         if not (rows and is_date(texts[rows[0]] or "")):
+            if any(re.fullmatch(r"0\d[0-5]\d", texts[row] or "") for row in rows):
+                self._doubt(
+                    self._columns.get(name), "0600 is taken as 600 hours. For a time of day, write 06:00."
+                )
             return [self.amount(name, row, HOURS, required=True) or 0.0 for row in rows]
         header = self._columns.get(name).header
         seconds = seconds_from_first(

@@ -45,8 +45,14 @@ class Sheet(NamedTuple):
 
 def read_sheets(file: Any, name: str, progress: Progress) -> list[Sheet]:
     with opened(file, name) as archive:
+        # A user does not see these, so they come last.
+        hidden = {
+            each.get("name")
+            for each in _elements(archive, "xl/workbook.xml", "sheet")
+            if each.get("state", "visible") != "visible"
+        }
         read = _ods_sheets if "content.xml" in archive.namelist() else _xlsx_sheets
-        return list(read(archive, name, progress))
+        return sorted(read(archive, name, progress), key=lambda sheet: sheet.name in hidden)
 
 
 @contextlib.contextmanager

@@ -45,6 +45,8 @@ def catalogue_size(name: str) -> tuple[float, float]:
                 f"DN{size:g} is not in the catalogue. Give one of DN {', '.join(f'{dn:g}' for dn in by_dn)}."
             )
         size = by_dn[size]
+    if size not in standard_sizes():  # it may be the outside diameter, as in 12-3/4
+        size = next((nps for nps, row in standard_sizes().items() if float(row["outside"]) == size), size)
     if size not in standard_sizes():
         sizes = ", ".join(f"{known:g}" for known in standard_sizes())
         raise InputError(
@@ -117,7 +119,7 @@ def parse_size(text: str) -> tuple[float, float]:
     if not symbol and inner_diameter >= SMALLEST_DIAMETER and number <= LARGEST_IN_INCHES:
         raise InputError(
             f"a bare {number:g} would be an inner diameter of only {number:g} mm. "
-            f"Write {number:g} in, or {number:g} mm if that is meant."
+            f"Write {number:g} in, or {number:g} mm if that is meant. For the nominal size, write NPS {number:g}."
         )
     return plausible_diameter(inner_diameter), 0.0
 

@@ -32,7 +32,7 @@ class RasterBand:
                 file.count,
                 file.width,
                 file.height,
-                file.placement,
+                file.grid,
             )
             (
                 self.title,

@@ -11,7 +11,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from .drivers import BandFacts, Box
-from .placement import Placement
+from .georeference import Georeference
 
 
 class GdalFile:
@@ -19,7 +19,7 @@ class GdalFile:
         self.dataset = dataset
         self.count, self.width, self.height = dataset.RasterCount, dataset.RasterXSize, dataset.RasterYSize
         c, a, b, f, d, e = dataset.GetGeoTransform()
-        self.placement = Placement(a, b, c, d, e, f)
+        self.grid = Georeference(a, b, c, d, e, f)
 
     @property
     def crs(self) -> str | None:
@@ -56,8 +56,8 @@ def opened(path: str) -> Iterator[GdalFile]:
         file.dataset = None  # closes it, which Windows needs before the file can be replaced
 
 
-def geotiff(values: np.ndarray, placement: Placement, crs: str | None, no_data: float, unit: str) -> bytes:
-    dataset, path = _in_memory(values, placement, gdal.GDT_Float32), f"/vsimem/{os.urandom(8).hex()}.tif"
+def geotiff(values: np.ndarray, grid: Georeference, crs: str | None, no_data: float, unit: str) -> bytes:
+    dataset, path = _in_memory(values, grid, gdal.GDT_Float32), f"/vsimem/{os.urandom(8).hex()}.tif"
     if crs:
         system = osr.SpatialReference()
         system.SetFromUserInput(crs)
@@ -73,8 +73,8 @@ def geotiff(values: np.ndarray, placement: Placement, crs: str | None, no_data: 
         gdal.GetDriverByName("GTiff").Delete(path)
 
 
-def outlines(inside: np.ndarray, placement: Placement) -> list[dict[str, Any]]:
-    dataset = _in_memory(inside.astype(np.uint8), placement, gdal.GDT_Byte)
+def outlines(inside: np.ndarray, grid: Georeference) -> list[dict[str, Any]]:
+    dataset = _in_memory(inside.astype(np.uint8), grid, gdal.GDT_Byte)
     store = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
     layer, band = store.CreateLayer("outlines"), dataset.GetRasterBand(1)
     gdal.Polygonize(band, band, layer, -1)
@@ -84,8 +84,8 @@ def outlines(inside: np.ndarray, placement: Placement) -> list[dict[str, Any]]:
     ]
 
 
-def _in_memory(values: np.ndarray, placement: Placement, kind: int) -> Any:
-    a, b, c, d, e, f = placement
+def _in_memory(values: np.ndarray, grid: Georeference, kind: int) -> Any:
+    a, b, c, d, e, f = grid
     dataset = gdal.GetDriverByName("MEM").Create("", *values.shape[::-1], 1, kind)
     dataset.SetGeoTransform((c, a, b, f, d, e))
     dataset.GetRasterBand(1).WriteRaster(0, 0, *values.shape[::-1], values.tobytes())

@@ -12,14 +12,14 @@ import rasterio
 from rasterio.enums import MaskFlags
 
 from .drivers import BandFacts, Box
-from .placement import Placement
+from .georeference import Georeference
 
 
 class RasterioFile:
     def __init__(self, dataset: Any) -> None:
         self._dataset = dataset
         self.count, self.width, self.height = int(dataset.count), int(dataset.width), int(dataset.height)
-        self.placement = Placement(*dataset.transform[:6])
+        self.grid = Georeference(*dataset.transform[:6])
 
     @property
     def crs(self) -> str | None:
@@ -57,23 +57,22 @@ def opened(path: str) -> Iterator[RasterioFile]:
         yield RasterioFile(dataset)
 
 
-def geotiff(values: np.ndarray, placement: Placement, crs: str | None, no_data: float, unit: str) -> bytes:
-    size, grid = values.shape[::-1], rasterio.Affine(*placement)
+def geotiff(values: np.ndarray, grid: Georeference, crs: str | None, no_data: float, unit: str) -> bytes:
+    size, place = values.shape[::-1], rasterio.Affine(*grid)
     with rasterio.MemoryFile() as file:
         with file.open(
-            "GTiff", *size, 1, crs, grid, "float32", no_data, compress="deflate", tiled=True
+            "GTiff", *size, 1, crs, place, "float32", no_data, compress="deflate", tiled=True
         ) as target:
             target.write(values, 1)
             target.units = (unit,)
         return bytes(file.read())
 
 
-def outlines(inside: np.ndarray, placement: Placement) -> list[dict[str, Any]]:
+def outlines(inside: np.ndarray, grid: Georeference) -> list[dict[str, Any]]:
     from rasterio.features import shapes
 
     return [
-        outline
-        for outline, _ in shapes(inside.astype("uint8"), inside, transform=rasterio.Affine(*placement))
+        outline for outline, _ in shapes(inside.astype("uint8"), inside, transform=rasterio.Affine(*grid))
     ]
 
 

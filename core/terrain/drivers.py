@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .placement import Placement
+from .georeference import Georeference
 
 Box = tuple[int, int, int, int]  # left, top, right and bottom, the last two exclusive
 
@@ -31,7 +31,7 @@ class OpenRaster(Protocol):
     count: int
     width: int
     height: int
-    placement: Placement
+    grid: Georeference
     crs: str | None
 
     def facts(self, band: int) -> BandFacts: ...
@@ -47,11 +47,11 @@ class Driver(Protocol):
     def opened(self, path: str) -> AbstractContextManager[OpenRaster]: ...
 
     def geotiff(
-        self, values: np.ndarray, placement: Placement, crs: str | None, no_data: float, unit: str
+        self, values: np.ndarray, grid: Georeference, crs: str | None, no_data: float, unit: str
     ) -> bytes:
         """Of float32 values."""
 
-    def outlines(self, inside: np.ndarray, placement: Placement) -> list[dict[str, Any]]:
+    def outlines(self, inside: np.ndarray, grid: Georeference) -> list[dict[str, Any]]:
         """A GeoJSON polygon round each patch of true cells."""
 
 

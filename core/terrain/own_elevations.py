@@ -32,9 +32,13 @@ def own_profiles(
     _refuse_heights_above_ground(layer, xyz, progress)
     if np.isnan(xyz[:, 2]).all():
         raise InputError(f"'{layer.name}' has no elevations, so it needs a DEM. {_GIVE_DEM}")
-    if layer.is_result:  # in metres, whatever the DEM's CRS says
-        unit = z_unit or 1.0
-        _warn_if_edited(layer, progress)
+    if layer.is_result or layer.z_in_metres:  # whatever the CRS says
+        unit = 1.0
+        if z_unit not in (None, 1.0):
+            why = "is a result, in metres" if layer.is_result else "names the unit of its elevations"
+            progress.warn(f"Z_UNIT is not applied, since '{layer.name}' {why}.")
+        if layer.is_result:
+            _warn_if_edited(layer, progress)
     else:
         stated = vertical_unit(crs) or vertical_unit(layer.own_crs or crs)
         unit = elevation_unit(layer.name, z_unit, stated, crs, progress)
@@ -107,7 +111,7 @@ def _false_zeros(
     plunges = at_rim & (steps > max(3 * usual, 10.0))
     cliffs = np.flatnonzero(plunges & (steps > np.diff(along)))
     false = zero & np.isin(run, np.where(zero[cliffs], run[cliffs], run[cliffs + 1]))
-    if len(cliffs) == 0 and plunges.sum() > 1 and len(z) > 3:
+    if len(cliffs) == 0 and plunges.any() and len(z) > 2:
         at = np.flatnonzero(plunges)[0]
         progress.warn(
             f"'{layer.name}' has an elevation of exactly 0 at {place_of(xyz[at + (not zero[at])], layer)}, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .placement import Placement
+from .georeference import Georeference
 
 
 @dataclass(frozen=True)
@@ -37,5 +37,5 @@ class Surface:
     """A raster: an output, or the ground behind the report's map."""
 
     values: Any  # 2D array, NaN where empty
-    transform: Placement
+    transform: Georeference
     label: str = ""  # of the report's colour bar

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .drivers import driver
-from .placement import Placement
+from .georeference import Georeference
 from .raster import Surface
 
-_NO_DATA, _IN_CELLS = -9999.0, Placement(1, 0, 0, 0, 1, 0)
+_NO_DATA, _IN_CELLS = -9999.0, Georeference(1, 0, 0, 0, 1, 0)
 
 
 def as_geotiff(surface: Surface, crs: str | None, unit: str = "") -> bytes:
@@ -18,8 +18,8 @@ def as_geotiff(surface: Surface, crs: str | None, unit: str = "") -> bytes:
     return driver().geotiff(values, surface.transform, crs, _NO_DATA, unit)
 
 
-def patches(inside: np.ndarray, placement: Placement = _IN_CELLS) -> list[Any]:
+def patches(inside: np.ndarray, grid: Georeference = _IN_CELLS) -> list[Any]:
     """A shapely polygon for each patch of true cells."""
     from shapely.geometry import shape
 
-    return [shape(outline) for outline in driver().outlines(inside, placement)]
+    return [shape(outline) for outline in driver().outlines(inside, grid)]

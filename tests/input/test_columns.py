@@ -104,6 +104,8 @@ def test_a_batch_is_the_same_in_any_case(run, route, tmp_path):
         ("INNER_DIAMETERS", "12,16 in", "308.864", "write 12 in; 16 in"),
         ("INNER_DIAMETERS", "24 in", "609.6", "write NPS 24"),
         ("PUMPS", "20; 30; 45 hp", "20 kW; 30 kW; 45 hp", "write 20 hp; 30 hp; 45 hp"),
+        ("STATION_COST", "3", "0.003k", "write 3 million"),
+        ("P_OUT", "30", "30 kPa", "write 30 bar"),
         ("STATION_COST", "2M", "2000000", "For a thousand, write k"),
     ],
 )

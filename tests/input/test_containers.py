@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from support.echo import HALFWAY, SHAPES, TEXTS, X, contents, fail, save
+from support.level import at, ground, write
 from support.running import RefusedError
 
 
@@ -203,3 +204,36 @@ def test_each_format_of_the_dialog_works_twice_or_is_refused_before_the_run(echo
             assert max(counts(done[name]).values()) >= len(TEXTS), suffix
     needed = {"GRID": "tif gpkg img", "TABLE": "gpkg csv xlsx ods", "AREA": "gpkg shp dxf kml"}
     assert worked >= set(needed.get(name, "gpkg shp geojson kml dxf gpx").split())
+
+
+def test_a_file_of_the_users_own_is_never_replaced(run, echo, project, book):
+    folder = project.parent
+    own = [save(folder / name) for name in ("a.shp", "a.csv", "a.geojson")]
+    page, dem = write(folder / "index.html", "<html>Mine</html>"), ground(folder / "dem.tif")
+    before = contents(folder)
+    for values in (*({"OUTPUT": path} for path in own), {"GRID": dem}):
+        with pytest.raises(RefusedError, match="something other than an earlier result"):
+            echo(**values)
+    ends = {"DEM": dem, "START": at(0), "END": at(300)}
+    for path in (project, book, page):
+        with pytest.raises(RefusedError, match="something other than an earlier result"):
+            run("routeastar", **ends, REPORT=path)
+    assert contents(folder) == before
+    for _ in range(2):
+        run("routeastar", **ends, OUTPUT=folder / "scratch.shp", REPORT=folder / "report.html")
+        echo(OUTPUT=folder / "scratch.shp")
+
+
+def test_a_model_needs_no_saved_route_and_its_reports_cannot_share_a_file(qgis_process, tmp_path):
+    given = {
+        "DEM": ground(tmp_path / "dem.tif"),
+        "START": at(0),
+        "END": at(3000),
+        "FLUID": "water",
+        "LIQUID_RATE": "9000",
+    }
+    assert qgis_process("routeandpumps", **given, **{"pumps:Stations": tmp_path / "s.gpkg"})["pumps:Stations"]
+    with pytest.raises(RefusedError, match="both go to"):
+        qgis_process(
+            "routeandpumps", **given, **dict.fromkeys(("route:Report", "pumps:Report"), tmp_path / "r.html")
+        )

@@ -5,7 +5,10 @@ import zipfile
 import openpyxl
 import pytest
 from qgis.core import QgsProject, QgsVectorLayer
+from shapely import wkb
 
+from pipeplan.core import InputError, Layer
+from pipeplan.core.inputs.files import as_layer
 from support.level import PUMPED, SCALE, X, Y, at, geopackage, ground, in_degrees, line, square, wkt, write
 from support.running import RefusedError
 
@@ -136,3 +139,29 @@ def test_a_table_of_kp_and_elevation_is_a_line(run, tmp_path):
     assert max(row["z_m"] for row in rows) == pytest.approx(900 * 0.3048)
     with pytest.raises(RefusedError, match="row 4 .* Sort the rows"):
         run("pumpdesign", ROUTE=write(tmp_path / "q.csv", "km,z\n0,1\n5,1\n3,1\n"), **PUMPED)
+
+
+def test_what_a_table_says_of_its_places_is_heeded():
+    def read(role, **columns):
+        return as_layer(Layer("t", columns=columns), role)
+
+    shuffled = read("route", x=[10, 12, 11], y=[5, 5, 5], kp=[0, 9, 4])
+    assert [x for x, *_ in wkb.loads(shuffled.wkb[0]).coords] == [10, 11, 12]
+    wells = read("wells", **{"Longitude (°W)": [105.2], "Latitude": [43], "Datum": ["NAD27"]})
+    assert wkb.loads(wells.wkb[0]).x == -105.2 and "datum NAD27" in str(wells.remarks)
+    assert "'Chainage' is taken in km" in str(read("route", Chainage=[0, 250], z=[1, 2]).remarks)
+    assert wkb.loads(read("route", Milepost=[0, 1], z=[1, 1]).wkb[0]).length == pytest.approx(1609.344)
+    with pytest.raises(InputError, match="several lines: A, B"):
+        read("route", x=[1, 2, 3], y=[1, 1, 1], line=["A", "A", "B"])
+    with pytest.raises(InputError, match="columns Station, z. To be a line it needs km"):
+        read("route", Station=["0+00"], z=[1])
+
+
+def test_a_visible_sheet_comes_before_a_hidden_one(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, cost in ((book.active, 1), (book.create_sheet("new"), 2)):
+        sheet.append(["theme", "class", "cost"])
+        sheet.append(["soil", "peat", cost])
+    book.worksheets[0].sheet_state, book.active = "hidden", 1
+    book.save(tmp_path / "a.xlsx")
+    assert as_layer(tmp_path / "a.xlsx", "costs").columns["cost"] == [2]

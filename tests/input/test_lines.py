@@ -130,3 +130,25 @@ def test_an_edited_route_has_stale_elevations(run, tmp_path, suffix):
         layer.changeGeometry(feature.id(), moved)
     assert "elevations of 'r' are stale" in profile(run, tmp_path / f"r.{suffix}")[1]
     assert "stale" not in profile(run, layer, DEM=dem)[1]
+
+
+def test_elevations_whose_unit_is_known_are_not_converted_again(run, tmp_path):
+    own = run(
+        "routeastar", DEM=ground(tmp_path / "dem.tif"), START=at(0), END=at(900), OUTPUT=tmp_path / "r.gpkg"
+    )["OUTPUT"]
+    for route, z in (
+        (own, 80),
+        (write(tmp_path / "a.csv", "MP,elevation (ft)\n0,50\n1,100\n"), 30.48),
+        (write(tmp_path / "b.csv", "km,elevation\n0,50\n1,100\n"), 30.48),
+    ):
+        rows, warnings = profile(run, route, Z_UNIT=2)
+        assert rows[-1]["z_m"] == pytest.approx(z) and ("Z_UNIT is not applied" in warnings) != str(
+            route
+        ).endswith("b.csv")
+
+
+def test_a_piece_without_elevations_is_not_taken_for_sea_level_in_silence(run, tmp_path):
+    route = geopackage(
+        tmp_path / "r.gpkg", r=[line((0, 0, 200), (900, 0, 200)), line((900, 0, 0), (3000, 0, 0))]
+    )
+    assert "an elevation of exactly 0" in profile(run, route)[1]

@@ -84,7 +84,7 @@ def test_places_that_cannot_work_are_refused_before_the_run(echo, tmp_path):
 
 @pytest.mark.parametrize("name", ["route.shp", "route.gpkg", "route.csv"])
 def test_a_failure_while_writing_leaves_the_earlier_files(echo, tmp_path, name):
-    save(tmp_path / name)
+    echo(OUTPUT=tmp_path / name, TIMES=2)
     before = contents(tmp_path)
     HALFWAY.append(fail)
     with pytest.raises(RefusedError, match="Halfway"):

@@ -13,8 +13,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRan
 from pipeplan.core.errors import InputError
 from pipeplan.core.progress import Progress
 from pipeplan.core.terrain.elevations import DemFile
+from pipeplan.core.terrain.georeference import Georeference
 from pipeplan.core.terrain.ground import Ground
-from pipeplan.core.terrain.placement import Placement
 from pipeplan.core.terrain.raster import Dem, Raster, Surface
 from pipeplan.core.terrain.window import Window
 from pipeplan.core.terrain.writing import as_geotiff, patches
@@ -260,7 +260,7 @@ def test_real_dems_have_the_elevations_of_their_land(data, name, options, lowest
 
 
 def test_a_result_is_written_and_outlined(tmp_path):
-    values, grid = np.array([[1.5, 2, 3], [4, np.nan, 6], [7, 8, 9]]), Placement(10, 0, 500, 0, -20, 900)
+    values, grid = np.array([[1.5, 2, 3], [4, np.nan, 6], [7, 8, 9]]), Georeference(10, 0, 500, 0, -20, 900)
     (tmp_path / "a.tif").write_bytes(as_geotiff(Surface(values, grid), "EPSG:32633", "metre"))
     with rasterio.open(tmp_path / "a.tif") as file:
         assert (file.transform[:6], file.crs.to_epsg(), file.units) == (grid, 32633, ("metre",))

@@ -42,7 +42,7 @@ def world(folder, seed):
     elevations[random.random(elevations.shape) < 0.01] = cells[random.random(cells.shape) < 0.01] = np.nan
     costs = Costs(
         10.0,
-        table(("slope", 10, 5), ("slope", 40, "avoid")),
+        table=table(("slope", 10, 5), ("slope", 40, "avoid")),
         soil=Theme(
             layer("soil", *blobs(5, 120), box(105, 100, 200, 305), price=list(range(1, 7))),
             cost_field="price",

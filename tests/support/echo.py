@@ -18,7 +18,7 @@ from pipeplan.algorithms.sources import Vector
 from pipeplan.core import PipeplanError
 from pipeplan.core.results.outcome import Outcome, Rows
 from pipeplan.core.results.schema import Field, Geometry, Schema
-from pipeplan.core.terrain.placement import Placement
+from pipeplan.core.terrain.georeference import Georeference
 from pipeplan.core.terrain.raster import Surface
 
 TEXTS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", " =A1", "of:=1+1", "-5", "clay"]
@@ -63,7 +63,7 @@ class Echo(Algorithm):
             )
             for name, (_, shape) in SHAPES.items()
         }
-        grid = Surface(np.full((20, 20), 2.5), Placement(10, 0, X, 0, -10, Y))
+        grid = Surface(np.full((20, 20), 2.5), Georeference(10, 0, X, 0, -10, Y))
         return Outcome("EPSG:32631", "Exact.", layers, {"GRID": grid})
 
 

@@ -252,7 +252,6 @@ def step_the_installation_is_checked_from_the_menu():
 
 
 def step_the_plugin_unloads_cleanly_and_loads_again():
-    menu().dialog.close()
     cursor, offered = menu().panel.marker, {each.id() for each in algorithms()}
     assert utils.unloadPlugin("pipeplan")
     pause()

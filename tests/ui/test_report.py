@@ -19,7 +19,7 @@ from pipeplan.core.inputs import units
 from pipeplan.core.report.record import Record, RecordedInput
 from pipeplan.core.results.outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from pipeplan.core.results.schema import Field, Geometry, Schema
-from pipeplan.core.terrain.placement import Placement
+from pipeplan.core.terrain.georeference import Georeference
 from pipeplan.core.terrain.raster import Surface
 from support.pages import Page
 
@@ -71,7 +71,8 @@ class Sample(Algorithm):
                 Chart("Bars", Axis("Class"), Axis("Cost"), [Series("Cost", [name, "b"], [1, 2], "bars")]),
             ],
             ground=Surface(
-                np.add.outer(np.arange(30.0), np.arange(50) ** 1.5), Placement(100, 0, 499e3, 0, -100, 5002e3)
+                np.add.outer(np.arange(30.0), np.arange(50) ** 1.5),
+                Georeference(100, 0, 499e3, 0, -100, 5002e3),
             ),
         )
 

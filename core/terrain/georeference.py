@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 
-class Placement(NamedTuple):
+class Georeference(NamedTuple):
     """x = a u + b v + c and y = d u + e v + f, from the column and row of a cell's corner. rasterio takes it as is."""
 
     a: float
@@ -26,10 +26,10 @@ class Placement(NamedTuple):
         x, y = x - self.c, y - self.f  # subtracting first keeps the digits that matter
         return (self.e * x - self.b * y) / self.determinant, (self.a * y - self.d * x) / self.determinant
 
-    def from_cell(self, u: float, v: float) -> Placement:
+    def from_cell(self, u: float, v: float) -> Georeference:
         """Of the cells from this one on."""
         c, f = self.to_world(u, v)
         return self._replace(c=float(c), f=float(f))
 
-    def scaled(self, wider: float, higher: float) -> Placement:
-        return Placement(self.a * wider, self.b * higher, self.c, self.d * wider, self.e * higher, self.f)
+    def scaled(self, wider: float, higher: float) -> Georeference:
+        return Georeference(self.a * wider, self.b * higher, self.c, self.d * wider, self.e * higher, self.f)
