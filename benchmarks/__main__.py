@@ -12,7 +12,7 @@ from ..core.parallel import core_count
 
 ALL = (
     *("routing_peers", "routing_files", "routing_scale", "routing_start", "reading"),
-    *("straightening", "engines", "studies", "gathering", "pumps", "gas"),
+    *("straightening", "engines", "studies", "gathering", "pumps", "gas", "without_numba"),
 )
 
 

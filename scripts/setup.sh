@@ -25,6 +25,10 @@ fi
 # QGIS's bindings belong to the system's Python, whatever python3 is on the PATH.
 wanted="$root $(/usr/bin/python3 -V) $(sha256sum < "$root/requirements-dev.txt")"
 if [ "$(cat "$venv/ready" 2>/dev/null)" != "$wanted" ]; then
+  if [ -n "$(ls -A "$venv" 2>/dev/null)" ] && [ ! -f "$venv/pyvenv.cfg" ]; then
+    echo "$venv holds something other than a venv, which would be lost. Name another VENV." >&2
+    exit 1
+  fi
   /usr/bin/python3 -m venv --clear --system-site-packages "$venv"
   "$venv/bin/python" -m pip install -q -r "$root/requirements-dev.txt"
   # The checkout's folder can have any name; Python, mypy and QGIS see it as pipeplan through this link.

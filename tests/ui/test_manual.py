@@ -12,6 +12,7 @@ import pytest
 import pipeplan
 from pipeplan.algorithms.models import TITLES
 from support.pages import Page
+from support.running import QGIS_PATH
 
 ROOT = Path(pipeplan.__file__).resolve().parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -22,7 +23,7 @@ def commands(page):
 
 
 def bash(script, folder, **variables):
-    environment = {**os.environ, "PATH": os.defpath, "VENV": sys.prefix, **variables}
+    environment = {**os.environ, "PATH": QGIS_PATH, "VENV": sys.prefix, **variables}
     done = subprocess.run(
         ["bash", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True, timeout=600
     )
@@ -35,6 +36,7 @@ def figure(printed, label):
     return float(re.search(rf"{label}: ([\d,.]+)", printed)[1].replace(",", ""))
 
 
+@pytest.mark.skipif(sys.prefix == sys.base_prefix, reason="the README's commands are for Debian, with a venv")
 def test_the_readmes_commands_plan_the_example_and_start_the_tests(tmp_path):
     # Within itself, `make test` runs only one small file.
     others = [
