@@ -214,6 +214,8 @@ def _keeps_raster(scratch: Scratch) -> bool:
         sample.GetRasterBand(1).Fill(1.5)
         del sample
         scratch.add_raster(source.files()[Path("sample.tif")], "sample")
+    if scratch.destination not in scratch.files():  # a folder, which could not be replaced as one
+        return False
     copy = gdal.Open(scratch.path)
     return copy is not None and tuple(copy.GetRasterBand(1).ComputeRasterMinMax(False)) == (1.5, 1.5)
 

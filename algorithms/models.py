@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProperty
+from qgis.PyQt.QtCore import QCoreApplication
 
 from ..core import Progress
 from .containers import SHARED
@@ -46,6 +47,8 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def __init__(self, key: str) -> None:
         super().__init__()
         self.key, self._is_read = key, False
+        if "help" in QCoreApplication.arguments():  # qgis_process asks in C++, past the methods below
+            self.read()
 
     def name(self) -> str:
         return self.key

@@ -116,7 +116,9 @@ def step_the_panel_mirrors_its_cursor_on_the_map():
     assert len(section.crossings) == route["crossings"]
     assert {"Ground", "Pressure", "Minimum allowed"} <= {each.label for each in section.chart(False).series}
     panel.plot.draw()
-    x, y = panel.plot.axes.transData.transform((route["length_m"] / 2000, 5600))
+    x, y = (
+        panel.plot.axes.transData.transform((route["length_m"] / 2000, 5600)) / panel.plot.devicePixelRatioF()
+    )
     at, no = QPointF(x, panel.plot.height() - y), Qt.MouseButton.NoButton
     move = QMouseEvent(QEvent.Type.MouseMove, at, no, no, Qt.KeyboardModifier.NoModifier)
     QCoreApplication.sendEvent(panel.plot, move)
@@ -200,6 +202,7 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
         for each, path in zip(needed, paths):
             panel.tblParameters.cellWidget(1, panel.parameter_to_column[each.name()]).setValue(path)
         dialog.runButton().click()
+        wait_for(dialog.runButton().isEnabled)
         log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
         assert "correctly executed" in log and os.path.exists(paths[0]), (
             key,
@@ -207,7 +210,6 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
             [i.text() for i in dialog.messageBar().items()],
             [e.name() for e in needed],
         )
-        assert dialog.runButton().isEnabled()
         wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
         dialog.deleteLater()
 
