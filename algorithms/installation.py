@@ -17,14 +17,14 @@ def added_packages() -> core.AddedPackages:
     return core.AddedPackages(Path(QgsApplication.qgisSettingsDirPath(), "pipeplan", "packages"))
 
 
-def shortcomings() -> str:
-    """For a dialog, before Run. Empty if all is well."""
-    problems = list(filter(None, (state.problem for state in core.package_states())))
-    return " ".join([*problems, tr("See {}.").format(core.CHECK)]) if problems else ""
+def shortcomings() -> list[str]:
+    """For a dialog, before Run."""
+    return list(filter(None, (state.problem for state in core.package_states())))
 
 
 def with_shortcomings(help: str) -> str:
-    return f"<b>{escape(notice, quote=False)}</b>\n{help}" if (notice := shortcomings()) else help
+    notice = " ".join([*(problems := shortcomings()), tr("See {}.").format(core.CHECK)])
+    return f"<b>{escape(notice, quote=False)}</b>\n{help}" if problems else help
 
 
 def host_facts() -> dict[str, str]:

@@ -85,7 +85,7 @@ class InstallationDialog(QDialog):
     def offer(self, wheels: Path | None) -> None:
         """Installs what is missing, if the user agrees."""
         question = tr(
-            "Install {packages} from {source}?\n\nThey go into {folder}, and take about 150 MB. "
+            "Install {packages} from {source}?\n\nThey go into {folder}, and take about 200 MB. "
             "QGIS's own folders and its numpy stay as they are. 'Remove' undoes it."
         ).format(
             packages=", ".join(self._wanted).replace("numba", "numba with llvmlite"),

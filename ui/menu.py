@@ -107,10 +107,10 @@ class Menu(QObject):
             self.dialog = createAlgorithmDialog(f"pipeplan:{key}", values or {})
             room = self.iface.mainWindow().size() * 0.8  # QGIS's own size shows only five inputs
             self.dialog.resize(self.dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(room)))
-            if notice := shortcomings():
+            if problems := shortcomings():
                 bar, button = self.dialog.messageBar(), QPushButton(tr("Check installation"))
                 button.clicked.connect(self.check_installation)
-                item = bar.createMessage(notice)
+                item = bar.createMessage(problems[0] + " …" * bool(problems[1:]))
                 item.layout().addWidget(button)
                 bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
             self.dialog.show()

@@ -238,7 +238,7 @@ def test_a_model_needs_no_saved_route_and_its_reports_cannot_share_a_file(qgis_p
         ]
     except RefusedError as error:  # later versions of QGIS ask for it before the run
         assert "route:Route" in str(error)
-    given["route:Route"] = tmp_path / "r.gpkg"
+    given |= dict.fromkeys(("route:Route", "pumps:Stations"), tmp_path / "r.gpkg")
     with pytest.raises(RefusedError, match="both go to"):
         qgis_process(
             "routeandpumps", **given, **dict.fromkeys(("route:Report", "pumps:Report"), tmp_path / "r.html")

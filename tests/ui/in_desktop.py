@@ -184,6 +184,7 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
     for key, case in {"exampledata": {}, **cases.CASES}.items():
         algorithm = menu().provider.algorithm(key).create()
         dialog = BatchAlgorithmDialog(algorithm, window)
+        dialog.show()
         panel = dialog.mainWidget()
         needed = [
             each
@@ -211,7 +212,7 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
             [e.name() for e in needed],
         )
         wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
-        dialog.deleteLater()
+        dialog.close()
 
 
 def step_a_models_results_arrive_styled():
