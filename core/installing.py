@@ -38,7 +38,7 @@ def install(package: str, added: AddedPackages, wheels: Path | None, progress: P
     try:
         with failing_to_write(home):
             stand_ins = [_stand_in(name, version, home) for name in _KEPT if (version := version_of(name))]
-        source = ["--no-index", "--find-links", wheels.absolute().as_uri()] if wheels else []
+        source = ["--isolated", "--no-index", "--find-links", wheels.absolute().as_uri()] if wheels else []
         options = (
             "--only-binary :all: --no-user --no-input --no-cache-dir --disable-pip-version-check --retries 1"
         )
