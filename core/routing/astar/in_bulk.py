@@ -144,13 +144,15 @@ def expand(
     counters, distance, expanded = queue.counters, marks.distance, 0
     waiting, row = queue.entries[: counters[USED], [NODE, ROW]].T.astype(np.int64)
     lift = _potentials(lean, row, waiting - nodes.base[row]) - queue.origin
+    # Limits along the way bind a node to the path that reached it, so there the order matters.
+    at_once = 1 if fence.between else _BUCKETS_AT_ONCE
     while len(waiting):
         bucket = (distance[waiting] + lift) / queue.width
         counters[BUCKET] = max(int(min(bucket.min(), NEVER / 2)), counters[BUCKET])
         room = (len(queue.entries) - len(waiting)) // len(nodes.stencil.moves)
         if expanded >= quota or counters[BUCKET] >= until or room < BATCH:
             break
-        most = min(int(counters[BUCKET]) + _BUCKETS_AT_ONCE, until)
+        most = min(int(counters[BUCKET]) + at_once, until)
         at = np.flatnonzero((bucket < most) | (bucket == bucket.min()))[:room]
         here, rows = waiting[at], row[at]
         marks.came_by[here] |= DONE
