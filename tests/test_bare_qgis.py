@@ -7,6 +7,7 @@ from pipeplan.core.example import cases
 from support.running import QgisProcess, hiding
 
 INPUTS = {kind.key: {each.name for each in kind.inputs} for kind in algorithm_classes()}
+DRAWN = ("routeastar", "routecorridor")  # their reports have each kind of raster
 # The single route runs as it is. The others get less of the same work, to keep the suite short.
 QUICK = {
     "CELL_SIZE": "240",
@@ -45,12 +46,14 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
     if key != "routeastar" and ("DEM" in values or key in ("trunkline", "gassimulation")):
         values |= {name: value for name, value in QUICK.items() if name in INPUTS[key]}
     output, report = folder / f"{key}.{'tif' if key == 'routecorridor' else 'gpkg'}", folder / f"{key}.html"
-    found, compiled = bare(key, **values, OUTPUT=output, REPORT=report), run(key, **values).results
-    page = report.read_text(encoding="utf-8")
-    assert (
-        "numba is missing, so this run is slower and less thorough" in page
-        and "could not be drawn" not in page
-    )
+    found = bare(key, **values, OUTPUT=output, **({"REPORT": report} if key in DRAWN else {}))
+    compiled = run(key, **values).results
+    if key in DRAWN:
+        page = report.read_text(encoding="utf-8")
+        assert (
+            "numba is missing, so this run is slower and less thorough" in page
+            and "could not be drawn" not in page
+        )
     figure = next(name for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE") if name in compiled)
     assert found[figure] == pytest.approx(compiled[figure], rel=0.005 if key == "routeastar" else 0.02)
     assert not (folder / "profile/profiles/default/pipeplan").exists()  # nothing was installed

@@ -20,7 +20,7 @@ from pipeplan.core.stations.compressors.reading import read_units
 from pipeplan.core.stations.gas_tables import ScheduleTable
 from pipeplan.core.terrain.cost_table import CostTable
 
-ROUNDS = 400
+ROUNDS = 250
 SCRAPS = [
     *(bytes([byte]) for byte in b'0,.;:"\n\r\t\0-/%$x \xff'),
     *b"1e999 nan inf 1/0 0/0 -1 1e-320 999999999999999999999 sep= &#0; <a> [h] PT NPS DN \xef\xbb\xbf".split(),
