@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import platform
-from html import escape
 from pathlib import Path
 
 from qgis.core import Qgis, QgsApplication, QgsProjUtils
@@ -23,11 +21,15 @@ def shortcomings() -> list[str]:
 
 
 def with_shortcomings(help: str) -> str:
+    from html import escape  # not at QGIS's start
+
     notice = " ".join([*(problems := shortcomings()), tr("See {}.").format(core.CHECK)])
     return f"<b>{escape(notice, quote=False)}</b>\n{help}" if problems else help
 
 
 def host_facts() -> dict[str, str]:
+    import platform
+
     from osgeo import gdal
 
     return {
