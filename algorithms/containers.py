@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Callable
 
 from .. import core
-from ..core import InputError, Progress
-from .formats import gdal_quietly
+from ..core import InputError, Progress, gdal_quietly
 from .outputs import Output, RasterOutput, Sink
 from .places import connected, is_database
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ..core import Geometry, InputError, PipeplanError, Progress, Rows
+from ..core import Geometry, InputError, PipeplanError, Progress, Rows, gdal_quietly
 from .outputs import FIELD_TYPES, Output, RasterOutput, Sink
 
 _SURE = (".gpkg", ".shp", ".geojson", ".csv", ".xlsx", ".ods", ".tif", ".tiff")
@@ -163,18 +162,6 @@ def rehearse(output: Output, path: Path, role: str, progress: Progress) -> None:
         raise InputError(f"Cannot write {path}: the format {suffix} cannot hold {role}. Choose {cure}.")
     if suffix == ".dxf":
         progress.warn(f"A DXF file holds the geometry of {role}, but none of its fields.")
-
-
-@contextlib.contextmanager
-def gdal_quietly() -> Iterator[None]:
-    """Our own message follows. GDAL may raise or return None: that is set for all of QGIS, and not by us."""
-    from osgeo import gdal
-
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
-        yield
-    finally:
-        gdal.PopErrorHandler()
 
 
 def _keeps_layer(sink: Sink, scratch: Scratch, progress: Progress) -> bool:

@@ -51,6 +51,11 @@ _FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*([-+=@]|of:=)")
 _WKB_CODES = {Geometry.POINT: 1, Geometry.POINT_Z: 1001, Geometry.LINE: 2, Geometry.LINE_Z: 1002}
 
 
+def runs_formulas(destination: str) -> bool:
+    """Whether a spreadsheet program would run text in this file that looks like a formula."""
+    return bool(_SPREADSHEET_TEXT.search(destination))
+
+
 class Output:
     name: str
     label: str
@@ -139,10 +144,8 @@ class Sink(Output):
         if sink is None:
             raise PipeplanError(f"Cannot write {self.destination(call)}. Choose another place.")
         try:
-            rows, guarded = outcome.layers.get(self.name, Rows({})), _SPREADSHEET_TEXT.search(str(layer_id))
-            if not (
-                sink.addFeatures(self.features(rows, bool(guarded), call.progress)) and sink.flushBuffer()
-            ):
+            rows, guarded = outcome.layers.get(self.name, Rows({})), runs_formulas(str(layer_id))
+            if not (sink.addFeatures(self.features(rows, guarded, call.progress)) and sink.flushBuffer()):
                 raise PipeplanError(f"Cannot write {self.destination(call)}: {sink.lastError()}")
         except QgsProcessingException as error:
             raise PipeplanError(f"Cannot write {self.destination(call)}: {error}") from None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Callable, cast
@@ -11,16 +10,14 @@ from typing import Any, Callable, cast
 from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from .. import core
-from ..core import Outcome, PipeplanError, Rows
+from ..core import Outcome, PipeplanError, Rows, gdal_quietly
 from .containers import is_workbook
 from .destinations import Destination, by_file
-from .formats import Scratch, gdal_quietly
-from .outputs import Output, RasterOutput, Sink
+from .formats import Scratch
+from .outputs import Output, RasterOutput, Sink, runs_formulas
 from .parameters import Call
 from .places import check_place, files_of, is_database, same_file
 from .sources import file_of
-
-_RUNS_FORMULAS = re.compile(r"\.(csv|tsv|txt|ods)$", re.IGNORECASE)  # XLSX marks text as text
 
 
 def write_outputs(
@@ -72,10 +69,7 @@ def _prepare(
         for found in group:
             output, name = found.output, found.dataset.table
             if isinstance(output, Sink):
-                rows, guarded = (
-                    outcome.layers.get(output.name, Rows({})),
-                    bool(_RUNS_FORMULAS.search(path.name)),
-                )
+                rows, guarded = outcome.layers.get(output.name, Rows({})), runs_formulas(path.name)
                 options = getattr(call.values[output.name], "createOptions", {})
                 scratch.add_layer(
                     output, output.features(rows, guarded, call.progress), outcome.crs, name, **options

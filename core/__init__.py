@@ -44,18 +44,19 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .fluids.fluid import Fluid
     from .fluids.named import fluid_names, read_fluid
     from .gathering.reading import WellFields, field_unit
+    from .gdal_errors import gdal_quietly
     from .hydraulics.gas.friction_law import FrictionLaw
     from .hydraulics.gas.soil import Soil
     from .inputs import limits, slips, units
     from .inputs.crs import datum_transformations
     from .inputs.files import ROLES, Wanted, layer_title, layers_read, read_file, with_geometry
     from .inputs.geometry import Place
-    from .inputs.layer import Kind, Layer, missing_crs
+    from .inputs.layer import Layer, missing_crs
     from .inputs.sheets import TEXT_SUFFIXES, tidied
     from .inputs.sublayers import stated_crs
     from .inputs.tiles import is_tile_set, tile_files
     from .inputs.workbook import WORKBOOK_SUFFIXES, read_sheets
-    from .installing import install, manual_way
+    from .installing import install
     from .jit import explaining_delays
     from .kernel_cache import describe_cache
     from .model.costs import CostModel, read_pipes
@@ -104,7 +105,7 @@ def _exports() -> dict[str, tuple[str, str]]:
     nodes = ast.walk(ast.parse(Path(__file__).read_text(encoding="utf-8")))
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level]
     return {
-        name.asname or name.name: (".".join(filter(None, (__name__, node.module))), name.name)
+        name.asname or name.name: (f"{__name__}.{node.module}", name.name)
         for node in imports
         for name in node.names
     }

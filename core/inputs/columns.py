@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -88,12 +88,11 @@ class Columns:
             self._found[name] = self._chosen(name)
         return self._found[name]
 
-    def unread(self, known: Collection[str]) -> list[str]:
+    def unread(self) -> list[str]:
         """The headers of columns that hold something, and that nothing has looked up."""
-        names = {*self._layer.looked_up, *known}
         read = {
             header
-            for name in names
+            for name in self._layer.looked_up
             for found in self._matching(name)
             for header in (found.header, self._units(name))
         }

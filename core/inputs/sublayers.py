@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..errors import InputError
+from ..gdal_errors import gdal_quietly
 from ..progress import Progress
 from . import limits
 from .layer import Kind, Layer
@@ -74,13 +75,10 @@ def _opened(path: Path) -> Any:
     from osgeo import gdal
 
     gdal.SetConfigOption("GPX_ELE_AS_25D", "YES")  # as QGIS does once it has opened any layer
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
+    with gdal_quietly():
         dataset = gdal.OpenEx(
             f"/vsizip/{path}" if path.suffix.lower() == ".zip" else str(path), gdal.OF_VECTOR
         )
-    finally:
-        gdal.PopErrorHandler()
     if dataset is None:
         raise RuntimeError("it is no layer that GDAL reads" if path.exists() else "no such file")
     return dataset

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError
@@ -120,13 +120,13 @@ class Table:
         self.layer.remarks[f"In '{self.layer.name}', hour 0 is {texts[rows[0]]}."] = False
         return seconds
 
-    def unread(self, known: Collection[str] = ()) -> list[str]:
-        return [] if self.layer.is_result else self._columns.unread(known)
+    def unread(self) -> list[str]:
+        return [] if self.layer.is_result else self._columns.unread()
 
-    def account(self, progress: Progress, known: Collection[str] = ()) -> None:
+    def account(self, progress: Progress) -> None:
         """Once it is read: says how, and names the columns that hold something but were not used."""
         layer = self.layer
-        if unread := self.unread(known):
+        if unread := self.unread():
             used = ", ".join(sorted(layer.looked_up))
             progress.warn(
                 f"Ignored in '{layer.name}': {', '.join(unread[:20])}{', …' * bool(unread[20:])}. "

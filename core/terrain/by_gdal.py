@@ -10,6 +10,7 @@ from typing import Any, Callable
 import numpy as np
 from osgeo import gdal, ogr, osr
 
+from ..gdal_errors import gdal_quietly
 from .drivers import BandFacts, Box
 from .georeference import Georeference
 
@@ -100,14 +101,11 @@ def _cells(band: Any, box: Box, kind: int, dtype: type) -> np.ndarray:
 
 
 def _result(call: Callable[..., Any], *values: Any) -> Any:
-    """GDAL may raise or return None: that is set for all of QGIS, and not by us."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        result = call(*values)
+        with gdal_quietly():
+            result = call(*values)
     except RuntimeError as error:
         raise OSError(str(error)) from None
-    finally:
-        gdal.PopErrorHandler()
     if result is None:
         raise OSError(gdal.GetLastErrorMsg())
     return result
