@@ -10,7 +10,7 @@ from pipeplan.core.pricing import in_bulk as bulk_price
 from pipeplan.core.pricing import segment_price as column
 from pipeplan.core.pricing.pricer import Pricer
 from pipeplan.core.pricing.terms import Rules
-from pipeplan.core.routing.astar import burn, crossing_costs, grid, in_bulk, tree
+from pipeplan.core.routing.astar import burn, crossing_costs, grid, in_bulk, meeting, tree
 from pipeplan.core.routing.studies import detours
 from pipeplan.core.terrain.land import Land, Survey
 from pipeplan.core.terrain.site import Costs, Follow, Theme
@@ -126,6 +126,16 @@ def test_one_pass_over_a_graph_without_cycles(step):
         results.append((np.where(np.arange(100) % 95 < 5, 0.0, np.inf), np.full(100, -1)))
         relax(*(tail, head)[::step], weights, step, *results[-1])
     assert np.array_equal(*results)
+
+
+@pytest.mark.parametrize("most", [-1.0, 20.0, 60.0, 1e9])
+def test_the_best_joint_of_two_trees(most):
+    random = np.random.default_rng(3)
+    distances = np.where(random.random((2, 400)) < 0.3, np.inf, random.uniform(0, 100, (2, 400)))
+    given = (*distances, *random.uniform(0, 100, (2, 400)).astype(np.float32), 0.5, most)
+    found = in_bulk.best_joint(*given)
+    assert found == meeting._best_joint(*given)
+    assert (found >= 0) == (most > 0)
 
 
 def test_sums_to_roots_and_table_look_ups():
