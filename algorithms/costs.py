@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from .. import core
 from ..core import units
 from .inputs import Inputs
+from .layers import DRILLING, LAYERS, layers_of
 from .parameters import Parameter
 from .quantities import Amount, PipePrice
 from .rasters import RasterInput
@@ -68,7 +69,7 @@ COST_TABLE = Vector(
     "COSTS",
     "Cost table",
     "A table with the columns theme, class and cost. Themes are soil, trees, landcover, rivers, roads, "
-    "railways and slope. The cost 'avoid' forbids a class.",
+    "railways, slope and location. The cost 'avoid' forbids a class.",
 )
 THEMES = {
     "soil": _theme("SOIL", "Soils", POLYGONS, "Polygons that add the cost of the ditch to each metre."),
@@ -128,6 +129,8 @@ GROUND_COSTS: tuple[Parameter[Any], ...] = (
     LANDCOVER.band,
     COST_RASTER,
     COST_RASTER.band,
+    LAYERS,
+    *DRILLING,
 )
 COSTS = (PIPE_COST, *GROUND_COSTS)
 RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
@@ -145,7 +148,7 @@ def costs_of(given: Inputs) -> core.CostModel | None:
 
 
 def terrain_of(given: Inputs) -> core.Terrain:
-    themes = {name: parameters.read(given) for name, parameters in THEMES.items()}
+    themes: dict[str, Any] = {name: parameters.read(given) for name, parameters in THEMES.items()}
     follow, who = given.get(FOLLOW), "Following a right-of-way"
     cover, raster = LANDCOVER.in_band(given.get), COST_RASTER.in_band(given.get)
     return core.Terrain(
@@ -159,5 +162,6 @@ def terrain_of(given: Inputs) -> core.Terrain:
         follow=None
         if follow is None
         else core.Follow(follow, given.need(FOLLOW_WIDTH, who), given.need(FOLLOW_SAVING, who)),
+        **layers_of(given),
         **themes,
     )

@@ -79,6 +79,8 @@ def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> core.Recor
     value, name = given.peek(parameter), parameter.name
     if value is None:
         return core.RecordedInput(name, parameter.caption(), "")
+    ruled = value.layers if isinstance(value, core.LayerTable) else ()
+    value = value.table if ruled else value
     layers = tuple(
         item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Layer)
     )
@@ -89,7 +91,7 @@ def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> core.Recor
         shown = tr(parameter.options[value]) if isinstance(parameter, Choice) else typed[0]
     is_bare = re.fullmatch(r"[\d\s.,;eE+-]+", shown)  # else it names its own unit
     label = parameter.caption() if is_bare else tr(parameter.label)
-    return core.RecordedInput(name, label, shown, typed, not given.is_set(parameter), layers)
+    return core.RecordedInput(name, label, shown, typed, not given.is_set(parameter), layers, ruled)
 
 
 def _typed(parameter: Parameter[Any], value: Any, call: Call) -> str:

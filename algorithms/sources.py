@@ -35,6 +35,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector  # with or without geometry
+GRIDS = ("DEM", "DEM_TILES", "COST_RASTER", "LANDCOVER")  # the rasters that can lend their CRS, in that order
 # Formats with several layers in a file.
 _SEVERAL = (".kml", ".kmz", ".gpx", ".gpkg", ".sqlite", ".gdb", ".gml", ".dxf", ".xls", ".zip")
 
@@ -56,10 +57,13 @@ class Vector(Parameter[Layer]):
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFeatureSource(self.name, caption, [self.holds])
 
+    @property
+    def wanted(self) -> core.Wanted:
+        return core.ROLES.get(self.name.lower(), core.Wanted())
+
     def _read(self, call: Call) -> Layer:
-        wanted = core.ROLES.get(self.name.lower(), core.Wanted())
         if own := self._own_reading(call):
-            layer = _read_file(own, wanted, call)
+            layer = _read_file(own, self.wanted, call)
         elif (source := call.ask("Source", self.name)) is None:
             raise unreadable(self, call)
         else:
@@ -68,10 +72,12 @@ class Vector(Parameter[Layer]):
             )
         if len(layer) == 0 and self.holds == TABLE:
             call.progress.warn(f"{self.label} ({self.name}): '{layer.name}' has no rows.")
-        beside = (call.read.get(name) for name in ("DEM", "DEM_TILES", "COST_RASTER", "ROUTE"))
-        return core.with_geometry(
-            layer, wanted, next((other.crs for other in beside if other is not None), None)
-        )
+        return core.with_geometry(layer, self.wanted, self._crs_beside(call))
+
+    def _crs_beside(self, call: Call) -> str | None:
+        """For a table of coordinates that names none."""
+        beside = (call.read.get(name) for name in (*GRIDS, "ROUTE"))
+        return next((other.crs for other in beside if other is not None), None)
 
     def layers(self, call: Call) -> list[QgsMapLayer]:
         own = self._own_reading(call)
@@ -79,7 +85,7 @@ class Vector(Parameter[Layer]):
 
     def files(self, call: Call) -> list[tuple[str, str | None]]:
         if own := self._own_reading(call):
-            return _files_read(own, core.ROLES.get(self.name.lower(), core.Wanted()))
+            return _files_read(own, self.wanted)
         return [(file_of(layer), _table_of(layer)) for layer in self.layers(call) if file_of(layer)]
 
     def stand_in(self, call: Call) -> Any:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..core.parallel import core_count
 
 ALL = (
-    *("routing_peers", "routing_files", "routing_scale", "routing_start", "reading"),
+    *("routing_peers", "routing_files", "routing_scale", "routing_start", "reading", "layers"),
     *("straightening", "engines", "studies", "gathering", "pumps", "gas", "without_numba"),
 )
 

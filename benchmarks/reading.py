@@ -12,8 +12,9 @@ import numpy as np
 import rasterio
 
 from pipeplan.core.progress import Progress
-from pipeplan.core.terrain.features import features_of
+from pipeplan.core.terrain.layer_rows import LayerRole, LayerRow
 from pipeplan.core.terrain.raster import Dem, Raster
+from pipeplan.core.terrain.themes import features_of
 
 from ..core.inputs.layer import Layer
 from ..core.terrain.elevations import DemFile
@@ -52,7 +53,10 @@ def main(folder: Path) -> None:
     ):
         layer = Layer(what, CRS, wkb)
         show(
-            f"{FEATURES:,} {what}", lambda layer=layer, theme=theme: features_of(layer, theme, dem, progress)
+            f"{FEATURES:,} {what}",
+            lambda layer=layer, theme=theme: features_of(
+                layer, theme, LayerRow(LayerRole.AREA), dem, progress
+            ),
         )
 
 

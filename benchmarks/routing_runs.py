@@ -14,9 +14,10 @@ from ..core.routing.astar.engine import AStar
 from ..core.routing.engine import LoadedProblem
 from ..core.routing.problem import RouteProblem
 from ..core.routing.stops import place_stops
-from ..core.terrain.land import Land, Survey
+from ..core.terrain.land import Land
 from ..core.terrain.raster import Dem, Raster
 from ..core.terrain.site import Costs, Site
+from ..core.terrain.survey import Survey
 from .terrains import centre, corners
 
 WET_GAS = GivenCoefficients(per_length=27.45, per_ascent=1274.1)  # Shamir's sample, by Flanigan

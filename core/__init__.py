@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .added_packages import AddedPackages
     from .api.gas import design_compressors, operate_compressors
     from .api.gathering import lay_out_network, place_trunklines
+    from .api.layers import draft_layers
     from .api.pumps import design_pumps, operate_pumps
     from .api.report import write_report
     from .api.routing import evaluate_route, find_route
@@ -49,12 +50,21 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .hydraulics.gas.soil import Soil
     from .inputs import limits, slips, units
     from .inputs.crs import datum_transformations
-    from .inputs.files import ROLES, Wanted, layer_title, layers_read, read_file, with_geometry
+    from .inputs.files import (
+        ROLES,
+        Wanted,
+        layer_title,
+        layers_read,
+        read_file,
+        source_path,
+        with_any_geometry,
+        with_geometry,
+    )
     from .inputs.geometry import Place
     from .inputs.layer import Layer, missing_crs
     from .inputs.sheets import TEXT_SUFFIXES, tidied
     from .inputs.sublayers import stated_crs
-    from .inputs.tiles import is_tile_set, tile_files
+    from .inputs.tiles import is_raster, is_tile_set, tile_files
     from .inputs.workbook import WORKBOOK_SUFFIXES, read_sheets
     from .installing import install
     from .jit import explaining_delays
@@ -74,6 +84,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .report.charts import draw_chart
     from .report.page import render
     from .report.record import Record, RecordedInput
+    from .results import layer_table as layer_outputs
     from .results.basis import DesignBasis
     from .results.gas import fields as gas_outputs
     from .results.gathering import fields as gathering_outputs
@@ -94,9 +105,11 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .stations.compressors.problem import CompressorSizing
     from .stations.pumps.task import StationRules
     from .stations.sites import Siting
+    from .terrain.drilling import Drilling
+    from .terrain.layer_rows import LayerTable, read_layer_table
     from .terrain.line import RouteLayer
     from .terrain.raster import Dem, Raster
-    from .terrain.site import Follow, Theme
+    from .terrain.site import Buildings, Follow, Theme
     from .terrain.writing import as_geotiff
 
 

@@ -84,11 +84,14 @@ def _layers(folder: Path, with_trunk_line: bool) -> dict[str, tuple[QgsMapLayer,
     draw_all(wells, marker("circle", palette.INK, 2.2))
     label(wells, "name", 7)
     draw_all(vector("sketch.geojson", tr("Sketched route"), False), line(palette.INK, 0.5, dashes="dot"))
+    draw_all(vector("village.geojson", tr("Village")), fill("#8c564b", 1.0, "#8c564b"))
+    draw_all(vector("powerlines.geojson", tr("Power lines")), line(palette.RIVAL, 0.25, dashes="dash dot"))
     draw_all(vector("railways.geojson", tr("Railways")), line("white", 0.35, "#4a4a4a", "dash"))
     roads = {"highway": line("#ffd98a", 0.6, "#a3793d"), "gravel": line("white", 0.25, "#9c8f7d")}
     draw_by(vector("roads.geojson", tr("Roads")), "kind", [(k, symbol, k) for k, symbol in roads.items()])
     rivers = [(kind, line(palette.WATER, width), kind) for kind, width in (("river", 1.0), ("creek", 0.3))]
     draw_by(vector("rivers.geojson", tr("Rivers")), "kind", rivers)
+    draw_all(vector("water.geojson", tr("Wide river")), fill(palette.WATER, 0.5))
     reserve = vector("protected.geojson", tr("Protected area"))
     draw_all(reserve, fill(palette.AVOIDED, 0.7, palette.AVOIDED, "b_diagonal"))
     label(reserve, "name")
@@ -99,6 +102,7 @@ def _layers(folder: Path, with_trunk_line: bool) -> dict[str, tuple[QgsMapLayer,
     layers["dem.tif"] = (QgsRasterLayer(str(folder / "dem.tif"), tr("Elevations")), True)
     draw_values(layers["dem.tif"][0], palette.ELEVATIONS)
     vector("costs.csv", tr("Costs"))
+    vector("layers.csv", tr("Layer table"))
     vector("pipes.csv", tr("Pipes"))
     if with_trunk_line:  # fifty times as long as the field, so it comes only when asked for
         draw_all(vector("gas_stations.geojson", tr("Built stations")), marker("square", palette.INK, 2))

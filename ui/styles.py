@@ -178,11 +178,15 @@ def _graduate(
 def _crossings(layer: QgsVectorLayer, schema: Schema) -> None:
     names = {"rivers": tr("River"), "roads": tr("Road"), "railways": tr("Railway")}
     classes = [
-        (theme, marker("diamond", palette.CROSSINGS.get(theme, palette.INK), 3.4), names.get(theme, theme))
+        (theme, marker("diamond", palette.of_crossing(theme), 3.4), names.get(theme, theme))
         for theme in _values(layer, "theme")
     ]
     draw_by(layer, "theme", classes)
     label(layer, 'coalesce("class", theme)', up_to=3 * _CLOSE_UP)
+
+
+def _alignment(layer: QgsVectorLayer, schema: Schema) -> None:
+    draw_all(layer, line(palette.INK, 0.2, dashes="dash"))
 
 
 def _bends(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -243,6 +247,7 @@ def _junctions(layer: QgsVectorLayer, schema: Schema) -> None:
 
 STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
     "route": _routes,
+    "alignment": _alignment,
     "profile": _pressures,
     "crossings": _crossings,
     "zones": _zones,

@@ -5,6 +5,7 @@ from ...core import InputError, Outcome, Progress, units
 from ..base import Algorithm
 from ..costs import COST_RASTER, GROUND_COSTS, LANDCOVER, PIPE_COST, RIGHT_OF_WAY, terrain_of
 from ..inputs import Inputs
+from ..layers import LAYERS, SEARCH_CELL
 from ..outputs import declared
 from ..pipes import PIPES
 from ..quantities import Amount
@@ -54,12 +55,13 @@ class GatheringNetwork(Algorithm):
         *GROUND_COSTS,
         *RIGHT_OF_WAY,
         *SEARCH,
+        SEARCH_CELL,
     )
     outputs = declared(*core.gathering_outputs.NETWORK_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         on_terrain = any(map(given.is_set, (DEM, DEM_TILES, COST_RASTER, LANDCOVER)))
-        for parameter in WHERE:
+        for parameter in (*WHERE, LAYERS):
             if given.is_set(parameter) and not on_terrain:
                 raise InputError(
                     f"{parameter.name} would not be kept, as lines are routed on a DEM's cells. Give a DEM."

@@ -7,16 +7,16 @@ from typing import Any
 from ... import core
 from ...core import InputError, Layer, Progress, units
 from ..costs import COSTS, RIGHT_OF_WAY, costs_of, terrain_of
-from ..flow import FLOW, flow_of
+from ..flow import FLOW, INNER_DIAMETER, flow_of
 from ..inputs import Inputs
+from ..layers import LAYERS, LOCATION, MAX_CLASS, SEARCH_CELL
 from ..parameters import Choice, Count, Parameter, Switch
 from ..quantities import Amount
-from ..sources import POINTS, Point, Vector
+from ..sources import GRIDS, POINTS, Point, Vector
 from ..terrain import DEM, DEM_OPTIONS, WHERE
 
-_GRIDS = ("DEM", "DEM_TILES", "COST_RASTER", "LANDCOVER")
-START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=_GRIDS)
-END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=_GRIDS)
+START = Point("START", "Start", "The inlet. Without a CRS of its own it is in the DEM's.", beside=GRIDS)
+END = Point("END", "End", "The outlet. Without a CRS of its own it is in the DEM's.", beside=GRIDS)
 START_LAYER = Vector(
     "START_LAYER",
     "Start, from a layer",
@@ -65,7 +65,9 @@ MAX_SIDE_SLOPE = _angle(
 )
 MAX_BEND = _angle("MAX_BEND", "Sharpest bend", "The change of direction in plan.", 180)
 MIN_CROSSING_ANGLE = _angle(
-    "MIN_CROSSING_ANGLE", "Minimum crossing angle", "With rivers, roads and railways."
+    "MIN_CROSSING_ANGLE",
+    "Minimum crossing angle",
+    "At every crossing. A row of the layer table may ask for more.",
 )
 MIN_TANGENT = Amount(
     "MIN_TANGENT",
@@ -113,8 +115,17 @@ MEMORY = Count(
 GRID_SEARCH = (NEIGHBOURS, TOLERANCE, MEMORY)
 
 # What a given line is priced by, and what a route is searched by.
-PRICING: tuple[Parameter[Any], ...] = (*DEM_OPTIONS, *COSTS, *WHERE, *FLOW, OBJECTIVE, PRESSURE_COST, *RULES)
-ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN)
+PRICING: tuple[Parameter[Any], ...] = (
+    *DEM_OPTIONS,
+    *COSTS,
+    *WHERE,
+    *FLOW,
+    OBJECTIVE,
+    PRESSURE_COST,
+    *RULES,
+    *LOCATION,
+)
+ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN, SEARCH_CELL)
 
 
 def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
@@ -122,10 +133,14 @@ def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
     limits: list[Any] = [
         *map(given.get, (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE)),
         given.get(BEND_COST) or 0.0,
+        given.get(MAX_CLASS),
     ]
+    flow = flow_of(given, needs_pipe=needs_pipe)
+    if needs_pipe and "pipe" not in flow and given.is_set(LAYERS) and given.is_set(INNER_DIAMETER):
+        flow["pipe"] = core.Specification(given.typed).pipe(given[INNER_DIAMETER])  # for the reach of drills
     return {
         "terrain": terrain_of(given),
-        **flow_of(given, needs_pipe=needs_pipe),
+        **flow,
         "costs": costs_of(given),
         "objective": core.Objective(given[OBJECTIVE]),
         "pressure_cost": given[PRESSURE_COST],

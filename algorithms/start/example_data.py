@@ -14,8 +14,9 @@ FOLDER = Folder("FOLDER", "Folder for the example", "Where the files go. No file
 class ExampleData(Algorithm):
     """Writes a made-up gas field that every Pipeplan algorithm can run on.
 
-    It has hills, a river with its creeks, soils, forest, roads, a railway, a nature reserve, wells, a plant
-    and a terminal. Its tables of costs and pipes are a start for your own; their prices are made up too.
+    It has hills, a river with its creeks, soils, forest, roads, a railway, a power line, a village, a nature
+    reserve, wells, a plant and a terminal. Its tables of costs, layers and pipes are a start for your own; their
+    prices are made up too.
 
     Pipeplan > Open the example, in the menu, also loads it as a map.
     """

@@ -11,13 +11,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs import limits
-from ..inputs.files import as_layer
+from ..inputs.files import as_layer, source_path, with_any_geometry
 from ..inputs.geometry import Place, places_in
+from ..inputs.tiles import is_raster
+from ..inputs.units import M, Quantity, si_or_none
 from ..progress import Progress
+from ..terrain.drilling import Drilling
 from ..terrain.elevations import DemFile
+from ..terrain.layer_rows import LayerTable, Source, read_layer_table
 from ..terrain.line import RouteLayer
 from ..terrain.raster import Dem, Raster
-from ..terrain.site import Costs, Follow, Site, Theme
+from ..terrain.site import Buildings, Costs, Follow, Site, Theme
 
 
 class Terrain:
@@ -26,6 +30,10 @@ class Terrain:
     Args:
         dem: The path of a raster of elevations in any CRS, a folder or list of its tiles, or a `Dem`. Left out, the
             ground is level, on the grid of `raster` or `landcover`.
+        layers: The table LAYERS of docs/layers.md. The paths in it count from its own folder.
+        buildings: A layer of them for the location class, or `Buildings` to name its fields.
+        search_cell: The search grid's cell. Left out, it is chosen from the layers' detail.
+        drilling: A `Drilling`, for the shape of drills.
         avoid, corridor: Layers that no line may enter, and one that no line may leave.
         soil, trees: A `Theme` of polygons, priced by the metre.
         rivers, roads, railways: A `Theme` of lines, priced by the crossing.
@@ -40,7 +48,16 @@ class Terrain:
     """
 
     def __init__(
-        self, dem: Any = None, *, avoid: Sequence[Any] = (), corridor: Any = None, **costs: Any
+        self,
+        dem: Any = None,
+        *,
+        avoid: Sequence[Any] = (),
+        corridor: Any = None,
+        layers: Any = None,
+        buildings: Any = None,
+        search_cell: Quantity | None = None,
+        drilling: Drilling | None = None,
+        **costs: Any,
     ) -> None:
         for name, value in costs.items():
             if isinstance(value, (Theme, Follow)):
@@ -60,6 +77,10 @@ class Terrain:
             Costs(0.0, **costs),
             None if corridor is None else as_layer(corridor, "corridor"),
             closed,
+            None if layers is None else _layer_table(layers),
+            None if buildings is None else _buildings(buildings),
+            si_or_none(search_cell, M),
+            drilling or Drilling(),
         )
 
     def site(self, pipe_cost: float) -> Site:
@@ -97,6 +118,25 @@ def as_route(route: Any) -> RouteLayer:
             "In Python, pass one row."
         )
     return replace(route, layer=layer, dem=route.dem and as_dem(route.dem))
+
+
+def as_source(address: str, folder: Path | None = None) -> Source:
+    """A layer or a raster, from its path."""
+    if (found := source_path(address, folder)) is None:
+        raise InputError(f"there is no file '{address}'. Give its path, whole or from the table's folder.")
+    return _raster(found) if is_raster(found) else with_any_geometry(as_layer(found))
+
+
+def _layer_table(table: Any) -> LayerTable:
+    if isinstance(table, LayerTable):
+        return table
+    folder = Path(str(table).partition("|")[0]).parent if isinstance(table, (str, Path)) else None
+    return read_layer_table(as_layer(table, "layers"), lambda address: as_source(address, folder))
+
+
+def _buildings(given: Any) -> Buildings:
+    given = given if isinstance(given, Buildings) else Buildings(given)
+    return replace(given, layer=with_any_geometry(as_layer(given.layer, "buildings")))
 
 
 def _level(costs: dict[str, Any]) -> Dem:

@@ -69,12 +69,27 @@ def _without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name not in names}
 
 
+# The same field, with widths, setbacks, bores and a drill.
+WITH_LAYERS = {
+    **{
+        name: value
+        for name, value in ROUTE.items()
+        if not name.startswith(("AVOID", "RIVERS", "ROADS", "RAILWAYS"))
+    },
+    "LAYERS": "layers.csv",
+    "BUILDINGS": "village.geojson",
+    "DWELLINGS_FIELD": "dwellings",
+    "ASSEMBLY_FIELD": "assembly",
+    "MAX_CLASS": 2,
+}
+
 # By the algorithm's id. `ID.gpkg` stands for the main result of an earlier case.
 CASES: dict[str, dict[str, Any]] = {
     "routeastar": ROUTE,
     "routeshamir": ROUTE,
     "routegenetic": ROUTE,
     "evaluateroute": {**GROUND, **WET_GAS, "ROUTE": "sketch.geojson"},
+    "draftlayers": {"INPUT": ["village.geojson", "powerlines.geojson", "roads.geojson"]},
     "routealternatives": {**ROUTE, "SEPARATION": "400"},
     "routecorridor": {**GROUND, **ENDS},
     "routetradeoff": ROUTE,

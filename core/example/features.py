@@ -18,6 +18,7 @@ Features = list[tuple[Any, dict[str, Any]]]
 
 PLANT = (3_615.0, 6_915.0)
 TERMINAL = (19_305.0, 8_505.0)
+VILLAGE = (13_300.0, 6_300.0)
 _FIELD = box(0, 0, WIDTH, HEIGHT)
 _WELLS = 18
 
@@ -68,6 +69,32 @@ def roads() -> Features:
 def railways() -> Features:
     north = np.linspace(0, HEIGHT, 90)
     return [(LineString(np.column_stack([valley(north) + 560, north])), {"kind": "main line"})]
+
+
+def water(land: Landscape) -> Features:
+    """The river between its banks. It is 60 to 260 m wide."""
+    river = LineString(land.river)
+    along = np.arange(0, river.length, 60.0)
+    discs = [river.interpolate(at).buffer(80 + 50 * np.sin(at / 430 + 1), 4) for at in along]
+    banks = unary_union([first.union(second).convex_hull for first, second in zip(discs, discs[1:])])
+    return [(Polygon(np.round(banks.simplify(2).exterior.coords)).buffer(0), {"name": "Wide River"})]
+
+
+def powerlines() -> Features:
+    masts = np.array([(5.2, 0), (5.9, 4.6), (6.1, 9.4), (7.4, 14.4)]) * 1e3
+    return [(LineString(masts), {"name": "North line", "power": "line"})]
+
+
+def village(dice: np.random.RandomState) -> Features:
+    """Houses round a school, each on a plot of its own, with a shed for every sixth."""
+    plots = np.unique(np.round(dice.normal(0, (330, 210), (190, 2)) / 45), axis=0) * 45
+    houses: Features = []
+    for number, plot in enumerate(plots[np.argsort(np.hypot(*plots.T), kind="stable")]):
+        kind, size = ("school", 16) if number == 0 else ("shed", 3) if number % 6 == 0 else ("house", 6)
+        x, y = np.round(plot + VILLAGE + dice.uniform(-9, 9, 2))
+        counts = {"dwellings": int(kind == "house"), "assembly": int(kind == "school")}
+        houses.append((box(x - size, y - 0.7 * size, x + size, y + 0.7 * size), {"building": kind, **counts}))
+    return houses
 
 
 def protected() -> Features:

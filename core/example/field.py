@@ -28,6 +28,19 @@ _COSTS = {
     "roads": {"gravel": 8_000, "highway": 60_000},
     "railways": {"main line": 90_000},
 }
+_LAYERS = """layer,role,field,class,width,setback,cost_m,cost_each,method,min_angle,version
+village.geojson,avoid,building,school,,150,,,,,1
+village.geojson,avoid,building,shed,,10,,,,,1
+village.geojson,avoid,,,,40,,,,,1
+protected.geojson,avoid,,,,20,,,,,1
+water.geojson,crossing,,,,,900,120000,drill,,1
+rivers.geojson,ignore,kind,river,,,,,,,1
+rivers.geojson,crossing,,,6,,400,12000,cut,,1
+roads.geojson,crossing,kind,highway,24,,1200,40000,bore,70,1
+roads.geojson,crossing,,,8,,300,6000,cut,,1
+railways.geojson,crossing,,,20,,1500,60000,bore,70,1
+powerlines.geojson,crossing,,,30,,100,8000,cut,45,1
+"""
 _PIPES = {"NPS 3": 60, "NPS 4": 75, "NPS 6": 105, "NPS 8": 140, "NPS 10": 180, "NPS 12": 220, "NPS 16": 310}
 
 
@@ -80,6 +93,9 @@ def _write_all(folder: Path, progress: Progress) -> None:
         "roads": features.roads(),
         "railways": features.railways(),
         "protected": features.protected(),
+        "village": features.village(random),
+        "powerlines": features.powerlines(),
+        "water": features.water(land),
         "sketch": features.sketch(land),
         "plant": [(Point(features.PLANT), {"name": "Plant"})],
         "terminal": [(Point(features.TERMINAL), {"name": "Terminal"})],
@@ -92,4 +108,5 @@ def _write_all(folder: Path, progress: Progress) -> None:
     write_table(folder / "costs.csv", [("theme", "class", "cost"), *costs])
     pipes = [(f"{size} sch 40", cost) for size, cost in _PIPES.items()]
     write_table(folder / "pipes.csv", [("diameter", "cost"), *pipes])
+    write_table(folder / "layers.csv", (row.split(",") for row in _LAYERS.split()))
     gas_line.write(folder)

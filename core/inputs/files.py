@@ -40,6 +40,7 @@ ROLES = {
     **dict.fromkeys(("plan", "current_plan"), _PLAN),
     "avoid": Wanted(Kind.POLYGON, takes_all=True),
     "costs": Wanted(columns=("theme", "class")),
+    "layers": Wanted(columns=("role",)),
     "pipes": Wanted(columns=("diameter",)),
     "schedule": Wanted(columns=("hour", "hours")),
     "units": Wanted(columns=("flow", "head")),
@@ -69,6 +70,22 @@ def with_geometry(layer: Layer, wanted: Wanted, crs: str | None = None) -> Layer
     if wanted.kind is None or any(layer.wkb) or any(map(Table(layer).has, wanted.columns)):
         return layer
     return located(layer, wanted.kind, crs)
+
+
+def with_any_geometry(layer: Layer, crs: str | None = None) -> Layer:
+    """A table of coordinates as points, or of WKT as what that says."""
+    is_located = not any(layer.wkb) and can_be_located(Table(layer), Kind.POINT)
+    return located(layer, Kind.POINT, crs) if is_located else layer
+
+
+def source_path(address: str, folder: Path | None) -> str | None:
+    """A file's address as a table gives it, from the table's folder. None if there is no such file."""
+    path, bar, rest = address.partition("|")
+    for spelling in (path.strip(), path.strip().replace("\\", "/")):
+        with contextlib.suppress(OSError, ValueError):
+            if (found := (folder or Path()) / spelling).exists():
+                return f"{found}{bar}{rest}"
+    return None
 
 
 def layer_title(path: Path, name: str | None) -> str:

@@ -110,26 +110,48 @@ class Shapes:
 
 def shapes_of(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     """The layer's points, lines or polygons, in its own CRS. Features that have none are counted."""
+    shapes = _sound(layer, kind, progress)
+    _count_skipped(layer, shapes.feature, f"{kind.name.lower()} geometry", progress)
+    return shapes
+
+
+def all_shapes(layer: Layer, progress: Progress) -> dict[Kind, Shapes]:
+    """Of each kind that the layer holds."""
+    shapes = {kind: own for kind in kinds_in(layer) if len(own := _sound(layer, kind, progress))}
+    features = np.concatenate([np.empty(0, int), *(own.feature for own in shapes.values())])
+    _count_skipped(layer, features, "geometry", progress)
+    return shapes
+
+
+def kinds_in(layer: Layer) -> list[Kind]:
+    """Those that the types of its geometries allow."""
+    heads = {wkb[:5] for wkb in layer.wkb if wkb}
+    codes = {(int.from_bytes(head[1:], "little" if head[0] else "big") & 0xFFFF) % 1000 for head in heads}
+    return [kind for kind in Kind if {kind, kind + 3} & codes or max(codes, default=0) > 6]
+
+
+def _sound(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     layer.tell(progress)
     if kind != Kind.POLYGON:
-        shapes = _unpacked(layer, kind, progress)
-    else:
-        if "polygons" not in layer.derived:  # the report's map asks again
-            layer.derived["polygons"] = repaired(_unpacked(layer, kind, progress), progress)
-        shapes, faulty = layer.derived["polygons"]
-        if faulty:
-            progress.warn(
-                f"Repaired {len(faulty):,} of the polygons of '{layer.name}', which crossed themselves or were "
-                f"otherwise invalid. The first is {layer.describe(faulty[0])}."
-            )
-    skipped = len(layer) - len(np.unique(shapes.feature))
-    if skipped:
-        first = int(np.setdiff1d(np.arange(len(layer)), shapes.feature)[0])
+        return _unpacked(layer, kind, progress)
+    if "polygons" not in layer.derived:  # the report's map asks again
+        layer.derived["polygons"] = repaired(_unpacked(layer, kind, progress), progress)
+    shapes, faulty = layer.derived["polygons"]
+    if faulty:
         progress.warn(
-            f"Skipped {skipped:,} of the features of '{layer.name}': no {kind.name.lower()} geometry. "
+            f"Repaired {len(faulty):,} of the polygons of '{layer.name}', which crossed themselves or were "
+            f"otherwise invalid. The first is {layer.describe(faulty[0])}."
+        )
+    return shapes  # type: ignore[no-any-return]
+
+
+def _count_skipped(layer: Layer, kept: np.ndarray, lacking: str, progress: Progress) -> None:
+    if skipped := len(layer) - len(np.unique(kept)):
+        first = int(np.setdiff1d(np.arange(len(layer)), kept)[0])
+        progress.warn(
+            f"Skipped {skipped:,} of the features of '{layer.name}': no {lacking}. "
             f"The first is {layer.describe(first)}."
         )
-    return shapes
 
 
 def _unpacked(layer: Layer, kind: Kind, progress: Progress) -> Shapes:

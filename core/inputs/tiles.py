@@ -43,3 +43,11 @@ def tile_files(paths: Sequence[str]) -> list[str]:
         files += own
     limits.TILES.check(len(files), f"'{Path(paths[0]).name}'")
     return list(dict.fromkeys(files))
+
+
+def is_raster(address: str) -> bool:
+    """By its name, or by being a folder of tiles."""
+    path = Path(address)
+    return address.lower().endswith((*_RASTERS, ".vrt", ".sdat", ".adf")) or (
+        path.is_dir() and path.suffix.lower() != ".gdb"
+    )

@@ -9,23 +9,29 @@ import numpy as np
 
 from ..inputs.units import DEGREES, M
 from ..model.assessment import Breach, pressure_breaches
-from ..terrain.land import Land, part_of
+from ..terrain.cost_cells import raster_cost
+from ..terrain.edge_index import part_of
+from ..terrain.features import Features
+from ..terrain.land import AVOID, Land
 from ..terrain.lattice import interpolate
-from ..terrain.overlay import UNCOVERED, contact, stretch
+from ..terrain.spans import Met, merged, spans_of
 from ..terrain.surface import side_gradient
-from . import segment_price as column
+from . import columns as column
 from .route import Route
 from .terms import Rules, Terms
 
 _ANGLE_ROUNDING = 1e-7
-_SINE_ROUNDING = 1e-8
+_CLOSED_CELLS = {"cover": ("LANDCOVER", "an avoided class or NoData"), "raster": ("COST_RASTER", "NoData")}
 _LENGTH_ROUNDING = 1e-4
 
 
-def find_breaches(land: Land, terms: Terms, route: Route, pieces: np.ndarray) -> tuple[Breach, ...]:
+def find_breaches(
+    land: Land, terms: Terms, route: Route, pieces: np.ndarray, highest_class: int
+) -> tuple[Breach, ...]:
     found = [
         *_along_the_ground(land, terms.rules, route, pieces),
-        *_at_crossings(terms.rules, route),
+        *_at_crossings(route),
+        *_in_classes(route, highest_class),
         *_at_bends(terms.rules, route),
         *_of_pressure(terms, route),
     ]
@@ -34,43 +40,74 @@ def find_breaches(land: Land, terms: Terms, route: Route, pieces: np.ndarray) ->
 
 def closed_ground(land: Land, fault: int, piece: np.ndarray) -> tuple[str, str]:
     """The parameter that closes the ground under a piece (u, v, u, v), and a phrase for that ground."""
-    costs, corridor = land.costs, land.survey.site.corridor
+    corridor = land.survey.site.corridor
     if fault & column.OFF_CORRIDOR and corridor is not None:
         return "CORRIDOR", f"outside the corridor '{corridor.name}'"
     if fault & column.VOID:
         return "DEM", f"on NoData in '{land.ground.dem.name}'"
     if fault & column.AVOIDED:
-        return "AVOID", f"in an area to avoid, {_avoided_feature(land, piece)}"
-    if fault & column.COVER_CLOSED and costs.landcover:
-        return "LANDCOVER", f"on an avoided class or NoData in '{costs.landcover.name}'"
-    if fault & column.RASTER_CLOSED and costs.raster:
-        return "COST_RASTER", f"on NoData in '{costs.raster.name}'"
+        return _avoided(land, avoided_spans(land, piece[None]).part)
+    for raster in land.rasters if fault & column.RASTER_CLOSED else ():
+        if raster_cost(raster.cells, *piece)[1] > 0:
+            rule, cells = _CLOSED_CELLS.get(raster.theme, ("LAYERS", "an avoided class"))
+            return rule, f"on {cells} in '{raster.name}'"
     return "COSTS", "on a slope whose class is avoided"
 
 
-def _avoided_feature(land: Land, piece: np.ndarray) -> str:
-    index, step = land.overlays.barriers, piece[2:] - piece[:2]
-    segment = (piece[0], piece[1], step[0], step[1])
-    t, part = 0.0, UNCOVERED
-    while t < 1 and part == UNCOVERED:
-        t, (part, _, _), _ = stretch(index, segment, t)
-    if part == UNCOVERED:  # it only touches
-        low, high = np.minimum(piece[:2], piece[2:]) - 1, np.maximum(piece[:2], piece[2:]) + 1
-        ends = index.edges.reshape(-1, 2, 2)
-        near = ((ends.max(axis=1) >= low) & (ends.min(axis=1) <= high)).all(axis=1) & (
-            index.theme[index.owner] == 0
+def avoided_spans(land: Land, segments: np.ndarray) -> Met:
+    met = spans_of(land.overlays.barriers, segments)
+    return met.only(land.overlays.barriers.layer[met.part] == AVOID)
+
+
+def _avoided(land: Land, parts: np.ndarray) -> tuple[str, str]:
+    """Names the first feature of each layer."""
+    by_layer: dict[int, tuple[Features, list[int]]] = {}
+    for layer, part in (part_of(land.barriers, own) for own in dict.fromkeys(parts.tolist())):
+        by_layer.setdefault(id(layer), (layer, []))[1].append(part)
+    phrases = []
+    for layer, own in by_layer.values():
+        radius, more = layer.parts["radius"][own[0]], len(set(layer.parts["feature"][own])) - 1
+        where = f"within {M.show(radius)} of" if radius else "in an area to avoid,"
+        phrases.append(f"{where} {layer.describe(own[0])}" + f" and {more:,} more" * bool(more))
+    return "LAYERS" if next(iter(by_layer.values()))[0].is_ruled else "AVOID", ", and ".join(phrases)
+
+
+def _in_avoided_ground(land: Land, route: Route) -> Iterator[Breach]:
+    profile, uv = route.profile, land.ground.to_pixels(route.profile.xy)
+    met = avoided_spans(land, np.hstack([uv[:-1], uv[1:]]))
+    starts, ends, stretch = merged(*met.along(profile.chainage), column.ONE_CROSSING)
+    for number, (start, end) in enumerate(zip(starts.tolist(), ends.tolist())):
+        rule, ground = _avoided(land, met.part[stretch == number])
+        yield _at(route, rule, f"The line runs {ground}", start, end)
+
+
+def _in_classes(route: Route, highest: int) -> Iterator[Breach]:
+    if (location := route.location) is None:
+        return
+    for start, end in location.above(highest).tolist():
+        worst = location.classes[(location.borders[:-1] >= start) & (location.borders[:-1] < end)].max(
+            initial=highest + 1
         )
-        length = math.hypot(*step)
-        part = index.owner[
-            min(np.flatnonzero(near), key=lambda edge: contact(index.edges, edge, segment, length))
-        ]
-    layer, own_part = part_of(land.barriers, int(part))
-    return layer.describe(own_part)
+        yield _at(
+            route,
+            "MAX_CLASS",
+            f"The line runs in location class {worst}, above the class {highest} allowed",
+            start,
+            end,
+        )
+
+
+def _at(route: Route, rule: str, reason: str, start: float, end: float) -> Breach:
+    xy = np.array([np.interp(start, route.profile.chainage, axis) for axis in route.profile.xy.T])
+    return Breach(rule, reason, start, xy, end - start)
 
 
 def _along_the_ground(land: Land, rules: Rules, route: Route, pieces: np.ndarray) -> Iterator[Breach]:
     faults, profile = pieces[:, column.FAULTS].astype(int), route.profile
     present, chainage = np.bitwise_or.reduce(faults), profile.chainage
+    if present & column.AVOIDED:
+        yield from _in_avoided_ground(land, route)
+        present ^= column.AVOIDED
     for bit in (1 << shift for shift in range(column.SIDE_TOO_STEEP.bit_length()) if present >> shift & 1):
         for first, last in np.flatnonzero(np.diff((faults & bit) > 0, prepend=False, append=False)).reshape(
             -1, 2
@@ -100,19 +137,10 @@ def _steepest_side(land: Land, xy: np.ndarray) -> float:
     return math.atan(max((gradient for gradient in gradients if not math.isnan(gradient)), default=0.0))
 
 
-def _at_crossings(rules: Rules, route: Route) -> Iterator[Breach]:
+def _at_crossings(route: Route) -> Iterator[Breach]:
     for crossing in route.crossings:
-        if crossing.forbidden:
-            yield Breach(
-                "COSTS",
-                f"The line crosses {crossing.forbidden}, which is avoided",
-                crossing.chainage,
-                crossing.xy,
-            )
-        # By the sine, as segments are evaluated. Near a right angle the angle itself is much less certain.
-        if math.sin(crossing.angle) < math.sin(rules.min_crossing_angle or 0.0) - _SINE_ROUNDING:
-            reason = _beyond(f"The angle with the {crossing.theme}", crossing.angle, rules.min_crossing_angle)
-            yield Breach("MIN_CROSSING_ANGLE", reason, crossing.chainage, crossing.xy)
+        for rule, reason in crossing.faults:
+            yield _at(route, rule, reason, crossing.start, crossing.end)
 
 
 def _at_bends(rules: Rules, route: Route) -> Iterator[Breach]:

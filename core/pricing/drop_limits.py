@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .segment_price import DROP, PEAK, TROUGH
+from .columns import DROP, PEAK, TROUGH
 
 
 class Drops(NamedTuple):

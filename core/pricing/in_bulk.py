@@ -5,11 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..terrain import in_bulk as bulk
-from ..terrain.land import Overlays
-from ..terrain.overlay import UNCOVERED
-from ..terrain.surface import TOUCH
-from . import segment_price as column
-from .segment_price import ROUNDING, Gauges
+from ..terrain.cost_cells import unstacked
+from ..terrain.land import AVOID, CORRIDOR, Overlays
+from ..terrain.lattice import interpolated
+from ..terrain.layer_rows import CrossingMethod
+from ..terrain.spans import highest, merged
+from ..terrain.surface import TOUCH, in_cells
+from . import columns as column
+from .angles import required_sines, shortfalls, sines
+from .columns import ROUNDING, Gauges
 
 _CELLS_AT_ONCE = 20_000  # so that the arrays stay in the processor's cache
 
@@ -20,7 +24,7 @@ def price_segments(land: Overlays, gauges: Gauges, segments: np.ndarray, prices:
     prices[:, column.TROUGH], real = column.NO_TROUGH, np.flatnonzero(cells > TOUCH)
     batch = np.cumsum(cells[real] + 1) // _CELLS_AT_ONCE
     for some in np.split(real, np.flatnonzero(np.diff(batch)) + 1) if len(real) else ():
-        prices[some] = _Batch(land, gauges, lines[some]).price.T
+        prices[some] = _Batch(land, gauges, lines[some], prices.shape[1]).price.T
 
 
 def by_sine(table: np.ndarray, sine: np.ndarray) -> np.ndarray:
@@ -30,17 +34,20 @@ def by_sine(table: np.ndarray, sine: np.ndarray) -> np.ndarray:
 
 
 class _Batch:
-    def __init__(self, land: Overlays, gauges: Gauges, lines: np.ndarray) -> None:
+    def __init__(self, land: Overlays, gauges: Gauges, lines: np.ndarray, columns: int) -> None:
         self._land, self._gauges, self._lines = land, gauges, lines
-        self.price = price = np.zeros((column.COLUMNS, len(lines)))
-        pieces = bulk.cut_at_wholes(lines)
+        self.price = price = np.zeros((columns, len(lines)))
+        steps = lines[:, 2:] * (land.relief.per_u, land.relief.per_v)
+        pieces = bulk.cut_at_wholes(np.column_stack([*in_cells(land.relief, *lines.T[:2]), steps]))
         length = self._add_ground(pieces)
-        self._add_areas(pieces, length)
+        if len(land.areas.edges):
+            self._add_areas(pieces, length)
         if len(land.barriers.edges) or land.in_corridor:
             self._add_barriers()
-        if len(land.lines.edges):
+        if len(land.crossings.edges):
             self._add_crossings()
         price[column.PIPE] = land.pipe_cost * price[column.LENGTH]
+        price[column.AREAS] += land.gap_cost * price[column.LENGTH]
         price[column.COST] = price[column.PIPE : column.CROSSINGS + 1].sum(axis=0)
 
     def _add(self, item: int, line: np.ndarray, amounts: np.ndarray) -> None:
@@ -60,7 +67,7 @@ class _Batch:
         z = bulk.elevations(relief, *ends)
         rise = np.diff(z, prepend=0.0)
         rise[opens] = z[opens] - bulk.elevations(relief, *starts[:, opens])
-        metric = bulk.interpolated(relief.metric, u, v)
+        metric = interpolated(relief.metric, u, v)
         plan, void = (
             bulk.metres(metric, du, dv),
             np.isnan(rise) | bulk.touch_void(relief, u, v, du / 2, dv / 2),
@@ -73,17 +80,20 @@ class _Batch:
         self._add_slopes(line, np.flatnonzero(opens), length, rise)
         if self._gauges.steepest_side < np.inf:
             side = np.array([-(metric[1] * du + metric[2] * dv), metric[0] * du + metric[1] * dv])
-            side *= 0.5 / np.hypot(*side)
+            side *= 0.5 / np.hypot(side[0] * relief.per_u, side[1] * relief.per_v)
             across = bulk.elevations(relief, u + side[0], v + side[1]) - bulk.elevations(
                 relief, u - side[0], v - side[1]
             )
             over = np.abs(across) / (2 * bulk.metres(metric, *side)) - self._gauges.steepest_side
             self._fault(column.SIDE_TOO_STEEP, line, over > ROUNDING, length * over)
-        for which, raster in enumerate((land.cover, land.raster)):
-            if len(raster.cells.values):
-                mean, forbidden = bulk.raster_costs(raster, starts, ends)
-                self._add(column.COVER + which, line, mean * length)
-                self._fault(column.COVER_CLOSED << which, line, forbidden > 0, forbidden * length)
+        for which in range(rasters := len(land.rasters.tops)):
+            mean, forbidden = bulk.raster_costs(unstacked(land.rasters, which), starts, ends)
+            self._add(
+                column.TOLLS if land.tolled and which == rasters - 1 else column.RASTERS, line, mean * length
+            )
+            if len(self.price) > column.COLUMNS:
+                self._add(column.COLUMNS + which, line, mean * length)
+            self._fault(column.RASTER_CLOSED, line, forbidden > 0, forbidden * length)
         return length
 
     def _add_slopes(self, line: np.ndarray, firsts: np.ndarray, length: np.ndarray, rise: np.ndarray) -> None:
@@ -107,59 +117,59 @@ class _Batch:
 
     def _add_areas(self, pieces: bulk.Spans, length: np.ndarray) -> None:
         areas = self._land.areas
-        if len(areas.edges):
-            spans, costs = bulk.stretches(areas, self._lines, bulk.contacts(areas, self._lines)[0])
-            places, along = (
-                np.append(pieces.line + pieces.start, len(self._lines)),
-                np.append(0, np.cumsum(length)),
-            )
-            share = np.interp(spans.line + spans.end, places, along) - np.interp(
-                spans.line + spans.start, places, along
-            )
-            covered = np.where(costs == UNCOVERED, 0.0, costs)
-            for item, rate in zip((column.SOIL, column.TREES, column.FOLLOW), covered * [[1], [1], [-1]]):
-                self._add(item, spans.line, share * rate)
-            self._add(column.NO_SOIL, spans.line, share * (costs[0] == UNCOVERED))
-        else:
-            self.price[column.NO_SOIL] = self.price[column.LENGTH]
-        self.price[column.SOIL] += self._land.gap_cost * self.price[column.NO_SOIL]
+        spans, layer, cost = bulk.costliest(areas, bulk.spans(areas, self._lines))
+        places, along = (
+            np.append(pieces.line + pieces.start, len(self._lines)),
+            np.append(0, np.cumsum(length)),
+        )
+        start, end = (np.interp(spans.line + t, places, along) for t in spans[1:])
+        self._add(column.AREAS, spans.line, (end - start) * cost)
+        if len(self.price) > column.COLUMNS:
+            own = column.COLUMNS + len(self._land.rasters.tops) + 2 * layer
+            np.add.at(self.price, (own, spans.line), (end - start) * cost)
+            np.add.at(self.price, (own + 1, spans.line), end - start)
 
     def _add_barriers(self) -> None:
-        barriers = self._land.barriers
-        met, edge = bulk.contacts(barriers, self._lines)
-        self._fault(column.AVOIDED, met.line, barriers.theme[barriers.owner[edge]] == 0, np.zeros(len(edge)))
-        spans, (avoided, corridor, _) = bulk.stretches(barriers, self._lines, met)
-        plan, length = (spans.end - spans.start) * self.price[[column.PLAN, column.LENGTH]][:, spans.line]
-        self._fault(column.AVOIDED, spans.line, avoided != UNCOVERED, length)
+        barriers, every = self._land.barriers, np.arange(len(self._lines))
+        met, (plan, length) = bulk.spans(barriers, self._lines), self.price[[column.PLAN, column.LENGTH]]
+        spans, layer, _ = bulk.costliest(barriers, met)
+        avoided, inside = (
+            np.bincount(spans.line, (spans.end - spans.start) * (layer == own), len(every))
+            for own in (AVOID, CORRIDOR)
+        )
+        touched = np.bincount(met.line, barriers.layer[met.part] == AVOID, len(every)) > 0
+        self._fault(column.AVOIDED, every, touched, avoided * length)
         if self._land.in_corridor:
-            self._fault(column.OFF_CORRIDOR, spans.line, (corridor == UNCOVERED) & (plan > 1e-3), length)
+            self._fault(column.OFF_CORRIDOR, every, (1 - inside) * plan > 1e-3, (1 - inside) * length)
 
     def _add_crossings(self) -> None:
-        index, shallowest = self._land.lines, self._gauges.shallowest
-        met, edge = bulk.contacts(index, self._lines)
-        if len(edge) == 0:
+        land, index, every = self._land, self._land.crossings, np.arange(len(self._lines))
+        met, plan = bulk.spans(index, self._lines), self.price[column.PLAN]
+        if len(met.line) == 0:
             return
-        order = np.lexsort((met.start, index.theme[index.owner[edge]], met.line))
-        met, edge = bulk.Spans(*(each[order] for each in met)), edge[order]
-        cost, opens = index.cost[index.owner[edge]], bulk.openings(met.line, index.theme[index.owner[edge]])
-        self._fault(column.CROSSING_CLOSED, met.line, np.isinf(cost), np.full(len(edge), 10.0))
-        lift = 2.0 * np.cumsum(opens)  # lets one running maximum serve every theme of every line
-        closed = np.roll(np.maximum.accumulate(met.end + lift), 1) - lift
-        firsts = np.flatnonzero(
-            opens | (met.start > closed + column.ONE_CROSSING / self.price[column.PLAN, met.line])
+        own = np.unique(met.line * (index.layer[-1] + 1) + index.layer[met.part], return_inverse=True)[1]
+        gap = np.minimum(column.ONE_CROSSING / plan[met.line], 1.0)
+        _, firsts, crossing = np.unique(
+            merged(3 * own + met.start, 3 * own + met.end + gap)[2], return_index=True, return_inverse=True
         )
-        share = 1.0 - 0.5 * (met.start[firsts] == 0) - 0.5 * (np.maximum.reduceat(met.end, firsts) == 1)
-        costliest = np.maximum.reduceat(np.where(np.isinf(cost), 0.0, cost), firsts).clip(0)
-        self._add(column.CROSSINGS, met.line[firsts], share * costliest)
-        if shallowest > 0:
-            metric = bulk.interpolated(self._land.relief.metric, *met.points(self._lines, 0.0))
-            (du, dv), (edge_u, edge_v) = (
-                self._lines.T[2:, met.line],
-                (index.edges[edge, 2:] - index.edges[edge, :2]).T,
-            )
-            area = np.abs(du * edge_v - dv * edge_u) * np.sqrt(metric[0] * metric[2] - metric[1] ** 2)
-            with np.errstate(invalid="ignore"):  # an edge without length is crossed squarely
-                short = shallowest - area / (
-                    bulk.metres(metric, du, dv) * bulk.metres(metric, edge_u, edge_v)
-                )
-                self._fault(column.CROSSING_SHALLOW, met.line, short > ROUNDING, 10.0 * short)
+        line, cost, count = met.line[firsts], index.cost[met.part], len(firsts)
+        closed = np.bincount(met.line, np.isinf(cost), len(every)) > 0
+        self._fault(column.CROSSING_CLOSED, every, closed, np.full(len(every), 10.0))
+        most, at_start, at_end = (
+            highest(crossing, np.where(np.isinf(cost), 0.0, cost) * which, count)
+            for which in (1.0, met.start == 0, met.end == 1)
+        )
+        self._add(column.CROSSINGS, line, most - (at_start + at_end) / 2)
+        required = required_sines(land, self._gauges, met)
+        if required.any():
+            short = shortfalls(met, required - sines(land, self._lines, met), required, crossing, count)
+            self._fault(column.CROSSING_SHALLOW, line, short > ROUNDING, 10.0 * short)
+        method = highest(crossing, land.methods[met.part], count) * self._gauges.rigid
+        start, end = -highest(crossing, -met.start, count, -1.0), highest(crossing, met.end, count)
+        self._fault(column.DRILLED, line, method == CrossingMethod.DRILL, np.zeros(count))
+        self._fault(
+            column.BENT,
+            line,
+            (method == CrossingMethod.BORE) & ((start == 0) | (end == 1)),
+            (end - start) * plan[line],
+        )

@@ -9,6 +9,9 @@ import numpy as np
 from ..hydraulics.flow import Flow, March
 from ..model.assessment import Along, Breach, along_march
 from ..model.profile import Profile
+from ..terrain.features import label_of
+from ..terrain.layer_rows import CrossingMethod
+from .location import Location
 
 
 @dataclass(frozen=True)
@@ -19,20 +22,27 @@ class Crossing:
     name: str | None  # the class
     angle: float
     cost: float
-    forbidden: str | None = None  # the feature, if its class may not be crossed
+    layer: str
+    feature: str | None  # its own name
+    method: CrossingMethod
+    start: float  # chainage
+    end: float
+    others: tuple[str, ...]  # what else it crosses
+    faults: tuple[tuple[str, str], ...]  # each rule that it breaks, with the reason
 
 
 @dataclass(frozen=True)
 class Bend:
     sample: int
     angle: float
+    to_left: bool
 
 
 @dataclass(frozen=True)
 class Route:
     profile: Profile
-    corners: np.ndarray  # the ends and bends, in the DEM's pixels
-    costs: dict[str, float]  # by item: pipe, soil, trees, cover, crossings, raster, slope, bends, follow
+    corners: np.ndarray  # the line without the samples on its straights, in the DEM's pixels
+    costs: dict[str, float]  # by item: those of COST_LABELS, and the theme of each layer of LAYERS
     running_cost: np.ndarray  # up to each sample
     crossings: tuple[Crossing, ...]
     bends: tuple[Bend, ...]
@@ -40,6 +50,7 @@ class Route:
     breaches: tuple[Breach, ...]
     objective: float  # SI
     warnings: tuple[str, ...]
+    location: Location | None = None  # if buildings are given
 
     @property
     def cost(self) -> float:
@@ -93,4 +104,9 @@ COST_LABELS = {
     "slope": "Slope",
     "bends": "Bends",
     "follow": "Right-of-way",
+    "location": "Location classes",
 }
+
+
+def cost_label(item: str) -> str:
+    return COST_LABELS.get(item) or f"Layer {label_of(item)}"

@@ -3,46 +3,47 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel, or_in_bulk, record
-from ..terrain.land import Overlays
+from ..jit import lean_helper, lean_kernel, or_in_bulk
+from ..terrain.cost_cells import raster_cost, unstacked
+from ..terrain.land import AVOID, Overlays
 from ..terrain.lattice import interpolate
-from ..terrain.overlay import UNCOVERED, Segment, next_contact, raster_cost, stretch
-from ..terrain.surface import TOUCH, Metric, elevation_at, metres, next_sample, side_gradient, touches_void
-
-# Columns of a segment's price. COST is the sum of the items from PIPE to CROSSINGS.
-COST, PIPE, SOIL, TREES, COVER, RASTER, SLOPE, FOLLOW, CROSSINGS = range(9)
-PLAN, LENGTH, RISE, ASCENT = range(9, 13)
-DROP = 13  # by the flow's gradients, elevation included
-PEAK = 14  # the maximum DROP from the segment's start to any of its samples
-INVENTORY = 15
-NO_SOIL = 16  # metres under no soil polygon
-FAULTS = 17  # the bits below
-EXCESS = 18  # how badly they are broken, roughly in metres; zero only if FAULTS is
-TROUGH = 19  # the lowest DROP at a sample that the pressure rises to, or NO_TROUGH
-COLUMNS = 20
-NO_TROUGH = 1e30
-
-VOID, AVOIDED, OFF_CORRIDOR, COVER_CLOSED, RASTER_CLOSED = 1, 2, 4, 8, 16
-TOO_STEEP, SLOPE_CLOSED, SIDE_TOO_STEEP, CROSSING_CLOSED, CROSSING_SHALLOW = 32, 64, 128, 256, 512
-
-ONE_CROSSING = 0.05  # m; lines of one theme that are met closer together than this are crossed once
-ROUNDING = 1e-9
-
-
-@record
-class Gauges(NamedTuple):
-    """The flow and the rules, for kernels."""
-
-    drop: np.ndarray  # as in `Gradients`
-    inventory: np.ndarray
-    per_elevation: float
-    steepest: float  # sine
-    steepest_side: float  # tangent
-    shallowest: float  # sine of the minimum crossing angle
+from ..terrain.overlay import END, PART, START, Segment, costliest, next_spans, room_for_spans
+from ..terrain.surface import TOUCH, elevation_at, metres, next_sample, side_gradient, touches_void
+from .columns import (
+    AREAS,
+    ASCENT,
+    AVOIDED,
+    COLUMNS,
+    COST,
+    CROSSINGS,
+    DRILLED,
+    DROP,
+    FAULTS,
+    INVENTORY,
+    LENGTH,
+    NO_TROUGH,
+    OFF_CORRIDOR,
+    PEAK,
+    PIPE,
+    PLAN,
+    RASTER_CLOSED,
+    RASTERS,
+    RISE,
+    ROUNDING,
+    SIDE_TOO_STEEP,
+    SLOPE,
+    SLOPE_CLOSED,
+    TOLLS,
+    TOO_STEEP,
+    TROUGH,
+    VOID,
+    Gauges,
+    add_fault,
+)
+from .crossing_price import OPEN_COLUMNS, add_crossings
 
 
 @lean_helper
@@ -50,21 +51,6 @@ def by_sine(table: np.ndarray, sine: float) -> float:
     position = (sine + 1.0) * 0.5 * (len(table) - 1)
     below = max(min(int(position), len(table) - 2), 0)
     return table[below] + (position - below) * (table[below + 1] - table[below])
-
-
-@lean_helper
-def crossing_sine(metric: Metric, du: float, dv: float, edge_u: float, edge_v: float) -> float:
-    """Of the true angle between a segment and an edge. An edge without length is crossed squarely."""
-    if edge_u == 0 and edge_v == 0:
-        return 1.0
-    area = abs(du * edge_v - dv * edge_u) * math.sqrt(metric[0] * metric[2] - metric[1] ** 2)
-    return min(area / (metres(metric, du, dv) * metres(metric, edge_u, edge_v)), 1.0)
-
-
-@lean_helper
-def _fault(price: np.ndarray, bit: int, excess: float) -> None:
-    price[FAULTS] = int(price[FAULTS]) | bit
-    price[EXCESS] += max(excess, ROUNDING)
 
 
 @lean_helper
@@ -80,32 +66,32 @@ def _add_slope(land: Overlays, gauges: Gauges, length: float, rise: float, price
     price[PEAK] = max(price[PEAK], price[DROP])
     price[INVENTORY] += length * by_sine(gauges.inventory, sine)
     if abs(sine) > gauges.steepest + ROUNDING:
-        _fault(price, TOO_STEEP, length * (abs(sine) - gauges.steepest))
+        add_fault(price, TOO_STEEP, length * (abs(sine) - gauges.steepest))
     for band in range(len(land.slope_bands) - 1, -1, -1):
         if abs(sine) >= land.slope_bands[band, 0]:
             if land.slope_bands[band, 1] == np.inf:
-                _fault(price, SLOPE_CLOSED, length * (abs(sine) - land.slope_bands[band, 0]))
+                add_fault(price, SLOPE_CLOSED, length * (abs(sine) - land.slope_bands[band, 0]))
             else:
                 price[SLOPE] += length * land.slope_bands[band, 1]
             break
 
 
 @lean_helper
-def _add_ground(land: Overlays, gauges: Gauges, segment: Segment, price: np.ndarray) -> None:
-    """Piece by piece between the ground's samples."""
-    relief = land.relief
+def _add_ground(
+    land: Overlays, gauges: Gauges, segment: Segment, samples: np.ndarray, price: np.ndarray
+) -> None:
+    """Piece by piece between the ground's samples. Their rows get t and the length so far, if there are areas."""
+    relief, rasters = land.relief, len(land.rasters.tops)
     u0, v0, du, dv = segment
-    t, u, v, z = 0.0, u0, v0, elevation_at(relief, u0, v0)
-    same_until = 0.0 if len(land.areas.edges) else 1.0
-    soil = trees = saving = UNCOVERED
+    t, u, v, z, count = 0.0, u0, v0, elevation_at(relief, u0, v0), 0
     while t < 1.0:
-        end = next_sample(u0, v0, du, dv, t)
+        end = next_sample(relief, u0, v0, du, dv, t)
         end_u, end_v = u0 + end * du, v0 + end * dv
         end_z = elevation_at(relief, end_u, end_v)
         metric = interpolate(relief.metric, (u + end_u) / 2, (v + end_v) / 2)
         plan, rise = (end - t) * metres(metric, du, dv), end_z - z
         if rise != rise or touches_void(relief, u, v, end_u, end_v):
-            _fault(price, VOID, plan)
+            add_fault(price, VOID, plan)
             rise = 0.0
         length = math.sqrt(plan * plan + rise * rise)
         price[PLAN] += plan
@@ -113,85 +99,85 @@ def _add_ground(land: Overlays, gauges: Gauges, segment: Segment, price: np.ndar
         if gauges.steepest_side < np.inf:
             side = side_gradient(relief, metric, (u + end_u) / 2, (v + end_v) / 2, du, dv)
             if side > gauges.steepest_side + ROUNDING:
-                _fault(price, SIDE_TOO_STEEP, length * (side - gauges.steepest_side))
-        for which in range(2):
-            raster = land.raster if which else land.cover
-            if len(raster.cells.values):
-                mean, forbidden = raster_cost(raster, u, v, end_u, end_v)
-                price[COVER + which] += mean * length
-                if forbidden > 0:
-                    _fault(price, COVER_CLOSED << which, forbidden * length)
-        per_t = length / (end - t)
-        while t < end:
-            if t >= same_until:
-                same_until, (soil, trees, saving), _ = stretch(land.areas, segment, t)
-            share = (min(same_until, end) - t) * per_t
-            price[SOIL] += share * (land.gap_cost if soil == UNCOVERED else soil)
-            price[NO_SOIL] += share if soil == UNCOVERED else 0.0
-            price[TREES] += 0.0 if trees == UNCOVERED else share * trees
-            price[FOLLOW] -= 0.0 if saving == UNCOVERED else share * saving
-            t = min(same_until, end)
-        u, v, z = end_u, end_v, end_z
+                add_fault(price, SIDE_TOO_STEEP, length * (side - gauges.steepest_side))
+        for which in range(rasters):
+            mean, forbidden = raster_cost(unstacked(land.rasters, which), u, v, end_u, end_v)
+            price[TOLLS if land.tolled and which == rasters - 1 else RASTERS] += mean * length
+            if len(price) > COLUMNS:
+                price[COLUMNS + which] += mean * length
+            if forbidden > 0:
+                add_fault(price, RASTER_CLOSED, forbidden * length)
+        t, u, v, z = end, end_u, end_v, end_z
+        if count + 1 < len(samples):
+            count += 1
+            samples[count, 0], samples[count, 1] = t, price[LENGTH]
 
 
 @lean_helper
-def _add_barriers(land: Overlays, segment: Segment, price: np.ndarray) -> None:
-    t = 0.0
+def _length_to(samples: np.ndarray, at: int, t: float) -> float:
+    """Along the ground. Sample `at` is not beyond t."""
+    while samples[at + 1, 0] < t:
+        at += 1
+    share = (t - samples[at, 0]) / (samples[at + 1, 0] - samples[at, 0])
+    return samples[at, 1] + share * (samples[at + 1, 1] - samples[at, 1])  # type: ignore[no-any-return]
+
+
+@lean_helper
+def _add_areas(
+    land: Overlays, segment: Segment, samples: np.ndarray, spans: np.ndarray, price: np.ndarray
+) -> None:
+    index, t, at = land.areas, 0.0, 0
     while t < 1.0:
-        until, (avoided, corridor, _), touched = stretch(land.barriers, segment, t)
-        length = (until - t) * price[LENGTH]
-        if avoided != UNCOVERED or touched & 1:
-            _fault(price, AVOIDED, length if avoided != UNCOVERED else 0.0)
-        if land.in_corridor and corridor == UNCOVERED and (until - t) * price[PLAN] > 1e-3:
-            _fault(price, OFF_CORRIDOR, length)
-        t = until
+        while samples[at + 1, 0] < t:
+            at += 1
+        t, count = next_spans(index, segment, t, spans)
+        for span in range(count, costliest(index, spans, count)):
+            part = int(spans[span, PART])
+            length = _length_to(samples, at, spans[span, END]) - _length_to(samples, at, spans[span, START])
+            price[AREAS] += length * index.cost[part]
+            if len(price) > COLUMNS:
+                own = COLUMNS + len(land.rasters.tops) + 2 * index.layer[part]
+                price[own] += length * index.cost[part]
+                price[own + 1] += length
 
 
 @lean_helper
-def _add_crossings(land: Overlays, gauges: Gauges, segment: Segment, price: np.ndarray) -> None:
-    """A contact at a segment's end is half charged there, so that the segments of a line add up."""
-    lines = land.lines
-    u, v, du, dv = segment
-    gap = ONE_CROSSING / price[PLAN]
-    theme, done = -1, 0  # each pass follows the first theme that it meets and that is not yet done
-    start, edge, others = -1.0, -1, False
-    opened, closed, costliest = -1.0, -np.inf, 0.0
-    while True:
-        start, end, edge = next_contact(lines, segment, start, edge)
-        if opened >= 0 and start > closed + gap:
-            price[CROSSINGS] += costliest * (1.0 - 0.5 * (opened == 0.0) - 0.5 * (closed == 1.0))
-            opened, closed, costliest = -1.0, -np.inf, 0.0
-        if edge < 0:
-            if not others:
-                return
-            theme, done, start, others = -1, done | 1 << theme, -1.0, False
-            continue
-        part = lines.owner[edge]
-        if done >> lines.theme[part] & 1:
-            continue
-        if theme >= 0 and lines.theme[part] != theme:
-            others = True
-            continue
-        theme, opened, closed = lines.theme[part], (start if opened < 0 else opened), max(closed, end)
-        if lines.cost[part] == np.inf:
-            _fault(price, CROSSING_CLOSED, 10.0)
-        else:
-            costliest = max(costliest, lines.cost[part])
-        if gauges.shallowest > 0:
-            metric = interpolate(land.relief.metric, u + start * du, v + start * dv)
-            edge_u, edge_v = (
-                lines.edges[edge, 2] - lines.edges[edge, 0],
-                lines.edges[edge, 3] - lines.edges[edge, 1],
-            )
-            sine = crossing_sine(metric, du, dv, edge_u, edge_v)
-            if sine < gauges.shallowest - ROUNDING:
-                _fault(price, CROSSING_SHALLOW, 10.0 * (gauges.shallowest - sine))
+def _add_barriers(land: Overlays, segment: Segment, spans: np.ndarray, price: np.ndarray) -> None:
+    index, t, touched, avoided, outside = land.barriers, 0.0, False, 0.0, 1.0
+    while t < 1.0:
+        t, count = next_spans(index, segment, t, spans)
+        touched |= count > 0 and index.layer[int(spans[0, PART])] == AVOID
+        for span in range(count, costliest(index, spans, count)):
+            if index.layer[int(spans[span, PART])] == AVOID:
+                avoided += spans[span, END] - spans[span, START]
+            else:
+                outside -= spans[span, END] - spans[span, START]
+    if touched:
+        add_fault(price, AVOIDED, avoided * price[LENGTH])
+    if land.in_corridor and outside * price[PLAN] > 1e-3:
+        add_fault(price, OFF_CORRIDOR, outside * price[LENGTH])
 
 
 @or_in_bulk(".in_bulk:price_segments")
-@lean_kernel
 def price_segments(land: Overlays, gauges: Gauges, segments: np.ndarray, prices: np.ndarray) -> None:
-    """Add each segment (u, v, u, v) to its row of `prices`, which starts as zeros."""
+    """Add each segment (u, v, u, v) to its row of `prices`, which starts as zeros. Drills are only marked."""
+    longest = np.abs(segments[:, 2:] - segments[:, :2]).max(initial=0) if len(land.areas.edges) else 0
+    room = max(map(room_for_spans, (land.areas, land.barriers, land.crossings)))
+    layers = land.crossings.layer[-1] + 1 if len(land.crossings.layer) else 0
+    scratch = np.zeros((2 * int(longest) + 6, 2)), np.empty((room, 5)), np.zeros((layers, OPEN_COLUMNS))
+    _price_segments(land, gauges, segments, prices, *scratch)
+
+
+@lean_kernel
+def _price_segments(
+    land: Overlays,
+    gauges: Gauges,
+    segments: np.ndarray,
+    prices: np.ndarray,
+    samples: np.ndarray,
+    spans: np.ndarray,
+    crossings: np.ndarray,
+) -> None:
     for number in range(len(segments)):
         u, v = segments[number, 0], segments[number, 1]
         segment = (u, v, segments[number, 2] - u, segments[number, 3] - v)
@@ -199,11 +185,14 @@ def price_segments(land: Overlays, gauges: Gauges, segments: np.ndarray, prices:
         price[TROUGH] = NO_TROUGH
         if abs(segment[2]) + abs(segment[3]) <= TOUCH:
             continue
-        _add_ground(land, gauges, segment, price)
+        _add_ground(land, gauges, segment, samples, price)
         if len(land.barriers.edges) or land.in_corridor:
-            _add_barriers(land, segment, price)
-        if len(land.lines.edges):
-            _add_crossings(land, gauges, segment, price)
+            _add_barriers(land, segment, spans, price)
+        if len(land.crossings.edges):
+            add_crossings(land, gauges, segment, spans, crossings, price)
+        if len(land.areas.edges) and price[FAULTS] < DRILLED:
+            _add_areas(land, segment, samples, spans, price)
         price[PIPE] = land.pipe_cost * price[LENGTH]
+        price[AREAS] += land.gap_cost * price[LENGTH]
         for item in range(PIPE, CROSSINGS + 1):
             price[COST] += price[item]

@@ -33,9 +33,12 @@ class Rules:
     min_tangent: float | None = None
     min_crossing_angle: float | None = None
     bend_cost: float = 0.0
+    max_class: int | None = None  # the highest location class that the line may enter
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "min_tangent", si_or_none(self.min_tangent, M))
+        if self.max_class not in (None, 1, 2, 3, 4):
+            raise InputError(f"MAX_CLASS is {self.max_class}. Give a location class from 1 to 4.")
         for name, most in (
             ("max_slope", 90),
             ("max_side_slope", 90),

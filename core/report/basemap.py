@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,10 +17,12 @@ from matplotlib.transforms import Affine2D
 
 from ..inputs import units
 from ..inputs.crs import ground_distances
-from ..inputs.geometry import Shapes, shapes_of
+from ..inputs.geometry import Shapes, all_shapes, shapes_of
 from ..inputs.layer import Kind, Layer
 from ..progress import Progress
+from ..terrain.layer_rows import LayerRole, RuledLayer
 from ..terrain.raster import Surface
+from ..terrain.ruled import matched_rows
 from . import palette
 
 PLATE = {"boxstyle": "round,pad=0.15", "facecolor": "#ffffffc0", "linewidth": 0}  # behind a label
@@ -37,6 +40,11 @@ BACKDROPS: dict[str, tuple[Kind, dict[str, Any]]] = {
     "ROUTE": (Kind.LINE, {"color": palette.INK, "linewidth": 1.0}),
     "STATIONS": (Kind.POINT, {"color": palette.STATION, "marker": "s", "mec": palette.INK, "zorder": 6}),
     "WELLS": (Kind.POINT, {"color": palette.INK, "marker": "o", "markersize": 2.5, "zorder": 6}),
+}
+_ROLES = {
+    LayerRole.AREA: ("Priced areas", palette.FOREST),
+    LayerRole.CROSSING: ("Crossed layers", palette.RIVAL),
+    LayerRole.AVOID: ("Avoided", palette.AVOIDED),
 }
 
 
@@ -109,18 +117,41 @@ def backdrop_shapes(role: str, layer: Layer, crs: str) -> Shapes:
     return shapes_of(layer, BACKDROPS[role][0], Progress()).to_crs(crs)
 
 
-def draw_backdrop(axes: Any, role: str, shapes: Shapes, frame: Frame) -> Any:
-    """Draw an input layer. Returns its entry for the legend, or None if nothing of it is in view."""
+def draw_ruled(axes: Any, ruled: RuledLayer, frame: Frame) -> Iterator[tuple[str, Any]]:
+    """Draw the features of a layer of LAYERS by their roles. Yields the entries for the legend."""
+    if not isinstance(layer := ruled.source, Layer):
+        return
+    roles = np.array([*(row.role for row in ruled.rows), LayerRole.IGNORE])[
+        matched_rows(ruled, layer, Progress())[0]
+    ]
+    for kind, shapes in all_shapes(layer, Progress()).items():
+        shapes = shapes.to_crs(frame.crs)
+        for role, (label, colour) in _ROLES.items():
+            colour = palette.of_crossing(ruled.name, colour) if role == LayerRole.CROSSING else colour
+            style: dict[str, Any] = {"color": colour, "linewidth": 0.5}
+            if kind is not Kind.LINE:
+                style = (
+                    {"color": colour, "marker": "."}
+                    if kind is Kind.POINT
+                    else {"facecolor": colour + "66", "linewidth": 0}
+                )
+            label = ruled.name if colour != _ROLES[role][1] else label
+            yield label, draw_backdrop(axes, kind, style, shapes, frame, roles[shapes.feature] == role)
+
+
+def draw_backdrop(
+    axes: Any, kind: Kind, style: dict[str, Any], shapes: Shapes, frame: Frame, chosen: Any = True
+) -> Any:
+    """Draw an input layer, or the `chosen` chains. Returns its entry for the legend, or None if none is in view."""
     if len(shapes) == 0:
         return None
-    kind, style = BACKDROPS[role]
     low, high = (extreme.reduceat(shapes.xy, shapes.starts[:-1]) for extreme in (np.minimum, np.maximum))
     in_view = (low <= frame.high) & (high >= frame.low) & np.isfinite(low) & np.isfinite(high)
-    seen = np.flatnonzero(in_view.all(axis=1))
+    seen = np.flatnonzero(in_view.all(axis=1) & chosen)
     if len(seen) == 0:
         return None
     if kind is Kind.POINT:
-        return axes.plot(*shapes.xy.T, linestyle="", **style)[0]
+        return axes.plot(*shapes.xy[seen].T, linestyle="", **style)[0]
     if kind is Kind.LINE:
         axes.add_collection(LineCollection(map(shapes.chain, seen), rasterized=True, zorder=0.6, **style))
         return Line2D([], [], **style)

@@ -74,7 +74,12 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
     for setting, shapes in backdrops:
         has_stations = setting.name == "STATIONS" and any(schema.style == "stations" for schema, _ in shown)
         if not (has_stations or (has_line and setting.name == "ROUTE")):
-            sheet.name(setting.label, basemap.draw_backdrop(sheet.axes, setting.name, shapes, frame))
+            sheet.name(
+                setting.label, basemap.draw_backdrop(sheet.axes, *BACKDROPS[setting.name], shapes, frame)
+            )
+    for ruled in (own for setting in record.settings for own in setting.ruled):
+        for label, handle in basemap.draw_ruled(sheet.axes, ruled, frame):
+            sheet.name(label, handle)
     basemap.draw_scale(sheet.axes, frame, us_units)
     frame.apply(sheet.axes)
     rows_above = (
@@ -102,7 +107,7 @@ def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
         hidden |= {"crossings", "bends"}
     if any(schema.style == "bends" and len(rows) > 2 * _MOST_LABELS for schema, rows in layers):
         hidden.add("bends")
-    return [(schema, rows) for schema, rows in layers if schema.style not in hidden]
+    return [(schema, rows) for schema, rows in layers if schema.style not in {*hidden, "alignment"}]
 
 
 def _diameters(schema: Schema, rows: Rows) -> list[float | None]:
@@ -235,7 +240,7 @@ class _Sheet:
         themes = rows.columns.get("theme", [""] * len(rows))
         for theme in dict.fromkeys(themes):
             xy = np.array([shape[:2] for index, shape in _numbered(rows) if themes[index] == theme])
-            colour = palette.CROSSINGS.get(theme, palette.INK)
+            colour = palette.of_crossing(theme)
             (marks,) = self.axes.plot(*xy.T, "D", ms=5, color=colour, mec="white", mew=0.8, zorder=5)
             self.name(f"Crossing of {theme}" if theme else schema.title, marks)
 

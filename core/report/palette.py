@@ -34,3 +34,9 @@ def of_raster(output: str) -> tuple[str, ...]:
 
 def nth(colours: tuple[str, ...], index: int) -> str:
     return colours[index % len(colours)]
+
+
+def of_crossing(layer: str, other: str = INK) -> str:
+    """By what a layer's name suggests."""
+    words = {"river": WATER, "water": WATER, "stream": WATER, "road": CROSSINGS["roads"], "power": SERIES[2]}
+    return next((colour for word, colour in words.items() if word in layer.casefold()), other)

@@ -7,9 +7,13 @@ import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..inputs.layer import Layer
 from ..results.schema import Schema
+
+if TYPE_CHECKING:
+    from ..terrain.layer_rows import RuledLayer
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class RecordedInput:
     typed: tuple[str, ...] = ()  # as qgis_process takes it
     is_default: bool = False
     layers: tuple[Layer, ...] = ()  # drawn behind the result on the map
+    ruled: tuple[RuledLayer, ...] = ()  # likewise, those that a layer table names
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import InfeasibleError
 from ..pricing.pricer import Pricer
 from ..progress import Progress
-from ..terrain.land import Survey
+from ..terrain.features import Features
+from ..terrain.survey import Survey
 from ..terrain.window import Window
 from .problem import RouteProblem
 
@@ -51,6 +52,14 @@ class Search:
         """The best line within `Pricer.limits(margin, headroom)`. May be called again with others."""
         raise NotImplementedError
 
+    def describe(self) -> str:
+        """Its grid, for the sentence on what is proven."""
+        return "is the engine's own"
+
+    def wall(self, error: WalledOffError, progress: Progress) -> tuple[list[Features] | None, str]:
+        """The layers that form the wall, and a sentence on where it is thinnest, if the search can tell."""
+        return None, ""
+
     def bound_on_leaving(self, progress: Progress) -> float:
         """A lower bound on the objective of any route that leaves the window, if the search can give one."""
         return -np.inf
@@ -73,3 +82,9 @@ class Engine:
 
     def prepare(self, loaded: LoadedProblem, progress: Progress) -> Search:
         raise NotImplementedError
+
+    def with_tolls(
+        self, search: Search, loaded: LoadedProblem, tolls: np.ndarray, progress: Progress
+    ) -> Search:
+        """Like `prepare`, for the land of an earlier search that has gained these tolls for a metre in each cell."""
+        return self.prepare(loaded, progress)

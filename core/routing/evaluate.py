@@ -13,8 +13,9 @@ from ..pricing.route import Route
 from ..pricing.terms import Terms
 from ..progress import Progress
 from ..terrain.drape import window_under
-from ..terrain.land import Land, Survey
+from ..terrain.land import Land
 from ..terrain.site import Site
+from ..terrain.survey import Survey
 
 
 def evaluate(

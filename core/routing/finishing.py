@@ -13,9 +13,9 @@ from ..hydraulics.flow import Flow
 from ..hydraulics.wording import ceiling_of, floor_of
 from ..inputs.units import DEGREES, KPA, KPA_DROP, M, show_kp
 from ..model.assessment import Breach
+from ..pricing.columns import FAULTS, VOID
 from ..pricing.pricer import Pricer
 from ..pricing.route import Route
-from ..pricing.segment_price import FAULTS, VOID
 from ..pricing.terms import Objective, Rules
 from ..progress import Progress
 from .engine import LoadedProblem, Search
@@ -91,7 +91,7 @@ def finish(
     if search and demanding and found.within_limit and route.deficit > 0 and not route.broken_rules:
         route = _from_less_drop(route, search, pricer, progress.quiet(), effort)
     if broken := route.broken_rules:
-        raise InfeasibleError(_broken_rule(broken[0], pricer, bool(found.via)))
+        raise InfeasibleError(broken_rule(broken[0], pricer, bool(found.via)))
     for closest in (route, searched.route) if route.shortfall > 0 else ():
         if closest.excess > 0 >= closest.deficit:
             raise InfeasibleError(_too_much_pressure(closest, pricer))
@@ -139,12 +139,12 @@ def _in_force(rules: Rules) -> dict[str, str]:
     for name in ("max_bend", "min_tangent", "min_crossing_angle", "max_slope", "max_side_slope"):
         if (value := getattr(rules, name)) is not None:
             shown[name.upper()] = f"{name.upper()} ({(M if name == 'min_tangent' else DEGREES).show(value)})"
-    return shown
+    return shown | ({"MAX_CLASS": f"MAX_CLASS ({rules.max_class})"} if rules.max_class else {})
 
 
-def _broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
+def broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
     others = _in_force(pricer.terms.rules)
-    rule = others.pop(breach.rule, breach.rule)
+    rule = others.pop(breach.rule, "the rules of LAYERS" if breach.rule == "LAYERS" else breach.rule)
     together = f" together with {' and '.join(others.values())}" if others else ""
     place = pricer.ground.show(pricer.ground.to_pixels(breach.xy[None]))
     return (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..pricing import segment_price as column
+from ..pricing import columns as column
 from ..pricing.route import Route
 from ..progress import Progress
 from .engine import FoundLine, LoadedProblem, Search

@@ -5,32 +5,40 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Callable
+from typing import Callable, cast
 
 import numpy as np
 
-from ..errors import InfeasibleError, TooLargeError
+from ..errors import InfeasibleError, TooLargeError, present
 from ..hydraulics.flow import Flow
-from ..inputs.units import KM, PERCENT, M
+from ..inputs.units import KM, M
 from ..jit import COMPILES
 from ..memory import free_memory, show_memory
 from ..pricing.pricer import Pricer
 from ..pricing.route import Route
 from ..progress import Progress
-from ..terrain.land import Land, Survey
+from ..terrain.land import Land
+from ..terrain.survey import Survey
 from ..terrain.window import Window
+from .classes import ClassSteering, minds_classes
 from .engine import Engine, LoadedProblem, Search, WalledOffError
 from .finishing import ShortOfPressureError, finish
 from .marching import Searched, linearised, search_within_limit
 from .problem import RouteProblem
+from .quality import proven
 from .reach import Reach
-from .stops import Stops, open_stops, place_stops, stop_name
+from .search_cell import show_cell, split_for
+from .stops import Stops, open_stops, place_stops
+from .walls import walled_off
 
 _QUICK_CELLS = 4_000_000  # searching a window of this size costs less than proving it needless
+# Unless SEARCH_CELL is typed, a finer grid has at most so many cells; or the second number, if that finds no way.
+_USUAL_PIXELS, _MOST_PIXELS = (4e6, 3e7) if COMPILES else (1e5, 1e6)
 
 Claim = tuple[
     LoadedProblem, Search, float
 ]  # the window must hold every route of this setting up to this objective
+Claims = Callable[[LoadedProblem, Search, Searched], Iterable[Claim]]
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,16 @@ def plan_of(
     straighten: bool,
     progress: Progress,
 ) -> Plan:
-    route = finish(searched, loaded, straighten, progress, search=search)
+    steers, is_free = minds_classes(loaded.pricer), True
+
+    def finished(searched: Searched, loaded: LoadedProblem, search: Search) -> Route:
+        own = replace(searched, route=loaded.pricer.route(searched.route.profile.xy)) if steers else searched
+        return finish(own, loaded, straighten, progress.part(0, 0) if steers else progress, search=search)
+
+    if steers:
+        route, is_free = ClassSteering(loaded, search, engine, finished, progress).run(searched)
+    else:
+        route = finished(searched, loaded, search)
     for warning in route.warnings:
         progress.warn(warning)
     gap = searched.gap if searched.route.shortfall <= 0 else None
@@ -79,13 +96,10 @@ def plan_of(
         progress.warn(
             "The memory budget ran out before the gap was closed. Raise it to narrow the gap further."
         )
-    quality, before = _quality(gap, searched, loaded), searched.route.objective
-    if gap is not None and loaded.pricer.terms.rules.bend_cost:
-        quality += " The search does not count the cost of bends; straightening does, without a proof."
-    elif gap is not None and route.objective > before + 1e-6 * abs(before) and before > 0:
-        added = PERCENT.show(route.objective / before - 1, 2)
-        quality += f" Keeping the rules then added {added}, which is not proven least."
-    return Plan(route, engine.name, gap, quality, loaded, search, searched)
+    by_class = not is_free or (steers and route.costs["location"] > 0)
+    return Plan(
+        route, engine.name, *proven(gap, searched, route, loaded, search, by_class), loaded, search, searched
+    )
 
 
 def _own_claim(loaded: LoadedProblem, search: Search, searched: Searched) -> Iterable[Claim]:
@@ -96,7 +110,7 @@ def explore(
     problem: RouteProblem,
     engine: Engine,
     progress: Progress,
-    claims: Callable[[LoadedProblem, Search, Searched], Iterable[Claim]] = _own_claim,
+    claims: Claims = _own_claim,
 ) -> tuple[LoadedProblem, Search, Searched]:
     """Search a window of the DEM, and widen it until no better route can lie outside.
 
@@ -105,6 +119,25 @@ def explore(
     problem = engine.confined(problem, progress)
     survey = Survey(problem.site, progress)
     stops = place_stops(problem, survey, progress)
+    reach, own_window = Reach(survey, stops), engine.window(survey, stops)
+    cells = (reach.window(reach.first_slack) if own_window is None else own_window).size
+    usual = split_for(survey, cells, min(_USUAL_PIXELS, free_memory() / 1000), progress)
+    finest = split_for(survey, cells, min(_MOST_PIXELS, free_memory() / 200), progress)
+    for split in [usual, finest][: 1 + (finest.prod() >= 2 * usual.prod())]:
+        fine = survey.subdivided(split)
+        if split.prod() > 1:
+            progress.info(f"The search grid has cells of {show_cell(fine.dem.cell_size())}.")
+        loaded, search, found = _in_windows(
+            problem, engine, fine, tuple(map(fine.dem.from_cells, stops)), progress, claims
+        )
+        if isinstance(found, Searched):
+            return loaded, search, found
+    raise InfeasibleError(walled_off(cast(WalledOffError, found), loaded, search, progress.quiet()))
+
+
+def _in_windows(
+    problem: RouteProblem, engine: Engine, survey: Survey, stops: Stops, progress: Progress, claims: Claims
+) -> tuple[LoadedProblem, Search, Searched | WalledOffError]:
     reach, own_window = Reach(survey, stops), engine.window(survey, stops)
     budget = _Budget(problem, engine, survey)
     slack = budget.most_slack(reach, reach.first_slack) if own_window is None else np.inf
@@ -117,7 +150,7 @@ def explore(
         try:
             searched = search_within_limit(search, loaded, progress.part(0.25, 1))
         except WalledOffError as error:
-            walled_off = _walled_off(error, loaded)
+            walled_off = error.with_traceback(None)
         made = claims(loaded, search, searched) if searched else [(loaded, search, np.inf)]
         unmet = (_slack_lacking(claim, reach, slack, window, not searched, progress) for claim in made)
         if own_window is not None or not (needed := next(filter(None, unmet), 0.0)):
@@ -132,9 +165,7 @@ def explore(
         progress.info("A better route might lie further out, so more of the DEM is searched.")
         slack, window = wider, reach.window(wider)
         del loaded, search, made, unmet
-    if searched is None:
-        raise InfeasibleError(walled_off)
-    return loaded, search, searched
+    return loaded, search, searched or present(walled_off)
 
 
 def _slack_lacking(
@@ -164,8 +195,9 @@ class _Budget:
         self._engine, self._free, self._legs = engine, 0.9 * free_memory(), len(problem.via) + 1
         self._limited = problem.terms.flow is not None and problem.terms.flow.p_in is not None
         self._side_slope = problem.terms.rules.max_side_slope is not None
+        self._parameter = survey.dem.cell_parameter
         self._cell = float(np.sqrt(survey.dem.cell_size().prod()))
-        rasters = filter(None, (survey.landcover, survey.raster))
+        rasters = [source.file for source in survey.rasters]
         self._costs = sum(5 * self._cell**2 / raster.cell_size().prod() for raster in rasters)
 
     def need(self, window: Window) -> float:
@@ -187,44 +219,8 @@ class _Budget:
         cure = "resample the land cover or cost raster to coarser cells"
         if for_costs < 0.8 * self._free:
             excess = max((need - for_costs) / (self._free - for_costs), window.size / 2e9)
-            cure = f"a CELL_SIZE of {M.show(math.ceil(self._cell * math.sqrt(excess) * 1.1))}"
+            cure = f"a {self._parameter} of {M.show(math.ceil(self._cell * math.sqrt(excess) * 1.1))}"
         raise TooLargeError(
             f"The search would cover {window.size:,} cells and need {show_memory(need)}, but only "
             f"{show_memory(self._free)} is free. Give a narrower CORRIDOR, or {cure}."
         )
-
-
-def barriers_of(pricer: Pricer) -> str:
-    """All that closes ground, for a message."""
-    land, rules = pricer.land, pricer.terms.rules
-    closed = [layer for layer in land.barriers if len(layer.cost)]
-    closed += [layer for layer in land.lines if np.isinf(layer.cost).any()]
-    causes = [f"'{layer.layer.name}'" for layer in closed]
-    causes += [f"closed cells of '{raster.file.name}'" for raster in (land.cover, land.raster) if raster]
-    if np.count_nonzero(np.isfinite(land.ground.z)) < land.ground.wanted.size:
-        causes.append(f"NoData in '{land.ground.dem.name}'")
-    causes += [
-        name.upper() for name in ("max_slope", "max_side_slope", "min_crossing_angle") if getattr(rules, name)
-    ]
-    if np.isinf(land.overlays.slope_bands).any():
-        causes.append("an avoided slope class")
-    return " or ".join(dict.fromkeys(causes)) or "the limits of the search"
-
-
-def _walled_off(error: WalledOffError, loaded: LoadedProblem) -> str:
-    count, place = len(loaded.stops), loaded.pricer.ground.show(loaded.stops[error.shut_in][0])
-    return (
-        f"{stop_name(error.shut_in, count).capitalize()} at {place} is walled off from {stop_name(error.other, count)} "
-        f"by {barriers_of(loaded.pricer)}. Move it, or open a way."
-    )
-
-
-def _quality(gap: float | None, searched: Searched, loaded: LoadedProblem) -> str:
-    if gap is None:
-        return "The best route found; how far it is from the optimum is not proven."
-    if gap < 1e-9:
-        return "Proven optimal on the search grid."
-    within = f"Proven within {PERCENT.suggest(gap, up=True, digits=3)} of the optimum on the search grid"
-    if searched.binding and not loaded.pricer.gradients.exact:
-        return f"{within}. This flow is not linear, so the bound is the best route that ignores the pressure."
-    return f"{within}."

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..inputs.crs import local_crs, transform
 from ..pricing.terms import Objective
-from ..terrain.land import Survey
 from ..terrain.surface import elevation_at
+from ..terrain.survey import Survey
 from ..terrain.window import Window
 from .engine import LoadedProblem
 from .stops import Stops

@@ -9,19 +9,19 @@ import numpy as np
 
 from ..errors import InputError
 from ..inputs.geometry import Place
-from ..pricing import segment_price as column
+from ..pricing import columns as column
 from ..pricing.breaches import closed_ground
 from ..pricing.pricer import Pricer
 from ..progress import Progress
+from ..terrain.edge_index import part_of
 from ..terrain.ground import refuse_off_dem
-from ..terrain.land import Survey
+from ..terrain.spans import spans_of
+from ..terrain.survey import Survey
 from .problem import RouteProblem
 
 Stops = tuple[np.ndarray, ...]
 
-GROUND_FAULTS = (
-    column.VOID | column.AVOIDED | column.OFF_CORRIDOR | column.COVER_CLOSED | column.RASTER_CLOSED
-)
+GROUND_FAULTS = column.VOID | column.AVOIDED | column.OFF_CORRIDOR | column.RASTER_CLOSED
 _PROBES = 0.01 * np.array([[1.0, 0.3], [-0.3, 1.0], [-1.0, -0.3], [0.3, -1.0]])  # pixels
 
 
@@ -56,8 +56,15 @@ def open_stops(stops: Stops, pricer: Pricer, progress: Progress) -> Stops:
 
 def refuse_closed(pricer: Pricer, point: np.ndarray, name: str) -> None:
     probes = np.hstack([np.broadcast_to(point, _PROBES.shape), point + _PROBES])
-    faults = pricer.segments(probes)[:, column.FAULTS].astype(int) & GROUND_FAULTS
-    if faults.all():
+    faults = pricer.segments(probes)[:, column.FAULTS].astype(int)
+    if (faults & column.BENT).all():
+        land, parts = pricer.land, spans_of(pricer.land.overlays.crossings, probes).part
+        layer, part = part_of(land.crossings, int(parts[land.overlays.methods[parts].argmax()]))
+        raise InputError(
+            f"{name} at {pricer.ground.show(point)} lies in the footprint of {layer.describe(part)}, which must be "
+            "bored or drilled from side to side. Move it to open ground."
+        )
+    if (faults := faults & GROUND_FAULTS).all():
         _, ground = closed_ground(pricer.land, int(faults[0]), probes[0])
         raise InputError(
             f"{name} at {pricer.ground.show(point)} lies {ground}. Move it, or change that layer."

@@ -13,7 +13,7 @@ from ..progress import Progress
 from .site import AREA_THEMES, LINE_THEMES
 
 FORBIDDEN = math.inf  # the cost `avoid`
-THEMES = (*AREA_THEMES, "landcover", *LINE_THEMES, "slope")
+THEMES = (*AREA_THEMES, "landcover", *LINE_THEMES, "slope", "location")
 
 
 class CostTable:
@@ -47,6 +47,17 @@ class CostTable:
                 )
             bands.append((edge, cost))
         return sorted(bands)
+
+    def location_rates(self) -> list[float]:
+        """What a metre adds in each location class, from 1 to 4."""
+        costs = {name.removeprefix("class").strip(): cost for name, cost in self.costs["location"].items()}
+        for name, cost in costs.items():
+            if name not in ("1", "2", "3", "4") or cost < 0 or (name, cost) == ("1", FORBIDDEN):
+                raise InputError(
+                    f"The location class '{name}' in '{self.name}' cannot be priced so. Give a class from 1 to 4, "
+                    "and a cost of zero or more, or 'avoid' from class 2 on."
+                )
+        return [costs.get(name, 0.0) for name in "1234"]
 
     def _add(self, table: Table, row: int, theme: str | None, name: str | None) -> None:
         where = table.layer.describe(row)

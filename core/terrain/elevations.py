@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 
 import numpy as np
@@ -43,9 +44,34 @@ class DemFile(RasterFile):
             if not _DEEPEST <= (mark * self.band.scale + self.band.offset) * self.z_unit <= _HIGHEST
         )
         self._stored_size = (self.width, self.height)
+        self.whole_cells: DemFile | None = None  # the same DEM, if this one splits its cells
+        self.split = np.ones(2, dtype=int)  # pixels in a cell, along a row and along a column
         self._widest_void = self._void_cells(dem.fill_voids, progress)
         if dem.cell_size:
             self._coarsen(dem.cell_size, progress)
+
+    def subdivided(self, split: np.ndarray) -> DemFile:
+        """The same ground, with positions on a finer grid. Each centre of a cell is the centre of a pixel."""
+        fine, even = copy.copy(self), 1 - split % 2
+        fine.whole_cells, fine.split = self, split
+        fine.width, fine.height = ((self.width, self.height) * split + even).tolist()
+        fine.transform = self.transform.scaled(*(1 / split).tolist()).from_cell(*(-even / 2).tolist())
+        return fine
+
+    @property
+    def cell_parameter(self) -> str:
+        """The one that gives coarser pixels."""
+        return "SEARCH_CELL" if self.whole_cells else "CELL_SIZE"
+
+    def from_cells(self, uv: np.ndarray) -> np.ndarray:
+        """Positions in whole cells, as pixels."""
+        return uv * self.split + self.split // 2
+
+    def to_cells(self, uv: np.ndarray) -> np.ndarray:
+        return (uv - self.split // 2) / self.split
+
+    def covers(self, uv: np.ndarray) -> np.ndarray:
+        return self.whole_cells.covers(self.to_cells(uv)) if self.whole_cells else super().covers(uv)
 
     def read_elevations(self, wanted: Window, layout: Window, progress: Progress) -> np.ndarray:
         if not self.smoothing:

@@ -1,4 +1,4 @@
-"""Vector layers as edges in the DEM's pixels, each with its cost."""
+"""Vector layers as edges in the DEM's pixels, each part with the terms on which a pipe may meet it."""
 
 from __future__ import annotations
 
@@ -7,38 +7,56 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..inputs.crs import crs_name, local_crs
-from ..inputs.geometry import Shapes, shapes_of
+from ..inputs.crs import crs_name
+from ..inputs.geometry import Shapes
 from ..inputs.layer import Kind, Layer
-from ..inputs.tables import Table, class_key
 from ..progress import Progress
-from .cost_table import CostTable, cost_in
+from .layer_rows import LayerRole, LayerRow
 from .raster_file import RasterFile
-from .site import LINE_THEMES, Follow, Theme
 
 Bounds = tuple[float, float, float, float]
+
+OF_LAYERS = "layers/"  # begins the theme of a layer of the table
+_TERMS = ("role", "method", "radius", "cost_m", "factor", "cost_each", "min_angle")
+PART = np.dtype(
+    [
+        ("feature", np.int64),
+        ("kind", np.int8),
+        *((name, np.int8 if name in ("role", "method") else float) for name in _TERMS),
+    ]
+)
+_LONGEST_GROWN_EDGE = 500.0  # m; over this length the map's scale is as good as constant
 
 
 @dataclass(frozen=True)
 class Features:
-    """The parts (single polygons or lines) of one layer."""
+    """The parts (single points, lines or polygons) of one layer. A point is an edge without length."""
 
     layer: Layer
-    theme: str
+    theme: str  # the item of cost
     edges: np.ndarray  # (n, 4): u, v, u, v
     owner: np.ndarray  # each edge's part, ascending
-    feature: np.ndarray  # each part's index in the layer
-    cost: np.ndarray  # of each part: infinite where forbidden, NaN where unknown
+    parts: np.ndarray  # of PART. A cost is NaN where unknown; an infinite `cost_each` forbids a crossing.
     classes: Sequence[str | None] | None = None  # of each feature in the layer
-    centre_lines: np.ndarray | None = None  # of strips, as edges
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    @property
+    def is_ruled(self) -> bool:
+        """Whether it comes from the table LAYERS."""
+        return self.theme.startswith(OF_LAYERS)
+
+    def rates(self, laying: float) -> np.ndarray:
+        """What each part adds to a metre, where laying one costs so much."""
+        return self.parts["cost_m"] + (self.parts["factor"] - 1) * laying
 
     def class_of(self, part: int) -> str | None:
-        return None if self.classes is None else self.classes[self.feature[part]]
+        return None if self.classes is None else self.classes[self.parts["feature"][part]]
 
     def describe(self, part: int) -> str:
         name = self.class_of(part)
-        return self.layer.describe(int(self.feature[part])) + (f" (class '{name}')" if name else "")
+        return self.layer.describe(int(self.parts["feature"][part])) + (f" (class '{name}')" if name else "")
 
     def only(self, parts: np.ndarray) -> Features:
         """The parts for which the mask is true."""
@@ -46,114 +64,78 @@ class Features:
             return self
         kept = parts[self.owner]
         owner = (np.cumsum(parts) - 1)[self.owner[kept]]
-        return replace(
-            self, edges=self.edges[kept], owner=owner, feature=self.feature[parts], cost=self.cost[parts]
-        )
+        return replace(self, edges=self.edges[kept], owner=owner, parts=self.parts[parts])
 
-    def near(self, bounds: Bounds) -> Features:
-        """The parts whose box meets left, top, right, bottom."""
+    def having(self, role: LayerRole) -> Features:
+        return self.only(self.parts["role"] == role)
+
+    def near(self, bounds: Bounds, cell: float) -> Features:
+        """The parts whose footprint may meet left, top, right, bottom, on pixels about `cell` metres wide."""
         if len(self.edges) == 0:
             return self
-        firsts = np.searchsorted(self.owner, np.arange(len(self.cost)))
+        firsts = np.searchsorted(self.owner, np.arange(len(self)))
         low, high = np.minimum.reduceat(self.edges, firsts), np.maximum.reduceat(self.edges, firsts)
         low, high = np.minimum(low[:, :2], low[:, 2:]), np.maximum(high[:, :2], high[:, 2:])
-        return self.only(((high >= bounds[:2]) & (low <= bounds[2:])).all(axis=1))
+        margin = 2 * self.parts["radius"][:, None] / cell
+        return self.only(((high + margin >= bounds[:2]) & (low - margin <= bounds[2:])).all(axis=1))
+
+    def in_short_edges(self, cell: float) -> Features:
+        """Each edge's footprint is drawn at one scale of the map, so long ones that have a radius are cut."""
+        if not self.parts["radius"].any():
+            return self
+        step = self.edges[:, 2:] - self.edges[:, :2]
+        metres = np.hypot(*step.T) * cell * (self.parts["radius"] > 0)[self.owner]
+        counts = (metres / _LONGEST_GROWN_EDGE).clip(0, 1000).astype(int) + 1
+        edge = np.repeat(np.arange(len(counts)), counts)
+        rank = np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]
+        start = self.edges[edge, :2] + (rank / counts[edge])[:, None] * step[edge]
+        end = np.where((rank + 1 == counts[edge])[:, None], self.edges[edge, 2:], np.roll(start, -1, axis=0))
+        return replace(self, edges=np.hstack([start, end]), owner=self.owner[edge])
 
 
-def features_of(layer: Layer, theme: str, dem: RasterFile, progress: Progress) -> Features:
-    """A layer's parts, all free of cost."""
-    kind = Kind.LINE if theme in LINE_THEMES else Kind.POLYGON
-    shapes = shapes_of(layer, kind, progress)
-    if len(shapes) == 0 and any(layer.wkb):
-        cure = "Give centre lines" if kind == Kind.LINE else "Buffer its features first"
-        raise InputError(
-            f"'{layer.name}' has no {kind.name.lower()}s, so it cannot serve for {theme}. {cure}."
-        )
-    return _on_dem(layer, theme, shapes, dem, progress)
+def label_of(theme: str) -> str:
+    return theme.removeprefix(OF_LAYERS)
 
 
-def priced_features(
-    name: str, theme: Theme, table: CostTable, dem: RasterFile, progress: Progress
+def terms_of(rows: Sequence[LayerRow]) -> np.ndarray:
+    """A PART for each row."""
+    return np.array([(0, 0, *(getattr(row, name) for name in _TERMS)) for row in rows], PART)
+
+
+def placed_features(
+    layer: Layer,
+    theme: str,
+    shapes: dict[Kind, Shapes],
+    terms: np.ndarray,
+    dem: RasterFile,
+    progress: Progress,
 ) -> Features:
-    features = features_of(theme.layer, name, dem, progress)
-    cells = Table(theme.layer)
-    classes = None
-    costs: list[float | None] = [None] * len(theme.layer)
-    if len(theme.layer) and theme.class_field:
-        classes = cells.texts(theme.class_field)
-        by_class = {text: table.costs[name].get(class_key(text) or "") for text in set(classes)}
-        costs = [by_class[text] for text in classes]
-        unlisted = {classes[index] for index in set(features.feature.tolist()) if costs[index] is None} - {
-            None
-        }
-        if unlisted and theme.cost is not None:
-            progress.warn(
-                f"'{table.name}' has no {name} cost for {_listed(unlisted)}, so {name.upper()}_COST is used."
-            )
-    elif len(theme.layer) and theme.cost_field:
-        by_value: dict[object, float | None] = {}
-        for row, value in enumerate(cells.texts(theme.cost_field)):
-            if value not in by_value:
-                by_value[value] = cost_in(cells, theme.cost_field, row, name)
-            costs[row] = by_value[value]
-    theme.layer.tell(progress)
-    cost = np.array([theme.cost if cost is None else cost for cost in costs], dtype=float)
-    return replace(features, cost=cost[features.feature], classes=classes)
-
-
-def refuse_unpriced(features: Features, table: CostTable) -> None:
-    unpriced = np.flatnonzero(np.isnan(features.cost)).tolist()
-    unlisted = {features.class_of(part) for part in unpriced} - {None}
-    if unlisted:
-        raise InputError(
-            f"'{table.name}' has no {features.theme} cost for {_listed(unlisted)} of '{features.layer.name}'. "
-            "Add a row for each, with a cost or 'avoid'."
-        )
-    if unpriced:
-        raise InputError(
-            f"There is no value to price {features.describe(unpriced[0])} by. Fill it in, or give "
-            f"{features.theme.upper()}_COST for such features."
-        )
-
-
-def strip_features(follow: Follow, dem: RasterFile, progress: Progress) -> Features:
-    """The strips round a right-of-way's lines, costed at the saving."""
-    from shapely.geometry import LineString
-
-    lines = shapes_of(follow.layer, Kind.LINE, progress)
-    plane = local_crs(lines.xy, lines.crs) if len(lines) else dem.crs
-    lines = lines.to_crs(plane)
-    strips = [LineString(lines.chain(index)).buffer(follow.width / 2, 4) for index in range(len(lines))]
-    shapes = shapes_of(Layer.from_shapes(follow.layer.name, strips, plane), Kind.POLYGON, progress)
-    features = _on_dem(
-        follow.layer, "follow", replace(shapes, feature=lines.feature[shapes.feature]), dem, progress
-    )
-    placed, uv = dem.placed(lines)
-    first = placed.edges()[0]
-    centre_lines = np.hstack([uv[first], uv[first + 1]])
-    centre_lines = centre_lines[np.isfinite(centre_lines).all(axis=1)]
-    return replace(features, cost=np.full(len(features.cost), follow.saving), centre_lines=centre_lines)
-
-
-def _on_dem(layer: Layer, theme: str, shapes: Shapes, dem: RasterFile, progress: Progress) -> Features:
-    placed, uv = dem.placed(shapes)
-    first, chain = placed.edges()
-    opens_part = np.diff(placed.part, prepend=-1) != 0
-    edges, owner = np.hstack([uv[first], uv[first + 1]]), (np.cumsum(opens_part) - 1)[chain]
-    features = Features(layer, theme, edges, owner, placed.feature[opens_part], np.zeros(opens_part.sum()))
-    placeable = np.ones(len(features.cost), dtype=bool)
-    placeable[owner[~np.isfinite(edges).all(axis=1)]] = False
-    features = features.only(placeable).near((-1, -1, dem.width, dem.height))
+    """The shapes that come near the DEM. `terms` has a PART for each of the layer's features."""
+    edges, owners, parts, count = [np.empty((0, 4))], [np.empty(0, int)], [np.empty(0, PART)], 0
+    for kind, own in shapes.items():
+        placed, uv = dem.placed(own)
+        first, chain = (np.arange(len(placed)),) * 2 if kind == Kind.POINT else placed.edges()
+        opens_part = np.diff(placed.part, prepend=-1) != 0
+        edges.append(np.hstack([uv[first], uv[first + (kind != Kind.POINT)]]))
+        owners.append((np.cumsum(opens_part) - 1 + count)[chain])
+        parts.append(terms[placed.feature[opens_part]])
+        parts[-1]["feature"], parts[-1]["kind"] = placed.feature[opens_part], kind
+        count += len(parts[-1])
+    features = Features(layer, theme, *map(np.concatenate, (edges, owners, parts)))  # type: ignore[arg-type]
+    placeable = np.ones(len(features), dtype=bool)
+    placeable[features.owner[~np.isfinite(features.edges).all(axis=1)]] = False
+    cell = dem.cell_size()
+    features = features.only(placeable).near((-1, -1, dem.width, dem.height), cell.min())
     if len(layer) == 0:
         progress.warn(f"'{layer.name}' is empty. Check its filter and selection.")
-    elif len(shapes) and len(features.cost) == 0:
+    elif count and len(features) == 0:
         progress.warn(
-            f"No feature of '{layer.name}' lies on the DEM. Check that its CRS really is {crs_name(shapes.crs)}."
+            f"No feature of '{layer.name}' lies on the DEM. Check that its CRS really is {crs_name(str(layer.crs))}."
         )
-    return features
+    return features.only(features.parts["role"] != LayerRole.IGNORE).in_short_edges(cell.max())
 
 
-def _listed(classes: set[str | None]) -> str:
+def listed_classes(classes: set[str | None]) -> str:
     names = sorted(f"'{name}'" for name in classes)
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
     return f"the class{'es' if len(names) > 1 else ''} {', '.join(names[:12])}{more}"

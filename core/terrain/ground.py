@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..inputs.crs import ground_distances
 from ..inputs.units import KM
 from ..model.profile import Profile
+from ..parallel import map_on_cores
 from ..progress import Progress
 from .elevations import DemFile
 from .lattice import interpolate, tabulate
@@ -19,18 +20,48 @@ from .window import Window
 
 PADDING = 3  # empty cells round the data, so that a search's longest step needs no check of bounds
 _LATTICE_METRES = 4000.0
+_PIXELS_AT_ONCE = 50_000
 
 
 class Ground:
     def __init__(self, dem: DemFile, wanted: Window, progress: Progress) -> None:
         self.dem, self.crs = dem, dem.crs
-        self.wanted = wanted  # the cells that were read
+        self.wanted = wanted  # the pixels that were read
         self.window = wanted.grown(PADDING)  # the layout of every array with a value for each cell
-        self.z = dem.read_elevations(wanted, self.window, progress)
+        own = dem.whole_cells or dem
+        under = wanted if own is dem else self._cells_under(wanted, own)
+        layout = under.grown(PADDING)
+        elevations = layout.holding(own.read_elevations(under, layout, progress))
+        self.outline = dem.from_cells(
+            under.outline().reshape(-1, 2)
+        )  # of all that has elevations, as ends of edges
         self.cell_size = float(np.sqrt(dem.cell_size().prod()))
         self.lattice_step = max(1, min(int(_LATTICE_METRES / self.cell_size), 4096))
         metric = tabulate(self._metric, self.window, self.lattice_step)
-        self.relief = Relief(self.window.holding(self.z), metric, dem.width, dem.height)
+        self.relief = Relief(
+            elevations, metric, own.width, own.height, *map(float, (*dem.split // 2, *1 / dem.split))
+        )
+        self.z = elevations.values if own is dem else self._between_centres(progress)
+
+    def _cells_under(self, wanted: Window, own: DemFile) -> Window:
+        edges = self.dem.to_cells(wanted.outline().reshape(-1, 2)).reshape(-1, 4)
+        return Window.around(edges, 1, own.width, own.height)
+
+    def _between_centres(self, progress: Progress) -> np.ndarray:
+        """The ground at each pixel."""
+        from . import in_bulk as bulk
+
+        z = np.full(self.window.size, np.nan, np.float32)
+
+        def fill(first: int) -> None:
+            progress.check()
+            u, v = self.wanted.centres(np.arange(first, min(first + _PIXELS_AT_ONCE, self.wanted.size))).T
+            found = bulk.elevations(self.relief, u, v)
+            found[bulk.touch_void(self.relief, u, v, 0 * u, 0 * v)] = np.nan
+            z[self.window.numbers(u, v)] = found
+
+        map_on_cores(fill, range(0, self.wanted.size, _PIXELS_AT_ONCE))
+        return z
 
     def to_pixels(self, xy: np.ndarray) -> np.ndarray:
         return self.dem.to_pixels(xy)
@@ -107,7 +138,8 @@ class Ground:
 def refuse_off_dem(dem: DemFile, uv: np.ndarray, name: str) -> None:
     outside = np.flatnonzero(~dem.covers(uv))
     if len(outside):
-        corners = np.array([[-0.5, dem.height - 0.5], [dem.width - 0.5, -0.5]])
+        own = dem.whole_cells or dem
+        corners = dem.from_cells(np.array([[-0.5, own.height - 0.5], [own.width - 0.5, -0.5]]))
         raise InputError(
             f"{name} is off the DEM at {dem.show(uv[outside[0]])}: '{dem.name}' reaches from "
             f"{dem.show(corners[0])} to {dem.show(corners[1])}. Check the coordinates and their CRS."

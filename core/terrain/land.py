@@ -1,31 +1,30 @@
-"""A site made ready for pricing: first what needs no window, then all that lies in one."""
+"""All that lies in one window of a survey, made ready for pricing."""
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..jit import record
 from ..parallel import map_on_cores
 from ..progress import Progress
-from .cost_rasters import NO_COST_CELLS, read_cost_raster
-from .cost_table import FORBIDDEN, CostTable
-from .edge_index import EdgeIndex, index_features
-from .elevations import DemFile
-from .features import Features, features_of, priced_features, refuse_unpriced, strip_features
+from .cost_cells import CostStack, stacked
+from .cost_rasters import CostRaster, read_cost_raster
+from .edge_index import EdgeIndex, index_features, parts_of
+from .features import Features
 from .ground import Ground
-from .overlay import CostCells
-from .raster_file import RasterFile
-from .site import AREA_THEMES, LINE_THEMES, Site
+from .layer_rows import CrossingMethod, LayerRole
 from .surface import Relief
+from .survey import Survey
+from .themes import refuse_unpriced
 from .window import Window
 
-PRICED_THEMES = (*AREA_THEMES, "follow")
-BARRIER_THEMES = ("avoid", "corridor")
+AVOID, CORRIDOR = range(2)  # the layers of `Overlays.barriers`
+TOLLS = "tolls"  # the theme of a raster that steers a search, and is no part of any price
 
 
 @record
@@ -33,81 +32,107 @@ class Overlays(NamedTuple):
     """Everything that decides a segment's cost, for kernels."""
 
     relief: Relief
-    areas: EdgeIndex  # PRICED_THEMES
-    barriers: EdgeIndex  # BARRIER_THEMES; a part's cost is its number
-    lines: EdgeIndex  # LINE_THEMES
-    cover: CostCells
-    raster: CostCells
+    areas: EdgeIndex  # a part's cost is for a metre
+    barriers: EdgeIndex
+    crossings: EdgeIndex  # a part's cost is for a crossing
+    methods: np.ndarray  # of each part of `crossings`
+    min_sines: np.ndarray  # likewise, of its minimum angle
+    rasters: CostStack
+    tolled: bool  # whether the last of them is of TOLLS
     slope_bands: np.ndarray  # rows of the lower edge's sine and the cost, ascending
     pipe_cost: float
-    gap_cost: float
+    gap_cost: float  # every metre pays it, and a soil polygon pays the difference
     in_corridor: bool
 
+    def without(self, *indexes: str) -> Overlays:
+        """For a quicker price, where these do not matter."""
+        empty = {name: getattr(self, name)._replace(edges=np.empty((0, 4))) for name in indexes}
+        return self._replace(**empty, in_corridor=self.in_corridor and "barriers" not in indexes)
 
-class Survey:
-    """A site's layers, priced and placed on its DEM."""
-
-    def __init__(self, site: Site, progress: Progress) -> None:
-        costs = site.costs
-        self.site = site
-        self.dem = DemFile(site.dem, progress)
-        self.table = CostTable(costs.table, progress)
-        self.landcover = RasterFile(costs.landcover, progress) if costs.landcover else None
-        self.raster = RasterFile(costs.raster, progress) if costs.raster else None
-        self.layers = [
-            priced_features(name, getattr(costs, name), self.table, self.dem, progress)
-            for name in (*AREA_THEMES, *LINE_THEMES)
-            if getattr(costs, name)
-        ]
-        self.layers += [features_of(layer, "avoid", self.dem, progress) for layer in site.avoid]
-        if costs.follow:
-            self.layers.append(strip_features(costs.follow, self.dem, progress))
-        self.allowed = self.dem.whole  # the cells that a route could use
-        if site.corridor is not None:
-            corridor = features_of(site.corridor, "corridor", self.dem, progress)
-            if len(corridor.cost) == 0:
-                raise InputError(
-                    f"The corridor '{site.corridor.name}' has no polygon on the DEM. Check its CRS."
-                )
-            self.layers.append(corridor)
-            self.allowed = Window.around(corridor.edges, 2, self.dem.width, self.dem.height)
+    @property
+    def bare(self) -> Overlays:
+        return self.without("areas", "barriers", "crossings")._replace(rasters=stacked([]), tolled=False)
 
 
 class Land:
-    """The ground in one window, with all that lies on it."""
+    """`areas`, `barriers` and `crossings` are the layers of the index of that name."""
 
     def __init__(self, survey: Survey, window: Window, progress: Progress) -> None:
         self.survey, self.costs = survey, survey.site.costs
         self.ground = ground = Ground(survey.dem, window, progress)
-        self.cover = (
-            read_cost_raster(survey.landcover, survey.table, ground, progress) if survey.landcover else None
-        )
-        self.raster = read_cost_raster(survey.raster, None, ground, progress) if survey.raster else None
-        bounds = ground.window.bounds
-        layers = [layer.near(bounds) for layer in survey.layers]
+        read = [read_cost_raster(source, self.costs.pipe, ground, progress) for source in survey.rasters]
+        self.rasters = [raster for raster, _ in read]
+        layers = [self.near(layer) for layer in (*survey.layers, *(shaped for _, shaped in read if shaped))]
         for layer in layers:
             refuse_unpriced(layer, survey.table)
-        priced = [layer for layer in layers if layer.theme in PRICED_THEMES]
-        self.areas = [layer.only(layer.cost != FORBIDDEN) for layer in priced]
-        self.barriers = [layer for layer in layers if layer.theme in BARRIER_THEMES]
-        self.barriers += [replace(layer.only(layer.cost == FORBIDDEN), theme="avoid") for layer in priced]
-        self.lines = [layer for layer in layers if layer.theme in LINE_THEMES]
-        areas, barriers, lines = map_on_cores(
-            lambda job: index_features(job[0], job[1], bounds, filled=job[1] is not LINE_THEMES),
-            [(self.areas, PRICED_THEMES), (self.barriers, BARRIER_THEMES), (self.lines, LINE_THEMES)],
+        priced = [layer.only(layer.parts["role"] != LayerRole.AVOID) for layer in layers]
+        self.areas = [layer for layer in priced if layer.theme == "soil" or _has_rates(layer)]
+        self.barriers = list(filter(None, (layer.having(LayerRole.AVOID) for layer in layers)))
+        self.crossings = list(filter(None, (layer.having(LayerRole.CROSSING) for layer in layers)))
+        fences = [self.near(survey.corridor)] if survey.corridor else []
+        areas, barriers, crossings = map_on_cores(
+            self.index, (self.areas, self.barriers + fences, self.crossings)
         )
         bands = [(math.sin(edge), cost) for edge, cost in survey.table.slope_bands()]
+        crossed = parts_of(self.crossings)
+        self.has_drills = bool((crossed["method"] == CrossingMethod.DRILL).any())
         self.overlays = Overlays(
             ground.relief,
             areas,
-            barriers._replace(cost=np.arange(len(barriers.cost), dtype=float)),
-            lines,
-            self.cover.cells if self.cover else NO_COST_CELLS,
-            self.raster.cells if self.raster else NO_COST_CELLS,
+            barriers._replace(layer=(barriers.layer >= len(self.barriers)).astype(np.int32)),
+            crossings,
+            crossed["method"].copy(),
+            np.sin(crossed["min_angle"]),
+            stacked([]),
+            False,
             np.array(bands, dtype=float).reshape(-1, 2),
             float(self.costs.pipe),
             float(self.costs.soil_gap or 0.0) if self.costs.soil else 0.0,
-            survey.site.corridor is not None,
+            survey.corridor is not None,
+        )
+        self._price()
+        self._buildings: dict[float, tuple[Features, EdgeIndex]] = {}
+
+    def near(self, layer: Features) -> Features:
+        return layer.near(self.ground.window.bounds, self.ground.dem.cell_size().min())
+
+    def index(self, layers: list[Features]) -> EdgeIndex:
+        return index_features(layers, self.ground.window.bounds, self.ground.relief.metric)
+
+    def buildings_within(self, radius: float) -> tuple[Features, EdgeIndex]:
+        """The buildings, with this radius for their footprints."""
+        if radius not in self._buildings:
+            features = self.survey.settlement.features  # type: ignore[union-attr]
+            parts = features.parts.copy()
+            parts["radius"] = radius
+            near = self.near(replace(features, parts=parts))
+            self._buildings[radius] = near, self.index([near])
+        return self._buildings[radius]
+
+    def repriced(
+        self,
+        areas: list[Features],
+        crossings: list[Features],
+        rasters: list[CostRaster],
+        /,
+        **overlays: object,
+    ) -> Land:
+        """The same features and cells at other prices. Nothing is read or indexed again."""
+        land = copy.copy(self)
+        land.areas, land.crossings, land.rasters = areas, crossings, rasters
+        land.overlays = self.overlays._replace(**overlays)  # type: ignore[arg-type]
+        land._price()
+        return land
+
+    def _price(self) -> None:
+        old = self.overlays
+        rates = [layer.rates(old.pipe_cost) - old.gap_cost * (layer.theme == "soil") for layer in self.areas]
+        self.crossing_rates = np.concatenate([[], *(layer.rates(old.pipe_cost) for layer in self.crossings)])
+        self.overlays = old._replace(
+            areas=old.areas._replace(cost=np.concatenate([[], *rates])),
+            crossings=old.crossings._replace(cost=parts_of(self.crossings)["cost_each"].copy()),
+            rasters=stacked([raster.cells for raster in self.rasters]),
+            tolled=any(raster.theme == TOLLS for raster in self.rasters),
         )
 
     def minimum_rate(self) -> float:
@@ -115,21 +140,25 @@ class Land:
 
         Beyond the window a cost raster is unread, and is taken to be no more negative than within.
         """
-        survey, minimum = self.survey, self.overlays.pipe_cost
+        survey, pipe = self.survey, self.overlays.pipe_cost
+        minimum, drilled = pipe + self.overlays.slope_bands[:, 1].min(initial=0.0), np.inf
         for layer in survey.layers:
-            if layer.theme in AREA_THEMES:
-                uncovered = self.overlays.gap_cost if layer.theme == "soil" else 0.0
-                minimum += np.fmin.reduce(layer.cost, initial=uncovered)
-        minimum += min(survey.table.costs["landcover"].values()) if self.cover else 0.0
-        minimum += min(self.raster.minimum, 0.0) if self.raster else 0.0
-        minimum += self.overlays.slope_bands[:, 1].min(initial=0.0)
-        return max(float(minimum) - (self.costs.follow.saving if self.costs.follow else 0.0), 0.0)
+            rates = layer.rates(pipe)
+            uncovered = self.overlays.gap_cost if layer.theme == "soil" else 0.0
+            minimum += np.fmin.reduce(rates[layer.parts["role"] != LayerRole.AVOID], initial=uncovered)
+            drilled = rates[layer.parts["method"] == CrossingMethod.DRILL].min(initial=drilled)
+        for source, raster in zip(survey.rasters, self.rasters):
+            rows = [row for row in source.rows or () if row.role < LayerRole.AVOID]
+            rates = [row.cost_m + (row.factor - 1) * pipe for row in rows]
+            drilled = min(
+                [drilled, *(rate for rate, row in zip(rates, rows) if row.method == CrossingMethod.DRILL)]
+            )
+            if source.rows is None:
+                minimum += np.fmin.reduce(raster.cells.cells.values, initial=0.0)
+            else:
+                minimum += min(rates + [0.0] * (not source.closes), default=0.0)
+        return max(float(min(minimum, pipe + drilled)), 0.0)
 
 
-def part_of(layers: list[Features], part: int) -> tuple[Features, int]:
-    """The layer that holds a part of their common index, and the part's number there."""
-    for layer in layers:
-        if part < len(layer.cost):
-            return layer, part
-        part -= len(layer.cost)
-    raise IndexError(part)
+def _has_rates(layer: Features) -> bool:
+    return bool((layer.parts["cost_m"] != 0).any() or (layer.parts["factor"] != 1).any())

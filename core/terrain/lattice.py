@@ -42,3 +42,16 @@ def interpolate(lattice: Lattice, u: float, v: float) -> tuple[float, float, flo
         a * values[i, j, 1] + b * values[i, j + 1, 1] + c * values[i + 1, j, 1] + d * values[i + 1, j + 1, 1],
         a * values[i, j, 2] + b * values[i, j + 1, 2] + c * values[i + 1, j, 2] + d * values[i + 1, j + 1, 2],
     )
+
+
+def interpolated(lattice: Lattice, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """`interpolate` for arrays. Three rows."""
+    rows, columns, _ = lattice.values.shape
+    x, y = (u - lattice.u0) / lattice.step, (v - lattice.v0) / lattice.step
+    j, i = np.floor(x).clip(0, columns - 2), np.floor(y).clip(0, rows - 2)
+    x, y, at, values = x - j, y - i, (i * columns + j).astype(np.int64), lattice.values.reshape(-1, 3).T
+    above, below = (
+        (1 - x) * values.take(first, axis=1) + x * values.take(first + 1, axis=1)
+        for first in (at, at + columns)
+    )
+    return (1 - y) * above + y * below

@@ -1,32 +1,30 @@
-"""Exact overlay of a segment with polygons, lines and rasters, for kernels.
+"""Exact overlay of a segment with footprints, for kernels.
 
-A segment is (u, v, du, dv) in pixels, and t runs from 0 to 1 along it.
+A segment is (u, v, du, dv) in pixels, and t runs from 0 to 1 along it. A footprint is never drawn: it is all that
+lies within a radius of one of its part's edges, and the inside of a polygon.
 """
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import lean_helper, lean_kernel, record
+from ..jit import lean_helper
 from .edge_index import EdgeIndex, bucket_column, bucket_row
-from .lattice import Lattice, interpolate
 from .surface import TOUCH
-from .window import Cells, cell_value
 
 Segment = tuple[float, float, float, float]
 
-UNCOVERED = -np.inf
+# Columns of a span, which is a part of a segment in a footprint. The edge is -1 inside a polygon.
+START, END, PART, EDGE, MEETS = range(5)
+NEAR_END, ALONGSIDE, TOUCHES = range(3)  # how the segment meets the edge
 
 
-@record
-class CostCells(NamedTuple):
-    """A raster of costs per metre on a grid of its own. NaN forbids a cell."""
-
-    cells: Cells  # empty if there is no such raster
-    place: Lattice  # from the DEM's pixels to this raster's
+@lean_helper
+def room_for_spans(index: EdgeIndex) -> int:
+    """Rows for a bucket's spans, and for what `costliest` makes of them."""
+    return 12 * index.fullest + 4
 
 
 @lean_helper
@@ -66,44 +64,51 @@ def contact(edges: np.ndarray, edge: int, segment: Segment, length: float) -> tu
 
 
 @lean_helper
-def next_contact(
-    index: EdgeIndex, segment: Segment, after: float, after_edge: int
-) -> tuple[float, float, int]:
-    """Start, end and edge of the contact that follows the given one. The edge is -1 if none does."""
-    length = math.sqrt(segment[2] ** 2 + segment[3] ** 2)
-    t = max(after, 0.0)
-    while True:
-        bucket, t = bucket_at(index, segment, t)
-        first, first_end, first_edge = np.inf, np.inf, -1
-        for entry in range(index.starts[bucket], index.starts[bucket + 1]):
-            edge = index.entries[entry]
-            start, end = contact(index.edges, edge, segment, length)
-            if start < first and (start > after or (start == after and edge > after_edge)):
-                first, first_end, first_edge = start, end, edge
-        if first <= t or t >= 1.0:
-            return first, first_end, first_edge
+def _between(at_start: float, change: float, low: float, high: float) -> tuple[float, float]:
+    """The t for which at_start + t change lies from low to high."""
+    if change == 0:
+        return (-np.inf, np.inf) if low <= at_start <= high else (np.inf, -np.inf)
+    first, second = (low - at_start) / change, (high - at_start) / change
+    return min(first, second), max(first, second)
 
 
 @lean_helper
-def costs_at(index: EdgeIndex, u: float, v: float) -> tuple[float, float, float]:
-    """For each of three themes, the cost of the costliest polygon over a point, or UNCOVERED."""
-    u, v = u + 0.31 * TOUCH, v + 0.17 * TOUCH  # a point on a boundary always falls to the same side
-    column, row = bucket_column(index, u), bucket_row(index, v)
-    centre_u, centre_v = index.u0 + (column + 0.5) * index.size, index.v0 + (row + 0.5) * index.size
-    du, dv = u - centre_u, v - centre_v
-    first = second = third = UNCOVERED
-    bucket = row * index.columns + column
-    part, inside = -1, False
-    for entry in range(index.starts[bucket], index.starts[bucket + 1] + 1):
-        edge = index.entries[entry] if entry < index.starts[bucket + 1] else -(2**30)
-        owner = ~edge if edge < 0 else index.owner[edge]
-        if owner != part and inside:
-            theme, cost = index.theme[part], index.cost[part]
-            first = max(first, cost) if theme == 0 else first
-            second = max(second, cost) if theme == 1 else second
-            third = max(third, cost) if theme == 2 else third
-            inside = False
-        part = owner
+def within(edges: np.ndarray, discs: np.ndarray, edge: int, segment: Segment) -> tuple[float, float, bool]:
+    """From which t to which the segment's line is within an edge's radius, and whether it runs alongside."""
+    u, v, du, dv = segment
+    p, q, s = discs[edge, 0], discs[edge, 1], discs[edge, 2]
+    ax, ay = p * (edges[edge, 0] - u) + q * (edges[edge, 1] - v), s * (edges[edge, 1] - v)
+    bx, by = p * (edges[edge, 2] - u) + q * (edges[edge, 3] - v), s * (edges[edge, 3] - v)
+    dx, dy = p * du + q * dv, s * dv
+    square, side_a, side_b = dx * dx + dy * dy, dx * ay - dy * ax, dx * by - dy * bx
+    start, end = np.inf, -np.inf
+    if side_a * side_a <= square:
+        middle, half = dx * ax + dy * ay, math.sqrt(square - side_a * side_a)
+        start, end = (middle - half) / square, (middle + half) / square
+    if side_b * side_b <= square:
+        middle, half = dx * bx + dy * by, math.sqrt(square - side_b * side_b)
+        start, end = min(start, (middle - half) / square), max(end, (middle + half) / square)
+    ex, ey = bx - ax, by - ay
+    if (start > end and side_a * side_b > 0) or (ex == 0 and ey == 0):
+        return start, end, False
+    long = math.sqrt(ex * ex + ey * ey)
+    enters, leaves = _between(-ax * ex - ay * ey, dx * ex + dy * ey, 0.0, long * long)
+    nears, parts = _between(ay * ex - ax * ey, dx * ey - dy * ex, -long, long)
+    enters, leaves = max(enters, nears), min(leaves, parts)
+    if enters > leaves:
+        return start, end, False
+    return min(start, enters), max(end, leaves), enters <= 1 and leaves >= 0
+
+
+@lean_helper
+def _inside(index: EdgeIndex, bucket: int, first: int, last: int, u: float, v: float) -> bool:
+    """Whether a point lies in the polygon that has these entries of its bucket."""
+    centre_u = index.u0 + (bucket % index.columns + 0.5) * index.size
+    centre_v = index.v0 + (bucket // index.columns + 0.5) * index.size
+    # A point on a boundary always falls to the same side.
+    du, dv, inside = u + 0.31 * TOUCH - centre_u, v + 0.17 * TOUCH - centre_v, False
+    for entry in range(first, last):
+        edge = index.entries[entry]
         if edge < 0:
             inside = not inside
             continue
@@ -114,80 +119,96 @@ def costs_at(index: EdgeIndex, u: float, v: float) -> tuple[float, float, float]
             (au - du) * (bv - dv) > (av - dv) * (bu - du)
         ):
             inside = not inside
-    return first, second, third
+    return inside
 
 
 @lean_helper
-def stretch(index: EdgeIndex, segment: Segment, t: float) -> tuple[float, tuple[float, float, float], int]:
-    """How far past t the polygons stay the same, their costs, and a bit for each theme whose edge is touched."""
+def _note(spans: np.ndarray, count: int, start: float, end: float, part: int, edge: int, meets: int) -> int:
+    spans[count, START], spans[count, END], spans[count, PART] = start, end, part
+    spans[count, EDGE], spans[count, MEETS] = edge, meets
+    return count + 1
+
+
+@lean_helper
+def _part(index: EdgeIndex, entry: int) -> int:
+    edge = index.entries[entry]
+    return ~edge if edge < 0 else index.owner[edge]  # type: ignore[no-any-return]
+
+
+@lean_helper
+def next_spans(index: EdgeIndex, segment: Segment, t: float, spans: np.ndarray) -> tuple[float, int]:
+    """Fill rows with the spans from t to the end of its bucket, by part. Returns that end, and their count."""
     u, v, du, dv = segment
-    length = math.sqrt(du * du + dv * dv)
     bucket, until = bucket_at(index, segment, t)
-    soonest, touched = t + TOUCH / length, 0
-    for entry in range(index.starts[bucket], index.starts[bucket + 1]):
-        edge = index.entries[entry]
-        if edge >= 0:
-            start, end = contact(index.edges, edge, segment, length)
-            if start <= 1.0:
-                touched |= 1 << index.theme[index.owner[edge]]
-                if (end - start) * length < 100 * TOUCH:
-                    start = end = (start + end) / 2
-                if end > soonest:
-                    until = min(until, start if start > soonest else end)
-    middle = (t + until) / 2
-    return until, costs_at(index, u + middle * du, v + middle * dv), touched
-
-
-@lean_helper
-def raster_cost(raster: CostCells, u0: float, v0: float, u1: float, v1: float) -> tuple[float, float]:
-    """The mean cost along a short segment, and the share of it in forbidden cells (tiny if it only touches)."""
-    u, v, _ = interpolate(raster.place, u0, v0)
-    end_u, end_v, _ = interpolate(raster.place, u1, v1)
-    du, dv = end_u - u, end_v - v
-    t = mean = forbidden = 0.0
-    while t < 1.0:
-        until = min(_next_border(u, du, t), _next_border(v, dv, t), 1.0)
-        middle = (t + until) / 2
-        cost = cell_value(
-            raster.cells, math.floor(u + middle * du + 0.5 + TOUCH), math.floor(v + middle * dv + 0.5 + TOUCH)
-        )
-        if cost == cost:
-            mean += cost * (until - t)
-        else:
-            forbidden += until - t
-        t = until
-        # No slipping between two forbidden cells that meet at a corner.
-        corner_u, corner_v = u + t * du, v + t * dv
-        column, row = math.floor(corner_u), math.floor(corner_v)
-        if abs(corner_u - column - 0.5) + abs(corner_v - row - 0.5) < 2 * TOUCH:
-            for corner in range(4):
-                if math.isnan(cell_value(raster.cells, column + (corner & 1), row + (corner >> 1))):
-                    forbidden += TOUCH
-    return mean, forbidden
-
-
-@lean_helper
-def _next_border(start: float, step: float, t: float) -> float:
-    if abs(step) < TOUCH:
-        return np.inf
-    here = start + t * step + 0.5
-    border = math.floor(here + TOUCH) + 0.5 if step > 0 else math.ceil(here - TOUCH) - 1.5
-    return np.inf if abs(start + step - border) < TOUCH else (border - start) / step
-
-
-@lean_kernel
-def list_contacts(index: EdgeIndex, segments: np.ndarray, found: np.ndarray) -> int:
-    """Fill rows of segment, start, end and edge while there is room. Returns how many there are."""
-    count = 0
-    for number in range(len(segments)):
-        u, v = segments[number, 0], segments[number, 1]
-        segment = (u, v, segments[number, 2] - u, segments[number, 3] - v)
-        start, edge = -1.0, -1
-        while abs(segment[2]) + abs(segment[3]) > TOUCH:
-            start, end, edge = next_contact(index, segment, start, edge)
+    count, entry, last = 0, index.starts[bucket], index.starts[bucket + 1]
+    length = math.sqrt(du * du + dv * dv) if entry < last else 0.0
+    while entry < last:
+        part, first, cuts = (
+            _part(index, entry),
+            entry,
+            len(spans),
+        )  # the last rows hold where edges are touched
+        while entry < last and _part(index, entry) == part:
+            edge, entry = index.entries[entry], entry + 1
             if edge < 0:
-                break
-            if count < len(found):
-                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = number, start, end, edge
-            count += 1
-    return count
+                continue
+            start, end = contact(index.edges, edge, segment, length)
+            meets = TOUCHES if start <= 1.0 else NEAR_END
+            if meets == TOUCHES:
+                cuts -= 1
+                is_point = (end - start) * length < 100 * TOUCH
+                spans[cuts, START] = (start + end) / 2 if is_point else start
+                spans[cuts, END] = (start + end) / 2 if is_point else end
+            if len(index.discs) and index.discs[edge, 0] > 0:
+                start, end, alongside = within(index.edges, index.discs, edge, segment)
+                meets = max(meets, ALONGSIDE if alongside else NEAR_END)
+            if start <= until and end >= t:
+                count = _note(spans, count, max(start, t), min(end, until), part, edge, meets)
+        start = t
+        while index.filled[part] and start < until:
+            end, soonest = until, start + TOUCH / length
+            for cut in range(cuts, len(spans)):
+                if spans[cut, END] > soonest:
+                    end = min(end, spans[cut, START] if spans[cut, START] > soonest else spans[cut, END])
+            if _inside(index, bucket, first, entry, u + (start + end) / 2 * du, v + (start + end) / 2 * dv):
+                count = _note(spans, count, start, end, part, -1, NEAR_END)
+            start = end
+    return until, count
+
+
+@lean_helper
+def end_of_layer(index: EdgeIndex, spans: np.ndarray, first: int, count: int) -> int:
+    last, layer = first + 1, index.layer[int(spans[first, PART])]
+    while last < count and index.layer[int(spans[last, PART])] == layer:
+        last += 1
+    return last
+
+
+@lean_helper
+def _covers(index: EdgeIndex, spans: np.ndarray, span: int) -> bool:
+    """A boundary without a radius belongs to the ground on one side of it."""
+    edge = int(spans[span, EDGE])
+    return edge < 0 or (len(index.discs) > 0 and index.discs[edge, 0] > 0)  # type: ignore[no-any-return]
+
+
+@lean_helper
+def costliest(index: EdgeIndex, spans: np.ndarray, count: int) -> int:
+    """Add rows after the spans that do not overlap within a layer, each of its costliest part. Returns their end."""
+    first, filled = 0, count
+    while first < count:
+        last, t = end_of_layer(index, spans, first, count), -1.0
+        while t < np.inf:
+            best, cost, until = -1, -np.inf, np.inf
+            for span in range(first, last):
+                if spans[span, START] <= t < spans[span, END] and _covers(index, spans, span):
+                    own = index.cost[int(spans[span, PART])]
+                    if own > cost or (own == cost and spans[span, END] > until):
+                        best, cost, until = span, own, spans[span, END]
+            for span in range(first, last):
+                if t < spans[span, START] < until and index.cost[int(spans[span, PART])] > cost:
+                    until = spans[span, START] if _covers(index, spans, span) else until
+            if best >= 0:
+                filled = _note(spans, filled, t, until, int(spans[best, PART]), -1, NEAR_END)
+            t = until
+        first = last
+    return filled

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..inputs.layer import Layer
+from .drilling import Drilling
+from .layer_rows import LayerTable
 from .raster import Dem, Raster
 
 AREA_THEMES = ("soil", "trees")
@@ -29,6 +31,16 @@ class Follow:
     layer: Layer
     width: float
     saving: float
+
+
+@dataclass(frozen=True)
+class Buildings:
+    """Points or polygons, for the location class."""
+
+    layer: Layer
+    dwellings_field: str | None = None  # without it each building is one dwelling; 0 leaves one out
+    assembly_field: str | None = None  # marks places of public assembly
+    storeys_field: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,3 +82,7 @@ class Site:
     costs: Costs = field(default_factory=lambda: Costs(1.0))
     corridor: Layer | None = None
     avoid: tuple[Layer, ...] = ()
+    layers: LayerTable | None = None
+    buildings: Buildings | None = None
+    search_cell: float | None = None  # m; None chooses it from the layers' detail
+    drilling: Drilling = field(default_factory=Drilling)

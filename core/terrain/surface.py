@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,28 @@ Metric = tuple[float, float, float]  # a step (du, dv) is sqrt(a du² + 2 b du d
 
 @record
 class Relief(NamedTuple):
-    elevations: Cells
+    """Positions are in the pixels of the search grid, which may split each cell of the DEM into several."""
+
+    elevations: Cells  # on the DEM's own cells
     metric: Lattice
-    width: int  # of the whole DEM
+    width: int  # of the whole DEM, in its own cells
     height: int
+    first_u: float  # where the centre of its first cell lies
+    first_v: float
+    per_u: float  # its cells in one pixel
+    per_v: float
+
+
+@lean_helper
+def in_cells(relief: Relief, u: Any, v: Any) -> tuple[Any, Any]:
+    """A position in the DEM's own cells."""
+    return (u - relief.first_u) * relief.per_u, (v - relief.first_v) * relief.per_v
 
 
 @lean_helper
 def elevation_at(relief: Relief, u: float, v: float) -> float:
     """Beside NoData and along the DEM's edge, the centres that have data share the weight."""
+    u, v = in_cells(relief, u, v)
     column, row = math.floor(u), math.floor(v)
     x, y = u - column, v - row
     total = weights = 0.0
@@ -43,7 +56,7 @@ def elevation_at(relief: Relief, u: float, v: float) -> float:
 @lean_helper
 def touches_void(relief: Relief, u0: float, v0: float, u1: float, v1: float) -> bool:
     """Whether a piece between two neighbouring samples leaves the DEM, or touches a cell without data."""
-    edge = 0.5 + TOUCH
+    edge, (u0, v0), (u1, v1) = 0.5 + TOUCH, in_cells(relief, u0, v0), in_cells(relief, u1, v1)
     if min(u0, u1, v0, v1) < -edge or max(u0, u1) > relief.width - 1 + edge:
         return True
     if max(v0, v1) > relief.height - 1 + edge:
@@ -77,16 +90,17 @@ def next_whole(start: float, step: float, t: float) -> float:
 
 
 @lean_helper
-def next_sample(u: float, v: float, du: float, dv: float, t: float) -> float:
+def next_sample(relief: Relief, u: float, v: float, du: float, dv: float, t: float) -> float:
     """Where a segment next crosses a row or column of centres, or else ends."""
-    return min(next_whole(u, du, t), next_whole(v, dv, t), 1.0)
+    u, v = in_cells(relief, u, v)
+    return min(next_whole(u, du * relief.per_u, t), next_whole(v, dv * relief.per_v, t), 1.0)
 
 
 @lean_helper
 def side_gradient(relief: Relief, metric: Metric, u: float, v: float, du: float, dv: float) -> float:
     """The ground's rise over run square to the direction (du, dv), across one cell centred on (u, v)."""
     side_u, side_v = -(metric[1] * du + metric[2] * dv), metric[0] * du + metric[1] * dv
-    scale = 0.5 / math.sqrt(side_u * side_u + side_v * side_v)
+    scale = 0.5 / math.sqrt((side_u * relief.per_u) ** 2 + (side_v * relief.per_v) ** 2)
     side_u, side_v = side_u * scale, side_v * scale
     rise = elevation_at(relief, u + side_u, v + side_v) - elevation_at(relief, u - side_u, v - side_v)
     return abs(rise) / (2 * metres(metric, side_u, side_v))
@@ -102,7 +116,7 @@ def sample_line(relief: Relief, vertices: np.ndarray, samples: np.ndarray) -> in
         du, dv = vertices[vertex, 0] - u0, vertices[vertex, 1] - v0
         t = 0.0 if count == 0 or abs(du) + abs(dv) > TOUCH else 1.0
         while t < 1.0:
-            t = next_sample(u0, v0, du, dv, t)
+            t = next_sample(relief, u0, v0, du, dv, t)
             last_u, last_v = u, v
             u, v = u0 + t * du, v0 + t * dv
             metric = interpolate(relief.metric, (u + last_u) / 2, (v + last_v) / 2)

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, Point
 
-from pipeplan.core.pricing import segment_price as column
+from pipeplan.core.pricing import columns as column
 from pipeplan.core.pricing.pricer import Pricer
 from pipeplan.core.pricing.terms import Terms
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar.crossing_costs import find_crossing_costs
 from pipeplan.core.routing.astar.stencil import stencil_of
-from pipeplan.core.terrain.land import Land, Survey
+from pipeplan.core.terrain.land import Land
 from pipeplan.core.terrain.site import Costs, Theme
+from pipeplan.core.terrain.survey import Survey
 from support.fields import layer, problem, write_raster
 
 
@@ -25,7 +26,7 @@ def test_every_step_pays_what_the_one_price_charges(tmp_path, neighbours):
     dem, pond = write_raster(tmp_path / "dem.tif", np.zeros((30, 30))), Point(140, 170).buffer(3)
     survey = Survey(problem(dem, [(5, 5)], [(295, 295)], costs, avoid=[layer("pond", pond)]).site, Progress())
     pricer, stencil = Pricer(Land(survey, survey.allowed, Progress()), Terms()), stencil_of(neighbours)
-    crossing_row, crossing_costs = find_crossing_costs(pricer, stencil, Progress())
+    crossing_row, crossing_costs, _ = find_crossing_costs(pricer, stencil, Progress())
     starts = np.mgrid[3:27, 3:27].reshape(2, -1).T
     for k, step in enumerate(stencil.moves[: neighbours // 2, :2]):
         prices = pricer.segments(np.hstack([starts, starts + step]))

@@ -1,20 +1,27 @@
 """What stands in for a kernel without numba finds what the kernel finds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from shapely.geometry import LineString, Point, box
 
-from pipeplan.core import Progress, relaxing
+from pipeplan.core import Drilling, Progress, relaxing
 from pipeplan.core.fluids import lookup
+from pipeplan.core.pricing import columns as column
 from pipeplan.core.pricing import in_bulk as bulk_price
-from pipeplan.core.pricing import segment_price as column
+from pipeplan.core.pricing.items import itemised_columns
 from pipeplan.core.pricing.pricer import Pricer
 from pipeplan.core.pricing.terms import Rules
 from pipeplan.core.routing.astar import burn, crossing_costs, grid, in_bulk, meeting, tree
 from pipeplan.core.routing.studies import detours
-from pipeplan.core.terrain.land import Land, Survey
+from pipeplan.core.terrain import in_bulk as bulk_terrain
+from pipeplan.core.terrain import spans
+from pipeplan.core.terrain.land import Land
 from pipeplan.core.terrain.site import Costs, Follow, Theme
+from pipeplan.core.terrain.survey import Survey
 from support.fields import fractal, layer, problem, table, write_raster
+from support.footprints import layer_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value")
 
@@ -64,7 +71,32 @@ def world(folder, seed):
         corridor=layer("corridor", Point(200, 200).buffer(230)) if seed % 2 else None,
         rules=rules,
     )
-    survey = Survey(posed.site, Progress())
+    site = posed.site
+    if seed >= 6:
+        streams = [LineString(random.uniform(0, 400, (3, 2))) for _ in range(3)]
+        rows = layer_table(
+            {"shapes": [Point(random.uniform(0, 400, 2)), *blobs(2, 15)], "role": "avoid", "setback": 8},
+            {
+                "layer": "ways",
+                "shapes": streams[:1],
+                "role": "crossing",
+                "width": 14,
+                "cost_m": 3,
+                "cost_each": 90,
+                "min_angle": 30,
+            },
+            {
+                "layer": "ways",
+                "shapes": streams[1:2],
+                "role": "crossing",
+                "width": 9,
+                "cost_each": 400,
+                "method": "bore",
+            },
+            {"shapes": [streams[2].buffer(6, 1)], "role": "crossing", "factor": 2, "method": "drill"},
+        )
+        site = replace(site, layers=rows, drilling=Drilling("30 deg", 3.0, 200.0, 0.01))
+    survey = Survey(site, Progress()).subdivided(np.array([1, 1] if seed < 7 else [2, 3]))
     pricer = Pricer(Land(survey, survey.allowed, Progress()), posed.terms)
     pricer.gauges = pricer.gauges._replace(
         drop=np.array([-3.0, 1, 9]), inventory=np.array([1.0, 2]), per_elevation=2.0
@@ -72,7 +104,7 @@ def world(folder, seed):
     return pricer, random
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_price_of_segments(tmp_path, seed):
     pricer, random = world(tmp_path, seed)
     starts = random.uniform(-2, 41, (3000, 2))
@@ -81,16 +113,16 @@ def test_the_price_of_segments(tmp_path, seed):
     )
     segments[:1000] = np.round(segments[:1000])
     segments[1000:1500] = np.round(2 * segments[1000:1500]) / 2
-    expected = pricer.segments(segments)
+    expected = pricer.trenched(segments, columns=itemised_columns(pricer.land))
     bulk_price.price_segments(pricer.land.overlays, pricer.gauges, segments, found := np.zeros_like(expected))
     allowed = expected[:, column.FAULTS] == 0
-    assert 500 < allowed.sum() < 2500
+    assert 400 < allowed.sum() < 2500
     assert np.array_equal(found[:, column.FAULTS], expected[:, column.FAULTS])
     np.testing.assert_allclose(found[allowed], expected[allowed], rtol=1e-6, atol=1e-3)
     np.testing.assert_allclose(found[:, column.EXCESS], expected[:, column.EXCESS], rtol=1e-4, atol=1e-2)
 
 
-@pytest.mark.parametrize(("seed", "neighbours"), [(0, 8), (1, 16), (2, 32), (4, 16)])
+@pytest.mark.parametrize(("seed", "neighbours"), [(0, 8), (1, 16), (2, 32), (4, 16), (7, 8)])
 def test_the_grid_and_its_trees(tmp_path, monkeypatch, seed, neighbours):
     pricer, _ = world(tmp_path, seed)
 
@@ -98,6 +130,8 @@ def test_the_grid_and_its_trees(tmp_path, monkeypatch, seed, neighbours):
         own = grid.Grid(pricer, neighbours, Progress())
         paths = tree.PathTree(own, own.weights(1.0, 2.0, with_drop=True), reusable=True)
         seeds = np.flatnonzero(np.isfinite(own.nodes.rate))[300::400]
+        if pricer.land.has_drills:  # as a start may not lie in a drill's footprint
+            seeds = np.unique(own.links(own.window.centres(seeds) + 0.1).node)
         paths.plant(seeds, np.zeros(len(seeds)), np.zeros(len(seeds)), toward=np.array([30.0, 9.0]))
         paths.grow(Progress())
         return own.nodes.rate, paths.distance, paths.drop, np.sort(paths.reached)
@@ -109,6 +143,7 @@ def test_the_grid_and_its_trees(tmp_path, monkeypatch, seed, neighbours):
         (burn, "_add_raster", in_bulk.add_raster),
         (crossing_costs, "_visit_steps", in_bulk.visit_steps),
         (tree, "expand", in_bulk.expand),
+        (spans, "_spans", bulk_terrain.spans),
     ):
         monkeypatch.setattr(module, kernel, twin)
     assert len(expected[3]) > 500

@@ -10,7 +10,7 @@ from shapely.ops import unary_union
 
 from pipeplan.core.errors import InputError
 from pipeplan.core.inputs.layer import Layer
-from pipeplan.core.pricing import segment_price
+from pipeplan.core.pricing import columns
 from pipeplan.core.pricing.terms import Terms
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.evaluate import evaluate
@@ -31,8 +31,8 @@ def price(dem, points, costs=None, avoid=(), crs=CRS, smoothing=0.0):
     # Engines add up whole segments, so those must agree with the piecewise price.
     corners = routes[0].corners
     whole = pricer.segments(np.hstack([corners[:-1], corners[1:]]))
-    assert whole[:, segment_price.COST].sum() == pytest.approx(routes[0].cost, rel=1e-6)
-    assert whole[:, segment_price.FAULTS].any() != routes[0].feasible
+    assert whole[:, columns.COST].sum() == pytest.approx(routes[0].cost, rel=1e-6)
+    assert whole[:, columns.FAULTS].any() != routes[0].feasible
     return routes[0]
 
 

@@ -100,7 +100,7 @@ def step_a_trial_names_the_result_that_it_lacks():
 
 def step_the_route_arrives_named_styled_and_summarised():
     layers, log = press_run(choose("Open the example"))
-    assert set(layers) == {"Route", "Profile", "Crossings"}
+    assert set(layers) == {"Route", "Profile", "Crossings", "Alignment"}
     assert "Drop available: 800.0 kPa" in log
     assert layers["Route"].attributeAlias(layers["Route"].fields().lookupField("length_m")) == "Length [m]"
     assert layers["Route"].labelsEnabled()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...routing.astar.grid import Grid
 from .paths import LENGTH, Price
 from .routed_tree import RoutedTree

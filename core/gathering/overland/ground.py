@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InfeasibleError
 from ...inputs.layer import Layer
-from ...pricing.route import COST_LABELS, Route
+from ...pricing.route import Route, cost_label
 from ...progress import Progress
 from ...terrain.raster import Surface
 from ...terrain.site import Site
@@ -153,7 +153,7 @@ class Overland:
                 )
             for item, cost in route.costs.items():
                 if item != "pipe":
-                    extras.setdefault(COST_LABELS[item], np.zeros(len(tree)))[node] = cost
+                    extras.setdefault(cost_label(item), np.zeros(len(tree)))[node] = cost
         warnings = [warning for route in routes.values() for warning in route.warnings]
         return Layout(
             tree,

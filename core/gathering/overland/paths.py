@@ -65,8 +65,10 @@ class Router:
         self._own = own = grid.weights()
         self._measures = (
             own,
-            own._replace(on_cost=0.0, by_slope=np.ones(1)),
-            own._replace(on_cost=0.0, by_slope=np.abs(SINES) / 2),
+            own._replace(on_cost=0.0, by_slope=np.ones(1), jumps=np.outer(grid.jumps.length, (1, 0, 0, 0))),
+            own._replace(
+                on_cost=0.0, by_slope=np.abs(SINES) / 2, jumps=np.outer(grid.jumps.relief, (1, 0, 0, 0))
+            ),
         )
         self._trees = [PathTree(grid, own, reusable=True) for _ in range(3)]
         self._work = [0, 0, 0]
@@ -146,15 +148,14 @@ class Router:
             by_slope = by_slope + price.per_relief * self._measures[RELIEF].by_slope
         tree = self._trees[number]
         self._work[number] += len(tree.reached)
-        tree.weigh(self._own._replace(by_slope=by_slope))
+        jumps = sum(share * own.jumps for share, own in zip((1.0, *price), self._measures))
+        tree.weigh(self._own._replace(by_slope=by_slope, jumps=jumps))
         tree.plant(seeds.astype(np.int64), marginal_costs, toward=toward)
         return tree
 
     def _path(self, cells: np.ndarray) -> Path:
         grid, cells = self.grid, np.array(cells)
-        steps = np.diff(grid.window.centres(cells), axis=0)
-        directions = (steps[:, None] == grid.nodes.stencil.moves[:, :2]).all(axis=2).argmax(axis=1)
         measures = np.zeros((len(cells), 3))
         for column, weights in enumerate(self._measures):
-            measures[1:, column] = np.cumsum(grid.price_steps(cells[:-1], directions, weights)[:, 0])
+            measures[1:, column] = np.cumsum(grid.price_path(cells, weights)[:, 0])
         return Path(cells, measures)

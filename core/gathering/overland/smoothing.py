@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...hydraulics.coefficients import GivenCoefficients
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ...progress import Progress
 from ...routing.straighten.straightening import straighten_all

@@ -15,17 +15,20 @@ from ...pricing.pricer import Pricer
 from ...pricing.terms import Terms
 from ...progress import Progress
 from ...routing.astar.grid import Grid
-from ...routing.planning import barriers_of
+from ...routing.search_cell import split_for
 from ...routing.stops import refuse_closed
+from ...routing.walls import barriers_of
 from ...terrain.ground import refuse_off_dem
-from ...terrain.land import Land, Survey
+from ...terrain.land import Land
 from ...terrain.site import Site
+from ...terrain.survey import Survey
 from ...terrain.window import Window
 from ..wells import Wells
 from .paths import Price, Router
 
 _MARGIN, _MARGIN_CELLS = 0.25, 40  # round the field: a share of its extent, and more
 _BYTES_PER_CELL = 56
+_USUAL_PIXELS = 600_000  # of a grid that is finer than the DEM, unless SEARCH_CELL is typed
 _FINE_CELLS = 300_000  # up to here a cell has 32 neighbours, else 16
 
 
@@ -42,6 +45,9 @@ class Territory:
         middle = np.hypot(*(self.points - np.median(self.points, axis=0)).T).argmin()
         home = int(middle) if plant is None else len(wells)
         margin = int(_MARGIN * np.ptp(self.points, axis=0).max()) + _MARGIN_CELLS
+        split = split_for(survey, self._window(survey, margin).size, _USUAL_PIXELS, progress)
+        survey, margin = survey.subdivided(split), margin * int(split.max())
+        self.dem, self.points = survey.dem, survey.dem.from_cells(self.points)
         while True:
             window = self._window(survey, margin)
             cut_off = self._open(survey, window, home, progress)
@@ -66,7 +72,7 @@ class Territory:
             coarser = math.ceil(1.1 * math.sqrt(self.dem.cell_size().prod() * need / free))
             raise TooLargeError(
                 f"The search would cover {window.size:,} cells and need {show_memory(need)}, but only "
-                f"{show_memory(free)} is free. Give a CORRIDOR, or a CELL_SIZE of {M.show(coarser)}."
+                f"{show_memory(free)} is free. Give a CORRIDOR, or a {self.dem.cell_parameter} of {M.show(coarser)}."
             )
         return window
 

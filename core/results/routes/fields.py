@@ -57,6 +57,7 @@ PROFILE = Schema(
         Field("holdup", "Liquid holdup"),
         Field("regime", "Flow pattern", kind=str),
         Field("pmax_kpa", "Maximum pressure", KPA),
+        Field("loc_class", "Location class", kind=int),
     ),
     "profile",
     in_report=False,
@@ -69,22 +70,44 @@ CROSSINGS = Schema(
     (
         _NUMBER,
         _KM,
-        Field("theme", "Theme", kind=str),
+        Field("theme", "Theme", kind=str, in_report=False),
         Field("class", "Class", kind=str),
         Field("angle_deg", "Angle", DEGREES, digits=0),
         Field("cost", "Cost", digits=0),
+        Field("layer", "Layer", kind=str),
+        Field("name", "Name", kind=str),
+        Field("method", "Method", kind=str),
+        Field("length_m", "Length", M, digits=1),
+        Field("km_from", "From KP", KM, digits=3, in_report=False),
+        Field("km_to", "To KP", KM, digits=3, in_report=False),
+        Field("also", "Also crosses", kind=str),
     ),
     "crossings",
-    help="A point at each crossing of a river, road or railway.",
+    help="The schedule of crossings: a point in the middle of each, with its method, angle, length and cost.",
 )
 BENDS = Schema(
     "BENDS",
-    "Bends",
+    "Bends (points of intersection)",
     Geometry.POINT,
-    (_NUMBER, _KM, Field("angle_deg", "Angle", DEGREES, digits=1)),
+    (
+        _NUMBER,
+        _KM,
+        Field("angle_deg", "Angle", DEGREES, digits=1),
+        Field("turn", "Turn", kind=str),
+        Field("coords", "Point of intersection (x, y)", kind=str),
+    ),
     "bends",
-    help="A point at each bend in plan.",
+    help="The points of intersection: one at each bend in plan.",
     by_default=False,
+)
+ALIGNMENT = Schema(
+    "ALIGNMENT",
+    "Alignment",
+    Geometry.LINE,
+    (_NUMBER,),
+    "alignment",
+    in_report=False,
+    help="The route with a vertex at each bend only. Edit it, and give it to 'Price a given route'.",
 )
 BREACHES = Schema(
     "BREACHES",
@@ -106,8 +129,11 @@ ROUTE_NUMBERS = (
     Field("UPS", "Total ascent", M),
     Field("PRESSURE_DROP", "Pressure drop", KPA_DROP),
     Field("GAP", "Proven gap", PERCENT),
+    *(Field(f"CLASS_{number}_M", f"Length in location class {number}", M) for number in (1, 2, 3, 4)),
+    Field("IMPACT_RADIUS", "Potential impact radius", M),
+    Field("IMPACT_BUILDINGS", "Buildings within that radius"),
 )
-ROUTE_OUTPUTS = (ROUTE, PROFILE, CROSSINGS, BENDS, *ROUTE_NUMBERS)
+ROUTE_OUTPUTS = (ROUTE, PROFILE, CROSSINGS, BENDS, ALIGNMENT, *ROUTE_NUMBERS)
 
 
 GRID = Schema(
@@ -157,4 +183,4 @@ _PRICED = replace(
     title="Priced lines",
     fields=(*ROUTE_FIELDS, Field("source_id", "Id of the given line", kind=int), *BASIS),
 )
-PRICED_OUTPUTS = (_PRICED, PROFILE, CROSSINGS, BENDS, BREACHES, *ROUTE_NUMBERS)
+PRICED_OUTPUTS = (_PRICED, PROFILE, CROSSINGS, BENDS, ALIGNMENT, BREACHES, *ROUTE_NUMBERS)

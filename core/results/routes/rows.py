@@ -7,21 +7,25 @@ from typing import Any
 
 import numpy as np
 
+from ...inputs.crs import full_turn
 from ...inputs.layer import Layer
 from ...inputs.units import KM, KPA, KPA_DROP, M3, PLAIN, M, show_kp
 from ...model.costs import CostModel
 from ...model.pipeline import Pipeline
 from ...pricing.pricer import Pricer
-from ...pricing.route import COST_LABELS, Route
+from ...pricing.route import Crossing, Route, cost_label
 from ...pricing.terms import Objective, Terms
 from ...progress import Progress
 from ...routing.planning import Plan
+from ...terrain.features import label_of
 from ..basis import KM_INCH, DesignBasis
 from ..outcome import Chart, Figure, Outcome, Rows, Series
 from ..profile import columns_of, profile_chart
+from .location import location_figures
 
 _MAP_CELLS = 700
 _MOST_CHARTED = 6
+_OWN_FIELDS = ("pipe", "soil", "trees", "cover", "crossings")
 
 
 def plan_outcome(plan: Plan) -> Outcome:
@@ -46,6 +50,7 @@ def routes_outcome(
         for bend in route.bends
     ]
     breaches = [(number, breach) for number, route in numbered for breach in route.breaches]
+    decimals = 7 if full_turn(pricer.ground.crs) else 2  # about a centimetre
     layers = {
         "OUTPUT": Rows.from_records(
             [
@@ -56,22 +61,25 @@ def routes_outcome(
         ),
         "PROFILE": _profiles(routes, terms),
         "CROSSINGS": Rows.from_records(
-            [
-                {
-                    "route": n,
-                    "km": c.chainage,
-                    "theme": c.theme,
-                    "class": c.name,
-                    "angle_deg": c.angle,
-                    "cost": c.cost,
-                }
-                for n, c in crossings
-            ],
+            [{"route": n, **_crossing_fields(crossing)} for n, crossing in crossings],
             [crossing.xy for _, crossing in crossings],
         ),
         "BENDS": Rows.from_records(
-            [{"route": n, "km": at[bend.sample], "angle_deg": bend.angle} for n, bend, _, at in bends],
+            [
+                {
+                    "route": n,
+                    "km": at[bend.sample],
+                    "angle_deg": bend.angle,
+                    "turn": "left" if bend.to_left else "right",
+                    "coords": ", ".join(f"{axis:.{decimals}f}" for axis in profile.xy[bend.sample]),
+                }
+                for n, bend, profile, at in bends
+            ],
             [profile.xy[bend.sample] for _, bend, profile, _ in bends],
+        ),
+        "ALIGNMENT": Rows.from_records(
+            [{"route": number} for number, _ in numbered],
+            [pricer.ground.to_world(route.corners) for route in routes],
         ),
         "BREACHES": Rows.from_records(
             [
@@ -81,6 +89,7 @@ def routes_outcome(
             [breach.xy for _, breach in breaches],
         ),
     }
+    by_location = location_figures(main, pricer)
     return Outcome(
         pricer.ground.crs,
         quality,
@@ -90,9 +99,13 @@ def routes_outcome(
             "LENGTH": main.length,
             "UPS": main.profile.ups,
             "PRESSURE_DROP": main.drop,
+            **{name: float(figure.value) for name, figure in by_location.items()},
         },
-        summary=_summary(main, terms),
-        costs={label: main.costs[item] for item, label in COST_LABELS.items() if main.costs[item]},
+        summary=[
+            *_summary(main, terms),
+            *(own for name, own in by_location.items() if own.value or name[:5] != "CLASS"),
+        ],
+        costs={cost_label(item): cost for item, cost in main.costs.items() if cost},
         charts=[
             route_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
             for number, route in numbered[:_MOST_CHARTED]
@@ -100,6 +113,23 @@ def routes_outcome(
         ground=pricer.ground.surface(most_across=_MAP_CELLS),
         pipelines=[pipeline_of(route, terms) for route in (main, *(r for r in routes if r is not main))],
     )
+
+
+def _crossing_fields(crossing: Crossing) -> dict[str, Any]:
+    return {
+        "km": crossing.chainage,
+        "theme": label_of(crossing.theme),
+        "class": crossing.name,
+        "angle_deg": crossing.angle,
+        "cost": crossing.cost,
+        "layer": crossing.layer,
+        "name": crossing.feature,
+        "method": crossing.method.name.lower(),
+        "length_m": crossing.end - crossing.start,
+        "km_from": crossing.start,
+        "km_to": crossing.end,
+        "also": "; ".join(crossing.others) or None,
+    }
 
 
 def route_fields(route: Route, terms: Terms) -> dict[str, Any]:
@@ -111,7 +141,7 @@ def route_fields(route: Route, terms: Terms) -> dict[str, Any]:
         "cost": route.cost,
         **{f"c_{item}": costs[item] for item in ("pipe", "soil", "trees", "cover")},
         "c_cross": costs["crossings"],
-        "c_other": costs["raster"] + costs["slope"] + costs["bends"] + costs["follow"],
+        "c_other": sum(cost for item, cost in costs.items() if item not in _OWN_FIELDS),
         "length_m": route.length,
         "plan_m": route.profile.plan.sum(),
         "ups_m": route.profile.ups,
@@ -137,6 +167,7 @@ def _profiles(routes: Sequence[Route], terms: Terms) -> Rows:
             "pmin_kpa": [terms.flow and terms.flow.p_out] * count,
             "cost": route.running_cost,
             "holdup": march and march.holdup,
+            "loc_class": route.location and route.location.at(route.profile.chainage).tolist(),
             "regime": march and march.regime,
         }.items():
             columns.setdefault(name, []).extend([None] * count if values is None else values)  # type: ignore[arg-type]
@@ -169,7 +200,7 @@ def _summary(route: Route, terms: Terms) -> list[Figure]:
 
 def route_chart(route: Route, terms: Terms, title: str) -> Chart:
     crossings, outlet = (
-        [(crossing.theme, crossing.chainage) for crossing in route.crossings],
+        [(label_of(crossing.theme), crossing.chainage) for crossing in route.crossings],
         terms.flow and terms.flow.p_out,
     )
     required = (

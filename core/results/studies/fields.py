@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...inputs.units import HECTARES, MM, PER_KPA, PER_M, PERCENT, M
 from ..basis_fields import BASIS
-from ..routes.fields import BENDS, CROSSINGS, PROFILE, ROUTE, ROUTE_FIELDS, ROUTE_NUMBERS
+from ..routes.fields import ALIGNMENT, BENDS, CROSSINGS, PROFILE, ROUTE, ROUTE_FIELDS, ROUTE_NUMBERS
 from ..schema import Field, Geometry, Schema
 
 EXTRA = (Field("extra", "Extra", digits=0), Field("extra_pct", "Extra", PERCENT, digits=2))
@@ -15,7 +15,10 @@ FOUND = Field("FOUND", "Routes found")
 
 # With many routes these would bury the map and the report.
 DETAILS: tuple[Schema | Field, ...] = (
-    *(replace(schema, in_report=False, by_default=False) for schema in (PROFILE, CROSSINGS, BENDS)),
+    *(
+        replace(schema, in_report=False, by_default=False)
+        for schema in (PROFILE, CROSSINGS, BENDS, ALIGNMENT)
+    ),
     *ROUTE_NUMBERS,
 )
 

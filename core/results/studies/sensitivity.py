@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.units import PERCENT, PLAIN, M
+from ...pricing.route import cost_label
 from ...progress import Progress
 from ...routing.studies.repricing import ITEMS
 from ...routing.studies.sensitivity import PRESSURE, Sensitivity, Variant
@@ -65,9 +66,8 @@ def _name(variant: Variant) -> str:
     for item, factor in variant.factors.items():
         theme, is_class, name = item.partition(":")
         which = f" ({name or 'no class'})" if is_class else ""
-        changes.append(
-            f"{_NAMES[theme]}{which} {signed(factor - 1, 0 if round(100 * factor, 6) % 1 == 0 else 1)}"
-        )
+        title = _NAMES.get(theme) or cost_label(theme)
+        changes.append(f"{title}{which} {signed(factor - 1, 0 if round(100 * factor, 6) % 1 == 0 else 1)}")
     return "; ".join(changes) or "As given"
 
 
@@ -105,7 +105,7 @@ def _single_charts(study: Sensitivity) -> list[Chart]:
         zip(study.singles[::2], study.singles[1::2]), key=lambda pair: -max(abs(change(v)) for v in pair)
     )
     names = [
-        f"{_NAMES[item]} ±{PERCENT.show(factor - 1)}"
+        f"{_NAMES.get(item) or cost_label(item)} ±{PERCENT.show(factor - 1)}"
         for _, high in pairs
         for item, factor in high.factors.items()
     ]

@@ -153,7 +153,9 @@ class WholeLineSearch:
         # Friction is at most so much for each unit of the objective, so a cheap path has too little for a deep valley.
         minimum_objective = weights.on_cost * grid.minimum_rate + weights.by_slope
         friction = (
-            float((weights.drop / minimum_objective).max())
+            float(
+                np.append(weights.drop / minimum_objective, weights.jumps[:, 1] / weights.jumps[:, 0]).max()
+            )
             if minimum_objective.min() > 0 and cutoff < np.inf
             else np.inf
         )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...parallel import map_on_cores
-from ...pricing.segment_price import PEAK, TROUGH
+from ...pricing.columns import PEAK, TROUGH
 from ...progress import Progress
 from ...terrain.surface import elevation_at
 from ..graph import SINK, SOURCE, graph_of
@@ -115,4 +115,7 @@ class Band:
             allowed = np.isfinite(objective)
             return number[cells[at[allowed]]], heads[at, k][allowed], objective[allowed], drop[allowed]
 
-        return map_on_cores(from_some, range(0, len(all_cells), _NODES_IN_A_JOB))
+        tails, heads = number[grid.jumps.table.tail], number[grid.jumps.table.head]
+        kept = (tails >= 0) & (heads >= 0) & np.isfinite(weights.jumps[:, 0])
+        jumps = (tails[kept], heads[kept], *weights.jumps[kept, :2].T)
+        return [*map_on_cores(from_some, range(0, len(all_cells), _NODES_IN_A_JOB)), jumps]

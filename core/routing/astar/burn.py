@@ -10,28 +10,32 @@ from ...jit import lean_kernel, or_in_bulk
 from ...parallel import map_on_cores
 from ...pricing.pricer import negative_cost
 from ...progress import Progress
+from ...terrain.cost_cells import CostCells, cell_cost
 from ...terrain.edge_index import EdgeIndex
-from ...terrain.land import PRICED_THEMES, Land
+from ...terrain.land import TOLLS, Land
 from ...terrain.lattice import interpolate
-from ...terrain.overlay import UNCOVERED, CostCells, stretch
-from ...terrain.window import Cells, cell_value
-from ..narrow_strips import cells_under, narrow_strips
+from ...terrain.overlay import END, PART, START, costliest, next_spans, room_for_spans
+from ...terrain.window import Cells
+from ..narrow_strips import are_narrow, narrow_strips, rates_under
 
 _CELLS_IN_A_JOB = 250_000
-_FINE_BURN_CELLS = 2_000_000  # up to here polygons are followed along three lines in a cell, else along one
+_FINE_BURN_CELLS = (
+    2_000_000  # up to here, and for LAYERS, areas are followed along three lines in a cell, else along one
+)
 
 
 def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
     """A rate for each cell of the ground's window, NaN where closed, and the minimum of them."""
     window, overlays = land.ground.window, land.overlays
     rates = window.holding(np.empty(window.size, dtype=np.float32))
-    scans = 3 if window.size <= _FINE_BURN_CELLS else 1
+    scans = 3 if window.size <= _FINE_BURN_CELLS or any(layer.is_ruled for layer in land.areas) else 1
     rows_in_a_job = max(1, _CELLS_IN_A_JOB * len(window.left) // window.size)
     ends = window.base + window.right
-    areas, saving, saved = overlays.areas, 0.0, np.empty(0, np.int64)
-    if strips := narrow_strips(land):
-        areas = areas._replace(cost=np.where(areas.theme == PRICED_THEMES.index("follow"), 0.0, areas.cost))
-        saving, saved = float(strips.cost.max()), cells_under(strips, land)
+    areas, strips = overlays.areas, [rates_under(layer, land) for layer in narrow_strips(land)]
+    if strips:
+        areas = areas._replace(
+            cost=areas.cost * ~np.concatenate([are_narrow(layer, land) for layer in land.areas])
+        )
 
     def burn(first: int) -> float:
         progress.advance(first / len(ends))
@@ -39,15 +43,19 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
         cells = slice(window.base[first] + window.left[first], ends[last - 1])
         part = rates.values[cells]
         np.multiply(land.ground.z[cells], 0, out=part)  # keeps the NaN
-        part += overlays.pipe_cost + (0 if len(overlays.areas.edges) else overlays.gap_cost)
+        part += overlays.pipe_cost + overlays.gap_cost
         if len(overlays.areas.edges):
-            _add_areas(areas, overlays.gap_cost, rates, first, last, scans)
-        for raster in filter(None, (land.cover, land.raster)):
+            _add_areas(areas, rates, first, last, scans, np.empty((room_for_spans(areas), 5)))
+        for raster in land.rasters:
+            if raster.theme == TOLLS:
+                continue
             if raster.fineness:
                 _add_raster(raster.cells, rates, first, last, min(math.ceil(1.5 * raster.fineness), 4))
             else:
                 _add_aligned(raster.cells, rates, first, last)
-        rates.values[saved[slice(*np.searchsorted(saved, [cells.start, cells.stop]))]] -= saving
+        for passed, added in strips:
+            own = slice(*np.searchsorted(passed, [cells.start, cells.stop]))
+            rates.values[passed[own]] += added[own]
         return float(np.fmin.reduce(part, initial=np.inf))
 
     minimum = min(map_on_cores(burn, range(0, len(ends), rows_in_a_job)))
@@ -63,22 +71,19 @@ def burn_rates(land: Land, progress: Progress) -> tuple[np.ndarray, float]:
 
 @or_in_bulk(".in_bulk:add_areas")
 @lean_kernel
-def _add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last: int, scans: int) -> None:
+def _add_areas(areas: EdgeIndex, rates: Cells, first: int, last: int, scans: int, spans: np.ndarray) -> None:
     for row in range(first, last):
         start, width = rates.base[row] + rates.left[row], rates.right[row] - rates.left[row]
         for scan in range(scans if width else 0):
             line = (rates.left[row] - 0.5, rates.top + row + (scan + 0.5) / scans - 0.5, float(width), 0.0)
             t = 0.0
             while t < 1.0:
-                until, (soil, trees, saving), _ = stretch(areas, line, t)
-                rate = gap_cost if soil == UNCOVERED else soil
-                rate += (0.0 if trees == UNCOVERED else trees) - (0.0 if saving == UNCOVERED else saving)
-                low, high = t * width, until * width
-                for cell in range(int(low), min(int(high) + 1, width)):
-                    rates.values[start + cell] += (
-                        rate / scans * (min(high, cell + 1.0) - max(low, cell + 0.0))
-                    )
-                t = until
+                t, count = next_spans(areas, line, t, spans)
+                for span in range(count, costliest(areas, spans, count)):
+                    rate = areas.cost[int(spans[span, PART])] / scans
+                    low, high = spans[span, START] * width, spans[span, END] * width
+                    for cell in range(int(low), min(int(high) + 1, width)):
+                        rates.values[start + cell] += rate * (min(high, cell + 1.0) - max(low, cell + 0.0))
 
 
 @or_in_bulk(".in_bulk:add_raster")
@@ -99,9 +104,9 @@ def _add_aligned(raster: CostCells, rates: Cells, first: int, last: int) -> None
         for cell in range(len(target)):
             target[cell] += source[cell]
         for cell in range(base + left, base + start):
-            rates.values[cell] = np.nan
+            rates.values[cell] += raster.elsewhere
         for cell in range(base + end, base + right):
-            rates.values[cell] = np.nan
+            rates.values[cell] += raster.elsewhere
 
 
 @or_in_bulk(".in_bulk:add_raster")
@@ -119,7 +124,7 @@ def _add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: 
                 for along in range(across):
                     x, y = (along + 0.5) / across, (down + 0.5) / across
                     own_u, own_v = u0 + x * (u1 - u0) + y * (u2 - u0), v0 + x * (v1 - v0) + y * (v2 - v0)
-                    cost = cell_value(raster.cells, math.floor(own_u + 0.5), math.floor(own_v + 0.5))
+                    cost = cell_cost(raster, math.floor(own_u + 0.5), math.floor(own_v + 0.5))
                     if cost == cost:
                         total, count = total + cost, count + 1
             rates.values[rates.base[row] + column] += total / count if count else np.nan

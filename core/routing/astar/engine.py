@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ...errors import InputError
 from ...jit import COMPILES
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
+from ...terrain.features import Features
 from ..engine import Engine, FoundLine, LoadedProblem, Search, WalledOffError
+from ..search_cell import show_cell
 from .along_line import WholeLineSearch
 from .grid import Grid
 from .leg import GridPath, Leg, chained, legs_between
@@ -19,6 +22,7 @@ from .limited import LimitedSearch
 from .meeting import Meeting
 from .one_way import fenced, one_way
 from .tree import PathTree
+from .wall import layers_in_wall, thinnest_place
 
 _ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
 _MEMORY_UNCOMPILED = 2**22  # bytes; plain Python needs seconds to fill them
@@ -49,6 +53,11 @@ class AStar(Engine):
     def prepare(self, loaded: LoadedProblem, progress: Progress) -> GridSearch:
         return GridSearch(self, loaded, Grid(loaded.pricer, self.neighbours, progress))
 
+    def with_tolls(
+        self, search: Search, loaded: LoadedProblem, tolls: np.ndarray, progress: Progress
+    ) -> Search:
+        return GridSearch(self, loaded, cast(GridSearch, search).grid.tolled(loaded.pricer, tolls))
+
 
 class GridSearch(Search):
     """Keeps every path that it finds, so that a run with another margin starts well."""
@@ -61,6 +70,10 @@ class GridSearch(Search):
     @cached_property
     def legs(self) -> list[Leg]:
         return legs_between(self.grid, self.loaded.stops)
+
+    def describe(self) -> str:
+        cell = show_cell(self.grid.ground.dem.cell_size())
+        return f"has cells of {cell}, {self.options.neighbours} directions, and each cell's mean cost for a metre"
 
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
         limits, pricer = self.loaded.pricer.limits(margin, headroom), self.grid.pricer
@@ -151,6 +164,11 @@ class GridSearch(Search):
                 raise WalledOffError(index + shut_in, index + 1 - shut_in)
             paths.append(path)
         return chained(paths)
+
+    def wall(self, error: WalledOffError, progress: Progress) -> tuple[list[Features] | None, str]:
+        return layers_in_wall(self.grid, self.loaded.stops, error, progress), thinnest_place(
+            self.loaded, error, progress
+        )
 
     def bound_on_leaving(self, progress: Progress) -> float:
         """A route that leaves the window must get from its start to the rim, and from the rim to its end."""

@@ -18,6 +18,7 @@ from .step import Nodes, Weights, step
 RING = 4096
 BATCH = 256
 DONE = 128  # in `came_by`: the node has been expanded at its present distance
+JUMPED = 127  # in `came_by`: the last edge was a jump
 NODE, ROW, NEXT = range(3)  # columns of the queue's entries
 # The queue's counters: the current bucket, entries in the ring, the list of free entries, how many entries
 # were ever used, the list of those beyond the ring, its minimum bucket, and nodes noted in `touched`.
@@ -31,6 +32,7 @@ class Marks(NamedTuple):
 
     distance: np.ndarray  # infinite until reached; minus infinity shuts a node out
     came_by: np.ndarray  # 1 + the direction of the last step, or 0 at a seed
+    jump: np.ndarray  # which, where it JUMPED; empty if the grid has none
     drop: np.ndarray  # along the same path; empty if not wanted
     touched: np.ndarray  # the nodes reached so far; empty if not wanted
 
@@ -107,6 +109,19 @@ def _file(queue: Queue, entry: int, bucket: int) -> None:
         entries[unsigned(ends[slot, 1]), NEXT] = entry
     ends[slot, 1] = entry
     counters[IN_RING] += 1
+
+
+@lean_helper
+def _enqueue(queue: Queue, node: int, row: int, bucket: int) -> None:
+    entries, counters = queue.entries, queue.counters
+    entry = counters[FREE]
+    if entry >= 0:
+        counters[FREE] = entries[unsigned(entry), NEXT]
+    else:
+        entry = counters[USED]
+        counters[USED] += 1
+    entries[unsigned(entry), NODE], entries[unsigned(entry), ROW] = node, row
+    _file(queue, entry, bucket)
 
 
 @lean_helper
@@ -202,7 +217,7 @@ def _keeps_between(
 @lean_helper
 def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, hopeful: int, k: int) -> None:
     """Take those of the priced steps that do shorten a distance."""
-    batch, entries, counters, distance = queue.batch, queue.entries, queue.counters, marks.distance
+    batch, counters, distance = queue.batch, queue.counters, marks.distance
     du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
     for index in range(hopeful):
         at = unsigned(batch[3, index])
@@ -229,14 +244,48 @@ def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, h
         bucket = _bucket(queue, shorter + potential)
         if waiting & (known < np.inf) & (bucket == _bucket(queue, known + potential)):
             continue
-        entry = counters[FREE]
-        if entry >= 0:
-            counters[FREE] = entries[unsigned(entry), NEXT]
-        else:
-            entry = counters[USED]
-            counters[USED] += 1
-        entries[unsigned(entry), NODE], entries[unsigned(entry), ROW] = there, row
-        _file(queue, entry, bucket)
+        _enqueue(queue, there, row, bucket)
+
+
+@lean_helper
+def take_jump(
+    nodes: Nodes, weights: Weights, marks: Marks, fence: Fence, counters: np.ndarray, jump: int
+) -> bool:
+    """If it shortens a distance within the fence. Returns whether it did."""
+    here, there, figures = nodes.jumps.tail[jump], nodes.jumps.head[jump], weights.jumps
+    known, shorter = marks.distance[there], marks.distance[here] + figures[jump, 0]
+    if not shorter + 1e-14 * abs(shorter) < known:
+        return False
+    if len(marks.drop):
+        drop, level = (
+            marks.drop[here] + figures[jump, 1],
+            marks.drop[here] + fence.per_elevation * nodes.z[here],
+        )
+        if drop + fence.per_elevation * nodes.z[there] > fence.summit:
+            return False
+        if fence.between and (
+            level + figures[jump, 2] > fence.summit or level + figures[jump, 3] < fence.valley
+        ):
+            return False
+        marks.drop[there] = drop
+    if len(marks.touched) and known == np.inf:
+        marks.touched[counters[TOUCHED]] = there
+        counters[TOUCHED] += 1
+    marks.distance[there], marks.came_by[there], marks.jump[there] = shorter, JUMPED, jump
+    return True
+
+
+@lean_helper
+def _relax_jumps(
+    nodes: Nodes, weights: Weights, marks: Marks, queue: Queue, lean: Lean, fence: Fence, count: int
+) -> None:
+    jumps = nodes.jumps
+    for at in range(count):
+        for jump in range(jumps.first[queue.batch[0, at]], jumps.first[queue.batch[0, at] + 1]):
+            if take_jump(nodes, weights, marks, fence, queue.counters, jump):
+                there, row = np.int64(jumps.head[jump]), np.int64(jumps.head_row[jump])
+                key = marks.distance[there] + _potential(lean, row, there - nodes.base[row])
+                _enqueue(queue, there, row, _bucket(queue, key))
 
 
 @or_in_bulk(".in_bulk:expand")
@@ -254,7 +303,7 @@ def expand(
     """Expand about `quota` nodes in buckets before `until`, or fewer if the entries run out. Returns how many."""
     entries, counters, batch, figures = queue.entries, queue.counters, queue.batch, queue.figures
     directions, expanded = len(nodes.stencil.moves), 0
-    while expanded < quota and counters[USED] + BATCH * directions <= len(entries):
+    while expanded < quota and counters[USED] + BATCH * nodes.jumps.fan <= len(entries):
         if counters[IN_RING] == 0:
             counters[BUCKET] = counters[FAR_BUCKET]
         if counters[BUCKET] >= until:
@@ -278,15 +327,14 @@ def expand(
                     at = unsigned(batch[3, index])
                     figures[3, index], figures[4, index] = step(nodes, weights, batch[1, at], batch[2, at], k)
                 _relax(nodes, marks, queue, lean, fence, hopeful, k)
+            _relax_jumps(nodes, weights, marks, queue, lean, fence, count if len(nodes.jumps.first) else 0)
     return expanded
 
 
 @lean_kernel
-def trace(
-    came_by: np.ndarray, base: np.ndarray, moves: np.ndarray, node: int, row: int, path: np.ndarray
-) -> int:
+def trace(nodes: Nodes, marks: Marks, opposite: np.ndarray, node: int, row: int, path: np.ndarray) -> int:
     """Fill `path` with the nodes from this one back to its seed, while there is room. Returns how many there are."""
-    count = 0
+    count, came_by, base, moves = 0, marks.came_by, nodes.base, nodes.stencil.moves
     while True:
         if count < len(path):
             path[count] = node
@@ -294,6 +342,10 @@ def trace(
         k = np.int64(came_by[node] & (DONE - 1)) - 1
         if k < 0:
             return count
+        if k == JUMPED - 1:
+            back = opposite[marks.jump[node]]
+            node, row = np.int64(nodes.jumps.head[back]), np.int64(nodes.jumps.head_row[back])
+            continue
         column = node - base[row] - moves[k, DU]
         row -= moves[k, DV]
         node = base[row] + column

@@ -1,4 +1,4 @@
-"""The implicit graph that the search runs on: the DEM's cell centres, and straight steps between them."""
+"""The implicit graph that the search runs on: the centres of cells, and straight steps and jumps between them."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hydraulics.flow import SINES
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ...pricing.terms import Objective
 from ...progress import Progress
 from ...terrain.ground import Ground
 from .burn import burn_rates
 from .crossing_costs import find_crossing_costs
+from .jumps import Jumps
 from .stencil import Stencil, facets_of, stencil_of
 from .step import Nodes, Weights, price_steps
 
@@ -38,6 +39,8 @@ class Grid:
         stencil = stencil_of(neighbours)
         rates, self.minimum_rate = burn_rates(pricer.land, progress.part(0, 0.5))
         plan, row_shift, column_shift = _tile_lengths(self.ground, stencil)
+        crossing_row, crossing_costs, in_setback = find_crossing_costs(pricer, stencil, progress.part(0.5, 1))
+        self.jumps = Jumps(pricer, stencil, rates, progress, lambda nodes: in_setback[crossing_row[nodes]])
         self.nodes = Nodes(
             self.ground.z,
             rates,
@@ -47,8 +50,10 @@ class Grid:
             row_shift,
             column_shift,
             self.window.bounds[0],
-            *find_crossing_costs(pricer, stencil, progress.part(0.5, 1)),
+            crossing_row,
+            crossing_costs,
             min(pricer.gauges.steepest, 2.0),
+            self.jumps.table,
         )
         left, top, right, bottom = self.window.bounds
         plane = self.ground.plane(np.array([left + right, top + bottom]) / 2)
@@ -56,20 +61,35 @@ class Grid:
         self.plane = plane * (plan / np.hypot(*(stencil.moves[:, :2] @ plane).T)).min()
         self.shortest = plan.min(axis=(0, 1))  # metres of each direction, anywhere
         self.facets = facets_of(stencil, self.shortest)
-        self.usual_rate = _usual(rates)
+        self.usual_rate, self._rates_count = _usual(rates), False
 
     def evaluated_by(self, pricer: Pricer) -> Grid:
         """The same ground, costs and rules under another flow or objective."""
         grid = copy.copy(self)
-        grid.pricer = pricer
+        grid.pricer, grid.jumps = pricer, self.jumps.priced_by(pricer)
+        if pricer.land.has_drills and pricer.drill_reach != self.pricer.drill_reach:
+            grid.jumps = Jumps(pricer, self.nodes.stencil, self.nodes.rate, Progress())
+            grid.nodes = self.nodes._replace(jumps=grid.jumps.table)
         return grid
 
     def repriced(self, pricer: Pricer, rates: np.ndarray, crossing_costs: np.ndarray) -> Grid:
         """The same ground and rules under other costs, given as the `rate` and `crossing_costs` of `Nodes`."""
         grid = self.evaluated_by(pricer)
-        grid.nodes = self.nodes._replace(rate=rates, crossing_costs=crossing_costs)
+        grid.nodes = grid.nodes._replace(rate=rates, crossing_costs=crossing_costs)
         grid.minimum_rate = float(np.fmin.reduce(rates, initial=np.inf))
         grid.usual_rate = _usual(rates)
+        return grid
+
+    def tolled(self, pricer: Pricer, tolls: np.ndarray) -> Grid:
+        """With a toll for a metre in each cell, which counts under any objective. `pricer` must hold it too."""
+        rates, crossing_costs = self.nodes.rate, self.nodes.crossing_costs
+        if pricer.terms.objective != Objective.COST:
+            rates, crossing_costs = (
+                0 * rates,
+                np.where(np.isinf(crossing_costs), crossing_costs, np.float32(0)),
+            )
+        grid = self.repriced(pricer, rates + tolls, crossing_costs)
+        grid._rates_count = True
         return grid
 
     def weights(self, on_objective: float = 1.0, on_drop: float = 0.0, with_drop: bool = False) -> Weights:
@@ -84,8 +104,17 @@ class Grid:
         by_slope = np.where(closed, np.inf, on_objective * objective + on_drop * drop)
         if not with_drop and (by_slope == by_slope[0]).all():
             by_slope = by_slope[:1]
+        jumps = self.jumps
+        worth = np.where(
+            jumps.objective < np.inf,
+            on_objective * np.nan_to_num(jumps.objective) + on_drop * jumps.drop,
+            np.inf,
+        )
         return Weights(
-            on_objective * float(terms.objective == Objective.COST), by_slope, drop if with_drop else drop[:0]
+            on_objective * float(terms.objective == Objective.COST or self._rates_count),
+            by_slope,
+            drop if with_drop else drop[:0],
+            np.column_stack([worth, jumps.drop, jumps.peak, jumps.trough]),
         )
 
     def price_steps(self, nodes: np.ndarray, directions: np.ndarray, weights: Weights) -> np.ndarray:
@@ -94,6 +123,14 @@ class Grid:
         price_steps(
             self.nodes, weights, rows, nodes - self.window.base[rows], directions.astype(np.int64), prices
         )
+        return prices
+
+    def price_path(self, nodes: np.ndarray, weights: Weights) -> np.ndarray:
+        """Rows of worth and drop from each of the nodes to the next."""
+        steps, jump = np.diff(self.window.centres(nodes), axis=0), self.jumps.find(nodes[:-1], nodes[1:])
+        directions = (steps[:, None] == self.nodes.stencil.moves[:, :2]).all(axis=2).argmax(axis=1)
+        prices = self.price_steps(nodes[:-1], directions, weights)
+        prices[jump >= 0] = weights.jumps[jump[jump >= 0], :2]
         return prices
 
     def price_exactly(self, segments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...pricing.in_bulk import by_sine
 from ...terrain import in_bulk as bulk
+from ...terrain.cost_cells import CostCells
 from ...terrain.edge_index import EdgeIndex
-from ...terrain.overlay import UNCOVERED, CostCells
+from ...terrain.lattice import interpolated
 from ...terrain.window import Cells
 from .crossing_costs import DOUBT, NEAR
 from .expand import (
@@ -27,6 +28,7 @@ from .expand import (
     Lean,
     Marks,
     Queue,
+    take_jump,
 )
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES
 from .step import Nodes, Weights
@@ -34,7 +36,7 @@ from .step import Nodes, Weights
 _BUCKETS_AT_ONCE = 6  # more fill the arrays better, but have more nodes taken twice
 
 
-def add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last: int, scans: int) -> None:
+def add_areas(areas: EdgeIndex, rates: Cells, first: int, last: int, scans: int, _: np.ndarray) -> None:
     row = np.repeat(first + np.flatnonzero((rates.right > rates.left)[first:last]), scans)
     width, v = (
         (rates.right - rates.left)[row],
@@ -42,29 +44,32 @@ def add_areas(areas: EdgeIndex, gap_cost: float, rates: Cells, first: int, last:
     )
     if len(row):
         lines = np.column_stack([rates.left[row] - 0.5, v, width, np.zeros(len(row))])
-        spans, costs = bulk.stretches(areas, lines, bulk.contacts(areas, lines)[0])
-        rate = np.array([1, 1, -1]) @ np.where(costs == UNCOVERED, [[gap_cost], [0], [0]], costs)
-        # All scans end to end: what a cell adds is the rise of the running cost across it.
-        places = np.append(0, np.cumsum((spans.end - spans.start) * width[spans.line]))
-        running = np.interp(
-            np.arange(width.sum() + 1), places, np.append(0, np.cumsum(rate * np.diff(places)))
+        spans, _, rate = bulk.costliest(areas, bulk.spans(areas, lines))
+        # Each end of a span changes the rate in its own cell by a share, and in all later cells in full.
+        origin, size = (rates.base + rates.left)[row[0]], int((rates.base + rates.right)[row[-1]])
+        places = (rates.base + rates.left)[row][spans.line] - origin + np.array(spans[1:]) * width[spans.line]
+        (cell, share), change = np.divmod(places.ravel(), 1), np.append(rate, -rate) / scans
+        steps = np.bincount(
+            np.append(cell, cell + 1).astype(int),
+            np.append(change * (1 - share), change * share),
+            size - origin,
         )
-        scan, rank = bulk.spread(width)
-        node = (rates.base + rates.left)[row][scan] + rank
-        rates.values[node[0] : node[-1] + 1] += np.bincount(node - node[0], np.diff(running) / scans)
+        rates.values[origin:size] += np.cumsum(steps)[: size - origin]
 
 
 def add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: int = 1) -> None:
     row, rank = bulk.spread((rates.right - rates.left)[first:last])
     column, v = rates.left[first + row] + rank, rates.top + first + row
     corner, right, below = (
-        bulk.interpolated(raster.place, column + du, v + dv)[:2]
+        interpolated(raster.place, column + du, v + dv)[:2]
         for du, dv in ((-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5))
     )
     total = count = np.zeros(len(row))
     for y, x in (np.indices((across, across)).reshape(2, -1).T + 0.5) / across:
         cost = bulk.cell_values(
-            raster.cells, *np.floor(corner + x * (right - corner) + y * (below - corner) + 0.5)
+            raster.cells,
+            *np.floor(corner + x * (right - corner) + y * (below - corner) + 0.5),
+            elsewhere=raster.elsewhere,
         )
         total, count = total + np.nan_to_num(cost), count + (cost == cost)
     rates.values[rates.base[first + row] + column] += total / np.where(count, count, np.nan)
@@ -72,6 +77,7 @@ def add_raster(raster: CostCells, rates: Cells, first: int, last: int, across: i
 
 def visit_steps(
     edges: np.ndarray,
+    discs: np.ndarray,
     _: np.ndarray,
     steps: np.ndarray,
     marks: Cells,
@@ -86,16 +92,20 @@ def visit_steps(
     edge, rank = bulk.spread(counts)
     along = ((edges[:, 2:] - edges[:, :2]) / counts[:, None])[edge]  # of pieces no longer than a cell
     middle = edges[edge, :2] + (rank[:, None] + 0.5) * along
+    p, q, s = np.where(discs[edge, :1] > 0, discs[edge], [np.inf, 0.0, np.inf]).T
+    grown = np.column_stack([np.hypot(1, q / s) / p, 1 / s]) + NEAR
     for k, step in enumerate(steps):
-        reach = (np.abs(along) + np.abs(step)) / 2 + NEAR
+        reach = (np.abs(along) + np.abs(step)) / 2 + grown
         low = np.ceil(middle - step / 2 - reach).astype(int)
         size = np.floor(middle - step / 2 + reach).astype(int) + 1 - low
         at, place = bulk.spread(size.prod(axis=1))
         column, row = low[at, 0] + place % size[at, 0], low[at, 1] + place // size[at, 0]
         (du, dv), (edge_u, edge_v) = (np.column_stack([column, row]) + step / 2 - middle[at]).T, along[at].T
         half_area = np.abs(edge_u * step[1] - edge_v * step[0]) / 2
-        near = np.abs(du * step[1] - dv * step[0]) <= half_area + NEAR * np.abs(step).sum()
-        near &= np.abs(du * edge_v - dv * edge_u) <= half_area + NEAR * (np.abs(edge_u) + np.abs(edge_v))
+        near = np.abs(du * step[1] - dv * step[0]) <= half_area + grown[at] @ np.abs(step[::-1])
+        near &= np.abs(du * edge_v - dv * edge_u) <= half_area + (grown[at] * np.abs(along[at, ::-1])).sum(
+            axis=1
+        )
         near &= (row >= top) & (row < bottom)
         column, row = column[near], row[near] - marks.top
         inside = (column >= marks.left[row]) & (column < marks.right[row])
@@ -149,7 +159,7 @@ def expand(
     while len(waiting):
         bucket = (distance[waiting] + lift) / queue.width
         counters[BUCKET] = max(int(min(bucket.min(), NEVER / 2)), counters[BUCKET])
-        room = (len(queue.entries) - len(waiting)) // len(nodes.stencil.moves)
+        room = (len(queue.entries) - len(waiting)) // nodes.jumps.fan
         if expanded >= quota or counters[BUCKET] >= until or room < BATCH:
             break
         most = min(int(counters[BUCKET]) + at_once, until)
@@ -162,6 +172,9 @@ def expand(
             here, rows = here[wanted], rows[wanted]
         expanded += len(here)
         new, rows = _relaxed(nodes, weights, marks, lean, fence, here, rows, counters)
+        if len(nodes.jumps.first):
+            over, over_rows = _jumped(nodes, weights, marks, fence, here, counters)
+            new, rows = np.append(new, over), np.append(rows, over_rows)
         more = _potentials(lean, rows, new - nodes.base[rows]) - queue.origin
         waiting, row, lift = (
             np.append(old[left], added) for old, added in ((waiting, new), (row, rows), (lift, more))
@@ -226,6 +239,20 @@ def _relaxed(
         counters[TOUCHED] += is_new.sum()
     joining = best[is_new | was_done]
     return there[joining], row[at[joining]] + moves[k[joining], DV]
+
+
+def _jumped(
+    nodes: Nodes, weights: Weights, marks: Marks, fence: Fence, here: np.ndarray, counters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Like `_relaxed`, for the jumps. Few of them shorten a distance, so those are taken one by one."""
+    jumps, distance, joining = nodes.jumps, marks.distance, []
+    at, rank = bulk.spread(jumps.first[here + 1] - jumps.first[here])
+    own = jumps.first[here[at]] + rank
+    for jump in own[distance[here[at]] + weights.jumps[own, 0] < distance[jumps.head[own]]].tolist():
+        waiting = distance[jumps.head[jump]] < np.inf and marks.came_by[jumps.head[jump]] < DONE
+        if take_jump(nodes, weights, marks, fence, counters, jump) and not waiting:
+            joining.append(jump)
+    return jumps.head[joining].astype(np.int64), jumps.head_row[joining].astype(np.int64)
 
 
 def _keep_fence(

@@ -81,9 +81,7 @@ class Leg:
     def path_by(self, leave: int, nodes: np.ndarray, arrive: int) -> GridPath:
         grid = self.grid
         centres = grid.window.centres(nodes)
-        moves = grid.nodes.stencil.moves[:, :2]
-        directions = (np.diff(centres, axis=0)[:, None] == moves).all(axis=2).argmax(axis=1)
-        objectives, drops = grid.price_steps(nodes[:-1], directions, grid.weights(with_drop=True)).T
+        objectives, drops = grid.price_path(nodes, grid.weights(with_drop=True)).T
         so_far = np.cumsum([self.leaving.drop[leave], *drops])
         return GridPath(
             np.vstack(

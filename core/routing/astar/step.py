@@ -9,6 +9,7 @@ import numpy as np
 
 from ...jit import lean_helper, lean_kernel, or_in_bulk, record, unsigned
 from ...pricing.segment_price import by_sine
+from .jumps import JumpTable
 from .stencil import AT_ENDS, BETWEEN, CELLS, DU, DV, SAMPLES, Stencil
 
 
@@ -29,6 +30,7 @@ class Nodes(NamedTuple):
     )  # each node's row in `crossing_costs`, or 0 for none; empty if no step has a crossing cost
     crossing_costs: np.ndarray  # for the first half of the directions: crossings, or infinity where barred
     steepest: float  # sine
+    jumps: JumpTable
 
 
 @record
@@ -38,6 +40,7 @@ class Weights(NamedTuple):
     on_cost: float
     by_slope: np.ndarray  # at each of SINES, or a single value
     drop: np.ndarray  # likewise, for the pressure drop; empty if that is not wanted
+    jumps: np.ndarray  # rows of each jump's worth and drop, and its PEAK and TROUGH
 
 
 @lean_helper

@@ -14,6 +14,7 @@ from .expand import (
     DONE,
     FAR,
     IN_RING,
+    JUMPED,
     NEVER,
     NEXT,
     NODE,
@@ -56,7 +57,11 @@ class PathTree:
         self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
         self.drop = np.zeros(size if len(weights.drop) else 0, np.float32)
         self._marks = Marks(
-            self.distance, np.zeros(size, np.uint8), self.drop, np.empty(size * reusable, np.int32)
+            self.distance,
+            np.zeros(size, np.uint8),
+            np.empty(size * bool(grid.jumps), np.int32),
+            self.drop,
+            np.empty(size * reusable, np.int32),
         )
         lists = np.empty((_ENTRIES, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64)
         self._queue = Queue(*lists, 0.0, 1.0, np.empty((4, BATCH), np.int64), np.empty((5, BATCH)))
@@ -66,7 +71,10 @@ class PathTree:
         """Use other weights from the next planting on."""
         way = -1 if self.backward else 1
         self._weights = Weights(
-            float(weights.on_cost), weights.by_slope[::way].copy(), weights.drop[::way].copy()
+            float(weights.on_cost),
+            weights.by_slope[::way].copy(),
+            weights.drop[::way].copy(),
+            weights.jumps[self.grid.jumps.opposite] if self.backward else weights.jumps,
         )
 
     def plant(
@@ -129,7 +137,7 @@ class PathTree:
             self.expanded += expand(
                 nodes, self._weights, self._marks, queue, self._lean, self.fence, goal - self.expanded, bucket
             )
-            if queue.counters[USED] + BATCH * len(nodes.stencil.moves) <= len(queue.entries):
+            if queue.counters[USED] + BATCH * nodes.jumps.fan <= len(queue.entries):
                 return
             self._queue = queue._replace(entries=np.concatenate([queue.entries, queue.entries]))
 
@@ -155,15 +163,18 @@ class PathTree:
     def parents(self, nodes: np.ndarray) -> np.ndarray:
         """For each reached node, the next one on the way to its seed. A seed gives itself."""
         window, moves = self.grid.window, self.grid.nodes.stencil.moves
-        steps = np.vstack([[0, 0], moves[:, :2]])[self._marks.came_by[nodes] & (DONE - 1)]
-        rows = window.rows_of(nodes)
-        return window.base[rows - steps[:, 1]] + nodes - window.base[rows] - steps[:, 0]
+        came_by, rows = self._marks.came_by[nodes] & (DONE - 1), window.rows_of(nodes)
+        jumped = came_by == JUMPED
+        steps = np.vstack([[0, 0], moves[:, :2]])[came_by * ~jumped]
+        parents = window.base[rows - steps[:, 1]] + nodes - window.base[rows] - steps[:, 0]
+        parents[jumped] = self.grid.jumps.table.tail[self._marks.jump[nodes[jumped]]]
+        return parents
 
     def path(self, node: int) -> np.ndarray:
         """The nodes between a seed and this one, in the direction of flow."""
         window, path = self.grid.window, np.empty(4096, np.int64)
-        row, moves = int(window.rows_of(np.array(node))), self.grid.nodes.stencil.moves
-        while (count := trace(self._marks.came_by, window.base, moves, int(node), row, path)) > len(path):
+        row, opposite = int(window.rows_of(np.array(node))), self.grid.jumps.opposite
+        while (count := trace(self.grid.nodes, self._marks, opposite, int(node), row, path)) > len(path):
             path = np.empty(count, np.int64)
         return path[:count] if self.backward else path[:count][::-1]
 
@@ -177,9 +188,11 @@ class PathTree:
 
     def _leaning(self, toward: np.ndarray | None, away_from: np.ndarray | None) -> Lean:
         """No step is worth less than its length at the minimum rate, so the potential never misleads."""
-        grid, (on_cost, by_slope, _) = self.grid, self._weights
+        grid, (on_cost, by_slope, _, jumps) = self.grid, self._weights
         level = float(by_slope.min()) if by_slope.min() < np.inf else 0.0
-        minimum = 0.0 if toward is None else max(on_cost * grid.minimum_rate + level, 0.0) * (1 - 1e-6)
+        # A chain of steps is up to a hair longer than the exact length of a jump.
+        minimum = (jumps[:, 0] / (1.001 * grid.jumps.plan)).min(initial=on_cost * grid.minimum_rate + level)
+        minimum = 0.0 if toward is None else max(minimum, 0.0) * (1 - 1e-6)
         pulls = (minimum, 0.0) if away_from is None else (minimum / 2, minimum / 2)
         ahead, behind = ((0, 0) if at is None else at - (0, grid.window.top) for at in (toward, away_from))
         at_ends = grid.nodes.stencil.shares[:, AT_ENDS]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.drop_limits import DropLimits, Drops, PressurePrice
 from ...pricing.pricer import Pricer
 from ..sections.layout import SectionLayout

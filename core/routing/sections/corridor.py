@@ -17,7 +17,7 @@ from ...inputs.joining import USUAL_TOLERANCE
 from ...inputs.layer import Kind, Layer
 from ...inputs.units import M
 from ...progress import Progress
-from ...terrain.land import Survey
+from ...terrain.survey import Survey
 from ...terrain.window import Window
 from ..problem import RouteProblem
 from ..stops import Stops

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...errors import InfeasibleError
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.breaches import closed_ground
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
-from ...terrain.land import Survey
+from ...terrain.survey import Survey
 from ...terrain.window import Window
 from ..engine import Engine, FoundLine, LoadedProblem, Search
 from ..problem import RouteProblem
@@ -54,6 +54,7 @@ class SectionEngine(Engine):
         return self.corridor.window(survey, stops)
 
     def prepare(self, loaded: LoadedProblem, progress: Progress) -> SectionSearch:
+        loaded = replace(loaded, pricer=loaded.pricer.loosened())
         surveyor = Surveyor(self.corridor, loaded.pricer, progress)
         problems = [LoadedProblem(loaded.pricer, stops) for stops in surveyor.parts(loaded.stops)]
         return SectionSearch(loaded, [(own, self.part(own, surveyor)) for own in problems])
@@ -66,6 +67,10 @@ class SectionSearch(Search):
             ((Reach(survey, own.stops), own, part) for own, part in parts), key=lambda item: item[0].straight
         )
         self.searched: list[Part] = []  # by the last run, the winner first
+
+    def describe(self) -> str:
+        loose = ", on which a bore or a drill may bend" * bool(self.loaded.pricer.land.overlays.methods.any())
+        return f"is of points on sections across the corridor{loose}"
 
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
         limits, count = self.loaded.pricer.limits(margin, headroom), len(self._parts)

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point
 
 from ...errors import InputError, present
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ...progress import Progress
 from ..stops import Stops, stop_name

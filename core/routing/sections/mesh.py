@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...jit import COMPILES
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.drop_limits import DropLimits, Drops
 from ...pricing.pricer import Pricer
 from ...progress import Progress

@@ -9,7 +9,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ..stops import GROUND_FAULTS
 

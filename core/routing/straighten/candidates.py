@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import lean_kernel, record
-from ...pricing.features_met import MINIMUM_BEND
+from ...pricing.bends import MINIMUM_BEND
 from .line import Polyline
 
 ABSENT = -1

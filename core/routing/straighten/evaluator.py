@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ... import jit
-from ...pricing import segment_price as column
+from ...pricing import columns as column
+from ...pricing.bends import MINIMUM_BEND
 from ...pricing.drop_limits import Drops
-from ...pricing.features_met import MINIMUM_BEND
 from ...pricing.pricer import Pricer
 from ...pricing.terms import Objective
 from ...progress import Progress
@@ -22,6 +22,7 @@ _BEND_METRES = 10.0
 _CLEARANCE, _CLEARANCE_SHARE = 0.5, 2e-4  # m; but at most a tenth of a cell, and this share of the line
 _CELLS_BETWEEN_CHECKS = 1_000_000 if jit.COMPILES else 100_000
 _DIRECTED_FAULTS = column.TOO_STEEP | column.SLOPE_CLOSED | column.SIDE_TOO_STEEP | column.CROSSING_SHALLOW
+_DIRECTED_FAULTS |= column.BENT | column.DRILL_TOO_LONG
 
 # In multiples of the whole objective, so that each outweighs those before it.
 _PRESSURE_PENALTY, RULE_PENALTY, _GROUND_PENALTY = 300.0, 1e5, 1e9
@@ -35,6 +36,9 @@ class Evaluator:
         self.rules, self.cell = pricer.terms.rules, pricer.ground.cell_size
         self.sharpest = np.inf if self.rules.max_bend is None else self.rules.max_bend + 1e-9
         self.shortest = (self.rules.min_tangent or 0.0) - 1e-6
+        self.squarest = pricer.land.overlays.min_sines.max(
+            initial=pricer.gauges.shallowest
+        )  # of any crossing's rule
         self.bend_cost = self.rules.bend_cost if pricer.terms.objective == Objective.COST else 0.0
         self.strictness = 1.0  # the share of the penalty for bends and tangents that is charged
         self.careful = False  # whether to keep clear of what is not crossed

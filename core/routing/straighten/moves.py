@@ -4,10 +4,14 @@ at once.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from ...pricing import segment_price as column
-from ...terrain.overlay import list_contacts
+from ...pricing import columns as column
+from ...terrain.edge_index import parts_of
+from ...terrain.overlay import TOUCHES
+from ...terrain.spans import spans_of
 from .candidates import GraphBuilder
 from .evaluator import Evaluator
 from .line import Corners, Planes
@@ -97,19 +101,26 @@ def alignments(weaver: GraphBuilder, corners: Corners, minimum: float) -> None:
             weaver.link(*(added, other)[:: side if span else -side])
 
 
-def square_crossings(weaver: GraphBuilder, evaluator: Evaluator, length: float) -> None:
+def square_crossings(weaver: GraphBuilder, evaluator: Evaluator, length: Any) -> None:
     """Where a leg crosses at too shallow an angle, a straight of this `length` crosses squarely, there or nearby."""
     shallow = evaluator.prices[:, column.FAULTS].astype(int) & column.CROSSING_SHALLOW > 0
-    legs = np.flatnonzero(
-        shallow | (weaver.line.real & (evaluator.pricer.gauges.shallowest > _NEARLY_SQUARE))
-    )
-    lines, segments = evaluator.pricer.land.overlays.lines, weaver.line.segments[legs]
+    legs = np.flatnonzero(shallow | (weaver.line.real & (evaluator.squarest > _NEARLY_SQUARE)))
+    lines, segments = evaluator.pricer.land.overlays.crossings, weaver.line.segments[legs]
     if len(legs) == 0 or len(lines.edges) == 0:
         return
-    found = np.empty((8 * len(legs) + 64, 4))
-    which, share, _, edge = found[: list_contacts(lines, segments, found)].T
-    leg, (start, end) = legs[which.astype(int)], np.hsplit(segments[which.astype(int)], 2)
-    met, edges = start + share[:, None] * (end - start), lines.edges[edge.astype(int)]
+    spans = spans_of(lines, segments)
+    spans = spans.only(
+        np.flatnonzero(
+            (spans.meets == TOUCHES) & (np.ptp(lines.edges[spans.edge].reshape(-1, 2, 2), axis=1).any(axis=1))
+        )[: 8 * len(legs) + 64]
+    )
+    leg, (start, end), share = (
+        legs[spans.line],
+        np.hsplit(segments[spans.line], 2),
+        (spans.start + spans.end) / 2,
+    )
+    met, edges = start + share[:, None] * (end - start), lines.edges[spans.edge]
+    length = length + 2.2 * parts_of(evaluator.pricer.land.crossings)["radius"][spans.part]
     planes = Planes(evaluator.ground, met)
     square = 1j * np.exp(1j * np.angle(planes.metres(edges[:, 2:] - edges[:, :2])))
     square *= np.where((planes.metres(end - start) / square).real < 0, -length, length)

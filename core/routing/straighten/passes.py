@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ... import jit
-from ...pricing import segment_price as column
-from ...pricing.features_met import MINIMUM_BEND
+from ...pricing import columns as column
+from ...pricing.bends import MINIMUM_BEND
 from .evaluator import RULE_PENALTY, Evaluator
 from .line import Planes, Polyline
 from .polish import Polisher

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from . import moves
 from .candidates import GraphBuilder
 from .evaluator import Evaluator
 from .line import Corners
+from .rigid import straight_crossings
 
 _SHARE_OF_LEG = 0.1  # a first step between long legs
 _MOST_STRAIGHTS = 25_000
@@ -105,7 +106,9 @@ class Polisher:
             moves.insertions(weaver, corners, shares, aside, legs)
         if broad:
             moves.chamfers(weaver, corners, np.maximum(np.minimum(4 * step, corners.shorter), tangent), free)
-        if evaluator.rules.min_crossing_angle:
+        if evaluator.pricer.land.overlays.methods.any():
+            straight_crossings(weaver, evaluator, 0.5 + 2 * self._spread())
+        if evaluator.squarest:
             moves.square_crossings(weaver, evaluator, max(tangent, min(step, evaluator.cell)))
         if evaluator.bend_cost or tangent or evaluator.sharpest < np.inf:
             moves.alignments(weaver, corners, max(tangent, min(step, evaluator.cell)))

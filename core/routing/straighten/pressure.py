@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...pricing.drop_limits import DropLimits, Drops, PressurePrice
 from ...relaxing import relax_in_order
 from .candidates import Bending, CandidateGraph, best_way, own_weight

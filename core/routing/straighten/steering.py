@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import jit
-from ...pricing import segment_price as column
-from ...pricing.features_met import MINIMUM_BEND
+from ...pricing import columns as column
+from ...pricing.bends import MINIMUM_BEND
 from .evaluator import Evaluator
 from .line import Planes, Polyline
 

@@ -12,8 +12,8 @@ from shapely.geometry import LineString
 
 from ...errors import InfeasibleError, InputError
 from ...inputs.units import M
+from ...pricing.columns import DROP
 from ...pricing.route import Route
-from ...pricing.segment_price import DROP
 from ...progress import Progress
 from ..astar.engine import AStar
 from ..engine import FoundLine

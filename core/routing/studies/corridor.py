@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from shapely.geometry import MultiPolygon
@@ -121,12 +121,13 @@ def _through_each_cell(
     free = sweep(study, (1.0, 0.0), costliest, [None] * legs, progress.part(0, 0.2))
     for leg in free:
         minimum[leg.inside] = np.fmin(minimum[leg.inside], _score(leg, leg.inside))
+    under = _under_jumps(study, free, costliest)
     if limit == np.inf:
-        return minimum, minimum, False
+        return (minimum := under(minimum)), minimum, False
     provable = study.pricer.gradients.exact and not has_summits and study.searched.route.shortfall <= 0
     plain = (_halves(leg, leg.inside, 0.0) for leg in free)
     if not has_summits and all((half.drop_to + half.drop_on <= limit).all() for half in plain):
-        return minimum, minimum if provable else None, False
+        return under(minimum), minimum if provable else None, False
     alive = deliverable(study, limit, [leg.inside for leg in free], progress.part(0.2, 0.35))
 
     def weigh(weight: float, progress: Progress) -> list[tuple[np.ndarray, _Halves]]:
@@ -151,7 +152,37 @@ def _through_each_cell(
             known[mask] = np.fmin(known[mask], _best_join(halves, limit, progress))
     bound[bound > costliest] = np.nan
     limited = not np.allclose(bound, minimum, rtol=1e-6, equal_nan=True)
-    return bound, known if provable else None, limited
+    return under(bound), known if provable else None, limited
+
+
+def _under_jumps(
+    study: Study, free: list[GatewayTrees], costliest: float
+) -> Callable[[np.ndarray], np.ndarray]:
+    """What fills in the cells that a bore or a drill passes under, though no path has a node there."""
+    window, (_, tail, head, *_), cost = study.grid.window, study.grid.jumps.table, study.grid.jumps.objective
+    through = np.min(
+        [
+            leg.value_elsewhere
+            + leg.meeting.forward.distance[tail]
+            + cost
+            + leg.meeting.backward.distance[head]
+            for leg in free
+        ],
+        axis=0,
+    )
+    tail, head, through = (own[through <= costliest] for own in (tail, head, through))
+    start, step = window.centres(tail), window.centres(head) - window.centres(tail)
+    counts = np.abs(step).max(axis=1).astype(int)
+
+    def filled(values: np.ndarray) -> np.ndarray:
+        own, values = np.maximum(through, np.maximum(values[tail], values[head])), values.copy()
+        for done in range(1, counts.max(initial=0)):
+            at = np.flatnonzero(counts > done)
+            cells = window.numbers(*np.round(start[at] + step[at] * (done / counts[at, None])).T)
+            np.fmin.at(values, cells[cells >= 0], own[at[cells >= 0]])
+        return values
+
+    return filled
 
 
 def _score(leg: GatewayTrees, nodes: np.ndarray) -> np.ndarray:

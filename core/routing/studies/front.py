@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...hydraulics.flow import Flow, Gradients, March
-from ...pricing.segment_price import COST, DROP
+from ...pricing.columns import COST, DROP
 from ...progress import Progress
 from ..astar.engine import GridSearch
 from ..astar.leg import GridPath

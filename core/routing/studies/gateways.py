@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...pricing import segment_price as column
+from ...pricing import columns as column
 from ...progress import Progress
 from ..astar.meeting import Meeting
 from .study import Study
