@@ -9,6 +9,7 @@ from ..core import units
 from .inputs import Inputs
 from .layers import DRILLING, LAYERS, layers_of
 from .parameters import Parameter
+from .prices import BOOK
 from .quantities import Amount, PipePrice
 from .rasters import RasterInput
 from .sources import LINES, POLYGONS, FieldName, Vector
@@ -62,7 +63,7 @@ PIPE_COST = PipePrice(
     "PIPE_COST",
     "Pipe cost",
     "The cost of a metre of laid pipe on any ground, measured along the slope; or as in $90,000 per inch-mile of inner "
-    "diameter. Empty: 100, with a warning.",
+    "diameter. Empty: the price book's, or else 100, with a warning.",
     unit=units.PER_M,
 )
 COST_TABLE = Vector(
@@ -132,19 +133,15 @@ GROUND_COSTS: tuple[Parameter[Any], ...] = (
     LAYERS,
     *DRILLING,
 )
-COSTS = (PIPE_COST, *GROUND_COSTS)
+COSTS = (*BOOK, PIPE_COST, *GROUND_COSTS)
 RIGHT_OF_WAY = (FOLLOW, FOLLOW_WIDTH, FOLLOW_SAVING)
 
 
-def costs_of(given: Inputs) -> core.CostModel | None:
-    cost = given.get(PIPE_COST)
-    return (
-        None
-        if cost is None
-        else core.CostModel(line_cost=cost[0])
-        if cost[1]
-        else core.CostModel(pipe_cost=cost[0])
-    )
+def costs_of(given: Inputs, own: core.CostModel | None = None) -> core.CostModel | None:
+    """PIPE_COST, or else `own`, wins over the book's price of the line."""
+    if cost := given.get(PIPE_COST) if own is None else None:
+        own = core.CostModel(line_cost=cost[0]) if cost[1] else core.CostModel(pipe_cost=cost[0])
+    return core.Specification(given.typed).booked(given.progress, own) or own
 
 
 def terrain_of(given: Inputs) -> core.Terrain:

@@ -22,7 +22,7 @@ class Inputs:
 
     def __init__(self, parameters: Sequence[Parameter[Any]], outputs: Sequence[Output], call: Call) -> None:
         self._parameters = {parameter.name: parameter for parameter in parameters}
-        self._values = call.read
+        self._values, self.progress = call.read, call.progress
         # A typed point, and a table of coordinates, take their CRS from a layer.
         for parameter in sorted(
             parameters, key=lambda p: (not isinstance(p, RasterInput), not isinstance(p, Vector))

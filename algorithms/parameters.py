@@ -190,10 +190,14 @@ class Choice(Parameter[int]):
 
     default: Any = 0
     options: tuple[str, ...] = ()
+    in_dialog: int | None = None  # what a dialog opens with, if not the default
 
     def _definition(self, caption: str) -> QgsProcessingParameterDefinition:
         options = [tr(option) for option in self.options]
-        return QgsProcessingParameterEnum(self.name, caption, options, defaultValue=self.default)
+        definition = QgsProcessingParameterEnum(self.name, caption, options, defaultValue=self.default)
+        if self.in_dialog is not None:
+            definition.setGuiDefaultValueOverride(self.in_dialog)
+        return definition
 
     def stand_in(self, call: Call) -> Any:
         value = call.values[self.name]

@@ -8,7 +8,7 @@ from .. import core
 from ..core import units
 from . import terrain
 from .inputs import Inputs
-from .parameters import Switch, yielding
+from .parameters import Count, Switch, yielding
 from .pipes import Diameters
 from .quantities import Amount
 from .sources import LINES, Vector
@@ -105,14 +105,12 @@ REDUCER_COST = Amount(
     advanced=True,
     unit=units.MONEY,
 )
-LINE_COST = yielding(
-    Amount(
-        "LINE_COST",
-        "CAPEX of the line, per km and inch",
-        "Laid, for each km and inch of inner diameter; or as in $90,000 per inch-mile.",
-        "35000",
-        unit=units.FOR_KM_INCH,
-    )
+LINE_COST = Amount(
+    "LINE_COST",
+    "CAPEX of the line, per km and inch",
+    "Laid, for each km and inch of inner diameter; or as in $90,000 per inch-mile.",
+    "35000",
+    unit=units.FOR_KM_INCH,
 )
 DISCOUNT_RATE = Amount(
     "DISCOUNT_RATE",
@@ -130,7 +128,25 @@ LIFE_YEARS = Amount(
     unit=units.YEARS,
     positive=True,
 )
-ECONOMICS = (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST, DISCOUNT_RATE, LIFE_YEARS)
+ECONOMICS = tuple(
+    yielding(each, "the price book or the route")
+    for each in (ENERGY_PRICE, POWER_COST, STATION_COST, LINE_COST, DISCOUNT_RATE, LIFE_YEARS)
+)
+STANDBY = Count(
+    "STANDBY",
+    "Standby units",
+    "In each station, beyond those that run, and like the largest of them.",
+    0,
+    advanced=True,
+    most=5,
+)
+STATION_LOSS = Amount(
+    "STATION_LOSS",
+    "Pressure lost in a station",
+    "In the piping, filters and coolers of a station that runs.",
+    advanced=True,
+    unit=units.KPA_DROP,
+)
 
 
 def route_of(given: Inputs) -> core.RouteLayer:

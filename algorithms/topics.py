@@ -13,6 +13,7 @@ _TOPICS = {
     "routeastar": ("routing", f"{_ROUTE},shortest path,pressure drop"),
     "evaluateroute": ("routing", "route,price,cost estimate,profile,crossings,pressure drop"),
     "draftlayers": ("layers", "layers,setback,crossings,drill,HDD,land cover,OpenStreetMap,constraints"),
+    "exportprices": ("costs", "prices,cost estimate,CAPEX,OPEX,price book"),
     "routeshamir": ("engines", f"{_ROUTE},dynamic programming,two-phase"),
     "routegenetic": ("engines", f"{_ROUTE},genetic algorithm"),
     "routealternatives": ("studies", f"{_ROUTE},options"),

@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .api.gas import design_compressors, operate_compressors
     from .api.gathering import lay_out_network, place_trunklines
     from .api.layers import draft_layers
+    from .api.prices import export_prices
     from .api.pumps import design_pumps, operate_pumps
     from .api.report import write_report
     from .api.routing import evaluate_route, find_route
@@ -74,9 +75,11 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .model.flow_model import FlowModel
     from .model.pipe import Pipe
     from .model.pipeline import Pipeline
+    from .model.price_items import BOOKS
     from .model.profile import Profile
     from .model.sizes import size_doubt, size_value
     from .model.station import Station
+    from .model.walls import WallRules
     from .packages import CHECK, explained, own_python, package_states
     from .pricing.terms import Objective, Rules
     from .progress import Forecast, Progress
@@ -85,6 +88,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .report.page import render
     from .report.record import Record, RecordedInput
     from .results import layer_table as layer_outputs
+    from .results import prices as price_outputs
     from .results.basis import DesignBasis
     from .results.gas import fields as gas_outputs
     from .results.gathering import fields as gathering_outputs
@@ -103,6 +107,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .routing.studies.alternatives import Wishes
     from .routing.studies.sensitivity import Doubts
     from .stations.compressors.problem import CompressorSizing
+    from .stations.pumps.pumping import Pumping
     from .stations.pumps.task import StationRules
     from .stations.sites import Siting
     from .terrain.drilling import Drilling

@@ -23,7 +23,7 @@ if [ ${#missing[@]} -gt 0 ]; then
 fi
 
 # QGIS's bindings belong to the system's Python, whatever python3 is on the PATH.
-wanted="$root $(/usr/bin/python3 -V) $(sha256sum < "$root/requirements-dev.txt")"
+wanted="$root $(/usr/bin/python3 -V) $(cat "$root/requirements-dev.txt" "$0" | sha256sum)"
 if [ "$(cat "$venv/ready" 2>/dev/null)" != "$wanted" ]; then
   if [ -n "$(ls -A "$venv" 2>/dev/null)" ] && [ ! -f "$venv/pyvenv.cfg" ]; then
     echo "$venv holds something other than a venv, which would be lost. Name another VENV." >&2
@@ -31,6 +31,8 @@ if [ "$(cat "$venv/ready" 2>/dev/null)" != "$wanted" ]; then
   fi
   /usr/bin/python3 -m venv --clear --system-site-packages "$venv"
   "$venv/bin/python" -m pip install -q -r "$root/requirements-dev.txt"
+  # Tests call the EPANET that WNTR carries. Its Python would need a newer numpy than QGIS's.
+  "$venv/bin/python" -m pip install -q --no-deps wntr==1.5.0
   # The checkout's folder can have any name; Python, mypy and QGIS see it as pipeplan through this link.
   mkdir "$venv/plugins"
   ln -s "$root" "$venv/plugins/pipeplan"

@@ -60,7 +60,7 @@ def test_a_price_book_is_one_data_file(tmp_path):
     }
     (path := tmp_path / "book.json").write_text(json.dumps(book))
     assert core.CostModel.read(path).per_metre(core.Pipe(0.5)) == pytest.approx(500)
-    path.write_text(json.dumps({**book, "version": 2}))
+    path.write_text(json.dumps({**book, "version": 3}))
     with pytest.raises(core.InputError, match="later version"):
         core.CostModel.read(path)
 

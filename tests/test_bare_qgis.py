@@ -54,7 +54,7 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
             "numba is missing, so this run is slower and less thorough" in page
             and "could not be drawn" not in page
         )
-    if key == "draftlayers":
+    if key in ("draftlayers", "exportprices"):
         assert b"Assumption" in output.read_bytes()
         return
     figure = next(name for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE") if name in compiled)

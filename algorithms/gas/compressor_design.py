@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from ... import core
 from ...core import Outcome, Progress, units
-from .. import stations
+from .. import prices, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
-from ..parameters import Choice, yielding
+from ..parameters import Choice, Count, yielding
 from ..quantities import Amount
-from .parameters import COOLER_TEMPERATURE, GAS, GAS_RATE, PIPE
+from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, PIPE
 
 P_IN = yielding(replace(stations.P_IN, default="6000"))
 P_OUT = yielding(replace(stations.P_OUT, default="4000"))
@@ -51,12 +51,27 @@ DRIVE_EFFICIENCY = Amount(
 MAX_RATIO = Amount(
     "MAX_RATIO",
     "Maximum pressure ratio",
-    "Of one station's discharge to its suction.",
+    "Of one station's discharge to its suction. Empty: 2, or 1.5 for hydrogen.",
     "2",
     advanced=True,
     minimum=1,
     positive=True,
     most=10,
+)
+MIN_RATIO = Amount(
+    "MIN_RATIO", "Minimum pressure ratio", "No station is built for less.", advanced=True, minimum=1, most=10
+)
+MIN_SPACING = Amount(
+    "MIN_SPACING", "Minimum spacing of stations", "Along the line.", advanced=True, unit=units.KM
+)
+MAX_STATIONS = Count("MAX_STATIONS", "Maximum stations", "Empty: as many as pay.", advanced=True)
+MAX_VELOCITY = Amount(
+    "MAX_VELOCITY",
+    "Maximum velocity",
+    "Of the gas in the line. Empty: none, or 40 for hydrogen.",
+    advanced=True,
+    unit=units.M_PER_S,
+    positive=True,
 )
 MAX_TEMPERATURE = Amount(
     "MAX_TEMPERATURE",
@@ -118,16 +133,28 @@ class CompressorDesign(Algorithm):
         *GAS,
         *(SITE_SPACING if parameter is stations.SITE_SPACING else parameter for parameter in stations.SITING),
         DRIVE,
+        *prices.BOOK,
         *stations.ECONOMICS,
+        FUEL_PRICE,
         *PIPE,
         EFFICIENCY,
         DRIVE_EFFICIENCY,
-        MAX_RATIO,
+        MIN_RATIO,
+        replace(MAX_RATIO, yields=True),
         MAX_TEMPERATURE,
         COOLER_TEMPERATURE,
         POWER_RESERVE,
         UNIT_POWER,
         STATION_POWER,
+        stations.STANDBY,
+        replace(
+            stations.STATION_LOSS, help=f"{stations.STATION_LOSS.help} Empty: 100 with a price book, else 0."
+        ),
+        MIN_SPACING,
+        MAX_STATIONS,
+        MAX_VELOCITY,
+        *prices.WALLS,
+        prices.LOCATION_CLASS,
     )
     outputs = declared(*core.gas_outputs.DESIGN)
 
@@ -142,6 +169,12 @@ class CompressorDesign(Algorithm):
             given[POWER_RESERVE],
             given[UNIT_POWER],
             given.get(STATION_POWER) or math.inf,
+            given[stations.STANDBY],
+            given.get(stations.STATION_LOSS),
+            given.get(MIN_RATIO) or 1.0,
+            given.get(MIN_SPACING) or 0.0,
+            given.get(MAX_STATIONS),
+            given.get(MAX_VELOCITY) or math.inf,
         )
         return core.design_compressors(
             stations.route_of(given),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ... import core
 from ...core import Outcome, Progress, units
-from .. import stations
+from .. import prices, stations
 from ..base import Algorithm
 from ..flow import INNER_DIAMETER
 from ..inputs import Inputs
@@ -14,7 +14,7 @@ from ..outputs import declared
 from ..parameters import File, inheriting
 from ..quantities import Amount
 from ..sources import Vector
-from .parameters import COOLER_TEMPERATURE, GAS, GAS_RATE, PIPE
+from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, PIPE
 
 STATIONS = Vector(
     "STATIONS",
@@ -87,7 +87,8 @@ class CompressorOperation(Algorithm):
             *GAS,
             *PIPE,
         ),
-        *inheriting(ENERGY_PRICE),
+        *prices.STORED_BOOK,
+        *inheriting(ENERGY_PRICE, FUEL_PRICE, stations.STATION_LOSS),
         COOLERS,
         GASLIB,
         AIR_TEMPERATURE,

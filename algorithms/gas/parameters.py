@@ -106,6 +106,12 @@ COOLER_TEMPERATURE = Amount(
     minimum=-20,
     most=220,
 )
+FUEL_PRICE = Amount(
+    "FUEL_PRICE",
+    "Price of fuel",
+    "For the heating value of the gas that turbines burn. Empty: the price book's, or else the price of energy.",
+    unit=units.PER_KWH,
+)
 
 GAS = (
     flow.FLUID,

@@ -144,6 +144,11 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
                     f"{parameter.name} needs a flow model to size the pipes. Choose one (FLOW_MODEL)."
                 )
         arguments["duty"] = arguments.get("duty") or _unsized_duty(given)
+    costs = costs_of(
+        given, None if table is None else offered(given, table, progress, given.get(MIN_DIAMETER))
+    )
+    if costs and costs.books_line and "pipe" not in arguments and given.is_set(flow.INNER_DIAMETER):
+        costs = replace(costs, usual_pipe=given[flow.INNER_DIAMETER])
     pairs = ((RATE_FIELD, RATE_UNIT), (LIQUID_RATE_FIELD, LIQUID_RATE_UNIT), (PRESSURE_FIELD, PRESSURE_UNIT))
     names: list[Any] = [given.get(each) if given.is_set(pair[0]) else None for pair in pairs for each in pair]
     exponent = given[GROUP_EXPONENT] if given.is_set(GROUP_FIELD) and table is None else 0.0
@@ -152,9 +157,7 @@ def field_of(given: Inputs, progress: Progress) -> dict[str, Any]:
         "wells": given[WELLS],
         "plant": given.get(PLANT),
         "fields": core.WellFields(*names, given.get(WEIGHT_FIELD), given.get(GROUP_FIELD), exponent),  # type: ignore[call-arg]
-        "costs": costs_of(given)
-        if table is None
-        else offered(given, table, progress, given.get(MIN_DIAMETER)),
+        "costs": costs,
         "injection": given[DIRECTION] == 1,
         "seed": given[SEED],
         "effort": given[EFFORT],

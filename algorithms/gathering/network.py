@@ -8,6 +8,7 @@ from ..inputs import Inputs
 from ..layers import LAYERS, SEARCH_CELL
 from ..outputs import declared
 from ..pipes import PIPES
+from ..prices import BOOK
 from ..quantities import Amount
 from ..terrain import DEM, DEM_OPTIONS, DEM_TILES, WHERE
 from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
@@ -44,6 +45,7 @@ class GatheringNetwork(Algorithm):
     inputs = (
         WELLS,
         PLANT,
+        *BOOK,
         PIPE_COST,
         LATERAL_COST,
         TRUNK_COST,

@@ -7,6 +7,7 @@ from ..inputs import Inputs
 from ..outputs import declared
 from ..parameters import Choice, Count
 from ..pipes import PIPES
+from ..prices import BOOK
 from ..quantities import Amount, Amounts
 from .groups import DUTY, FIELDS, PLANT, SEARCH, WELLS, field_of
 
@@ -59,7 +60,19 @@ class Trunkline(Algorithm):
     key = "trunkline"
     title = "Place trunklines"
     family = "gathering"
-    inputs = (WELLS, PLANT, TRUNKS, METHOD, LATERAL_COST, TRUNK_COST, *FIELDS, *DUTY, TRUNK_PRESSURE, *SEARCH)
+    inputs = (
+        WELLS,
+        PLANT,
+        TRUNKS,
+        METHOD,
+        *BOOK,
+        LATERAL_COST,
+        TRUNK_COST,
+        *FIELDS,
+        *DUTY,
+        TRUNK_PRESSURE,
+        *SEARCH,
+    )
     outputs = declared(*core.gathering_outputs.TRUNK_OUTPUTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ...core import InputError, units
 from .. import flow, stations
-from ..parameters import Choice, yielding
+from ..parameters import Choice, Switch, yielding
 from ..quantities import Amount, Amounts
-from ..sources import FieldName
+from ..sources import FieldName, Vector
 
 
 class Fraction(Amount):
@@ -60,6 +60,26 @@ PUMPS = Amounts(
     "two of it. Empty: sizes that suit the flow.",
     unit=units.KW,
     positive=True,
+)
+PUMP_CURVES = Vector(
+    "PUMP_CURVES",
+    "Pump curves",
+    "A table with pump (a name, or its power in kW), flow (m³/d), head (m), efficiency and optionally npshr (m). "
+    "A pump without one follows a standard curve through its rated point.",
+    advanced=True,
+)
+VARIABLE_SPEED = Switch(
+    "VARIABLE_SPEED",
+    "Variable speed",
+    "Pumps may slow down to 60% instead of being throttled.",
+    advanced=True,
+)
+NPSHR = Amount(
+    "NPSHR",
+    "NPSH required",
+    "The head above the vapour pressure that a pump needs at its suction, if its curve gives none.",
+    advanced=True,
+    unit=units.M,
 )
 EFFICIENCY = Fraction(
     "EFFICIENCY", "Efficiency of the pumps", "The share of a pump's power that reaches the liquid.", "0.8"

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ... import core
 from ...core import Outcome, Progress, units
-from .. import flow, stations
+from .. import flow, prices, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
@@ -43,20 +43,28 @@ CHANGE_DIAMETER = Switch(
     "Otherwise a line, or each branch of a tree, has one inner diameter, and a pig can pass through.",
     advanced=True,
 )
-STEEL_GRADE = Choice(
-    "STEEL_GRADE",
-    "Steel grade",
-    "The API 5L grade, for the wall thickness needed. It does not change the design.",
-    default=3,
-    advanced=True,
-    options=("B", "X42", "X46", "X52", "X56", "X60", "X65", "X70", "X80"),
-)
+STEEL_GRADE = replace(prices.STEEL_GRADE, default=3, in_dialog=prices.STEEL_GRADE.default)
 DESIGN_FACTOR = common.Fraction(
     "DESIGN_FACTOR",
     "Design factor",
     "The share of the steel's yield strength that the hoop stress may reach.",
     "0.72",
     advanced=True,
+)
+ARRANGEMENT = Choice(
+    "ARRANGEMENT",
+    "Arrangement of the pumps",
+    "Pumps in parallel share the flow, and are alike.",
+    advanced=True,
+    options=("Series", "Parallel"),
+)
+LIKE_MARGIN = Amount(
+    "LIKE_MARGIN",
+    "Margin for like units",
+    "Stations get unlike pumps if that saves more than this share of the cost. Empty: 1 with a price book, else 0.",
+    advanced=True,
+    unit=units.PERCENT,
+    most=100,
 )
 
 
@@ -87,8 +95,9 @@ class DesignPumps(Algorithm):
         common.PUMPS,
         common.EFFICIENCY,
         *stations.SITING,
+        *prices.BOOK,
         *stations.ECONOMICS,
-        stations.REDUCER_COST,
+        yielding(stations.REDUCER_COST, "the price book"),
         common.OBJECTIVE,
         MIN_SPACING,
         MAX_SPACING,
@@ -98,6 +107,14 @@ class DesignPumps(Algorithm):
         yielding(flow.ROUGHNESS),
         STEEL_GRADE,
         DESIGN_FACTOR,
+        prices.CORROSION,
+        common.PUMP_CURVES,
+        ARRANGEMENT,
+        common.VARIABLE_SPEED,
+        common.NPSHR,
+        stations.STANDBY,
+        stations.STATION_LOSS,
+        LIKE_MARGIN,
     )
     outputs = declared(*core.pump_outputs.DESIGN)
 
@@ -112,8 +129,15 @@ class DesignPumps(Algorithm):
             minimum_energy=given[common.OBJECTIVE] == 1,
             miller=given[common.FRICTION_MODEL] == 1,
             flow_field=given.get(common.FLOW_FIELD),
-            grade=STEEL_GRADE.options[given[STEEL_GRADE]],
-            design_factor=given[DESIGN_FACTOR],
+            pumping=core.Pumping(
+                given[stations.STANDBY],
+                given.get(stations.STATION_LOSS) or 0.0,
+                given[common.VARIABLE_SPEED],
+                given.get(common.NPSHR) or 0.0,
+                given[ARRANGEMENT] == 1,
+                given.get(LIKE_MARGIN),
+            ),
+            curves=given.get(common.PUMP_CURVES),
             runners_up=given.wants("RUNNERS_UP") or given.wants("REPORT"),
             sensitivities=given.wants("SENSITIVITY") or (None if given.wants("REPORT") else False),
             typed=given.typed,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ... import core
 from ...core import Outcome, Progress
-from .. import flow, stations
+from .. import flow, prices, stations
 from ..base import Algorithm
 from ..inputs import Inputs
 from ..outputs import declared
@@ -18,7 +18,8 @@ STATIONS = Vector(
     "STATIONS",
     "Stations",
     "The stations of a design, or your own: points, or a table with km. The field units lists each station's "
-    "pumps in kW, as 1500; 2200. Optional: bore_mm (downstream), p_min, p_max, cost_index, flow_add.",
+    "pumps in kW, as 1500; 2200. Optional: rated_flow (of each pump, in m³/d), arrangement (series or "
+    "parallel), bore_mm (downstream), p_min, p_max, cost_index, flow_add.",
     required=True,
 )
 INNER_DIAMETER = replace(
@@ -78,8 +79,11 @@ class PumpOperation(Algorithm):
         CURRENT_PLAN,
         SCHEDULE,
         SITES,
+        *prices.STORED_BOOK,
         *inheriting(*stations.ECONOMICS, stations.REDUCER_COST),
         common.OBJECTIVE,
+        common.PUMP_CURVES,
+        *inheriting(common.VARIABLE_SPEED, common.NPSHR, stations.STATION_LOSS),
     )
     outputs = declared(*core.pump_outputs.OPERATION)
 
@@ -89,6 +93,7 @@ class PumpOperation(Algorithm):
             given[STATIONS],
             pipe=given.get(INNER_DIAMETER),
             pumps=given.get(PUMPS),
+            curves=given.get(common.PUMP_CURVES),
             out_of_service=given.get(OUT_OF_SERVICE) or "",
             current_plan=given.get(CURRENT_PLAN),
             schedule=given.get(SCHEDULE),

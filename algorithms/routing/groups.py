@@ -11,6 +11,7 @@ from ..flow import FLOW, INNER_DIAMETER, flow_of
 from ..inputs import Inputs
 from ..layers import LAYERS, LOCATION, MAX_CLASS, SEARCH_CELL
 from ..parameters import Choice, Count, Parameter, Switch
+from ..prices import WALLS
 from ..quantities import Amount
 from ..sources import GRIDS, POINTS, Point, Vector
 from ..terrain import DEM, DEM_OPTIONS, WHERE
@@ -124,6 +125,7 @@ PRICING: tuple[Parameter[Any], ...] = (
     PRESSURE_COST,
     *RULES,
     *LOCATION,
+    *WALLS,
 )
 ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN, SEARCH_CELL)
 
@@ -136,12 +138,20 @@ def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
         given.get(MAX_CLASS),
     ]
     flow = flow_of(given, needs_pipe=needs_pipe)
-    if needs_pipe and "pipe" not in flow and given.is_set(LAYERS) and given.is_set(INNER_DIAMETER):
-        flow["pipe"] = core.Specification(given.typed).pipe(given[INNER_DIAMETER])  # for the reach of drills
+    costs, spec = costs_of(given), core.Specification(given.typed)
+    if is_booked := bool(needs_pipe and costs and costs.books_line):
+        flow["walls"] = spec.wall_rules()
+    if (
+        needs_pipe
+        and "pipe" not in flow
+        and (is_booked or given.is_set(LAYERS))
+        and given.is_set(INNER_DIAMETER)
+    ):
+        flow["pipe"] = spec.pipe(given[INNER_DIAMETER])  # for its price, and the reach of drills
     return {
         "terrain": terrain_of(given),
         **flow,
-        "costs": costs_of(given),
+        "costs": costs,
         "objective": core.Objective(given[OBJECTIVE]),
         "pressure_cost": given[PRESSURE_COST],
         "rules": core.Rules(*limits),

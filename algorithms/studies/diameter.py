@@ -5,11 +5,12 @@ from dataclasses import replace
 from ... import core
 from ...core import Outcome, Progress
 from ..base import Algorithm
-from ..costs import PIPE_COST
+from ..costs import PIPE_COST, costs_of
 from ..flow import INNER_DIAMETER
 from ..inputs import Inputs
 from ..outputs import declared
 from ..pipes import PIPES, offered
+from ..prices import WALLS
 from ..routing.groups import routing_of
 from .shared import STUDIED
 
@@ -26,9 +27,13 @@ class RouteDiameter(Algorithm):
     key = "routediameter"
     title = "Choose the diameter with the route"
     family = "studies"
-    inputs = tuple(OFFERED if each is PIPE_COST else each for each in STUDIED if each is not INNER_DIAMETER)
+    inputs = tuple(
+        OFFERED if each is PIPE_COST else each for each in STUDIED if each not in (INNER_DIAMETER, *WALLS)
+    )
     outputs = declared(*core.study_outputs.DIAMETER)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         arguments = routing_of(given, progress, needs_pipe=False)
-        return core.study_diameters(**{**arguments, "costs": offered(given, given[OFFERED], progress)})
+        return core.study_diameters(
+            **{**arguments, "costs": costs_of(given, offered(given, given[OFFERED], progress))}
+        )

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InfeasibleError, InputError, present
 from ..inputs.files import as_layer
 from ..inputs.tables import Table
-from ..inputs.units import CELSIUS, KM, KPA, SM3_PER_DAY, Quantity, si, si_or_none
+from ..inputs.units import CELSIUS, KM, KPA, KPA_DROP, SM3_PER_DAY, Quantity, si, si_or_none
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe, usual_pipes
+from ..model.walls import HYDROGEN_PRESSURE, WallRules, any_wall, is_hydrogen
 from ..progress import Progress
 from ..results.basis_fields import GAS_COLUMNS
 from ..results.gas import fields
-from ..results.gas.design import compressor_design_outcome
+from ..results.gas.design import add_gap, compressor_design_outcome
 from ..results.gas.operation import add_own_plan, compressor_operation_outcome
 from ..results.outcome import Outcome
 from ..stations.compressors import design, operation, reading
+from ..stations.compressors.bound import lower_bound
 from ..stations.compressors.built import equipped, from_gaslib, read_stations, station_at
 from ..stations.compressors.problem import CompressorProblem, CompressorSizing
 from ..stations.sites import Siting
@@ -30,6 +35,8 @@ from .arguments import public
 from .specification import COMPRESSOR_PRESSURES, NamedValues, specification, warn_of_assumed
 from .terrain import as_route
 
+_HYDROGEN_RATIO, _HYDROGEN_VELOCITY = 1.5, 40.0  # assumptions; the second in m/s
+_USUAL_LOSS = 100e3  # Pa; an assumption
 _POOREST_FUEL = 4e6  # J/kg
 _LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 
@@ -45,6 +52,7 @@ def design_compressors(
     siting: Siting | None = None,
     sizing: CompressorSizing | None = None,
     cooled_to: Quantity = "50 °C",
+    walls: WallRules | None = None,
     typed: NamedValues | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
@@ -57,6 +65,7 @@ def design_compressors(
         model: A `FlowModel`, for its soil and friction law.
         siting, sizing: A `Siting` and a `CompressorSizing`.
         cooled_to: The temperature after each station's cooler.
+        walls: `WallRules`, by which the wall is chosen where the prices come from a book.
 
     Returns:
         An `Outcome` with `stations`, `profile` and `options`, and `capex`, `opex` and `present_cost`.
@@ -69,13 +78,14 @@ def design_compressors(
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
     duty = spec.with_pressures(spec.completed(duty, "gas", needs_rate=True), COMPRESSOR_PRESSURES)
-    costs, like = spec.costs(costs), present(spec.pipe(Pipe(1.0)))
+    costs, like = spec.costs(costs, progress), present(spec.pipe(Pipe(1.0)))
     offered, model = (
         [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
         model or spec.thermal_model(),
     )
     spec.tell(progress)
     profile = line_of(route, progress)
+    costs = replace(costs, length=float(profile.chainage[-1]))
     avoid = siting.closed(profile, progress)
     sites = tuple(
         station_at(site, duty.fluid, buildable=site.buildable, cooled_to=si(cooled_to, CELSIUS))
@@ -84,7 +94,17 @@ def design_compressors(
         )
     )
     warn_of_assumed(costs, ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST"), progress)
-    sizing = sizing or CompressorSizing()
+    sizing, walls = sizing or CompressorSizing(), (walls or spec.wall_rules()) if costs.book else None
+    if costs.book and sizing.loss is None:
+        progress.info(f"Each station is assumed to lose {KPA_DROP.show(_USUAL_LOSS)} (STATION_LOSS).")
+        sizing = replace(sizing, loss=_USUAL_LOSS)
+    if is_hydrogen(duty) and (costs.book or duty.fluid.name):
+        sizing = _for_hydrogen(sizing, "MAX_RATIO" in spec.typed, duty, progress)
+    if duty.is_liquid:
+        progress.warn(
+            f"The {duty.fluid.title} is dense, so its stations are priced as pumps. 'Design pump stations' also "
+            "chooses their units, and proves its answer."
+        )
     if sizing.burns_gas and not duty.fluid.density and duty.fluid.heating_value < _POOREST_FUEL:
         progress.warn(
             f"The {duty.fluid.title} is no fuel for a turbine, so the compressors get electric motors."
@@ -93,13 +113,45 @@ def design_compressors(
     problem = CompressorProblem(profile, like, duty, sites, costs, replace(model, name="thermal"), sizing)
     options = design.solve(
         problem,
-        offered or design.likely_gas_pipes(problem),
+        offered or [any_wall(pipe) if walls else pipe for pipe in design.likely_gas_pipes(problem)],
         progress,
         si(siting.freedom, KM),
         lambda at: avoid.covers(profile.points_at(at)[:, :2]),
-        () if offered else usual_pipes(like, gas=True),
+        () if offered else [any_wall(pipe) if walls else pipe for pipe in usual_pipes(like, gas=True)],
+        walls,
     )
-    return compressor_design_outcome(options, progress).declaring(fields.DESIGN, progress.warnings)
+    outcome = compressor_design_outcome(options, progress)
+    if not si(siting.freedom, KM):
+        coldest = min(float(np.min(outcome.layers["PROFILE"].columns["t_c"])), problem.line.ambient)
+        every = [
+            own for option in options for own in design.walled(replace(problem, pipe=option.size), walls)
+        ]
+        add_gap(
+            outcome, lower_bound(every, outcome.pipelines[0].bill.annual_cost, coldest, progress), coldest
+        )
+    return outcome.declaring(fields.DESIGN, progress.warnings)
+
+
+def _for_hydrogen(
+    sizing: CompressorSizing, has_ratio: bool, duty: Duty, progress: Progress
+) -> CompressorSizing:
+    """Its own limits, where none are given."""
+    if (
+        not has_ratio
+        and sizing.most_ratio == CompressorSizing.most_ratio
+        and sizing.least_ratio < _HYDROGEN_RATIO
+    ):
+        sizing = replace(sizing, most_ratio=_HYDROGEN_RATIO)
+    if sizing.most_velocity == math.inf:
+        sizing = replace(sizing, most_velocity=_HYDROGEN_VELOCITY)
+    progress.info(
+        f"For hydrogen, MAX_RATIO is {sizing.most_ratio:g} and MAX_VELOCITY {sizing.most_velocity:g} m/s."
+    )
+    if duty.limits.p_max > HYDROGEN_PRESSURE:
+        progress.warn(
+            f"The factors for hydrogen hold up to {KPA.show(HYDROGEN_PRESSURE, 0)}. Give a DESIGN_FACTOR."
+        )
+    return sizing
 
 
 @public
@@ -143,7 +195,8 @@ def operate_compressors(
         )
     spec = specification(typed, "gas", progress, route.layer, layer, GAS_COLUMNS)
     size, model = spec.sized(pipe), model or spec.thermal_model()
-    duty, costs = spec.completed(duty, "gas", needs_rate=True), spec.costs(costs)
+    sizing = CompressorSizing(loss=spec.get("STATION_LOSS") or 0.0)
+    duty, costs = spec.completed(duty, "gas", needs_rate=True), spec.costs(costs, progress)
     spec.tell(progress)
     profile = line_of(route, progress)
     placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
@@ -158,7 +211,10 @@ def operate_compressors(
     )
     sites = [replace(site, cooled_to=si_or_none(cooled_to, CELSIUS) or site.cooled_to) for site in sites]
     warn_of_assumed(costs, ("ENERGY_PRICE",), progress)
-    problem = CompressorProblem(profile, size, duty, tuple(sites), costs, replace(model, name="thermal"))
+    costs = replace(costs, length=float(profile.chainage[-1]))
+    problem = CompressorProblem(
+        profile, size, duty, tuple(sites), costs, replace(model, name="thermal"), sizing
+    )
     orders = None if plan is None else reading.read_plan(plan, sites)
     as_run = Table(layer).amounts("pd_kpa", KPA)
     last_run = {index: operation.Order(p) for index, (row, _) in enumerate(placed) if (p := as_run[row])}

@@ -20,12 +20,15 @@ from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
+from ..model.walls import WallRules
+from ..pricing.booked import for_site, span_of, walls_by_class, with_book
 from ..progress import Progress
 from ..results.gathering import fields as outputs
 from ..results.gathering.summary import network_outcome, trunk_outcome, with_basis
 from ..results.outcome import Outcome
+from ..terrain.site import Site
 from .arguments import public
-from .routing import pipe_cost
+from .routing import assumed_pipe, pipe_cost
 from .terrain import Terrain
 
 
@@ -67,17 +70,19 @@ def lay_out_network(
     """
     progress, costs = progress or Progress(), options.get("costs")
     field, place, flows = _field(wells, plant, duty, progress, **options)
+    site = terrain.site(0.0) if terrain else None
     rates = [1.0, 1.0]
+    if costs and costs.book and costs.books_line and None in (lateral_cost, trunk_cost):
+        book, costs = costs.book, _booked(costs, site, field, duty, options.get("pipe"), progress)
+        site = site and with_book(site, book, costs.labour_share(None))
     if not (costs and costs.catalogue):
         given = si_or_none(lateral_cost, PER_M), si_or_none(trunk_cost, PER_M)
         rates = [pipe_cost(costs, None, progress) if rate is None else rate for rate in given]
-    problem = NetworkProblem(
-        field, rates[0], rates[1], place, flows, terrain.site(0.0) if terrain else None, seed, effort
-    )
+    problem = NetworkProblem(field, rates[0], rates[1], place, flows, site, seed, effort)
     found = network.solve(problem, progress)
-    return with_basis(network_outcome(problem, found), found.design, duty, options.get("model")).declaring(
-        outputs.NETWORK_OUTPUTS, progress.warnings
-    )
+    return with_basis(
+        network_outcome(problem, found), found.design, duty, options.get("model"), costs
+    ).declaring(outputs.NETWORK_OUTPUTS, progress.warnings)
 
 
 @public
@@ -114,6 +119,12 @@ def place_trunklines(
     lateral, rates = si_or_none(lateral_cost, PER_M), tuple(si(cost, PER_M) for cost in trunk_costs or ())
     if costs and costs.catalogue:
         lateral, rates = 1.0, (1.0,)
+    if costs and costs.books_line and (lateral is None or not rates):
+        pipe = options.get("pipe")
+        lateral = (
+            _booked(costs, None, field, duty, pipe, progress).per_metre(None) if lateral is None else lateral
+        )
+        rates = rates or (_booked(costs, None, field, duty, pipe, progress, "NPS 12").per_metre(None),)
     if lateral is None:
         lateral = 1.0
         progress.warn(f"The lateral cost (LATERAL_COST) was left at its default of {PER_M.show(lateral)}.")
@@ -128,9 +139,24 @@ def place_trunklines(
         field, lateral, rates * (trunks // len(rates)), trunkline.Method(method), place, flows, seed, effort
     )
     found = trunkline.solve(problem, progress)
-    return with_basis(trunk_outcome(problem, found), found.design, duty, options.get("model")).declaring(
-        outputs.TRUNK_OUTPUTS, progress.warnings
-    )
+    return with_basis(
+        trunk_outcome(problem, found), found.design, duty, options.get("model"), costs
+    ).declaring(outputs.TRUNK_OUTPUTS, progress.warnings)
+
+
+def _booked(
+    costs: CostModel,
+    site: Site | None,
+    wells: Wells,
+    duty: Duty | None,
+    size: Any,
+    progress: Progress,
+    usual: str = "NPS 6",
+) -> CostModel:
+    progress.info(costs.provenance)
+    costs = for_site(costs, site, span_of(wells.xy, wells.crs))
+    pipe = (costs.usual_pipe or assumed_pipe(usual, progress)) if size is None else as_pipe(size)
+    return replace(costs, usual_pipe=walls_by_class(costs, pipe, duty, WallRules(), progress)[0][0])
 
 
 def _field(

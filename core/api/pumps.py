@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, show_kp, si
 from ..model.costs import CostModel
 from ..model.duty import Duty, as_liquid
 from ..model.pipe import Pipe, as_pipe
+from ..model.walls import WallRules, any_wall
 from ..progress import Progress
+from ..results.basis import stored_pipe
 from ..results.basis_fields import PUMP_COLUMNS
 from ..results.outcome import Outcome
 from ..results.pumps import fields
@@ -24,12 +27,14 @@ from ..results.pumps.design import add_runners_up, add_sensitivities, design_out
 from ..results.pumps.operation import add_schedule, operation_outcome
 from ..stations.pumps import design, reading
 from ..stations.pumps import schedule as scheduling
+from ..stations.pumps.curves import read_curves
 from ..stations.pumps.dense import checked_in_full
 from ..stations.pumps.design import PumpDesigns, PumpProblem
 from ..stations.pumps.network import branches_of
 from ..stations.pumps.operation import OperationProblem
 from ..stations.pumps.periods import Period, opening_values, read_periods
 from ..stations.pumps.plan import PumpPlan
+from ..stations.pumps.pumping import Pumping
 from ..stations.pumps.sizing import likely_pipes, likely_pumps
 from ..stations.pumps.system import LiquidSystem
 from ..stations.pumps.task import StationRules
@@ -39,6 +44,7 @@ from .arguments import public
 from .specification import PUMP_PRESSURES, NamedValues, specification, warn_of_assumed
 from .terrain import as_route
 
+_LIKE_MARGIN = 0.01  # an assumption
 _QUICK = 3000  # sites times pipes, up to which the sensitivities take little time
 _PRICES = ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST")
 
@@ -58,7 +64,10 @@ def design_pumps(
     miller: bool = False,
     flow_field: str | None = None,
     grade: str | None = None,
-    design_factor: float = 0.72,
+    design_factor: float | None = None,
+    walls: WallRules | None = None,
+    pumping: Pumping | None = None,
+    curves: Any = None,
     runners_up: bool = True,
     sensitivities: bool | None = None,
     typed: NamedValues | None = None,
@@ -75,7 +84,8 @@ def design_pumps(
         minimum_energy: Whether to minimise the energy instead of the cost.
         miller: Whether to use Miller's friction instead of Darcy-Colebrook.
         flow_field: The column with each branch's flow.
-        grade, design_factor: For the wall that is reported.
+        walls, pumping: `WallRules` and `Pumping`. `grade` and `design_factor` are short for those of `walls`.
+        curves: A table of pump curves. Without `pumps`, a station may hold up to three of each.
         runners_up, sensitivities: Whether to add those tables.
 
     Returns:
@@ -95,7 +105,18 @@ def design_pumps(
     )
     spec = specification(typed, "liquid", progress, route.layer)
     duty = spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES)
-    costs, like = spec.costs(costs), present(spec.pipe(Pipe(1.0)))
+    costs, like = spec.costs(costs, progress), present(spec.pipe(Pipe(1.0)))
+    walls = walls or spec.wall_rules()
+    walls = replace(
+        walls,
+        grade=grade or walls.grade,
+        design_factors=(design_factor,) if design_factor else walls.design_factors,
+    )
+    pumping = _pumping(pumping or Pumping(), curves, duty, progress)
+    if pumping.like_margin is None:
+        pumping = replace(pumping, like_margin=_LIKE_MARGIN * (costs.book is not None))
+    if pumping.like_margin and not (pumps or pumping.curves):
+        pumping = replace(pumping, like_only=True)
     offered = [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes()
     spec.tell(progress)
     system = _system(
@@ -106,7 +127,9 @@ def design_pumps(
         efficiency=efficiency,
         roughness=(*offered, like)[0].roughness,
         miller=miller,
+        pumping=pumping,
     )
+    costs = replace(costs, length=sum(branch.length for branch in system.branches))
     lines = [branch.line for branch in system.branches]
     avoid = siting.closed(lines[0], progress)
     sites = siting.along(lines, avoid, M3_PER_DAY, progress)
@@ -116,23 +139,32 @@ def design_pumps(
     system = replace(system, sites=tuple(sites))
     named = {pipe.inner_diameter: pipe for pipe in offered if pipe.wall}
     if not offered:
-        offered = list(likely_pipes(system, like))
+        offered = [any_wall(pipe) if costs.book else pipe for pipe in likely_pipes(system, like)]
         progress.info(
             f"Trying standard inner diameters of {'; '.join(MM.show(pipe.inner_diameter) for pipe in offered)}."
         )
-    proposed = () if pumps else likely_pumps(system)
+    powers = tuple(pumping.named(str(power)) or si(power, KW) for power in pumps) or tuple(pumping.curves) * 3
+    proposed = () if powers else likely_pumps(system)
     if proposed:
-        sizes = "; ".join(map(KW.show, max(proposed)))
+        sizes = "; ".join(map(KW.show, dict.fromkeys(max(proposed)) if pumping.like_only else max(proposed)))
         progress.info(f"Trying pumps of {sizes}{', and smaller ones for smaller flows' * system.is_tree}.")
     if system.is_tree and (rules.min_spacing or rules.max_spacing < math.inf):
         progress.warn(
             "In a tree the spacing of stations is kept within each branch, but not across junctions."
         )
     warn_of_assumed(costs, _PRICES, progress)
-    steel = tuple(replace(pipe, grade=grade or pipe.grade) for pipe in offered)
-    powers = tuple(si(power, KW) for power in pumps)
+    steel = tuple(replace(pipe, grade=walls.grade or pipe.grade) for pipe in offered)
     problem = PumpProblem(
-        system, steel, powers, costs, rules, minimum_energy, si(siting.freedom, KM), avoid, proposed
+        system,
+        steel,
+        powers,
+        costs,
+        rules,
+        minimum_energy,
+        si(siting.freedom, KM),
+        avoid,
+        proposed,
+        walls if costs.book else None,
     )
 
     def solve(system: LiquidSystem) -> tuple[PumpDesigns, PumpPlan]:
@@ -140,13 +172,13 @@ def design_pumps(
         return designs, designs.best.plan
 
     designs, plan = checked_in_full(system, solve)
-    problem = replace(problem, system=plan.system)
-    outcome = design_outcome(problem, designs.best, design_factor, progress)
-    _warn_of_thin_walls(outcome, named, progress)
+    problem = replace(problem, system=replace(plan.system, duty=system.duty))
+    outcome = design_outcome(problem, designs, walls, progress)
+    _warn_of_thin_walls(outcome, {} if costs.book else named, progress)
     if runners_up:
         add_runners_up(outcome, problem, designs, progress.part(0.3, 0.6))
     if (
-        len(sites) * len(offered) <= _QUICK and not problem.mixes_diameters
+        len(sites) * len(offered) * (10 if costs.book else 1) <= _QUICK and not problem.mixes_diameters
         if sensitivities is None
         else sensitivities
     ):
@@ -163,6 +195,8 @@ def operate_pumps(
     *,
     costs: CostModel | None = None,
     pumps: Sequence[Quantity] | None = None,
+    pumping: Pumping | None = None,
+    curves: Any = None,
     out_of_service: str = "",
     current_plan: Any = None,
     schedule: Any = None,
@@ -177,6 +211,7 @@ def operate_pumps(
     Args:
         route, stations: As for and from `design_pumps`. What is left out comes from the stations' design basis.
         pumps: The powers in each station that lists none.
+        pumping, curves: As for `design_pumps`.
         out_of_service: As OUT_OF_SERVICE in docs/parameters.md.
         current_plan, schedule, sites: Tables: a plan to compare with, flows and prices over time, and local limits.
 
@@ -199,15 +234,25 @@ def operate_pumps(
         route = replace(route, reverse=True)
     duty, costs = (
         spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES),
-        spec.costs(costs),
+        spec.costs(costs, progress),
     )
     more = {
         "efficiency": spec.get("EFFICIENCY"),
         "roughness": spec.get("ROUGHNESS"),
         "miller": bool(spec.get("FRICTION_MODEL")),
+        "pumping": _pumping(
+            pumping
+            or Pumping(
+                0, spec.get("STATION_LOSS") or 0.0, bool(spec.get("VARIABLE_SPEED")), spec.get("NPSHR") or 0.0
+            ),
+            curves,
+            duty,
+            progress,
+        ),
     }
     spec.tell(progress)
     system = _system(route, duty, flow_field, progress, **more)
+    costs = replace(costs, length=sum(branch.length for branch in system.branches))
     sites, plan = (
         None if each is None else as_layer(each, role)
         for each, role in ((sites, "sites"), (current_plan, "plan"))
@@ -216,7 +261,7 @@ def operate_pumps(
         lines = [branch.line for branch in system.branches]
         system = replace(system, sites=tuple(read_sites(sites, lines, M3_PER_DAY, progress)))
     powers, inner_diameter = (
-        [si(power, KW) for power in pumps] if pumps else None,
+        [system.pumping.named(str(power)) or si(power, KW) for power in pumps] if pumps else None,
         None if pipe is None else as_pipe(pipe).inner_diameter,
     )
     flipped = route.reverse and as_designed == 0
@@ -233,12 +278,21 @@ def operate_pumps(
         Table(table).account(progress)
     steady = Period.steady(line, costs.energy_price, out)
     periods = [steady] if timetable is None else read_periods(timetable, line, steady, progress)
+    pipe_of = partial(stored_pipe, spec.stored.values.get("PIPES"), roughness=system.roughness)
     problem = OperationProblem(line, out, minimum_energy)
     operation = scheduling.solve(problem, periods, current, progress)
-    outcome = operation_outcome(problem, operation, current, costs, progress)
+    outcome = operation_outcome(problem, operation, current, costs, pipe_of, progress)
     if timetable is not None:
         add_schedule(outcome, line, operation)
     return outcome.declaring(fields.OPERATION, progress.warnings)
+
+
+def _pumping(pumping: Pumping, curves: Any, duty: Duty, progress: Progress) -> Pumping:
+    if curves is None:
+        return pumping
+    return replace(
+        pumping, curves=read_curves(as_layer(curves, "pump_curves"), duty.volume_density, progress)
+    )
 
 
 def _warn_of_thin_walls(outcome: Outcome, named: Mapping[float, Pipe], progress: Progress) -> None:

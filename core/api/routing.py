@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
+from dataclasses import replace
+from typing import Any, Callable
+
+import numpy as np
 
 from ..hydraulics.plausible import check_pressures, check_units
+from ..inputs.crs import transform
 from ..inputs.files import as_layer
+from ..inputs.geometry import shapes_of
 from ..inputs.joining import USUAL_TOLERANCE
+from ..inputs.layer import Kind
+from ..inputs.located import UNPLACED
 from ..inputs.units import PER_KPA, PER_M, M, Quantity, si
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
+from ..model.walls import WallRules
+from ..pricing.booked import for_site, span_of, walls_by_class, with_book
 from ..pricing.terms import Objective, Rules, Terms
 from ..progress import Progress
 from ..results.outcome import Outcome
@@ -23,10 +32,11 @@ from ..routing.engine import Engine
 from ..routing.evaluate import evaluate
 from ..routing.planning import plan_route
 from ..routing.problem import RouteProblem
+from ..terrain.site import Site
 from .arguments import public
 from .terrain import Terrain
 
-_USUAL_PIPE_COST = 100.0
+_USUAL_PIPE_COST, _USUAL_SIZE = 100.0, "NPS 24"
 
 
 @public
@@ -52,7 +62,7 @@ def find_route(
         engine: `AStar()`, which proves its result on the DEM's grid, `Shamir()` or `Genetic()`.
         straighten: Whether to free the line from the grid.
         details: "GRID" and "RESOURCES" add those layers of `Shamir`.
-        costs: A `CostModel`, for the price of pipe.
+        costs, walls: A `CostModel`, for the price of pipe; and with a price book, `WallRules`.
         pressure_cost: As in "100 /kPa", zero or more. It is charged on the drop to the outlet or to the summit,
             whichever asks more of the inlet.
         model, objective, rules: A `FlowModel`, an `Objective` and `Rules`.
@@ -115,15 +125,16 @@ def evaluate_route(
     >>> round(priced.cost / priced.length, 9)
     0.2
     """
-    progress, layer, terms = progress or Progress(), as_layer(lines, "route"), terms_of(duty, pipe, **options)
-    pricer, priced = evaluate(
-        layer,
-        terrain.site(pipe_cost(terms.costs, terms.pipe, progress)),
-        terms,
-        progress,
-        join,
-        si(tolerance, M),
-    )
+    progress, layer = progress or Progress(), as_layer(lines, "route")
+
+    def span() -> float:
+        if layer.crs == UNPLACED:
+            return 0.0
+        shapes = shapes_of(layer, Kind.LINE, Progress())
+        return span_of(shapes.xy[np.append(shapes.starts[:-1], shapes.starts[1:] - 1)], shapes.crs)
+
+    site, terms = site_and_terms(terrain, duty, pipe, span, progress, **options)
+    pricer, priced = evaluate(layer, site, terms, progress, join, si(tolerance, M))
     return priced_outcome(layer, pricer, priced, progress).declaring(fields.PRICED_OUTPUTS, progress.warnings)
 
 
@@ -137,9 +148,48 @@ def pose(
     via: Any = (),
     **options: Any,
 ) -> RouteProblem:
-    terms = terms_of(duty, pipe, **options)
-    site = terrain.site(pipe_cost(terms.costs, terms.pipe, progress))
-    return RouteProblem(site, *(terrain.places(where, progress) for where in (start, end, via)), terms)  # type: ignore[arg-type, call-arg]
+    starts, ends, vias = (terrain.places(where, progress) for where in (start, end, via))
+
+    def span() -> float:
+        places = [*starts, *ends]
+        xy = [transform(np.array([[place.x, place.y]]), place.crs, places[0].crs)[0] for place in places]
+        return span_of(np.array(xy), places[0].crs) if places else 0.0
+
+    site, terms = site_and_terms(terrain, duty, pipe, span, progress, **options)
+    return RouteProblem(site, starts, ends, vias, terms)
+
+
+def site_and_terms(
+    terrain: Terrain,
+    duty: Duty | None,
+    size: Pipe | Quantity | None,
+    span: Callable[[], float],
+    progress: Progress,
+    costs: CostModel | None = None,
+    walls: WallRules | None = None,
+    **options: Any,
+) -> tuple[Site, Terms]:
+    """Where a book prices the line, the pipe gets its wall first, and the ground's factors multiply the labour."""
+    if costs and costs.book:
+        progress.info(costs.provenance)
+    if not (costs and costs.book and costs.books_line):
+        terms = terms_of(duty, size, costs, **options)
+        return terrain.site(pipe_cost(costs, terms.pipe, progress)), terms
+    book, costs = costs.book, for_site(costs, terrain.site(0.0), span())
+    pipe = assumed_pipe(_USUAL_SIZE, progress) if size is None else as_pipe(size)
+    by_class = walls_by_class(costs, pipe, duty, walls or WallRules(), progress)
+    costs = replace(costs, usual_pipe=by_class[0][0])
+    terms = replace(
+        terms_of(duty, None if size is None else by_class[0][0], costs, **options), walls=by_class
+    )
+    return with_book(terrain.site(costs.per_metre(None)), book, costs.labour_share(None)), terms
+
+
+def assumed_pipe(size: str, progress: Progress) -> Pipe:
+    progress.warn(
+        f"No pipe was given, so the price book prices {size}. Give INNER_DIAMETER, or a cost for a metre."
+    )
+    return Pipe.named(size)
 
 
 def terms_of(
@@ -167,5 +217,8 @@ def terms_of(
 
 def pipe_cost(costs: CostModel | None, pipe: Pipe | None, progress: Progress) -> float:
     if costs is None:
-        progress.warn(f"The pipe cost (PIPE_COST) was left at its default of {PER_M.show(_USUAL_PIPE_COST)}.")
+        progress.warn(
+            f"The pipe cost (PIPE_COST) was left at its default of {PER_M.show(_USUAL_PIPE_COST)}. That is a "
+            "placeholder: give your own, or a PRICE_BOOK."
+        )
     return _USUAL_PIPE_COST if costs is None else costs.per_metre(pipe)

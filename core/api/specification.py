@@ -19,9 +19,11 @@ from ..inputs.units import CST, KG_PER_S, MM, Kinematic, Quantity, Rate
 from ..model.costs import ASSUMED_PRICES, CostModel
 from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
-from ..model.pipe import Pipe, as_pipe
+from ..model.pipe import SMYS_KSI, Pipe, as_pipe
+from ..model.price_items import BOOKS
+from ..model.walls import WallRules
 from ..progress import Progress
-from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values
+from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values, stored_pipe
 from ..results.basis_fields import ENTRIES
 from ..results.schema import Field
 
@@ -54,6 +56,7 @@ _ALTERNATIVES = {
     "HEAT_TRANSFER": ("SOIL_CONDUCTIVITY",),
     "FRICTION_FACTOR": ("ROUGHNESS",),
     "GROUND_COST": ("LINE_COST",),
+    "PRICED": ("LINE_COST",),
 }
 
 
@@ -234,7 +237,9 @@ class Specification:
     def pipe(self, size: Pipe | float | None = None) -> Pipe | None:
         """Of this size, or else INNER_DIAMETER's."""
         size = size or self.get("INNER_DIAMETER")
-        if isinstance(size, float):
+        if isinstance(size, float) and (laid := stored_pipe(self.stored.values.get("PIPES"), size, 0.0)).wall:
+            size = replace(laid, name=MM.show(size))
+        elif isinstance(size, float):
             wall = self.get("WALL") or 0.0
             size = Pipe(size + 2 * wall, wall, name=MM.show(size))
         return size and replace(size, roughness=self.get("ROUGHNESS"))  # type: ignore[arg-type, return-value]
@@ -247,9 +252,9 @@ class Specification:
         """Those to choose from, if any are given."""
         return list(filter(None, map(self.pipe, self.get("INNER_DIAMETERS") or [None])))
 
-    def costs(self, own: CostModel | None = None) -> CostModel:
-        """The prices that `own` names count as typed."""
-        if own is not None:
+    def costs(self, own: CostModel | None = None, progress: Progress | None = None) -> CostModel:
+        """The prices that `own` names count as typed. A typed book sets aside all stored prices but the ground's."""
+        if own is not None and own.book is None:
             named = {
                 name: value or 0.0 for name, value in price_values(own).items() if name.lower() in own.named
             }
@@ -258,8 +263,59 @@ class Specification:
                 **({"LINE_COST": 0.0} if own.pipe_cost or own.catalogue else {}),
                 **named,
             }
+        booked = own if own is not None and own.book else self.booked(progress or Progress(), own)
+        if booked is not None:
+            priced = tuple(filter(None, (self.get("PRICED") or "").split(";")))
+            ground = booked.ground_cost or self.get("GROUND_COST") or 0.0
+            return replace(booked, ground_cost=ground, priced=booked.priced or priced)
         values: dict[str, Any] = {name.lower(): self.get(name) or 0.0 for name in (*PRICES, "GROUND_COST")}
-        return replace(own or CostModel(), **{**values, "line_cost": values["line_cost"] / KM_INCH})
+        values.update(line_cost=values["line_cost"] / KM_INCH, fuel_price=self.get("FUEL_PRICE"))
+        return replace(own or CostModel(), **values)
+
+    def booked(self, progress: Progress, own: CostModel | None = None) -> CostModel | None:
+        """The prices of the book that is typed or stored, with those that were given in place of its own."""
+        book, edits = self.get("PRICE_BOOK"), self.typed.get("PRICES")
+        if book is None:
+            if edits is not None:
+                raise InputError("PRICES overrides the items of a price book. Choose one (PRICE_BOOK).")
+            return None
+        if "PRICE_BOOK" in self.typed:
+            book = self._origins["typed"]["PRICE_BOOK"] = list(BOOKS)[book]
+            if book != (other := self.stored.values.get("PRICE_BOOK")):
+                if self.stored.values.get("GROUND_COST"):
+                    progress.warn(
+                        f"The ground of '{self.stored.source}' was priced {'with another' if other else 'without a'} "
+                        "book, and its cost is added as it is. Check its currency and year, or empty PRICE_BOOK."
+                    )
+                dropped = (*PRICES, "FUEL_PRICE", "PRICES")
+                self.stored = replace(
+                    self.stored, values={k: v for k, v in self.stored.values.items() if k not in dropped}
+                )
+        self._used.add("PRICES")
+        if edits is None:
+            edits = dict(entry.split("=") for entry in (self.get("PRICES") or "").split(";") if entry)
+        given = {
+            name.lower(): value
+            for name in (*PRICES, "FUEL_PRICE")
+            if (value := self.get(name, False)) is not None
+        }
+        given.update({"line_cost": given["line_cost"] / KM_INCH} if "line_cost" in given else {})
+        given.update(
+            {name: getattr(own, name) for name in {"pipe_cost", "line_cost", "catalogue"} & own.named}
+            if own
+            else {}
+        )
+        return CostModel.read(book, edits, progress, **given)
+
+    def wall_rules(self) -> WallRules:
+        self._used.update(("STEEL_GRADE", "DESIGN_FACTOR", "CORROSION", "LOCATION_CLASS"))
+        grade, factors = self.typed.get("STEEL_GRADE"), self.typed.get("DESIGN_FACTOR", ())
+        return WallRules(
+            None if grade is None or grade == len(SMYS_KSI) else list(SMYS_KSI)[grade],
+            factors if isinstance(factors, tuple) else (factors,),
+            self.typed.get("CORROSION", 0.0),
+            self.typed.get("LOCATION_CLASS", 1),
+        )
 
     def thermal_model(self, heat_capacity: float = 0.0) -> FlowModel:
         soil, equation = None, Equation(self.get("FLOW_EQUATION"))
@@ -331,11 +387,16 @@ def specification(
 
 
 def warn_of_assumed(costs: CostModel, names: Sequence[str], progress: Progress) -> None:
+    if costs.book:
+        progress.info(costs.provenance)
+        return
     own = price_values(costs)
     assumed = [name for name in names if math.isclose(own[name] or 0.0, DEFAULTS[name])]
     if assumed:
         listed = ", ".join(f"{name} = {ENTRIES[name].unit.from_si(DEFAULTS[name]):.10g}" for name in assumed)
-        progress.warn(f"These prices are only the defaults: {listed}. Give your own.")
+        progress.warn(
+            f"These prices are only the defaults: {listed}. They are placeholders: give your own, or a PRICE_BOOK."
+        )
 
 
 def _shown(name: str, value: Any) -> str:

@@ -90,6 +90,7 @@ CASES: dict[str, dict[str, Any]] = {
     "routegenetic": ROUTE,
     "evaluateroute": {**GROUND, **WET_GAS, "ROUTE": "sketch.geojson"},
     "draftlayers": {"INPUT": ["village.geojson", "powerlines.geojson", "roads.geojson"]},
+    "exportprices": {"PRICE_BOOK": 1},
     "routealternatives": {**ROUTE, "SEPARATION": "400"},
     "routecorridor": {**GROUND, **ENDS},
     "routetradeoff": ROUTE,

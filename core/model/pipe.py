@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,7 @@ class Pipe:
     grade: str = "X52"
     roughness: float = 0.045e-3
     name: str = ""
+    rating: float = math.inf  # its MAOP, where a design has set one
 
     def __post_init__(self) -> None:
         if isinstance(self.outside_diameter, str):
@@ -57,6 +59,10 @@ class Pipe:
     @property
     def inner_diameter(self) -> float:
         return self.outside_diameter - 2 * self.wall
+
+    @property
+    def steel_area(self) -> float:
+        return math.pi * (self.outside_diameter - self.wall) * self.wall
 
     @property
     def smys(self) -> float:

@@ -77,9 +77,8 @@ class Pipeline:
 
     @cached_property
     def bill(self) -> Bill:
-        return self.costs.bill(
-            self.sections, self.stations, "Compressor" if self.model.name == "thermal" else "Pump"
-        )
+        compresses = self.model.name == "thermal" and not (self.duty and self.duty.is_liquid)
+        return self.costs.bill(self.sections, self.stations, "Compressor" if compresses else "Pump")
 
     def assess(self) -> Assessment:
         """Follow the flow from the inlet through every station, check the limits, and add up the cost."""
@@ -88,9 +87,10 @@ class Pipeline:
             raise InputError("A pipeline needs a duty and a pipe to be assessed. Give both.")
         stretches = (ThermalStretches if self.model.name == "thermal" else Stretches)(self, duty, pipe)
         state = FlowState(np.nan if duty.p_in is None else duty.p_in, duty.temperature, duty.rate or 0.0)
-        parts, passages, samples, repeats = [], [], 0, True
+        parts, ratings, passages, samples, repeats = [], [], [], 0, True
         for index, station in enumerate((*stretches.stations, None)):
             part, state = stretches.follow(index, state, pipe)
+            ratings.append(np.full(len(part.kp) - (not repeats), pipe.rating))
             parts.append(part if repeats else part[1:])
             samples += len(parts[-1].kp)
             if station is not None:
@@ -106,6 +106,7 @@ class Pipeline:
             duty.minimum,
             duty.maximum if self.model.name != "thermal" else duty.p_max or np.inf,
         )
+        np.minimum(along.p_max, np.concatenate(ratings), out=along.p_max)
         for station in self.stations:
             if station.p_min or station.p_max:
                 here = slice(

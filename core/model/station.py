@@ -28,6 +28,9 @@ class Station:
     p_max: float | None = None  # on discharge
     cost_index: float = 1.0  # multiplies the price of energy
     name: str = ""
+    loss: float = 0.0  # Pa, in the piping of a station that pumps
+    burnt: float = 0.0  # the part of `drawn` that is fuel
+    burns_gas: bool = False  # whether its units have turbines
 
     @property
     def is_built(self) -> bool:

@@ -64,7 +64,9 @@ class Stretches:
         discharge = state.pressure
         for _ in range(3 if station.power else 0):  # the density is that halfway through the pump
             volume_flow = state.mass_flow / self._density((state.pressure + discharge) / 2)
-            discharge = state.pressure + float(station.efficiency * station.power / volume_flow)
+            discharge = (
+                state.pressure + float(station.efficiency * station.power / volume_flow) - station.loss
+            )
         return discharge, state._replace(
             pressure=min(discharge, np.inf if station.outlet is None else station.outlet)
         )

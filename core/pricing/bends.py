@@ -6,10 +6,12 @@ import math
 
 import numpy as np
 
+from ..inputs.units import DEGREES, show_kp
 from ..terrain.ground import Ground
 from .route import Bend
 
 MINIMUM_BEND = math.radians(0.1)  # a smaller turn comes from rounding or from the map's projection
+_ONE_BEND = 1.0  # m
 _ON_THE_LINE = 0.01  # m
 
 
@@ -39,3 +41,18 @@ def corner_samples(ground: Ground, uv: np.ndarray, bends: tuple[Bend, ...]) -> l
             kept.append(first + int(aside.argmax()))
             waiting += [(first, kept[-1]), (kept[-1], last)]
     return sorted(kept)
+
+
+def split_bend_warning(bends: tuple[Bend, ...], chainage: np.ndarray, max_bend: float | None) -> list[str]:
+    """Without a minimum tangent, MAX_BEND can be met by two turns at one place."""
+    for one, other in zip(bends, bends[1:]) if max_bend else ():
+        angle, at = one.angle + other.angle, chainage[one.sample]
+        if (
+            one.to_left == other.to_left
+            and chainage[other.sample] - at < _ONE_BEND
+            and angle > (max_bend or 0.0)
+        ):
+            return [
+                f"Two bends at {show_kp(at)} are in effect one of {DEGREES.show(angle, 1)}. Give a MIN_TANGENT."
+            ]
+    return []

@@ -17,7 +17,7 @@ from ..parallel import core_count, map_on_cores
 from ..terrain.land import Land, Overlays
 from ..terrain.layer_rows import CrossingMethod
 from . import columns as column
-from .bends import corner_samples, find_bends
+from .bends import corner_samples, find_bends, split_bend_warning
 from .breaches import find_breaches
 from .columns import Gauges
 from .crossings import CrossingSchedule
@@ -60,6 +60,8 @@ class Pricer:
         self.highest_class = min(rules.max_class or 4, int(np.isfinite(np.cumsum(rates)).sum()))
         if land.survey.settlement is None and (rules.max_class or rates.any()):
             raise InputError("A limit or a price on the location class needs BUILDINGS. Give them.")
+        if land.survey.settlement is not None:
+            self.class_rates = self.class_rates + terms.class_steel
         self.objective_per_drop = terms.pressure_cost + (terms.objective == Objective.PRESSURE_DROP)
         # A summit matters only where the descent gives pressure back.
         self.summit_price = terms.pressure_price if self.gradients.per_elevation else PressurePrice()
@@ -194,6 +196,7 @@ class Pricer:
             (
                 *self._soil_warning(profile, pieces),
                 *self._drill_warning(crossings),
+                *split_bend_warning(bends, profile.chainage, terms.rules.max_bend),
                 *(march.warnings if march else ()),
             ),
             location,
@@ -227,6 +230,6 @@ class Pricer:
 
 def negative_cost(place: str) -> InputError:
     return InputError(
-        f"The total cost per metre is negative at {place}. Raise the pipe cost, lower the savings, or check the "
-        "cost raster for an untagged NoData value."
+        f"The total cost per metre is negative at {place}. Raise the pipe cost, lower the savings (those of "
+        "overlapping layers add up), or check the cost raster for an untagged NoData value."
     )

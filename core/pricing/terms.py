@@ -65,12 +65,21 @@ class Terms:
     pipe: Pipe | None = None
     model: FlowModel = field(default_factory=FlowModel)
     costs: CostModel | None = None
+    walls: tuple[tuple[Pipe, Pipe], ...] = ()  # from a price book: for each location class, and its crossings
 
     def __post_init__(self) -> None:
         if self.pressure_cost and self.objective != Objective.COST:
             raise InputError("PRESSURE_COST is money, so it needs the objective cost. Clear one of them.")
         if self.flow is None and (self.pressure_cost or self.objective in (1, 3)):
             raise InputError("This objective, or PRESSURE_COST, needs a flow model. Choose one (FLOW_MODEL).")
+
+    @property
+    def class_steel(self) -> list[float]:
+        """What the heavier wall of each location class adds to a metre."""
+        if not (self.costs and self.walls):
+            return [0.0] * 4
+        prices = [self.costs.line_items(pipe)["Steel"] for pipe, _ in self.walls]
+        return [price - prices[0] for price in prices]
 
     @property
     def pressure_price(self) -> PressurePrice:

@@ -7,7 +7,7 @@ import contextlib
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -95,9 +95,37 @@ class DesignBasis:
         }
 
 
-def price_values(costs: CostModel) -> dict[str, float | None]:
-    values = {name: getattr(costs, name.lower()) for name in PRICES}
-    return {**values, "LINE_COST": costs.line_cost * KM_INCH, "GROUND_COST": costs.ground_cost or None}
+def price_values(costs: CostModel) -> dict[str, Any]:
+    """With a book, only the prices that were given in place of its own."""
+    values = {name: getattr(costs, name.lower()) for name in (*PRICES, "FUEL_PRICE")}
+    values["LINE_COST"] = costs.line_cost * KM_INCH
+    if book := costs.book:
+        values = {name: value for name, value in values.items() if name.lower() in costs.own}
+        edits = (
+            f"{item}={value if isinstance(value, str) else f'{value:.12g}'}"
+            for item, value in book.edits.items()
+        )
+        values.update(
+            PRICE_BOOK=book.key, PRICES=";".join(edits) or None, PRICED=";".join(costs.priced) or None
+        )
+    return {**values, "GROUND_COST": costs.ground_cost or None}
+
+
+def pipes_text(pipes: Iterable[Pipe | None]) -> str | None:
+    """Of those that have a rating, for the entry PIPES."""
+    rated = dict.fromkeys(pipe for pipe in pipes if pipe and pipe.rating < math.inf)
+    texts = (
+        f"{own.outside_diameter:.12g},{own.wall:.12g},{own.grade},{math.ceil(own.rating)}" for own in rated
+    )
+    return ";".join(texts) or None
+
+
+def stored_pipe(text: str | None, inner_diameter: float, roughness: float) -> Pipe:
+    """The one of the entry PIPES that has this inner diameter, or else a pipe known by that alone."""
+    for outside, wall, grade, rating in (entry.split(",") for entry in (text or "").split(";") if entry):
+        if abs(float(outside) - 2 * float(wall) - inner_diameter) < 1e-7:
+            return Pipe(float(outside), float(wall), grade, roughness, rating=float(rating))
+    return Pipe(inner_diameter, roughness=roughness)
 
 
 def _of_duty(duty: Duty) -> dict[str, Any]:

@@ -58,6 +58,14 @@ ENTRIES = {
         Field("GROUND_COST", "CAPEX of ground and crossings", units.PER_M),
         Field("DISCOUNT_RATE", "Discount rate", units.PERCENT),
         Field("LIFE_YEARS", "Life in years"),
+        Field("FUEL_PRICE", "Price of fuel", units.PER_KWH),
+        Field("PRICE_BOOK", "Price book", kind=str),
+        Field("PRICES", "Edits to the price book", kind=str),
+        Field("PRICED", "Items of the book that the ground's cost replaces", kind=str),
+        Field("PIPES", "Pipes laid", kind=str),
+        Field("STATION_LOSS", "Pressure lost in a station", units.KPA_DROP),
+        Field("VARIABLE_SPEED", "Variable speed", kind=int),
+        Field("NPSHR", "NPSH required", units.M),
     )
 }
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..inputs.units import KM, KPA, M
 from ..model.assessment import Along
-from ..model.costs import Bill
-from .outcome import Axis, Chart, Figure, Series
+from .outcome import Axis, Chart, Series
 
 _LINES = {
     "z_m": ("Ground", "ground"),
@@ -62,13 +61,3 @@ def profile_chart(
         (Axis("Pressure", KPA), elevation if "z_m" in known else None) if with_pressure else (elevation, None)
     )
     return Chart(title, Axis("KP", KM), left, [*series, *more], right)
-
-
-def total_figures(bill: Bill) -> dict[str, Figure]:
-    """By the names of the numbers that they are."""
-    return {
-        "ANNUAL_COST": Figure("Yearly cost", bill.annual_cost, digits=0),
-        "CAPEX": Figure("CAPEX", bill.capex, digits=0),
-        "OPEX": Figure("OPEX a year", bill.opex, digits=0),
-        "PRESENT_COST": Figure("Present cost (CAPEX and NPV of OPEX)", bill.present_cost, digits=0),
-    }

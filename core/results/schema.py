@@ -45,4 +45,8 @@ class Schema:
         return next((field.name for field in self.fields if field.unit == MM), None)
 
 
-TOTALS = (Field("CAPEX", "CAPEX"), Field("OPEX", "OPEX a year"), Field("PRESENT_COST", "Present cost"))
+_TOTALS = {"CAPEX": "CAPEX", "OPEX": "OPEX a year", "PRESENT_COST": "Present cost"}
+TOTALS = (
+    *(Field(name, label) for name, label in _TOTALS.items()),
+    *(Field(f"{name}_{end}", f"{label}, {end}") for name, label in _TOTALS.items() for end in ("P10", "P90")),
+)

@@ -47,7 +47,7 @@ def ignoring_classes(pricer: Pricer) -> Pricer:
 
 
 class ClassSteering:
-    """Its arrays have a value for each feature of the buildings' layer."""
+    """Its arrays have a value for each building."""
 
     def __init__(
         self, loaded: LoadedProblem, search: Search, engine: Engine, finish: Finish, progress: Progress

@@ -147,10 +147,13 @@ def broken_rule(breach: Breach, pricer: Pricer, has_via: bool) -> str:
     rule = others.pop(breach.rule, "the rules of LAYERS" if breach.rule == "LAYERS" else breach.rule)
     together = f" together with {' and '.join(others.values())}" if others else ""
     place = pricer.ground.show(pricer.ground.to_pixels(breach.xy[None]))
+    room = "leave more room there"
+    if breach.rule == "MAX_CLASS":
+        room = "check that no end lies within a mile of too many buildings"
     return (
         f"No route was found that keeps {rule}{together}. The closest fails at {show_kp(breach.chainage)} "
         f"({place}). {breach.reason}. Relax {'one of these rules' if others else 'the rule'}"
-        f"{', move a via point,' if has_via else ''} or leave more room there."
+        f"{', move a via point,' if has_via else ''} or {room}."
     )
 
 

@@ -55,8 +55,15 @@ class Plan:
 def plan_route(
     problem: RouteProblem, engine: Engine, progress: Progress | None = None, straighten: bool = True
 ) -> Plan:
-    progress = progress or Progress()
+    try:
+        return _planned(problem, engine, progress or Progress(), straighten)
+    except InfeasibleError as error:
+        if engine.name != "astar" and "A*" not in str(error):
+            error.args = (f"{error} This engine tries only some lines, so try the A* engine before you do.",)
+        raise
 
+
+def _planned(problem: RouteProblem, engine: Engine, progress: Progress, straighten: bool) -> Plan:
     def plan(flow: Flow | None, progress: Progress) -> Plan:
         posed = replace(problem, terms=replace(problem.terms, flow=flow))
         return plan_of(

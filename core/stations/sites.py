@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError, TooLargeError
 from ..inputs import limits
+from ..inputs.crs import ground_distances, transform
 from ..inputs.files import as_layer
 from ..inputs.geometry import shapes_of
 from ..inputs.layer import Kind, Layer
@@ -19,6 +20,8 @@ from ..model.profile import Profile
 from ..progress import Progress
 from ..terrain.line import locate
 from .avoid import Avoid
+
+SAME_PLACE = 2.0  # m
 
 _FAR = 500.0  # m from the line, beyond which a point is probably not meant to be on it
 _TOO_FAR = 20_000.0
@@ -166,3 +169,23 @@ class Siting:
 def _round_spacing(length: float, most: int) -> float:
     spacings = (step * 10.0**power for power in range(2, 7) for step in (1, 2, 5))
     return next(spacing for spacing in spacings if length / spacing <= most)
+
+
+def placed_stations(
+    layer: Layer, lines: Sequence[Profile], unit: Unit, progress: Progress
+) -> list[StationSite]:
+    """Where a point still stands at its `km` and `branch`, those count: they are exact, and a junction is ambiguous."""
+    table, sites = Table(layer), read_sites(layer, lines, unit, progress)
+    if not (any(layer.wkb) and table.has("km") and (len(lines) == 1 or table.has("branch"))):
+        return sites
+    shapes = shapes_of(layer, Kind.POINT, progress)
+    points = dict(zip(shapes.feature.tolist(), transform(shapes.xy, shapes.crs, lines[0].crs)))
+    branches, distances = table.amounts("branch"), table.amounts("km", KM)
+    for index, site in enumerate(sites):
+        branch, at = branches[site.row or 0] if len(lines) > 1 else 1, distances[site.row or 0]
+        if at is not None and branch in range(1, len(lines) + 1):
+            line = int(branch or 0) - 1
+            named = lines[line].points_at([at])[:, :2]
+            if ground_distances(named, np.array([points[site.row]]), lines[0].crs)[0][0] < SAME_PLACE:
+                sites[index] = replace(site, line=line, at=min(at, float(lines[line].chainage[-1])))
+    return sites

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _NO = (None, "0", "no", "n", "false", "f")
 
 @dataclass(frozen=True)
 class Settlement:
-    """The arrays have a value for each feature of the layer."""
+    """The arrays have a value for each building, which is a part of a feature of the layer."""
 
     features: Features
     dwellings: np.ndarray
@@ -37,11 +37,17 @@ def settlement_of(buildings: Buildings, dem: RasterFile, progress: Progress) -> 
     terms = np.repeat(terms_of([LayerRow(LayerRole.AREA, radius=_FURTHEST)]), len(layer))
     marks = table.texts(buildings.assembly_field) if buildings.assembly_field else [None] * len(layer)
     is_assembly = {text: class_key(text) not in _NO for text in set(marks)}
+    features = placed_features(layer, "buildings", all_shapes(layer, progress), terms, dem, progress)
+    parts, rows = features.parts.copy(), features.parts["feature"]
+    parts["feature"], shared_by = np.arange(len(parts)), np.bincount(rows)[rows]
+    dwellings = _counts(table, buildings.dwellings_field, progress)[rows]
+    if (shared_by > 1).any():
+        progress.info(f"'{layer.name}' has features of several parts. Each part counts as a building.")
     return Settlement(
-        placed_features(layer, "buildings", all_shapes(layer, progress), terms, dem, progress),
-        _counts(table, buildings.dwellings_field, progress),
-        np.array([is_assembly[text] for text in marks], dtype=bool),
-        _counts(table, buildings.storeys_field, progress) >= _TALL,
+        replace(features, parts=parts),
+        dwellings / shared_by if buildings.dwellings_field else dwellings,
+        np.array([is_assembly[text] for text in marks], dtype=bool)[rows],
+        (_counts(table, buildings.storeys_field, progress) >= _TALL)[rows],
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from .raster_file import RasterFile
 from .ruled import ruled_features
 from .window import Window
 
+_SOME_VOIDS = 0.02  # more than the rim of a window holds
 _MOST_CLASSES = 4096
 
 
@@ -112,6 +114,15 @@ def _classified(
             "Reclassify it, or give it as COST_RASTER."
         )
     by_class = {class_key(row.name): row for row in source.rows or ()}
+    for row in () if source.table else source.rows or ():
+        if row.name and not re.fullmatch(r"[-+.\de]+", class_key(row.name) or ""):
+            raise InputError(
+                f"In {row.where}, the class '{row.name}' is no value of a raster. Give its number."
+            )
+    if not source.closes and len(values) > 2 and np.isnan(cells).mean() > _SOME_VOIDS:
+        progress.info(
+            f"'{source.file.name}' has cells without data. They cost nothing, and so may draw the route."
+        )
     rows = [by_class.get(class_name(value), by_class.get(None)) for value in values]
     if unlisted := [f"{value:g}" for value, row in zip(values, rows) if row is None]:
         if source.table:

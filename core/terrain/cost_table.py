@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
 
 from ..errors import InputError
 from ..inputs.layer import Layer
@@ -49,7 +50,7 @@ class CostTable:
         return sorted(bands)
 
     def location_rates(self) -> list[float]:
-        """What a metre adds in each location class, from 1 to 4."""
+        """What a metre adds in each location class, from 1 to 4. One that is left out costs as the one below."""
         costs = {name.removeprefix("class").strip(): cost for name, cost in self.costs["location"].items()}
         for name, cost in costs.items():
             if name not in ("1", "2", "3", "4") or cost < 0 or (name, cost) == ("1", FORBIDDEN):
@@ -57,7 +58,7 @@ class CostTable:
                     f"The location class '{name}' in '{self.name}' cannot be priced so. Give a class from 1 to 4, "
                     "and a cost of zero or more, or 'avoid' from class 2 on."
                 )
-        return [costs.get(name, 0.0) for name in "1234"]
+        return list(accumulate("1234", lambda below, name: costs.get(name, below), initial=0.0))[1:]
 
     def _add(self, table: Table, row: int, theme: str | None, name: str | None) -> None:
         where = table.layer.describe(row)

@@ -27,7 +27,7 @@ class Drilling:
             if value is not None and not value > 0:
                 raise InputError(f"DRILL_{name.upper()} must be more than zero.")
         if self.angle > math.pi / 4 + 1e-12:
-            raise InputError("DRILL_ANGLE must be 45 degrees at most. In Python a bare number is in radians.")
+            raise InputError("DRILL_ANGLE must be 45 degrees at most. Give a flatter one, as in 10 deg.")
 
     def reach(self, outside_diameter: float | None) -> float:
         """From the entry to the footprint: a straight down at the angle, then a curve that ends level.

@@ -81,14 +81,30 @@ def read_layer_table(layer: Layer, opened: Callable[[str], Source]) -> LayerTabl
     if mixed := mixed_currencies([*layer.columns, *prices]):
         told.warn(f"In '{layer.name}': {mixed}")
     layer.remarks.update(dict.fromkeys(told.warnings, True))  # each run says them
-    layers = []
+    layers: list[RuledLayer] = []
     for name, (address, own) in zip(_short_names(list(rows)), rows.items()):
         try:
             source = opened(address)
         except InputError as error:
             raise InputError(f"In {own[0].where}: {error}") from None
+        if twin := next((other for other in layers if _is_same(other.source, source)), None):
+            layer.remarks[
+                f"{own[0].where} and {twin.rows[0].where} name the same layer in two ways, so it counts twice. "
+                "Spell it alike in both."
+            ] = True
         layers.append(RuledLayer(name, source, _distinct(own, isinstance(source, Raster))))
     return LayerTable(layer, tuple(layers))
+
+
+def _is_same(one: Source, other: Source) -> bool:
+    if isinstance(one, Raster) and isinstance(other, Raster):
+        return (Path(one.path).resolve(), one.band) == (Path(other.path).resolve(), other.band)
+    return (
+        isinstance(one, Layer)
+        and isinstance(other, Layer)
+        and one.name == other.name
+        and one.wkb == other.wkb
+    )
 
 
 def _row(table: Table, row: int) -> LayerRow:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -59,8 +60,13 @@ def matched_rows(
         classes = texts if classes is None else np.where(found < matched, texts, classes).tolist()
         matched = np.minimum(matched, found)
         if absent := {rows[at].name for at in set(own.values()) - set(by_text.values())}:
-            progress.note(
+            others = [class_key(text) or "" for text, row in by_text.items() if row == nowhere]
+            meant = [
+                near for name in absent for near in get_close_matches(class_key(name) or "", others, 1, 0.85)
+            ]
+            (progress.warn if meant else progress.note)(
                 f"No feature of '{ruled.name}' has {listed_classes(absent)} in its field '{field}'."
+                + (f" If {listed_classes(set(meant))} is meant, correct LAYERS." if meant else "")
             )
     rest = np.flatnonzero(matched == nowhere)
     matched[rest] = next((at for at, row in enumerate(rows) if row.name is None), _UNMATCHED)

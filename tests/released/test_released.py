@@ -16,6 +16,7 @@ RELEASE = Path(__file__).with_name("0.1.0")
 RECORDED = json.loads((RELEASE / "figures.json").read_text())
 # Searches that stop at a tolerance or draw random numbers take other turns with other libraries.
 HEURISTIC = ("route", "alternatives", "tradeoff", "diameter", "sensitivity", "trunk", "network")
+OFF_DESIGN = "run_pumps"  # the release gave pumps constant power at any flow, which was wrong
 
 
 def assert_as_recorded(found, name):
@@ -54,16 +55,30 @@ def result(run, example, stored, tmp_path_factory):
     return result
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [name for name in CASES if name != OFF_DESIGN])
 def test_figures_are_those_of_the_release(result, name):
     assert_as_recorded(result(name), name)
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
-@pytest.mark.parametrize("name", RERUN)
+@pytest.mark.parametrize("name", [name for name in RERUN if name != OFF_DESIGN])
 def test_stored_layers_give_the_figures_that_they_gave(run, stored, name, suffix):
     found = figures(run, name, lambda file: str((stored / file).with_suffix(suffix)), "TEMPORARY_OUTPUT")
     assert_as_recorded(found, name)
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_stored_pumps_cost_the_same_at_their_design_rate(run, stored, suffix):
+    operated = run("pumpoperation", ROUTE=stored / f"route{suffix}", STATIONS=stored / f"pumps{suffix}")
+    assert operated["ANNUAL_COST"] == pytest.approx(RECORDED["pumps"]["ANNUAL_COST"], rel=1e-7)
+
+
+def test_stored_pumps_without_a_rating_give_the_releases_figures_at_another_rate(run, stored, tmp_path):
+    geopandas.read_file(stored / "pumps.gpkg").assign(rated_flow=0.0).to_file(tmp_path / "pumps.gpkg")
+    folders = {"pumps.gpkg": tmp_path, "route.gpkg": stored}
+    assert_as_recorded(
+        figures(run, OFF_DESIGN, lambda file: str(folders[file] / file), "TEMPORARY_OUTPUT"), OFF_DESIGN
+    )
 
 
 def test_a_saved_model_runs(qgis_process, example, stored, tmp_path):

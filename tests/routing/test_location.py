@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from shapely.geometry import LineString, Point, box
+from shapely.geometry import LineString, MultiPoint, Point, box
 
 from pipeplan.core import (
     Buildings,
@@ -14,6 +14,7 @@ from pipeplan.core import (
     Rules,
     Shamir,
     Terrain,
+    evaluate_route,
     find_route,
 )
 from support.fields import layer, table, write_raster
@@ -119,3 +120,11 @@ def test_a_class_that_cannot_be_kept_is_refused_with_its_place(flat):
         steered(flat, [Point(100, 1500)] * 12, rules=Rules(max_class=1))
     with pytest.raises(InputError, match="needs BUILDINGS"):
         priced(flat, EAST, rules=Rules(max_class=2))
+
+
+def test_each_part_is_a_building_and_a_price_carries_up_to_higher_classes(flat):
+    houses = MultiPoint([(3000 + 10 * step, 1600) for step in range(50)])
+    terrain = Terrain(flat, buildings=layer("village", houses), table=table(("location", "2", "300")))
+    found = evaluate_route(terrain, layer("line", LineString(EAST)), costs=CostModel(pipe_cost=0.0))
+    assert found.class_3_m == pytest.approx(2 * MILE - 490 + 2 * 40, abs=1)
+    assert found.cost == pytest.approx(300 * (found.class_2_m + found.class_3_m))

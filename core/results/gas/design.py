@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from ...progress import Progress
 from ...stations.compressors.design import Option, equip
 from ...stations.compressors.problem import CompressorPlan, CompressorProblem
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
-from ..profile import total_figures
+from ..totals import add_design_totals, size_at_an_end
 from .stations import compressor_outcome, point_record
 
 
@@ -23,13 +24,10 @@ def compressor_design_outcome(options: Sequence[Option], progress: Progress) -> 
     )
     bill = outcome.pipelines[0].bill
     outcome.layers["OPTIONS"] = Rows.from_records([_option_record(option) for option in options])
-    outcome.headline(
-        {
-            **total_figures(bill),
-            "BEST_DIAMETER": Figure("Best inner diameter", best.inner_diameter, units.MM, 1),
-        }
-    )
-    outcome.costs = {f"{item}, a year": cost for item, cost in bill.annual_items.items()}
+    if (pipe := best.discretised.problem.pipe).rating < math.inf:
+        outcome.summary[:0] = [Figure("Pipe", pipe.name), Figure("MAOP", pipe.rating, units.KPA, 0)]
+    outcome.headline({"BEST_DIAMETER": Figure("Best inner diameter", best.inner_diameter, units.MM, 1)})
+    add_design_totals(outcome, bill)
     feasible = [option for option in options if option.found]
     if len(feasible) > 1:
         series = Series(
@@ -40,12 +38,20 @@ def compressor_design_outcome(options: Sequence[Option], progress: Progress) -> 
         outcome.charts.append(
             Chart("Cost by diameter", Axis("Inner diameter", units.MM), Axis("Cost a year"), [series])
         )
-    for option, side in ((options[0], "smaller"), (options[-1], "larger")):
-        if option is best and len(options) > 1:
-            progress.warn(
-                f"The best inner diameter is at the end of those tried. Try {side} ones too (INNER_DIAMETERS)."
-            )
+    if warning := size_at_an_end(
+        best.size.inner_diameter, [own.size.inner_diameter for own in options], "INNER_DIAMETERS"
+    ):
+        progress.warn(warning)
     return outcome
+
+
+def add_gap(outcome: Outcome, bound: float, coldest: float) -> None:
+    if bound > 0:
+        gap = outcome.numbers["GAP"] = outcome.pipelines[0].bill.annual_cost / bound - 1
+        outcome.quality += (
+            f" It costs at most {units.PERCENT.show(gap, 1)} more than any design with these sites and pipes whose gas "
+            f"stays above {units.CELSIUS.show(coldest, 0)}."
+        )
 
 
 def _listed(plan: CompressorPlan, problem: CompressorProblem) -> dict[int, dict[str, Any]]:
@@ -75,7 +81,7 @@ def _option_record(option: Option) -> dict[str, Any]:
         "stations": len(plan.running),
         "power_kw": sum(setting.power for setting in plan.running),
         "c_line": bill.annual_cost - stations.annual_cost,
-        "c_stations": stations.annual_cost - bill.opex,
-        "c_energy": bill.opex,
+        "c_stations": stations.annual_cost - bill.energy,
+        "c_energy": bill.energy,
         "cost_yr": bill.annual_cost,
     }

@@ -117,11 +117,13 @@ DESIGN = (
     Field("ANNUAL_COST", "Yearly cost of pipe, stations and energy"),
     *TOTALS,
     Field("BEST_DIAMETER", "Best inner diameter", units.MM),
+    Field("GAP", "The most by which it exceeds the optimum", units.PERCENT),
 )
 OPERATION = (
     *_PLAN,
     DUTIES,
     Field("ANNUAL_COST", "Yearly cost of energy alone"),
+    *TOTALS,
     Field("PLAN_COST", "Your plan's yearly cost of energy"),
     Field("SAVING", "Yearly saving on your plan"),
     Field("SAVING_PCT", "Saving on your plan", units.PERCENT),

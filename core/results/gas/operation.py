@@ -13,6 +13,7 @@ from ...stations.compressors.operation import duties_of
 from ...stations.compressors.problem import CompressorPlan, CompressorProblem
 from ...stations.compressors.search import FoundPlan
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ..totals import add_totals
 from .fields import DUTIES
 from .stations import compressor_outcome, point_record
 
@@ -30,7 +31,10 @@ def compressor_operation_outcome(
             listed[index]["running"] = len(setting.station.fleet.running(setting.configuration))
     outcome = compressor_outcome(problem, found, listed, progress)
     outcome.layers["DUTIES"] = _duties(DiscretisedLine(problem), found.plan)
-    outcome.headline({"ANNUAL_COST": Figure("Energy cost a year", outcome.pipelines[0].bill.opex, digits=0)})
+    outcome.headline(
+        {"ANNUAL_COST": Figure("Energy cost a year", outcome.pipelines[0].bill.energy, digits=0)}
+    )
+    add_totals(outcome, outcome.pipelines[0].bill, leading=False)
     outcome.costs = {setting.station.title: setting.cost for setting in found.plan.running}
     return outcome
 

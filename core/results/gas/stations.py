@@ -13,7 +13,7 @@ from ...progress import Progress
 from ...stations.compressors.machines import DesignPoint
 from ...stations.compressors.problem import CompressorProblem
 from ...stations.compressors.search import FoundPlan
-from ..basis import DesignBasis, price_values
+from ..basis import DesignBasis, pipes_text, price_values
 from ..basis_fields import GAS_COLUMNS
 from ..outcome import Figure, Outcome, Rows
 from ..profile import columns_of
@@ -37,7 +37,10 @@ def compressor_outcome(
         }
         for (index, fields), place in zip(listed.items(), places)
     ]
-    basis = DesignBasis.of(problem.duty, problem.pipe, problem.model, **price_values(problem.economics))
+    more = {"STATION_LOSS": problem.sizing.loss or None, "PIPES": pipes_text([problem.pipe])}
+    basis = DesignBasis.of(
+        problem.duty, problem.pipe, problem.model, **more, **price_values(problem.economics)
+    )
     warn_of_states(gas, along, progress)
     outcome = Outcome(
         problem.profile.crs,

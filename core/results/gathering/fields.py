@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...inputs import units
 from ..basis_fields import BASIS
-from ..schema import Field, Geometry, Schema
+from ..schema import TOTALS, Field, Geometry, Schema
 
 _KIND = Field("kind", "Kind", kind=str)
 _TRUNK = Field("trunk", "Trunk", kind=int)
@@ -37,6 +37,7 @@ _NUMBERS = (
     Field("LENGTH", "Length of pipe", units.M),
     Field("TOTAL_GAS", "Gas of all wells", units.SM3_PER_DAY),
     Field("TOTAL_LIQUID", "Liquid of all wells", units.M3_PER_DAY),
+    *TOTALS,
 )
 
 

@@ -13,10 +13,12 @@ from ...gathering.layouts.trunkline import Method, Trunklines, TrunkProblem
 from ...gathering.problem import NetworkProblem
 from ...gathering.tree import Role
 from ...inputs.units import DEGREES, KM, KPA, PERCENT
+from ...model.costs import CostModel
 from ...model.duty import Duty
 from ...model.flow_model import FlowModel
-from ..basis import DesignBasis
+from ..basis import DesignBasis, price_values
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
+from ..totals import add_totals
 from .rows import NetworkRows
 
 _ITEMS = {Role.TRUNK: "Trunks", Role.LINK: "Links", Role.LATERAL: "Laterals", Role.FLOWLINE: "Flowlines"}
@@ -101,13 +103,24 @@ def _trunk_quality(problem: TrunkProblem, found: Trunklines) -> str:
 
 
 def with_basis(
-    outcome: Outcome, design: NetworkDesign, duty: Duty | None, model: FlowModel | None
+    outcome: Outcome,
+    design: NetworkDesign,
+    duty: Duty | None,
+    model: FlowModel | None,
+    costs: CostModel | None,
 ) -> Outcome:
     """Rates and pipes differ from line to line, so the basis has neither."""
     sizing = design.duty.hydraulics
+    costs = costs or CostModel()
+    add_totals(outcome, costs.bill_of("Pipe", design.cost), leading=False)
+    book = price_values(replace(costs, priced=(), own=frozenset())) if costs.book else {}
     roughness = sizing.pipes[0].roughness if sizing else None
     basis = DesignBasis.of(
-        duty and replace(duty, rate=None, liquid_rate=None), None, model or FlowModel(), ROUGHNESS=roughness
+        duty and replace(duty, rate=None, liquid_rate=None),
+        None,
+        model or FlowModel(),
+        ROUGHNESS=roughness,
+        **book,
     )
     outcome.layers["OUTPUT"] = outcome.layers["OUTPUT"].each_with(basis.record())
     return outcome

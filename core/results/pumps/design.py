@@ -6,31 +6,39 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.units import KM, KPA, KW, MM
+from ...inputs.units import KM, KPA, KW, MM, PERCENT
+from ...model.walls import WallRules
 from ...progress import Progress
 from ...stations.pumps import studies
 from ...stations.pumps.cautions import cautions
 from ...stations.pumps.dense import caveat
 from ...stations.pumps.design import PumpDesign, PumpDesigns, PumpProblem
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
-from ..profile import Columns, total_figures
+from ..profile import Columns
+from ..totals import add_design_totals, size_at_an_end
 from .rows import grade_line_chart, main_path, profile_rows, samples_of, section_rows, station_rows
 
 
 def design_outcome(
-    problem: PumpProblem, design: PumpDesign, design_factor: float, progress: Progress
+    problem: PumpProblem, designs: PumpDesigns, walls: WallRules, progress: Progress
 ) -> Outcome:
+    design = designs.best
     plan, economics, pipes = (
         design.plan,
         problem.economics,
-        {pipe.inner_diameter: pipe for pipe in problem.pipes},
+        {pipe.inner_diameter: pipe for pipe in design.problem.pipes},
     )
+    chosen = next((sizes for sizes, own in designs.by_diameters.items() if own and own.plan is plan), ())
+    if len(chosen) == 1 and (
+        warning := size_at_an_end(chosen[0], list(problem.inner_diameters), "INNER_DIAMETERS")
+    ):
+        progress.warn(warning)
     for caution in cautions(plan).values():
         progress.warn(caution)
     if len(plan.stations) > len(plan.pumping) and economics.reducer_cost == 0:
         progress.warn("The design has reducing stations, and they were taken as free. Give REDUCER_COST.")
     own = [
-        {"station": number, "cost_yr": economics.bill((), [station.built(station.running)]).annual_cost}
+        {"station": number, "cost_yr": economics.bill((), [station.built()]).annual_cost}
         for number, station in enumerate(plan.stations, 1)
     ]
     pipelines = plan.pipelines(economics, pipes.__getitem__)
@@ -40,31 +48,33 @@ def design_outcome(
         columns["wall_mm"] = np.zeros(len(columns["km"]))
         for inner_diameter, pipe in pipes.items():
             own_samples = columns["bore_mm"] == inner_diameter
-            columns["wall_mm"][own_samples] = pipe.wall_needed(columns["p_kpa"][own_samples], design_factor)
+            columns["wall_mm"][own_samples] = walls.needed(
+                pipe, plan.system.duty, columns["p_kpa"][own_samples]
+            )
     path = main_path(plan, samples)
-    walls = Series("Wall needed", path["km"], path["wall_mm"])
+    sections = section_rows(plan, samples, pipes.__getitem__)
+    needed = Series("Wall needed", path["km"], path["wall_mm"])
     outcome = Outcome(
         plan.system.branches[0].line.crs,
         _quality(problem, design) + caveat(plan.system),
         layers={
             "OUTPUT": station_rows(plan, pipelines, assessed, own),
             "PROFILE": profile_rows(plan, samples),
-            "SECTIONS": section_rows(plan, samples),
+            "SECTIONS": sections,
         },
         numbers={
             "BEST_DIAMETER": design.inner_diameter,
             "STATION_COUNT": len(plan.pumping),
             "POWER": plan.power,
         },
-        summary=_summary(design, samples),
-        costs={f"{item}, a year": cost for item, cost in design.bill.annual_items.items()},
+        summary=_summary(designs, samples, sections),
         charts=[
             grade_line_chart(plan, path, range(1, len(own) + 1)),
-            Chart("Wall thickness needed", Axis("KP", KM), Axis("Wall", MM), [walls]),
+            Chart("Wall thickness needed", Axis("KP", KM), Axis("Wall", MM), [needed]),
         ],
         pipelines=pipelines,
     )
-    outcome.headline(total_figures(design.bill))
+    add_design_totals(outcome, design.bill)
     return outcome
 
 
@@ -79,9 +89,7 @@ def add_runners_up(outcome: Outcome, problem: PumpProblem, designs: PumpDesigns,
         *({"best_for": "stations", **_runner_up(design, designs.best)} for design in by_count.values()),
     ]
     outcome.layers["RUNNERS_UP"] = Rows.from_records(records)
-    feasible = {
-        inner_diameter: design.cost for inner_diameter, design in by_diameter.items() if design is not None
-    }
+    feasible = {design.inner_diameter: design.cost for design in by_diameter.values() if design is not None}
     if len(feasible) > 1:
         series = Series("Best design", list(feasible), list(feasible.values()), "points")
         outcome.charts.append(
@@ -120,8 +128,14 @@ def _runner_up(design: PumpDesign | None, best: PumpDesign) -> dict[str, Any]:
     }
 
 
-def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
-    plan, metres = design.plan, design.plan.metres_by_diameter()
+def _summary(designs: PumpDesigns, samples: list[Columns], sections: Rows) -> list[Figure]:
+    design = designs.best
+    plan, metres, pipe = (
+        design.plan,
+        design.plan.metres_by_diameter(),
+        design.problem.pipe_of(design.inner_diameter),
+    )
+    odd = "Mixed units would save" if plan.system.pumping.like_only else "Mixed units save"
     reducers = len(plan.stations) - len(plan.pumping)
     return [
         Figure(
@@ -135,7 +149,12 @@ def _summary(design: PumpDesign, samples: list[Columns]) -> list[Figure]:
         Figure("Power", plan.power, KW),
         Figure("Length", sum(metres.values()), KM, 1),
         Figure("Highest pressure", float(max(np.max(own["p_kpa"]) for own in samples)), KPA, 0),
-        Figure("Thickest wall needed", float(max(np.max(own["wall_mm"]) for own in samples)), MM, 1),
+        *(
+            [Figure("Pipe", pipe.name), Figure("MAOP", pipe.rating, KPA, 0)]
+            if pipe.rating < np.inf
+            else [Figure("Thickest wall to lay", float(max(sections.columns["laid_mm"])), MM, 1)]
+        ),
+        *([] if designs.odd_saving is None else [Figure(odd, designs.odd_saving, PERCENT, 2)]),
     ]
 
 
@@ -150,4 +169,9 @@ def _quality(problem: PumpProblem, design: PumpDesign) -> str:
         return (
             f"{claim} over a grid of places round each site, then fine-tuned. The best found for free sites."
         )
-    return f"{claim} for these sites, inner diameters and pumps."
+    pumping = design.plan.system.pumping
+    return (
+        f"{claim} for these sites, inner diameters{', the walls of one grade' * bool(problem.walls)} and pumps"
+        f"{', with like units in each station' * pumping.like_only}"
+        f"{', at speeds in steps of 2% that were then trimmed' * pumping.variable_speed}."
+    )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...inputs.units import (
     HOURS,
+    KG_PER_M3,
     KM,
     KPA,
     KPA_DROP,
@@ -44,6 +45,9 @@ _PRESSURES = (
 _HANDED_ON = _unreported(
     replace(_DIAMETER, label="Inner diameter downstream"),
     _FLOW,
+    Field("rated_flow", "Rated flow of each pump, or 0 for none", M3_PER_DAY),
+    Field("rated_rho", "Rated density", KG_PER_M3),
+    Field("arranged", "Arrangement", kind=str),
     Field("p_min", "Minimum suction", KPA),
     Field("p_max", "Maximum discharge", KPA),
     Field("cost_index", "Cost index"),
@@ -66,6 +70,7 @@ def _stations(running: Field, help: str) -> Schema:
         _POWER,
         units,
         running,
+        Field("speed_pct", "Speed", PERCENT, digits=0),
         _COST,
         *_HANDED_ON,
         *BASIS,
@@ -117,12 +122,15 @@ SECTIONS = Schema(
         _FLOW,
         Field("phigh_kpa", "Highest pressure", KPA, digits=0),
         Field("plow_kpa", "Lowest pressure", KPA, digits=0),
-        _WALL,
+        replace(_WALL, in_report=False),
+        Field("laid_mm", "Wall to lay", MM, digits=1),
+        Field("grade", "Grade", kind=str),
+        Field("maop_kpa", "MAOP", KPA, digits=0),
     ),
     "pipes",
     help=(
-        "The pipe from each station or junction to the next, with its inner diameter and the thickest wall that "
-        "it needs."
+        "The pipe from each station or junction to the next, with its inner diameter, the wall that it needs, "
+        "and the standard wall to lay."
     ),
 )
 RUNNERS_UP = Schema(
@@ -215,6 +223,7 @@ OPERATION = (
     SETTINGS,
     BATCHES,
     *_NUMBERS,
+    *TOTALS,
     Field("ENERGY_COST", "Yearly cost of energy"),
     Field("SAVING", "Yearly saving over the current plan"),
 )

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
 from ...inputs.units import ATMOSPHERE, GRAVITY, KM, M
 from ...model.flow_model import FlowModel
+from ...model.pipe import Pipe
 from ...model.pipeline import Assessment, Pipeline
+from ...model.walls import standard_wall
 from ...stations.pumps.network import inflow, inlets, outlets
-from ...stations.pumps.passed import show_pumps, site_fields
-from ...stations.pumps.plan import PumpPlan
-from ..basis import DesignBasis, price_values
+from ...stations.pumps.passed import site_fields
+from ...stations.pumps.plan import PumpPlan, PumpSetting
+from ...stations.pumps.pumping import Rating, speed_of
+from ..basis import DesignBasis, pipes_text, price_values
 from ..basis_fields import PUMP_COLUMNS
 from ..outcome import Axis, Chart, Rows, Series
 from ..profile import Columns, columns_of
@@ -33,7 +36,7 @@ def station_rows(
         for passage in each.passages
         if passage.station.is_built
     ]
-    records, points, sites = [], [], site_fields(plan)
+    records, points, sites, pumping = [], [], site_fields(plan), plan.system.pumping
     for setting, (branch, passage), fields, site in zip(plan.stations, passages, own, sites):
         station = passage.station
         points.append(pipelines[branch].profile.points_at([station.at])[0])
@@ -49,8 +52,9 @@ def station_rows(
                 "pd_kpa": passage.discharge,
                 "thr_kpa": round(passage.discharge - passage.leaving, 1),
                 "power_kw": station.power,
-                "units": show_pumps(station.units),
-                "running": show_pumps(setting.running),
+                "units": pumping.show(station.units),
+                "running": pumping.show(setting.running),
+                **_rating_fields(setting, passage.mass_flow),
                 "bore_mm": passage.pipe.inner_diameter,
                 "flow_m3d": passage.mass_flow / plan.system.fluid.density,
             }
@@ -63,6 +67,10 @@ def station_rows(
         "ROUGHNESS": system.roughness,
         "EFFICIENCY": system.efficiency,
         "FRICTION_MODEL": int(system.miller),
+        "STATION_LOSS": pumping.loss or None,
+        "VARIABLE_SPEED": int(pumping.variable_speed) or None,
+        "NPSHR": pumping.npshr or None,
+        "PIPES": pipes_text(pipe for pipeline in pipelines for pipe, _ in pipeline.sections),
     }
     basis = DesignBasis.of(
         duty, None, FlowModel(), REVERSE=int(system.reverse), **more, **price_values(pipelines[0].costs)
@@ -70,6 +78,25 @@ def station_rows(
     return Rows.from_records(records + notes, [*points, *[None] * len(notes)]).each_with(
         basis.record(PUMP_COLUMNS)
     )
+
+
+def _rating_fields(setting: PumpSetting, mass_flow: float) -> dict[str, Any]:
+    """A new station is rated for its duty."""
+    system = setting.discretised.system
+    pumping, density, running = system.pumping, system.fluid.density, setting.running
+    rating = pumping.ratings.get(setting.site)
+    if rating is None and running:
+        rating = Rating(
+            mass_flow / density / (len(running) if pumping.parallel else 1), density, pumping.parallel
+        )
+    if rating is None:
+        return {}
+    return {
+        "rated_flow": rating.flow or 0.0,
+        "rated_rho": rating.density,
+        "arranged": "parallel" if rating.parallel else "series",
+        "speed_pct": speed_of(running) if running else None,
+    }
 
 
 def samples_of(
@@ -101,7 +128,7 @@ def profile_rows(plan: PumpPlan, samples: Sequence[Columns]) -> Rows:
     return Rows(columns, np.concatenate(points))
 
 
-def section_rows(plan: PumpPlan, samples: Sequence[Columns]) -> Rows:
+def section_rows(plan: PumpPlan, samples: Sequence[Columns], pipe_of: Callable[[float], Pipe]) -> Rows:
     """The pipe from each station or junction to the next."""
     records, lines = [], []
     for branch, own in zip(plan.system.branches, samples):
@@ -109,6 +136,7 @@ def section_rows(plan: PumpPlan, samples: Sequence[Columns]) -> Rows:
         for part in np.split(np.arange(len(points)), np.flatnonzero(np.diff(own["section"])) + 1):
             if len(part) > 1 and not branch.stub:
                 lines.append(points[part])
+                pipe, needed = pipe_of(own["bore_mm"][part[-1]]), own["wall_mm"][part].max()
                 records.append(
                     {
                         **{name: own[name][part[-1]] for name in ("branch", "bore_mm")},
@@ -117,7 +145,12 @@ def section_rows(plan: PumpPlan, samples: Sequence[Columns]) -> Rows:
                         "flow_m3d": own["flow_m3d"][part[0]],
                         "phigh_kpa": own["p_kpa"][part].max(),
                         "plow_kpa": own["p_kpa"][part].min(),
-                        "wall_mm": own["wall_mm"][part].max() if "wall_mm" in own else None,
+                        "wall_mm": needed,
+                        "laid_mm": pipe.wall
+                        if pipe.rating < np.inf
+                        else standard_wall(needed, pipe.inner_diameter),
+                        "grade": pipe.grade,
+                        "maop_kpa": pipe.rating if pipe.rating < np.inf else None,
                     }
                 )
     return Rows.from_records(records, lines)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...inputs.units import DEGREES, KM, KPA, KPA_DROP, M3, PERCENT, M
+from ...inputs.units import DEGREES, KM, KPA, KPA_DROP, M3, MM, PERCENT, M
 from ..basis_fields import BASIS
-from ..schema import Field, Geometry, Schema
+from ..schema import TOTALS, Field, Geometry, Schema
 
 _NUMBER = Field("route", "Route", kind=int)
 _KM = Field("km", "KP", KM, digits=3)
@@ -43,6 +43,7 @@ ROUTE = Schema(
     "route",
     help="The line, with a vertex at every ground sample, and its figures.",
 )
+_WALL = Field("wall_mm", "Wall", MM, digits=1)
 PROFILE = Schema(
     "PROFILE",
     "Profile",
@@ -58,6 +59,7 @@ PROFILE = Schema(
         Field("regime", "Flow pattern", kind=str),
         Field("pmax_kpa", "Maximum pressure", KPA),
         Field("loc_class", "Location class", kind=int),
+        _WALL,
     ),
     "profile",
     in_report=False,
@@ -78,9 +80,10 @@ CROSSINGS = Schema(
         Field("name", "Name", kind=str),
         Field("method", "Method", kind=str),
         Field("length_m", "Length", M, digits=1),
-        Field("km_from", "From KP", KM, digits=3, in_report=False),
-        Field("km_to", "To KP", KM, digits=3, in_report=False),
+        Field("km_from", "From KP", KM, digits=3),
+        Field("km_to", "To KP", KM, digits=3),
         Field("also", "Also crosses", kind=str),
+        _WALL,
     ),
     "crossings",
     help="The schedule of crossings: a point in the middle of each, with its method, angle, length and cost.",
@@ -132,6 +135,7 @@ ROUTE_NUMBERS = (
     *(Field(f"CLASS_{number}_M", f"Length in location class {number}", M) for number in (1, 2, 3, 4)),
     Field("IMPACT_RADIUS", "Potential impact radius", M),
     Field("IMPACT_BUILDINGS", "Buildings within that radius"),
+    *TOTALS,
 )
 ROUTE_OUTPUTS = (ROUTE, PROFILE, CROSSINGS, BENDS, ALIGNMENT, *ROUTE_NUMBERS)
 

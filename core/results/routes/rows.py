@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,10 @@ from ...pricing.terms import Objective, Terms
 from ...progress import Progress
 from ...routing.planning import Plan
 from ...terrain.features import label_of
-from ..basis import KM_INCH, DesignBasis
+from ..basis import KM_INCH, DesignBasis, pipes_text, price_values
 from ..outcome import Chart, Figure, Outcome, Rows, Series
 from ..profile import columns_of, profile_chart
+from ..totals import add_totals
 from .location import location_figures
 
 _MAP_CELLS = 700
@@ -61,7 +63,11 @@ def routes_outcome(
         ),
         "PROFILE": _profiles(routes, terms),
         "CROSSINGS": Rows.from_records(
-            [{"route": n, **_crossing_fields(crossing)} for n, crossing in crossings],
+            [
+                {"route": n, **_crossing_fields(crossing), "wall_mm": wall and wall[0]}
+                for n, crossing in crossings
+                for wall in [_walls(routes[n - 1], terms, [crossing.chainage], True)]
+            ],
             [crossing.xy for _, crossing in crossings],
         ),
         "BENDS": Rows.from_records(
@@ -90,7 +96,7 @@ def routes_outcome(
         ),
     }
     by_location = location_figures(main, pricer)
-    return Outcome(
+    outcome = Outcome(
         pricer.ground.crs,
         quality,
         layers,
@@ -105,7 +111,9 @@ def routes_outcome(
             *_summary(main, terms),
             *(own for name, own in by_location.items() if own.value or name[:5] != "CLASS"),
         ],
-        costs={cost_label(item): cost for item, cost in main.costs.items() if cost},
+        costs={
+            cost_label(item): cost for item, cost in main.costs.items() if abs(cost) > 1e-9 * abs(main.cost)
+        },
         charts=[
             route_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
             for number, route in numbered[:_MOST_CHARTED]
@@ -113,6 +121,8 @@ def routes_outcome(
         ground=pricer.ground.surface(most_across=_MAP_CELLS),
         pipelines=[pipeline_of(route, terms) for route in (main, *(r for r in routes if r is not main))],
     )
+    add_totals(outcome, outcome.pipelines[0].bill, leading=False)
+    return outcome
 
 
 def _crossing_fields(crossing: Crossing) -> dict[str, Any]:
@@ -168,6 +178,7 @@ def _profiles(routes: Sequence[Route], terms: Terms) -> Rows:
             "cost": route.running_cost,
             "holdup": march and march.holdup,
             "loc_class": route.location and route.location.at(route.profile.chainage).tolist(),
+            "wall_mm": _walls(route, terms, route.profile.chainage),
             "regime": march and march.regime,
         }.items():
             columns.setdefault(name, []).extend([None] * count if values is None else values)  # type: ignore[arg-type]
@@ -180,6 +191,8 @@ def _summary(route: Route, terms: Terms) -> list[Figure]:
         Figure("Length", route.length, KM, 2),
         Figure("Total ascent", route.profile.ups, M, 0),
     ]
+    if terms.walls:
+        figures.append(Figure("Pipe", terms.walls[0][0].name))
     if terms.flow and route.march:
         figures.append(Figure("Pressure drop", route.march.drop, KPA_DROP, 1))
         if terms.flow.p_in is not None:
@@ -210,22 +223,28 @@ def route_chart(route: Route, terms: Terms, title: str) -> Chart:
 
 
 def pipeline_of(route: Route, terms: Terms) -> Pipeline:
-    metres = route.length or 1.0
-    costs = CostModel(
-        pipe_cost=route.costs["pipe"] / metres, ground_cost=(route.cost - route.costs["pipe"]) / metres
-    )
+    metres, given = route.length or 1.0, terms.costs
+    costs = given if given and given.book else CostModel()
+    if not costs.books_line:
+        costs = replace(costs, pipe_cost=route.costs["pipe"] / metres, line_cost=0.0, catalogue=())
+    costs = replace(costs, ground_cost=(route.cost - route.costs["pipe"]) / metres)
     return Pipeline(route.profile, terms.pipe, terms.duty, (), costs, terms.model)
 
 
 def _basis(route: Route, terms: Terms) -> DesignBasis:
-    """A price is handed on where it is known which pipe it buys."""
-    prices: dict[str, float] = {}
-    if terms.costs is not None and terms.pipe is not None:
-        costs = pipeline_of(route, terms).costs
+    """A book is handed on, and a price where it is known which pipe it buys."""
+    costs = pipeline_of(route, terms).costs
+    prices = {**price_values(costs), "PIPES": pipes_text([terms.pipe])} if costs.book else {}
+    if terms.costs is not None and terms.pipe is not None and not costs.books_line:
         prices.update(
             LINE_COST=costs.pipe_cost / terms.pipe.inner_diameter * KM_INCH, GROUND_COST=costs.ground_cost
         )
     return DesignBasis.of(terms.duty, terms.pipe, terms.model, **prices)
+
+
+def _walls(route: Route, terms: Terms, chainage: Any, at_crossing: bool = False) -> list[float] | None:
+    classes = route.location.at(chainage) if route.location else np.ones(len(chainage), int)
+    return [terms.walls[number - 1][at_crossing].wall for number in classes] if terms.walls else None
 
 
 def priced_outcome(lines: Layer, pricer: Pricer, priced: Mapping[int, Route], progress: Progress) -> Outcome:

@@ -12,6 +12,7 @@ from ...routing.studies.study import Case
 from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
 from ..routes.objective import objective_axis
 from ..routes.rows import pipeline_of, route_fields, routes_outcome
+from ..totals import size_at_an_end
 from .common import extra_fields, how_proven, signed, warn_of
 
 
@@ -44,6 +45,8 @@ def diameter_outcome(cases: Mapping[Pipe, Case], costs: CostModel, progress: Pro
     if len(ranked) > 1:
         lead = records[ranked[1]]["extra_pct"]
         quality += f" The runner-up, {ranked[1].name}, is at {signed(lead, 2)}."
+    if warning := size_at_an_end(ranked[0].inner_diameter, [pipe.inner_diameter for pipe in cases], "PIPES"):
+        progress.warn(warning)
     outcome = routes_outcome(list(routes.values()), pricer, quality, [records[pipe] for pipe in ranked])
     outcome.pipelines = [pipeline_of(routes[pipe], plans[pipe].loaded.pricer.terms) for pipe in ranked]
     outcome.layers["DIAMETERS"] = Rows.from_records(list(records.values()))

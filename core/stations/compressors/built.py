@@ -14,7 +14,7 @@ from ...inputs.layer import Layer
 from ...inputs.tables import Table, class_key
 from ...model.profile import Profile
 from ...progress import Progress
-from ..sites import StationSite, read_sites
+from ..sites import StationSite, placed_stations
 from .gaslib import read_gaslib
 from .machines import DesignPoint, Fleet
 from .problem import CompressorSite
@@ -38,19 +38,14 @@ def read_stations(
         table.amounts(name, unit)
         for name, unit in (("bore_mm", units.MM), ("t_cool", units.CELSIUS), ("km", units.KM))
     )
-    for site in read_sites(layer, [profile], units.SM3_PER_DAY, progress):
+    for site in placed_stations(layer, [profile], units.SM3_PER_DAY, progress):
         row = site.row or 0
-        # A point placed at an end comes back a hair off it.
-        at = (
-            site.at
-            if (km := distances[row]) is None or abs(km - site.at) > 1
-            else min(km, profile.chainage[-1])
-        )
-        if km is not None and abs(km - at) > 0.02 * profile.chainage[-1]:
+        km = distances[row]
+        if km is not None and abs(km - site.at) > 0.02 * profile.chainage[-1]:
             progress.warn(
                 "The stations' km differ from their places on this route. Check the route, and REVERSE."
             )
-        station = station_at(replace(site, at=at), gas, name=text_in(table, row, "name") or "")
+        station = station_at(site, gas, name=text_in(table, row, "name") or "")
         station = replace(station, cooled_to=coolers[row] or station.cooled_to)
         if (own := inner_diameters[row]) is not None and not math.isclose(own, inner_diameter or 0.0):
             station, inner_diameter = (

@@ -16,6 +16,7 @@ from ...hydraulics.friction import flow_area
 from ...inputs.units import MM
 from ...jit import COMPILES
 from ...model.pipe import Pipe, usual_pipes
+from ...model.walls import WallRules
 from ...progress import Progress
 from .discretised import DiscretisedLine
 from .machines import DesignPoint
@@ -42,6 +43,7 @@ class Option:
 
     discretised: DiscretisedLine
     found: FoundPlan | None  # None where nothing is feasible
+    size: Pipe  # as it was offered
 
     @property
     def inner_diameter(self) -> float:
@@ -59,10 +61,12 @@ def solve(
     freedom: float = 0.0,
     barred: Barred | None = None,
     spare: Sequence[Pipe] = (),
+    walls: WallRules | None = None,
 ) -> list[Option]:
     """An option for each inner diameter, narrowest first. Buildable stations may move `freedom` along the line.
 
     The `spare` inner diameters are added one by one, for as long as the best lies at an end of those tried.
+    With `walls`, each size is tried in ever thinner walls for as long as its cost falls.
     """
     if not pipes:
         raise InputError("Give at least one inner diameter to choose from.")
@@ -74,11 +78,16 @@ def solve(
     waiting, marks = sorted({pipe.inner_diameter for pipe in pipes}), None
     while waiting:
         inner_diameter = waiting.pop()
-        discretised = DiscretisedLine(
-            replace(problem, pipe=by_diameter[inner_diameter], stations=spread), marks
-        )
         part = progress.part(*(0.4 * min((len(screened) + more) / len(pipes), 1.0) for more in (0, 1)))
-        screened[inner_diameter], marks = Option(discretised, _screen(discretised, part)), discretised.marks
+        for own in walled(replace(problem, pipe=by_diameter[inner_diameter], stations=spread), walls):
+            discretised = DiscretisedLine(own, marks)
+            option, marks = (
+                Option(discretised, _screen(discretised, part), by_diameter[inner_diameter]),
+                discretised.marks,
+            )
+            if inner_diameter in screened and not option.cost < screened[inner_diameter].cost:
+                break
+            screened[inner_diameter] = option
         waiting = waiting or _beyond(screened, list(by_diameter))
     inner_diameters = sorted(screened)
     options = [screened[inner_diameter] for inner_diameter in inner_diameters]
@@ -94,9 +103,23 @@ def solve(
                 0.4 + 0.6 * index / len(inner_diameters), 0.4 + 0.6 * (index + 1) / len(inner_diameters)
             )
             finer = optimise(option.discretised, part, _GRIDS, 2, option.found.plan.discharges)
-            option = min(Option(option.discretised, finer), option, key=lambda each: each.cost)
+            option = min(replace(option, found=finer), option, key=lambda each: each.cost)
             options[index] = mover.settle(option, progress.quiet())
     return options
+
+
+def walled(problem: CompressorProblem, walls: WallRules | None) -> list[CompressorProblem]:
+    """The problem for each wall of its size, thickest first."""
+    if walls is None:
+        return [problem]
+    limits, duty = problem.limits, problem.duty
+    lowest = max(limits.p_in, limits.p_out * 1.01, limits.p_min * 1.01)
+    return [
+        replace(problem, pipe=pipe, duty=replace(duty, p_max=min(limits.p_max, pipe.rating)))
+        for pipe in walls.ladder(
+            problem.pipe, duty, min(lowest, limits.p_max), limits.p_max, problem.economics.per_metre
+        )
+    ]
 
 
 def likely_gas_pipes(problem: CompressorProblem) -> list[Pipe]:
@@ -168,7 +191,7 @@ class _Mover:
             hint = [np.array(built[s.site].pressures[1:] if s.site in built else ()) for s in stations]
             found = optimise(discretised, progress, _GRIDS[:1], 1, hint)
             if found and found.plan.cost < option.found.plan.cost:
-                option = Option(discretised, replace(option.found, plan=found.plan))
+                option = Option(discretised, replace(option.found, plan=found.plan), option.size)
             reach /= 4
         return option
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...hydraulics.gas.line import joint_nodes
+from ...hydraulics.gas.line import AT, joint_nodes
 from ...hydraulics.gas.stepping import march_states, stepping_grid
 from ...hydraulics.gas.validity import LOWEST_PRESSURE
 from . import stages
@@ -27,6 +27,8 @@ class DiscretisedLine:
         self.plain = [not (s.draw or s.p_min or s.p_max) for s in problem.stations]  # just pipe, if bypassed
         self._table, self._heating_value = line.gas.table, max(line.gas.heating_value, 1e-9)
         self._lowest = max(problem.limits.p_min, LOWEST_PRESSURE) + problem.margin
+        self._slow_enough, self.highest = problem.slow_enough, float(problem.limits.p_max)
+        self.any_more_units = False  # whether a station is priced as the cheapest that has at least its power
 
     def start(self, inflow: float | None = None) -> np.ndarray:
         problem, state = self.problem, np.zeros((1, SETUP + 1))
@@ -50,9 +52,9 @@ class DiscretisedLine:
         grid, states = self.nodes(leg, since), states.copy()
         fates, trace = np.empty((len(states), 2), np.int64), np.empty((len(grid), 3))
         ambient = self.problem.line.ambient
-        march_states(
-            grid, self._table, ambient, self._lowest, float(self.problem.limits.p_max), states, fates, trace
-        )
+        # The limit on velocity does not hold for gas that goes straight into a station.
+        lowest = max(self._lowest, self._slow_enough * (grid[-1, AT] > 0))
+        march_states(grid, self._table, ambient, lowest, self.highest, states, fates, trace)
         return states, fates, trace
 
     def boost(
@@ -75,20 +77,26 @@ class DiscretisedLine:
         return results, breaches, duties
 
     def _terms(self, station: CompressorSite) -> np.ndarray:
-        economics, sizing, new = self.problem.economics, self.problem.sizing, station.fleet is None
+        economics, sizing = self.problem.economics, self.problem.sizing
         return np.array(
             [
-                new * economics.yearly(economics.station_cost),
-                new * economics.yearly(economics.power_cost) * (1 + sizing.reserve),
+                sizing.loss or 0.0,
                 economics.watt_year * station.cost_index,
+                economics.fuel_watt_year * station.cost_index,
                 self._heating_value,
                 station.cooled_to,
                 self.problem.line.soil is None,
                 sizing.efficiency,
                 sizing.heat_per_work,
                 sizing.burns_gas,
+                sizing.least_ratio,
                 sizing.most_ratio,
                 sizing.hottest,
                 sizing.most_power / (1 + sizing.reserve),
+                1 + sizing.reserve,
+                sizing.largest_unit,
+                sizing.standby,
+                self.any_more_units,
+                *self.problem.yearly_price,
             ]
         )

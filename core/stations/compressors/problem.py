@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ...fluids.lookup import HOTTEST
+from ...fluids.lookup import HOTTEST, densities
+from ...hydraulics.friction import flow_area
 from ...hydraulics.gas.line import GasLine, Joint
 from ...hydraulics.gas.validity import LOWEST_PRESSURE, check_given
 from ...inputs.units import CELSIUS, KPA, show_kp
@@ -20,6 +21,7 @@ from ...model.pipe import Pipe
 from ...model.pipeline import Pipeline
 from ...model.profile import Profile
 from ...model.station import Station
+from ...model.station_price import StationPrice
 from .machines import IDLE_HEAT, DesignPoint, Fleet
 
 _BELOW_DEW = 0.9  # share of the dew pressure up to which a gas is compressed; an assumption
@@ -58,11 +60,28 @@ class CompressorSizing:
     most_ratio: float = 2.0
     reserve: float = 0.0  # power installed beyond the duty, as a share of it
     largest_unit: float = 30e6
-    most_power: float = math.inf  # installed in one station
+    most_power: float = math.inf  # installed in one station, without its standby
+    standby: int = 0  # units
+    loss: float | None = (
+        None  # Pa, in a running station's piping and coolers; with a price book, 100 kPa by default
+    )
+    least_ratio: float = 1.0
+    min_spacing: float = 0.0
+    most_stations: int | None = None
+    most_velocity: float = math.inf  # in the line
 
     def __post_init__(self) -> None:
         if not (0 < self.efficiency <= 1 and 0 < self.drive_efficiency <= 1 and self.most_ratio > 1):
             raise InputError("Efficiencies must be within 0 to 100%, and the maximum pressure ratio above 1.")
+        if not 1 <= self.least_ratio < self.most_ratio:
+            raise InputError(f"MIN_RATIO must be from 1 to below MAX_RATIO, which is {self.most_ratio:g}.")
+        if (
+            min(self.standby, self.loss or 0, self.min_spacing, self.most_stations or 0) < 0
+            or self.most_velocity <= 0
+        ):
+            raise InputError(
+                "The standby, loss, spacing and count must not be negative, nor the velocity zero."
+            )
         if self.reserve < 0 or not min(self.largest_unit, self.most_power) > 0:
             raise InputError("The reserve must not be negative, and the powers must be above 0.")
 
@@ -125,6 +144,25 @@ class CompressorProblem:
             p_max=min(limits.p_max, max(_BELOW_DEW * saturation[0], limits.p_in, limits.p_out * 1.01))
         )
 
+    @cached_property
+    def slow_enough(self) -> float:
+        """The pressure above which the highest flow keeps the limit on velocity, however warm the gas is."""
+        flow = self.inflow - min(np.cumsum([0.0, *(station.draw for station in self.stations)]))
+        density = flow / flow_area(self.pipe.inner_diameter) / self.sizing.most_velocity
+        if not density:
+            return 0.0
+        pressures = np.linspace(LOWEST_PRESSURE, self.limits.p_max, 200)
+        cooled = [min(site.cooled_to, self.sizing.hottest) for site in self.stations if self.line.soil]
+        warmest = np.full(200, max(self.duty.temperature, self.line.ambient, *cooled))
+        return float(np.interp(density, densities(self.line.gas.table, pressures, warmest), pressures))
+
+    @cached_property
+    def yearly_price(self) -> StationPrice:
+        """Of a new station. A dense fluid gets pumps."""
+        price = self.economics.station_price(not self.duty.is_liquid, not self.sizing.burns_gas)
+        year = self.economics.yearly_of_station
+        return price._replace(fixed=year(price.fixed), unit=year(price.unit), minimum=year(price.minimum))
+
     @property
     def inflow(self) -> float:
         return self.duty.rate or 0.0
@@ -135,7 +173,9 @@ class CompressorProblem:
         for setting in plan.settings:
             site, runs = setting.station, setting.configuration is not None
             count = self.sizing.unit_count(setting.power)
-            sized = [setting.power * (1 + self.sizing.reserve) / max(count, 1)] * count
+            sized = [setting.power * (1 + self.sizing.reserve) / max(count, 1)] * (
+                count + self.sizing.standby * runs
+            )
             applies = runs or not site.tentative
             stations.append(
                 Station(
@@ -154,6 +194,10 @@ class CompressorProblem:
                     p_max=site.p_max if applies else None,
                     cost_index=site.cost_index,
                     name=site.name,
+                    burnt=setting.fuel * self.line.gas.heating_value,
+                    burns_gas=any(own.burns_gas for own in site.fleet.machines)
+                    if site.fleet
+                    else self.sizing.burns_gas,
                 )
             )
         return Pipeline(self.profile, self.pipe, self.duty, tuple(stations), self.economics, self.model)

@@ -23,6 +23,15 @@ def explain(discretised: DiscretisedLine, levels: int, progress: Progress) -> st
     text = f"No plan carries {show_rate(gas, problem.inflow)}: at best, {describe(discretised, stop)}."
     if stop.fate in (TOO_LOW, SUCTION_LOW, DELIVERY_LOW):
         text += _held_back(discretised, failed)
+    sizing = problem.sizing
+    rules = {
+        "MAX_STATIONS": sizing.most_stations is not None,
+        "MIN_SPACING": sizing.min_spacing,
+        "MIN_RATIO": sizing.least_ratio > 1,
+        "MAX_VELOCITY": problem.slow_enough > problem.limits.p_min,
+    }
+    if named := ", ".join(name for name, holds in rules.items() if holds):
+        text += f" That is under {named}, which you may ease."
     if stop.fate == DELIVERY_LOW:
         text += f" A delivery pressure of {KPA.suggest(stop.pressure - problem.margin, up=False)} would work."
     rate = _nearest_rate(discretised, levels, progress)
@@ -42,7 +51,7 @@ def describe(discretised: DiscretisedLine, stop: DeadEnd) -> str:
         )
         return f"{pressure} reach {station.title}, {side} its limit of {KPA.show(limit or 0.0)}"
     return {
-        TOO_LOW: f"the pressure falls below {KPA.show(problem.limits.p_min)} by {place}",
+        TOO_LOW: f"the pressure falls below {KPA.show(max(problem.limits.p_min, problem.slow_enough))} by {place}",
         TOO_HIGH: f"the pressure rises above {KPA.show(problem.limits.p_max)} by {place}",
         NO_FLOW: f"offtakes and fuel leave no gas at {place}",
         TOO_COLD: f"the gas leaves the range of its equations ({RANGE}) by {place}",

@@ -13,14 +13,29 @@ from ...fluids.lookup import (
 )
 from ...hydraulics.gas.scheme import FLOW, P, T
 from ...jit import helper, lean_kernel
+from ...model.station_price import MEGAWATT
 from .envelope import OVER_RATIO, OVERLOADED, TOO_HOT, run_configuration
 
 # A state's columns, after P, T and FLOW. The last three describe the station that it has just passed.
 COST, SHAFT, TAKEN, SETUP = range(3, 7)
 BYPASS = -1  # as a SETUP, which is otherwise the index of a configuration
 # A station's terms. Those from IDEAL_EFFICIENCY on describe one that is yet to be built, in any size.
-(FIXED_COST, POWER_PRICE, HEAT_PRICE, HEATING_VALUE, COOLED_TO, IS_ISOTHERMAL) = range(6)
-(IDEAL_EFFICIENCY, HEAT_PER_WORK, BURNT_SHARE, MOST_RATIO, MOST_HEAT, MOST_WORK) = range(6, 12)
+(LOSS, HEAT_PRICE, FUEL_PRICE, HEATING_VALUE, COOLED_TO, IS_ISOTHERMAL) = range(6)
+(IDEAL_EFFICIENCY, HEAT_PER_WORK, BURNT_SHARE, LEAST_RATIO, MOST_RATIO, MOST_HEAT, MOST_WORK) = range(6, 13)
+(INSTALLED_SHARE, LARGEST_UNIT, STANDBY, ANY_MORE_UNITS) = range(13, 17)
+# Those of its `StationPrice`, for a year.
+(FIXED_COST, UNIT_PRICE, SIZE_EXPONENT, COUNT_EXPONENT, LEAST_PRICE, LARGEST_PRICED) = range(17, 23)
+
+
+@helper
+def _capital(terms: np.ndarray, installed: float, count: float) -> float:
+    """As `StationPrice.of`, for this power in like units, and their standby."""
+    each, count = installed / count, count + terms[STANDBY]
+    units = count * each / MEGAWATT
+    if terms[SIZE_EXPONENT] != 1 or terms[COUNT_EXPONENT] != 1:
+        parts = max(np.ceil(each / terms[LARGEST_PRICED] - 1e-9), 1.0)
+        units = (each / parts / MEGAWATT) ** terms[SIZE_EXPONENT] * (count * parts) ** terms[COUNT_EXPONENT]
+    return float(max(terms[FIXED_COST] + terms[UNIT_PRICE] * units, terms[LEAST_PRICE] * count * each))
 
 
 @helper
@@ -64,7 +79,10 @@ def boost(
             discharge = targets[column]
             if discharge <= suction * 1.001:
                 continue
-            head = isentropic_head(table, suction, temperature, discharge)
+            flange = discharge + terms[LOSS]  # the units make up for the station's piping and coolers
+            if flange < suction * terms[LEAST_RATIO]:
+                continue
+            head = isentropic_head(table, suction, temperature, flange)
             result = results[row, column]
             for setup in range(max(len(configurations), 1)):
                 if len(configurations):
@@ -75,22 +93,26 @@ def boost(
                         suction,
                         temperature,
                         flow,
-                        discharge,
+                        flange,
                         head,
                         duties,
                     )
                 else:
                     breach, power, heat, burnt = _run_ideal(
-                        table, terms, suction, enthalpy, flow, discharge, head
+                        table, terms, suction, enthalpy, flow, flange, head
                     )
                 breaches[column] |= breach
-                cost = (
-                    states[row, COST]
-                    + terms[FIXED_COST]
-                    + terms[POWER_PRICE] * power
-                    + terms[HEAT_PRICE] * heat
-                )
-                if not breach and cost < result[COST]:
+                if breach:
+                    continue
+                cost = states[row, COST] + terms[HEAT_PRICE] * (heat - burnt) + terms[FUEL_PRICE] * burnt
+                if not len(configurations):
+                    installed = power * terms[INSTALLED_SHARE]
+                    count = max(np.ceil(installed / terms[LARGEST_UNIT]), 1.0)
+                    capital = _capital(terms, installed, count)
+                    if terms[ANY_MORE_UNITS]:  # with one more unit, the standby is smaller
+                        capital = min(capital, _capital(terms, count * terms[LARGEST_UNIT], count + 1))
+                    cost += capital
+                if cost < result[COST]:
                     result[P], result[FLOW], result[COST] = (
                         discharge,
                         flow - burnt / terms[HEATING_VALUE],

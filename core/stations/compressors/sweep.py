@@ -24,6 +24,9 @@ SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of
 # Cooler gas is cheaper to move. Beside the cheapest way to each pressure, those are kept that would be the
 # cheapest if a kelvin cost these shares of the station's own cost.
 _VALUE_OF_A_KELVIN = (0.0, 0.004, 0.015)
+# A state's past: the site that it last built on, how many it has built if they are counted, and where it may again.
+_SITE, _COUNT, _FREE_FROM = range(3)
+_NEAR, _BAND = 1e-3, 100e3  # m and Pa
 
 
 class DeadEnd(NamedTuple):
@@ -60,7 +63,7 @@ def sweep(
 ) -> PressureSweep:
     """Each station may discharge at `levels` pressures over its whole range, and at its `extra` ones."""
     problem, result = discretised.problem, PressureSweep()
-    states, sites = discretised.start(inflow), np.array([-1])  # and the site that each state last built on
+    states, pasts, sizing = discretised.start(inflow), np.array([[-1.0, 0.0, 0.0]]), problem.sizing
     for index, station in enumerate((*problem.stations, None)):
         own = () if extra is None or station is None else extra[index]
         if station and discretised.plain[index] and not levels and len(own) == 0:
@@ -90,8 +93,13 @@ def sweep(
             result.plans = _best_plans(discretised, result.steps, arriving, alive, variants)
             return result
         targets = _targets(discretised, station, arriving, levels, own)
-        states, parents = _through(discretised, station, arriving, sites[alive], targets, levels)
-        sites = np.where(states[:, SETUP] == BYPASS, sites[alive][parents], _site_of(station))
+        states, parents = _by_past(discretised, station, arriving, pasts[alive], targets, levels)
+        pasts, built = pasts[alive][parents], states[:, SETUP] != BYPASS
+        pasts[built, _SITE], pasts[built, _FREE_FROM] = (
+            _site_of(station),
+            station.at + sizing.min_spacing - _NEAR,
+        )
+        pasts[built, _COUNT] += sizing.most_stations is not None
         result.steps.append(Stage(index, arriving, alive, states, parents))
     raise AssertionError("the outlet ends the loop")
 
@@ -118,6 +126,30 @@ def _targets(
     )
 
 
+def _by_past(
+    discretised: DiscretisedLine,
+    station: CompressorSite,
+    arriving: np.ndarray,
+    pasts: np.ndarray,
+    targets: np.ndarray,
+    levels: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Like `_through`. States compete only if they have built as many stations, and are free to build here."""
+    sizing = discretised.problem.sizing
+    if sizing.most_stations is None and not sizing.min_spacing:
+        return _through(discretised, station, arriving, pasts[:, _SITE], targets, levels)
+    free, spent = pasts[:, _FREE_FROM] <= station.at, pasts[:, _COUNT] == sizing.most_stations
+    last = np.flatnonzero(spent)
+    passing = np.append(np.flatnonzero(~free & ~spent), last[undominated(arriving[last], _BAND)])
+    states, parents = [bypassed(arriving[passing])], [passing]
+    for count in np.unique(pasts[free & ~spent, _COUNT]):
+        rows = np.flatnonzero(free & (pasts[:, _COUNT] == count))
+        leaving, own = _through(discretised, station, arriving[rows], pasts[rows, _SITE], targets, levels)
+        states.append(leaving)
+        parents.append(rows[own])
+    return np.concatenate(states), np.concatenate(parents)
+
+
 def _through(
     discretised: DiscretisedLine,
     station: CompressorSite,
@@ -131,11 +163,14 @@ def _through(
     if len(targets) == 0:
         return passed, kept
     if len(kept) > 4 * len(targets):
-        kept = _undominated(arriving, 2 * (targets[-1] - targets[0]) / len(targets))
+        kept = undominated(arriving, 2 * (targets[-1] - targets[0]) / len(targets))
     able = arriving[:, P] >= discretised.floor(station)
     sources = np.flatnonzero(able & (sites != station.site))
     if station.fleet is None:  # a station that is sized to fit always gains from a higher suction
-        sources = sources[_undominated(arriving[sources], math.inf)]
+        band = (
+            _BAND if discretised.problem.sizing.least_ratio > 1 else math.inf
+        )  # unless its ratio gets too low
+        sources = sources[undominated(arriving[sources], band)]
     raised, parents = _raise(discretised, station, arriving[sources], targets)
     if levels and len(raised) and raised[:, P].max() < targets[-1]:
         # Near the line's capacity, what lies between the last level reached and the next decides.
@@ -167,7 +202,7 @@ def _raise(
     return results[rows, columns], rows
 
 
-def _undominated(states: np.ndarray, band: float) -> np.ndarray:
+def undominated(states: np.ndarray, band: float) -> np.ndarray:
     """The states that no other in their band of pressure beats in both pressure and cost."""
     order = np.lexsort((states[:, COST], -states[:, P]))
     return order[: keep_falling_costs(states, max(band, 1.0), order)]

@@ -56,6 +56,7 @@ class BuiltLine:
         """From `2; 5: 1500 + 3000 hp`: all pumps of station 2, and two of station 5. `none` is none."""
         sites = {str(number): site for site, number in self.numbers.items()}
         out: dict[int, tuple[float, ...]] = {}
+        named = self.system.pumping.named
         for item in text.split(";"):
             number, _, powers = (part.strip() for part in item.partition(":"))
             if not item.strip() or number.casefold() == "none":
@@ -66,7 +67,10 @@ class BuiltLine:
                     f" to {max(self.numbers.values(), default=0)}) for all its pumps, or 2: 1500 for one of them."
                 )
             site = sites[number]
-            typed = [*out.get(site, ()), *(parse(power, KW) for power in powers.split("+") if power.strip())]
+            typed = [
+                *out.get(site, ()),
+                *(named(power) or parse(power, KW) for power in powers.split("+") if power.strip()),
+            ]
             out[site] = self.named(site, typed) if powers else self.units[site]
         return out
 

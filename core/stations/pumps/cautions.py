@@ -11,13 +11,24 @@ from .plan import TOLERANCE, PumpPlan
 
 def cautions(plan: PumpPlan) -> dict[str, str]:
     """Each kind once, with the first place where it arises."""
-    system, found = plan.system, _about_feeds(plan) | _about_standstill(plan)
+    system, found = plan.system, _about_feeds(plan) | _about_standstill(plan) | _about_loads(plan)
     for discretised, choice in zip(plan.discretised_lines, plan.choices):
         where = f"On branch {discretised.index + 1}: " if system.is_tree else ""
         for flow, inner_diameter, fluid in dict.fromkeys(discretised.conditions(choice.inner_diameters)[0]):
             for kind, text in system.flow(flow, inner_diameter, fluid).doubts().items() if flow > 0 else ():
                 found.setdefault(kind, where + text)
     return found
+
+
+def _about_loads(plan: PumpPlan) -> dict[str, str]:
+    """API 610 prefers 70 to 120% of the flow of best efficiency."""
+    for station in plan.pumping:
+        if load := next((load for load in station.duty.loads if not 0.7 <= load <= 1.2), None):
+            return {
+                "loads": f"At {plan.system.show(station.discretised.index, station.at)} a pump runs at {load:.0%} of "
+                "its rated or best flow, outside the preferred 70 to 120%. Check its efficiency and its wear there."
+            }
+    return {}
 
 
 def _about_standstill(plan: PumpPlan) -> dict[str, str]:

@@ -52,7 +52,9 @@ def checked_in_full(
             for p, a in zip(pipelines, assessed)
         ]
         discharges = [
-            p.discharge - min(limits.p_max, p.station.p_max or np.inf) for a in assessed for p in a.passages
+            p.discharge - min(plan.system.limits.p_max, p.station.p_max or np.inf)
+            for a in assessed
+            for p in a.passages
         ]
         misses = (
             max([(along.p_min - pressure).max(), *undelivered]),

@@ -8,14 +8,15 @@ from dataclasses import dataclass, field, replace
 from ...errors import InfeasibleError, InputError
 from ...model.costs import Bill, CostModel
 from ...model.pipe import Pipe
+from ...model.walls import WallRules
 from ...progress import Progress
 from ..avoid import Avoid
 from . import search
 from .diagnosis import explain_design
 from .discretised import DiscretisedBranch, discretised
 from .freedom import finer_stops, first_stops
-from .plan import PumpPlan, settle
-from .system import LiquidSystem
+from .plan import PumpPlan, settle, slowed
+from .system import LiquidSystem, Stop
 from .task import PumpTask, SearchPrices, StationRules
 
 _FINE_TUNINGS = 3
@@ -32,6 +33,7 @@ class PumpProblem:
     freedom: float = 0.0  # m that a site may move either way
     avoid: Avoid | None = None  # for sites that move; those that stay are marked themselves
     branch_pumps: tuple[tuple[float, ...], ...] = ()  # more pumps, on offer on one branch each
+    walls: WallRules | None = None  # if the design is to choose the walls
 
     def __post_init__(self) -> None:
         if not self.pipes:
@@ -59,17 +61,37 @@ class PumpProblem:
             else [(inner_diameter,) for inner_diameter in inner_diameters]
         )
 
-    def discretised_lines(self) -> list[DiscretisedBranch]:
-        return discretised(self.system, first_stops(self))
+    def walled(self, inner_diameters: Sequence[float]) -> list[PumpProblem]:
+        """The problem for each wall, thickest first. Where sizes mix, each has the wall that holds P_MAX."""
+        pipes = tuple(pipe for pipe in self.pipes if pipe.inner_diameter in inner_diameters)
+        if self.walls is None:
+            return [self]
+        system, limits = self.system, self.system.limits
+        span = max(limits.p_in, limits.p_out, limits.p_min + 1.0), limits.p_max
+        ladders = [self.walls.ladder(pipe, system.duty, *span, self.economics.per_metre) for pipe in pipes]
+        found = []
+        for laid in zip(*ladders) if len(pipes) == 1 else [tuple(ladder[0] for ladder in ladders)]:
+            duty = replace(system.duty, p_max=min(limits.p_max, *(pipe.rating for pipe in laid)))
+            found.append(replace(self, system=replace(system, duty=duty), pipes=laid, walls=None))
+        return found
+
+    def with_like_units(self) -> PumpProblem:
+        return replace(
+            self, system=replace(self.system, pumping=replace(self.system.pumping, like_only=True))
+        )
+
+    def pipe_of(self, inner_diameter: float) -> Pipe:
+        return next(pipe for pipe in reversed(self.pipes) if pipe.inner_diameter == inner_diameter)
+
+    def discretised_lines(self, stops: Sequence[Stop] | None = None) -> list[DiscretisedBranch]:
+        return discretised(self.system, stops or first_stops(self), self.economics.station_price().is_linear)
 
     def task(
         self, discretised_lines: Sequence[DiscretisedBranch], inner_diameters: Sequence[float]
     ) -> PumpTask:
         length = sum(branch.length for branch in self.system.branches)
         watts = sum(self.pumps) + max(map(sum, self.branch_pumps), default=0.0)
-        weights = SearchPrices.of(self.economics).for_search(
-            watts, length * max(self.inner_diameters), self.minimum_energy
-        )
+        weights = SearchPrices.of(self.economics, self.pipes).for_search(watts, length, self.minimum_energy)
         return PumpTask(
             discretised_lines,
             [
@@ -87,15 +109,19 @@ class PumpDesign:
     bill: Bill
     value: float  # what the search minimised
     gap: float
+    problem: PumpProblem  # with the pipes as they are laid
+    searched: tuple[float, ...]  # their inner diameters that the search had
 
     @classmethod
-    def of(
-        cls, found: search.FoundChoices, discretised_lines: Sequence[DiscretisedBranch], economics: CostModel
-    ) -> PumpDesign:
-        plan = settle(discretised_lines, found.choices)
+    def of(cls, found: search.FoundChoices, task: PumpTask, problem: PumpProblem) -> PumpDesign:
+        plan = slowed(settle(task.discretised_lines, found.choices))
         if not plan.holds:
             raise AssertionError(f"The search returned a plan that breaks a limit: {plan.breach}")
-        return cls(plan, plan.bill(economics), found.value, found.gap)
+        searched = tuple(float(option[0]) for option in task.options[0])
+        bill, value = plan.bill(problem.economics, problem.pipe_of), found.value
+        if plan.system.pumping.variable_speed and not problem.minimum_energy:
+            value = bill.annual_cost
+        return cls(plan, bill, value, found.gap, problem, searched)
 
     @property
     def cost(self) -> float:
@@ -111,6 +137,9 @@ class PumpDesign:
 class PumpDesigns:
     best: PumpDesign
     by_diameters: dict[tuple[float, ...], PumpDesign | None]  # of each search; None where nothing is feasible
+    odd_saving: float | None = (
+        None  # the share of the cost that unlike units in a station save, if it was sought
+    )
 
 
 def solve(problem: PumpProblem, progress: Progress) -> PumpDesigns:
@@ -128,7 +157,16 @@ def solve(problem: PumpProblem, progress: Progress) -> PumpDesigns:
     if not feasible:
         raise InfeasibleError(explain_design(problem, progress.quiet()))
     best = min(feasible, key=lambda design: design.value)
-    return PumpDesigns(replace(best, gap=max(design.gap for design in feasible)), by_diameters)
+    designs = PumpDesigns(replace(best, gap=max(design.gap for design in feasible)), by_diameters)
+    pumping = problem.system.pumping
+    if not pumping.like_margin or all(len(set(station.running)) == 1 for station in best.plan.pumping):
+        return designs
+    try:
+        like = solve(problem.with_like_units(), progress.quiet())
+    except InfeasibleError:
+        return designs
+    saving = 1 - best.cost / like.best.cost if like.best.cost else 0.0
+    return replace(like if saving <= pumping.like_margin else designs, odd_saving=saving)
 
 
 def attempt(
@@ -138,19 +176,24 @@ def attempt(
     progress: Progress,
 ) -> PumpDesign | None:
     """The best design with these inner diameters, fine-tuned if sites may move. None if there is none."""
+    if problem.walls is not None:
+        designs = [
+            attempt(own, own.discretised_lines(), own.inner_diameters, progress.quiet())
+            for own in problem.walled(inner_diameters)
+        ]
+        progress.advance(1.0)
+        feasible = [design for design in designs if design is not None]
+        return min(feasible, key=lambda design: design.value) if feasible else None
     try:
-        design = PumpDesign.of(
-            search.best(problem.task(discretised_lines, inner_diameters), progress),
-            discretised_lines,
-            problem.economics,
-        )
+        task = problem.task(discretised_lines, inner_diameters)
+        design = PumpDesign.of(search.best(task, progress), task, problem)
     except search.NO_PLAN:
         return None
     for tuning in range(1, _FINE_TUNINGS + 1 if problem.freedom else 0):
-        discretised_lines = discretised(problem.system, finer_stops(problem, design.plan, tuning))
-        found = search.best(problem.task(discretised_lines, inner_diameters), progress.quiet())
-        if found.value < design.value * (1 - 1e-10):
-            design = replace(
-                PumpDesign.of(found, discretised_lines, problem.economics), gap=max(design.gap, found.gap)
-            )
+        task = problem.task(
+            problem.discretised_lines(finer_stops(problem, design.plan, tuning)), inner_diameters
+        )
+        finer = PumpDesign.of(search.best(task, progress.quiet()), task, problem)
+        if finer.value < design.value * (1 - 1e-10):
+            design = replace(finer, gap=max(design.gap, finer.gap))
     return design

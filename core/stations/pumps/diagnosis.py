@@ -24,6 +24,7 @@ _FEWEST_STATIONS = SearchPrices(station=1.0)
 
 
 def explain_design(problem: PumpProblem, progress: Progress) -> str:
+    problem = problem.walled(problem.inner_diameters)[0]
     rules, discretised_lines = problem.rules, problem.discretised_lines()
 
     def task(kept: StationRules) -> PumpTask:
@@ -141,7 +142,14 @@ def _too_strong(discretised: DiscretisedBranch, run: int) -> str:
     stop = next((index for index in reversed(range(run)) if discretised.stops[index].pumps), None)
     if stop is None or discretised.flows[stop + 1] <= 0:
         return ""
-    boost = discretised.boost(stop, min(discretised.stops[stop].pumps))
+    if not (duties := [duty for _, duty in discretised.duties(stop)]):
+        return " At this flow the pumps are off their curves, or add less than the station loses."
+    boost, needed = (
+        min(duty.boost for duty in duties),
+        min(discretised.least_suction(stop, duty) for duty in duties),
+    )
+    if needed > discretised.suction[stop] and needed + boost <= discretised.discharge[stop]:
+        return f" For their NPSH, the pumps need a suction of {KPA.show(needed, 0)}."
     if discretised.suction[stop] + boost <= discretised.discharge[stop]:
         return ""
     return f" At this flow even the smallest pump adds {KPA_DROP.show(boost, 0)}, more than the limits allow."

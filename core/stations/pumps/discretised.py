@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...fluids.fluid import Fluid
 from ...inputs.units import GRAVITY, M3_PER_DAY
 from .network import outlets
+from .pumping import PumpDuty
 from .system import LiquidSystem, Stop
 
 
@@ -25,7 +26,10 @@ class Runs(NamedTuple):
 class DiscretisedBranch:
     """Between two samples slope, flow and liquid are constant, so limits kept at samples are kept everywhere."""
 
-    def __init__(self, system: LiquidSystem, branch: int, stops: Sequence[Stop]) -> None:
+    def __init__(self, system: LiquidSystem, branch: int, stops: Sequence[Stop], linear: bool = True) -> None:
+        """`linear` says that a station's price is a sum over its pumps."""
+        self.adds_up, self._boiling = linear and system.pumping.adds_up, system.duty.vapour_pressure
+        self._duties: dict[object, list[tuple[tuple[float, ...], PumpDuty]]] = {}
         self.system, self.index, self.branch, self.stops = system, branch, system.branches[branch], stops
         self.sites = [system.sites[stop.site] for stop in stops]
         chainage, reaches = self.branch.line.chainage, [reach for reach, _ in system.batches]
@@ -89,9 +93,38 @@ class DiscretisedBranch:
         most = np.minimum(np.minimum.reduceat(losses + self._highest, self.bounds[:-1]), last + self.ceilings)
         return Runs(last - first, minimum - first, most - first)
 
-    def boost(self, stop: int, power: float) -> float:
-        """Δp = η P / q, the pressure that pumps of this power add (Bolkan 1991, Eqs. 3.2 and 3.7)."""
-        return float(self.system.efficiency * power / self.flows[stop + 1]) if power else 0.0
+    def duty(self, stop: int, running: Sequence[float]) -> PumpDuty | None:
+        """Of these pumps at a stop, or None if they cannot run at its flow."""
+        system, site = self.system, self.stops[stop].site
+        rating = system.pumping.ratings.get(site)
+        if rating and rating.flow and system.stand_in:  # a dense fluid's pumps are rated for a mass rate
+            density = system.stand_in.density
+            rating = rating._replace(flow=rating.flow * rating.density / density, density=density)
+        return system.pumping.duty(rating, running, *self._pumped(stop), system.efficiency)
+
+    def duties(self, stop: int) -> list[tuple[tuple[float, ...], PumpDuty]]:
+        """Each choice of pumps that can run at a stop. Stops that are alike share one list."""
+        pumping, own = self.system.pumping, self.stops[stop]
+        key = (own.pumps, self._pumped(stop), pumping.ratings.get(own.site))
+        if key not in self._duties:
+            choices = [(power,) for power in own.pumps] if self.adds_up else pumping.sets(own.pumps)
+            found = ((running, self.duty(stop, running)) for running in choices)
+            self._duties[key] = [(running, duty) for running, duty in found if duty and duty.boost > 0]
+        return self._duties[key]
+
+    def least_suction(self, stop: int, duty: PumpDuty) -> float:
+        """With the NPSH that the pumps need above the vapour pressure."""
+        if not duty.npshr:
+            return float(self.suction[stop])
+        margin = self.system.margins[0] * (self.stop_at[stop] > 0)
+        return float(
+            max(self.suction[stop], self._boiling + self._pumped(stop)[1] * GRAVITY * duty.npshr + margin)
+        )
+
+    def _pumped(self, stop: int) -> tuple[float, float]:
+        """The flow and the density in a stop's pumps."""
+        fluid = self._fluid[min(self.bounds[stop + 1], len(self._fluid) - 1)]
+        return float(self.flows[stop + 1]), self.fluids[fluid].density
 
     def uniform(self, inner_diameter: float) -> np.ndarray:
         return np.full(len(self.lengths), inner_diameter)
@@ -109,11 +142,11 @@ class DiscretisedBranch:
         return flows
 
 
-def discretised(system: LiquidSystem, stops: Sequence[Stop]) -> list[DiscretisedBranch]:
+def discretised(system: LiquidSystem, stops: Sequence[Stop], linear: bool = True) -> list[DiscretisedBranch]:
     by_branch: list[list[Stop]] = [[] for _ in system.branches]
     for stop in stops:
         by_branch[system.sites[stop.site].line].append(stop)
     return [
-        DiscretisedBranch(system, index, sorted(own, key=lambda stop: stop.at))
+        DiscretisedBranch(system, index, sorted(own, key=lambda stop: stop.at), linear)
         for index, own in enumerate(by_branch)
     ]

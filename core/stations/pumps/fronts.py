@@ -11,7 +11,8 @@ import numpy as np
 
 from ...jit import helper, kernel
 
-# TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, 0 for a valve alone.
+# TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, or an option's
+# number; 0 for a valve alone.
 # The plan works from BOTTOM to TOP, and is the cheapest from LOW to HIGH.
 LOW, HIGH, BOTTOM, TOP, COST, BACK_POINTER, FRESH, LAYER = range(8)
 WIDTH = 8
@@ -192,6 +193,21 @@ def pumped(
         if pump + 1 < len(pumps):
             some_or_none = _lower(some_or_none, with_it)
     return some if against else _throttled(some, 0.0)
+
+
+@kernel
+def chosen(front: np.ndarray, options: np.ndarray, against: bool) -> np.ndarray:
+    """Past a station that takes one of `options`: rows of boost, cost and the range allowed after the boost."""
+    start, best = _throttled(front, 0.0) if against else front, front[:0]
+    for option in range(len(options)):
+        with_it = _moved(
+            start, options[option, 0], options[option, 1], options[option, 2], options[option, 3]
+        )
+        for row in range(len(with_it)):
+            with_it[row, FRESH] = option + 1
+        if len(with_it):
+            best = _lower(best, with_it)
+    return best if against else _throttled(best, 0.0)
 
 
 @kernel

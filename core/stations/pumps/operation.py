@@ -11,7 +11,7 @@ from . import search
 from .built import BuiltLine, without
 from .diagnosis import describe, describe_run, edge, failure
 from .network import inflow, with_inflow
-from .plan import PumpPlan, settle
+from .plan import PumpPlan, settle, slowed
 from .system import LiquidSystem, Pumps
 from .task import BranchChoice, PumpTask, SearchPrices
 
@@ -55,7 +55,7 @@ class Moment:
             for discretised, choice in zip(self.discretised_lines, found.choices)
             for stop, pumps in choice.running.items()
         }
-        return self.plan(running), found.gap
+        return slowed(self.plan(running)), found.gap
 
     def plan(self, running: Pumps) -> PumpPlan:
         """With these pumps running, and every station free to throttle."""
@@ -78,6 +78,8 @@ class Moment:
         if plan.holds:
             return None
         shortfall, branch, run = plan.breach
+        if shortfall == float("inf"):
+            return "At this flow, it runs a pump off its curve."
         start, discretised, inner_diameters = (
             plan.starts[branch][run],
             self.discretised_lines[branch],
@@ -85,6 +87,12 @@ class Moment:
         )
         if start < discretised.runs(inner_diameters).minimum[run]:
             return describe_run(discretised, inner_diameters, run, start, start)
+        if (
+            run < len(discretised.stops)
+            and discretised.stops[run].site in running
+            and self.system.pumping.npshr
+        ):
+            return f"Station {line.numbers[discretised.stops[run].site]} lacks {KPA_DROP.show(shortfall)} of suction."
         return f"The inlet pressure is {KPA_DROP.show(shortfall)} too high for the first pumps or the pipe."
 
     def _cure(self, progress: Progress) -> str:

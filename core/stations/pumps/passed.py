@@ -12,7 +12,7 @@ from typing import Any
 from ...errors import InputError
 from ...inputs.layer import Layer
 from ...inputs.tables import Table, class_key
-from ...inputs.units import KM, KPA, KW, M3_PER_DAY, MM, PLAIN
+from ...inputs.units import KM, KPA, M3_PER_DAY, MM, PLAIN
 from .plan import PumpPlan
 
 NOTE = "note"  # the kind of a row that is no station and has no place
@@ -20,10 +20,6 @@ NOTE = "note"  # the kind of a row that is no station and has no place
 # the count of all, so that a lost or shortened one is noticed.
 _PASSED = {"branch": PLAIN, "km": KM, "p_min": KPA, "p_max": KPA, "flow_add": M3_PER_DAY, "bore_mm": MM}
 _LONGEST_TEXT = 240  # a shapefile keeps 254 characters
-
-
-def show_pumps(pumps: Sequence[float]) -> str:
-    return "; ".join(f"{KW.from_si(power):.10g}" for power in sorted(pumps))
 
 
 def site_fields(plan: PumpPlan) -> list[dict[str, Any]]:

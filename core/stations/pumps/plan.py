@@ -15,11 +15,13 @@ from ...model.pipeline import Pipeline
 from ...model.station import Station
 from .discretised import DiscretisedBranch
 from .network import inlets, outlets, towards_outlet
+from .pumping import SLOWEST, PumpDuty, Running, speed_of
 from .system import LiquidSystem, Pumps
 from .task import BranchChoice
 
 TOLERANCE = 0.1  # Pa by which a limit may be missed through rounding
 _SETTLED = 1e-6  # Pa
+_SLOWER, _HALVINGS = 0.04, 12
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class PumpSetting:
     discharge: float  # before the throttle
     leaving: float
     inner_diameter: float  # downstream
+    duty: PumpDuty
 
     @property
     def at(self) -> float:
@@ -42,12 +45,23 @@ class PumpSetting:
 
     @property
     def power(self) -> float:
-        return sum(self.running)
+        return self.duty.power
 
-    def built(self, units: tuple[float, ...], **more: Any) -> Station:
-        efficiency, index = self.discretised.system.efficiency, self.discretised.sites[self.stop].cost_index
+    def built(self, units: tuple[float, ...] | None = None, **more: Any) -> Station:
+        """Without `units`, with those that run and their standby."""
+        system, power = self.discretised.system, self.power
+        loss = system.pumping.loss * bool(power)
+        work = (self.duty.boost + loss) * float(self.discretised.flows[self.stop + 1])
         return Station(
-            self.at, self.leaving, units, self.power, self.power, efficiency, cost_index=index, **more
+            self.at,
+            self.leaving,
+            system.pumping.installed(self.running) if units is None else units,
+            power,
+            power,
+            work / power if power else system.efficiency,
+            cost_index=self.discretised.sites[self.stop].cost_index,
+            loss=loss,
+            **more,
         )
 
 
@@ -91,12 +105,12 @@ class PumpPlan:
         }
         return dict(sorted(metres.items(), key=lambda item: -item[1]))
 
-    def bill(self, costs: CostModel) -> Bill:
+    def bill(self, costs: CostModel, pipe_of: Callable[[float], Pipe] = Pipe) -> Bill:
         """That of its `pipelines`, without the time that their idle sites take."""
         laid = [
-            (Pipe(inner_diameter), metres) for inner_diameter, metres in self.metres_by_diameter().items()
+            (pipe_of(inner_diameter), metres) for inner_diameter, metres in self.metres_by_diameter().items()
         ]
-        return costs.bill(laid, [station.built(station.running) for station in self.stations])
+        return costs.bill(laid, [station.built() for station in self.stations])
 
     def pipelines(
         self, costs: CostModel, pipe_of: Callable[[float], Pipe], units: Pumps | None = None
@@ -119,9 +133,7 @@ class PumpPlan:
                 if setting is None:
                     stations.append(Station(float(discretised.stop_at[index]), **own))
                 else:
-                    stations.append(
-                        setting.built(setting.running if units is None else units[stop.site], **own)
-                    )
+                    stations.append(setting.built(None if units is None else units[stop.site], **own))
             duty = replace(
                 system.duty,
                 rate=discretised.branch.flow * density,
@@ -167,6 +179,23 @@ def settle(discretised_lines: Sequence[DiscretisedBranch], choices: Sequence[Bra
     return PumpPlan(discretised_lines, choices, settled, stations, max(breaches))
 
 
+def slowed(plan: PumpPlan) -> PumpPlan:
+    """With variable speed: each station, from the last back, as slow as the limits allow."""
+    for station in reversed(plan.pumping if plan.system.pumping.variable_speed and plan.holds else ()):
+        index, fast = station.discretised.index, speed_of(station.running)
+        slow = max(SLOWEST, fast - _SLOWER)
+        for _ in range(_HALVINGS):
+            speed, choices = (slow + fast) / 2, list(plan.choices)
+            running = {**choices[index].running, station.stop: Running.at(station.running, speed)}
+            choices[index] = replace(choices[index], running=running)
+            trial = settle(plan.discretised_lines, choices)
+            if trial.breach.shortfall <= max(plan.breach.shortfall, 0.0) and trial.power < plan.power:
+                plan, fast = trial, speed
+            else:
+                slow = speed
+    return plan
+
+
 class _Chain:
     """One branch as sections of pipe between the stations in use."""
 
@@ -177,13 +206,17 @@ class _Chain:
             discretised.runs(choice.inner_diameters),
         )
         self.used = sorted(choice.running)
-        self.boosts = [discretised.boost(stop, sum(choice.running[stop])) for stop in self.used]
+        duties = [discretised.duty(stop, choice.running[stop]) for stop in self.used]
+        self.duties = [duty or PumpDuty(0.0, 0.0, 0.0) for duty in duties]
+        self.boosts = [duty.boost for duty in self.duties]
         self.minimum, self.most = self.runs.minimum.copy(), self.runs.most.copy()
-        for stop, boost in zip(self.used, self.boosts):
-            if boost:
+        for stop, duty in zip(self.used, duties):
+            if duty is None:
+                self.minimum[stop] = np.inf
+            elif duty.power:
                 drop = self.runs.drop[stop]
-                self.minimum[stop] = max(self.minimum[stop], discretised.suction[stop] + drop)
-                self.most[stop] = min(self.most[stop], discretised.discharge[stop] - boost + drop)
+                self.minimum[stop] = max(self.minimum[stop], discretised.least_suction(stop, duty) + drop)
+                self.most[stop] = min(self.most[stop], discretised.discharge[stop] - duty.boost + drop)
 
     def starts(self, at_start: float, at_end: float) -> np.ndarray:
         """The highest pressure at the start of each run, under these bounds at the two nodes."""
@@ -210,9 +243,10 @@ class _Chain:
                 stop,
                 choice.running[stop],
                 float(suctions[stop]),
-                float(suctions[stop] + boost),
+                float(suctions[stop] + duty.boost),
                 float(starts[stop + 1]),
                 float(choice.inner_diameters[stop + 1]),
+                duty,
             )
-            for stop, boost in zip(self.used, self.boosts)
+            for stop, duty in zip(self.used, self.duties)
         ]

@@ -5,23 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ...errors import InputError
-from ...inputs.crs import ground_distances, transform
-from ...inputs.geometry import shapes_of
-from ...inputs.layer import Kind, Layer
+from ...inputs.layer import Layer
 from ...inputs.slips import doubts_in_cell
 from ...inputs.tables import Table, class_key
-from ...inputs.units import KM, KW, M3_PER_DAY, MM
+from ...inputs.units import KG_PER_M3, KW, M3_PER_DAY, MM, Unit
+from ...model.profile import Profile
 from ...model.sizes import plausible_diameter
 from ...progress import Progress
-from ..sites import StationSite, read_sites
+from ..sites import SAME_PLACE, StationSite, placed_stations, read_sites
 from .built import BuiltLine
 from .passed import passed_table, without_notes
+from .pumping import Pumping, Rating
 from .system import LiquidSystem, Pumps
-
-_SAME_PLACE = 2.0  # m
 
 
 def read_built_line(
@@ -42,8 +38,8 @@ def read_built_line(
     passed_layer = passed_table(layer, needed=not has_sites or (inner_diameter is None and system.is_tree))
     usual_diameter = next(filter(None, Table(layer).amounts("usual_mm", MM)), None)
     layer = without_notes(layer)
-    table, stations = Table(layer), _placed(layer, system, progress)
-    passed = read_sites(passed_layer, [branch.line for branch in system.branches], M3_PER_DAY, progress)
+    table, stations = Table(layer), placed_stations(layer, _lines(system), M3_PER_DAY, progress)
+    passed = read_sites(passed_layer, _lines(system), M3_PER_DAY, progress)
     if flipped:
         passed = [replace(site, at=system.branches[site.line].length - site.at) for site in passed]
     marks = [*_diameter_marks(Table(passed_layer), passed), *_diameter_marks(table, stations)]
@@ -60,9 +56,23 @@ def read_built_line(
         key=lambda entry: (entry[0].line, entry[0].at, entry[1]),
     )
     rows = {index: site.row or 0 for index, (site, is_station) in enumerate(ordered) if is_station}
+    units = {index: _units(table, row, pumps, system.pumping) for index, row in rows.items()}
+    ratings = {
+        index: _rating(table, row, system.fluid.density) for index, row in rows.items() if units[index]
+    }
+    if any(
+        rating.flow is None and set(units[index]) - set(system.pumping.curves)
+        for index, rating in ratings.items()
+    ):
+        progress.warn(
+            f"Pumps of '{layer.name}' have no curve, so they give their listed power at any flow, which real pumps "
+            "do not. Add a field rated_flow in m³/d, or give PUMP_CURVES."
+        )
     return BuiltLine(
-        replace(system, sites=tuple(site for site, _ in ordered)),
-        {index: _units(table, row, pumps) for index, row in rows.items()},
+        replace(
+            system, sites=tuple(site for site, _ in ordered), pumping=replace(system.pumping, ratings=ratings)
+        ),
+        units,
         [
             _diameters(layer, system, index, marks, inner_diameter, usual_diameter)
             for index in range(len(system.branches))
@@ -77,9 +87,9 @@ def read_plan(layer: Layer, line: BuiltLine, progress: Progress) -> Pumps:
     table = Table(layer)
     column = "units" if table.has("units") and not table.has("running") else "running"
     sites, running = line.system.sites, {}
-    for place in _placed(layer, line.system, progress):
+    for place in placed_stations(layer, _lines(line.system), M3_PER_DAY, progress):
         row = place.row or 0
-        powers = _powers(table, column, row)
+        powers = _powers(table, column, row, line.system.pumping)
         apart = {
             site: abs(sites[site].at - place.at) for site in line.units if sites[site].line == place.line
         }
@@ -94,27 +104,12 @@ def read_plan(layer: Layer, line: BuiltLine, progress: Progress) -> Pumps:
     return running
 
 
-def _placed(layer: Layer, system: LiquidSystem, progress: Progress) -> list[StationSite]:
-    """Where a point still stands at its `branch` and `km`, those count: at a junction a point is ambiguous."""
-    lines, table = [branch.line for branch in system.branches], Table(layer)
-    sites = read_sites(layer, lines, M3_PER_DAY, progress)
-    if not (any(layer.wkb) and table.has("km") and table.has("branch")):
-        return sites
-    shapes = shapes_of(layer, Kind.POINT, progress)
-    points = dict(zip(shapes.feature.tolist(), transform(shapes.xy, shapes.crs, lines[0].crs)))
-    branches, distances = table.amounts("branch"), table.amounts("km", KM)
-    for index, site in enumerate(sites):
-        branch, at = branches[site.row or 0], distances[site.row or 0]
-        if at is not None and branch in range(1, len(lines) + 1):
-            line = int(branch or 0) - 1
-            named = lines[line].points_at([at])[:, :2]
-            if ground_distances(named, np.array([points[site.row]]), lines[0].crs)[0][0] < _SAME_PLACE:
-                sites[index] = replace(site, line=line, at=min(at, system.branches[line].length))
-    return sites
+def _lines(system: LiquidSystem) -> list[Profile]:
+    return [branch.line for branch in system.branches]
 
 
 def _together(first: StationSite, second: StationSite) -> bool:
-    return first.line == second.line and abs(first.at - second.at) < _SAME_PLACE
+    return first.line == second.line and abs(first.at - second.at) < SAME_PLACE
 
 
 def _diameter_marks(table: Table, sites: Sequence[StationSite]) -> list[tuple[int, float, float]]:
@@ -155,24 +150,53 @@ def _diameters(
     return own or [(0.0, usual or 0.0)]
 
 
-def _units(table: Table, row: int, pumps: Sequence[float] | None) -> tuple[float, ...]:
+def _rating(table: Table, row: int, density: float) -> Rating:
+    """Release 0.1 wrote no rating. Its pumps are rated for the flow and the liquid of their row."""
+
+    def first(unit: Unit, *names: str) -> float | None:
+        cells = [table.amount(name, row, unit) for name in names if table.has(name)]
+        return next((cell for cell in cells if cell is not None), None)
+
+    flow, rated_density = (
+        first(M3_PER_DAY, "rated_flow", "flow_m3d"),
+        first(KG_PER_M3, "rated_rho", "rho_kgm3"),
+    )
+    # The name is too long for a shapefile, so results have a shorter one.
+    cells = [table.texts(name, required=False)[row] for name in ("arrangement", "arrangemen", "arranged")]
+    arrangement = class_key(next(filter(None, cells), None)) or "series"
+    if arrangement not in ("series", "parallel") or min(flow or 0, rated_density or 0) < 0:
+        raise InputError(
+            f"In {table.layer.describe(row)}: give no negative rated_flow or rated_rho, and series or parallel "
+            "as the arrangement."
+        )
+    return Rating(flow or None, rated_density or density, arrangement == "parallel")
+
+
+def _units(table: Table, row: int, pumps: Sequence[float] | None, pumping: Pumping) -> tuple[float, ...]:
     if not table.has("units") and pumps is None:
         raise InputError(
             f"'{table.layer.name}' has no field 'units' that lists each station's pumps in kW, as 1500; 2200. "
             "Add one, or give the pumps of every station as PUMPS."
         )
-    listed = _powers(table, "units", row) if table.has("units") else ()
+    listed = _powers(table, "units", row, pumping) if table.has("units") else ()
     only_reduces = table.has("kind") and class_key(table.texts("kind")[row]) == "reducer"
     return listed if listed or only_reduces else tuple(pumps or ())
 
 
-def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
+def _powers(table: Table, column: str, row: int, pumping: Pumping) -> tuple[float, ...]:
     """A cell that lists powers, read as a table of its own so that a unit in the header counts."""
     layer = table.layer
     text = table.texts(column)[row] or ""
     items = [
         item for item in text.replace("+", ";").split(";") if item.strip().casefold() not in ("", "none")
     ]
+    named = [power for item in items if (power := pumping.named(item))]
+    items = [item for item in items if not pumping.named(item)]
+    if unknown := next((item.strip() for item in items if item.strip()[0].isalpha()), None):
+        raise InputError(
+            f"In {layer.describe(row)}, column '{column}': '{unknown}' is neither a power nor a pump of PUMP_CURVES. "
+            "Give its power in kW, or its curve."
+        )
     ids = [row + 1 if layer.ids is None else layer.ids[row]] * len(items)
     powers = Table(Layer(layer.name, columns=dict.fromkeys(layer.columns, items), ids=ids)).amounts(
         column, KW
@@ -180,7 +204,7 @@ def _powers(table: Table, column: str, row: int) -> tuple[float, ...]:
     layer.remarks.update(doubts_in_cell(items, KW, layer.describe(row)))
     if any((power or 0.0) < 0 for power in powers):
         raise InputError(f"In {layer.describe(row)}, column '{column}': a power is negative. Correct it.")
-    return tuple(power for power in powers if power)
+    return (*named, *filter(None, powers))
 
 
 def _numbers(table: Table, rows: dict[int, int]) -> dict[int, int]:

@@ -28,6 +28,7 @@ class StationPressures(NamedTuple):
     suction: float
     discharge: float
     leaving: float
+    power: float
 
 
 class Head(NamedTuple):
@@ -40,12 +41,17 @@ class Head(NamedTuple):
 
 @dataclass(frozen=True)
 class TimeStep:
-    """A time during which the same pumps run. Pressures are those at its start."""
+    """A time during which the same pumps run. Pressures are those at its start, and powers are means."""
 
     period: Period
     start: float
     duration: float
     settings: dict[int, StationPressures]  # by site; empty in a shutdown
+    kept: dict[int, float] = field(default_factory=dict)  # the power of the current plan, by site
+
+    @property
+    def powers(self) -> dict[int, float]:
+        return {site: setting.power for site, setting in self.settings.items()}
 
     @property
     def running(self) -> Pumps:
@@ -86,13 +92,16 @@ class _Planner:
     def __init__(self, current: Pumps | None, timed: bool, progress: Progress) -> None:
         self.current, self.timed, self.progress, self.done = current, timed, progress, Operation()
         self._warned: set[str] = set()
-        self._steady: dict[tuple[object, ...], dict[int, StationPressures]] = {}
+        self._steady: dict[tuple[object, ...], TimeStep] = {}
 
     def run(self, problem: OperationProblem, system: LiquidSystem, period: Period) -> LiquidSystem:
         """Plan one period, and return the system at its end."""
         conditions = (period.rate, period.duty, system.fluid, tuple(period.out.items()))
         if not system.batches and conditions in self._steady:
-            self.done.steps.append(TimeStep(period, period.start, period.duration, self._steady[conditions]))
+            known = self._steady[conditions]
+            self.done.steps.append(
+                replace(known, period=period, start=period.start, duration=period.duration)
+            )
             return system
         now, end = period.start, period.start + period.duration
         here, best = self._solved(problem, system, now)
@@ -106,7 +115,7 @@ class _Planner:
         if end - now > 1e-6:
             self._note(best, period, now, end - now)
             if not system.batches:
-                self._steady[conditions] = self.done.steps[-1].settings
+                self._steady[conditions] = self.done.steps[-1]
         return here.system
 
     def track(self, time: float, system: LiquidSystem) -> None:
@@ -162,12 +171,28 @@ class _Planner:
             self.progress.warn(text)
 
     def _note(self, plan: PumpPlan, period: Period, start: float, duration: float) -> None:
-        self.done.first = self.done.first or plan
-        steps = self.done.steps
-        if steps and steps[-1].period is period and steps[-1].running == running_in(plan):
-            steps[-1] = replace(steps[-1], duration=steps[-1].duration + duration)
-            return
+        self.done.first, steps = self.done.first or plan, self.done.steps
         settings = {
-            s.site: StationPressures(s.running, s.suction, s.discharge, s.leaving) for s in plan.stations
+            s.site: StationPressures(s.running, s.suction, s.discharge, s.leaving, s.power)
+            for s in plan.stations
         }
-        steps.append(TimeStep(period, start, duration, settings))
+        duties = {
+            s.site: s.discretised.duty(s.stop, (self.current or {}).get(s.site, ())) for s in plan.stations
+        }
+        step = TimeStep(
+            period,
+            start,
+            duration,
+            settings,
+            {site: own.power if own else 0.0 for site, own in duties.items()},
+        )
+        if steps and steps[-1].period is period and steps[-1].running == step.running:
+            last = steps.pop()
+            share = duration / (last.duration + duration)
+            settings = {
+                site: own._replace(power=own.power + share * (settings[site].power - own.power))
+                for site, own in last.settings.items()
+            }
+            kept = {site: own + share * (step.kept[site] - own) for site, own in last.kept.items()}
+            step = TimeStep(period, last.start, last.duration + duration, settings, kept)
+        steps.append(step)

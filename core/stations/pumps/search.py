@@ -107,6 +107,11 @@ def _choices(
         )
         choices[branch].inner_diameters[ahead] = task.options[branch][option][ahead]
         if stop != START:
-            pumps = task.discretised_lines[branch].stops[stop].pumps
-            choices[branch].running[stop] = tuple(power for bit, power in enumerate(pumps) if bits >> bit & 1)
+            discretised = task.discretised_lines[branch]
+            sets = [running for running, _ in discretised.duties(stop)] if bits else []
+            choices[branch].running[stop] = (
+                sets[bits - 1]
+                if bits and not discretised.adds_up
+                else tuple(power for bit, (power,) in enumerate(sets) if bits >> bit & 1)
+            )
     return tuple(choices)

@@ -27,11 +27,16 @@ def likely_pipes(system: LiquidSystem, like: Pipe) -> tuple[Pipe, ...]:
 
 
 def likely_pumps(system: LiquidSystem) -> tuple[tuple[float, ...], ...]:
-    """For each branch: three that each give a quarter of the allowed pressures, then ever smaller ones to trim."""
+    """For each branch: three that each give a quarter of the allowed pressures, then ever smaller ones to trim.
+
+    For stations of like units: three of each of ten sizes, the largest of which give all of the allowed pressures.
+    """
     span, sizes = (system.limits.p_max - system.limits.p_min) / system.efficiency, []
     for flows in _flows(system):
         halvings = min(3 + round(math.log2(max(flows) / min(flows))), _MOST_HALVINGS) if flows else 0
         shares = [1.0, 1.0, *(0.5**count for count in range(halvings + 1))] if flows else []
+        if flows and (system.pumping.like_only or system.pumping.parallel):
+            shares = [1.3 * share for share in (*(0.86**step for step in range(8)), 0.2, 0.4**halvings)] * 3
         sizes.append(tuple(float(f"{share * span * max(flows) / 4:.2g}") for share in shares))
     return tuple(sizes)
 

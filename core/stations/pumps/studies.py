@@ -45,20 +45,24 @@ def by_diameter(
 
 def by_station_count(problem: PumpProblem, designs: PumpDesigns, progress: Progress) -> dict[int, PumpDesign]:
     """The best design for each number of pump stations, from the fewest to some more than the best has."""
-    discretised_lines, sets = problem.discretised_lines(), problem.diameter_sets()
+    discretised_lines = problem.discretised_lines()
     most = len(designs.best.plan.pumping) + _MORE_STATIONS
     if sum(len(discretised.stops) for discretised in discretised_lines) <= _FEW_STOPS:
         most = _FEW_STOPS
     if problem.rules.most_stations is not None:
         most = min(most, problem.rules.most_stations)
     candidates = [design for design in designs.by_diameters.values() if design is not None]
-    for index, inner_diameters in enumerate(sets):
-        part = progress.part(index / len(sets), (index + 1) / len(sets))
+    for index, design in enumerate(known := list(candidates)):
+        own, part = design.problem, progress.part(index / len(known), (index + 1) / len(known))
+        task = own.task(
+            discretised_lines if problem.walls is None else own.discretised_lines(), design.searched
+        )
         try:
-            found = search.by_count(problem.task(discretised_lines, inner_diameters), most, part)
+            candidates += [
+                PumpDesign.of(each, task, own) for each in search.by_count(task, most, part).values()
+            ]
         except search.NO_PLAN:
             continue
-        candidates += [PumpDesign.of(each, discretised_lines, problem.economics) for each in found.values()]
     best: dict[int, PumpDesign] = {}
     for design in sorted(candidates, key=lambda design: design.value):
         best.setdefault(len(design.plan.pumping), design)
@@ -92,12 +96,7 @@ def _flow(problem: PumpProblem, factor: float) -> PumpProblem:
 
 
 def _price(name: str) -> Callable[[PumpProblem, float], PumpProblem]:
-    def vary(problem: PumpProblem, factor: float) -> PumpProblem:
-        return replace(
-            problem, economics=replace(problem.economics, **{name: getattr(problem.economics, name) * factor})
-        )
-
-    return vary
+    return lambda problem, factor: replace(problem, economics=problem.economics.scaled(name, factor))
 
 
 def _pressures(problem: PumpProblem, lower: float, upper: float) -> PumpProblem:

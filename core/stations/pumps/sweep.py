@@ -43,6 +43,7 @@ class BranchSweep:
         self.order = list(range(len(discretised.stops)))[:: -1 if against else 1]
         self.runs = [self._runs(inner_diameters) for inner_diameters in task.options[branch]]
         self.expires = math.isfinite(task.rules.max_spacing)
+        self._costs: dict[tuple[int, float], np.ndarray] = {}
         self._space()
 
     def run(self, start: ByCount, back_pointers: BackPointers, tick: Callable[[], None]) -> ByCount:
@@ -67,7 +68,11 @@ class BranchSweep:
     def _runs(self, inner_diameters: np.ndarray) -> np.ndarray:
         """Rows as `fronts.carried` takes them, in the order of the sweep."""
         drop, minimum, most = self.discretised.runs(inner_diameters)
-        cost = self.task.weights.pipe * inner_diameters * self.discretised.lengths
+        sizes, which = np.unique(inner_diameters, return_inverse=True)
+        cost = (
+            np.array([self.task.weights.pipes.get(size, 0.0) for size in sizes])[which]
+            * self.discretised.lengths
+        )
         if self.against:
             return np.column_stack([drop, cost, -most - SLACK, -minimum + SLACK])[::-1].copy()
         return np.column_stack([drop, cost, minimum - drop - SLACK, most - drop + SLACK])
@@ -96,7 +101,7 @@ class BranchSweep:
         for (count, option), front in states.items():
             if station is not None and (self.most is None or count < self.most):
                 front, suction = self._ready(front, self.ready[step])
-                discharge = fronts.pumped(suction, *station, self.against)
+                discharge = station(suction)
                 for onward in range(len(self.runs)) if self.task.rules.diameter_changes else (option,):
                     key = (count + (self.most is not None), onward)
                     built[key] = (
@@ -118,15 +123,29 @@ class BranchSweep:
         front = fronts.folded(front, _EMPTY, NOTHING, last)
         return front, front[: np.searchsorted(front[:, LAYER], 0.0)]
 
-    def _station(self, stop: int) -> tuple[np.ndarray, float, float, float] | None:
-        discretised, weights = self.discretised, self.task.weights
-        powers = discretised.stops[stop].pumps
-        if not powers or discretised.flows[stop + 1] <= 0:
+    def _station(self, stop: int) -> Callable[[np.ndarray], np.ndarray] | None:
+        """What a station here makes of a front."""
+        discretised, weights, against = self.discretised, self.task.weights, self.against
+        if not discretised.stops[stop].pumps or not (duties := discretised.duties(stop)):
             return None
         price = weights.energy * discretised.sites[stop].cost_index + weights.power
-        pumps = np.outer(powers, (discretised.boost(stop, 1.0), price))
-        low, high = discretised.suction[stop] - SLACK, discretised.discharge[stop] + SLACK
-        return (pumps, weights.station, -high, -low) if self.against else (pumps, weights.station, low, high)
+        if (key := (id(duties), price)) not in self._costs:
+            installed = discretised.system.pumping.installed
+            self._costs[key] = np.array(
+                [
+                    (duty.boost, price * duty.power + weights.units.of(installed(running)))
+                    for running, duty in duties
+                ]
+            )
+        rows, high = self._costs[key], discretised.discharge[stop] + SLACK
+        if discretised.adds_up:
+            low = discretised.suction[stop] - SLACK
+            ends = (-high, -low) if against else (low, high)
+            return lambda front: fronts.pumped(front, rows, weights.station, *ends, against)
+        lows = np.array([discretised.least_suction(stop, duty) for _, duty in duties]) - SLACK
+        limits = (rows[:, 0] - high, -lows) if against else (rows[:, 0] + lows, np.full(len(rows), high))
+        options = np.column_stack([rows[:, 0], rows[:, 1] + weights.station, *limits])
+        return lambda front: fronts.chosen(front, options, against)
 
     def _carry(self, states: States, step: int, back_pointers: BackPointers) -> States:
         """Through the run of pipe that leads to this step."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ...fluids.fluid import Fluid
@@ -14,6 +14,7 @@ from ...inputs.units import show_kp
 from ...model.duty import Duty, Limits
 from ..sites import StationSite
 from .network import Branch, inlets
+from .pumping import Pumping
 
 Pumps = Mapping[int, tuple[float, ...]]  # W each, by the index of the station's site
 
@@ -34,6 +35,7 @@ class LiquidSystem:
     # For a dense fluid: the liquid that the search takes for it, and the Pa that it keeps clear of each limit.
     stand_in: Fluid | None = None
     margins: tuple[float, float] = (0.0, 0.0)
+    pumping: Pumping = field(default_factory=Pumping)
 
     def __post_init__(self) -> None:
         if not 0 < self.efficiency <= 1:

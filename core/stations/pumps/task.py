@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,8 +11,11 @@ import numpy as np
 from ...errors import InputError
 from ...inputs.units import KM
 from ...model.costs import CostModel
+from ...model.pipe import Pipe
+from ...model.station_price import StationPrice
 from .discretised import DiscretisedBranch
 
+_FREE = StationPrice(0.0, 0.0)
 _WATTS_THAT_OUTWEIGH_COST = 10.0
 _TIE_BREAK = 1e-10  # share of the whole by which a needless station or valve loses
 
@@ -25,23 +28,30 @@ class SearchPrices:
     power: float = 0.0  # for a watt
     station: float = 0.0
     valve: float = 0.0
-    pipe: float = 0.0  # for a metre, and a metre of inner diameter
+    units: StationPrice = _FREE  # for what is installed
+    pipes: Mapping[float, float] = field(default_factory=dict)  # for a metre, by the inner diameter
 
     @classmethod
-    def of(cls, economics: CostModel) -> SearchPrices:
-        capital = (economics.power_cost, economics.station_cost, economics.reducer_cost, economics.line_cost)
-        return cls(economics.watt_year, *map(economics.yearly, capital))
+    def of(cls, economics: CostModel, pipes: Sequence[Pipe]) -> SearchPrices:
+        price, yearly = economics.station_price(), economics.yearly_of_station
+        return cls(
+            economics.watt_year,
+            0.0,
+            yearly(price.fixed),
+            yearly(economics.reducer_cost),
+            price._replace(fixed=0.0, unit=yearly(price.unit)),
+            {pipe.inner_diameter: economics.yearly_of_line(economics.per_metre(pipe)) for pipe in pipes},
+        )
 
-    def for_search(self, watts: float, diameter_metres: float, minimum_energy: bool) -> SearchPrices:
+    def for_search(self, watts: float, length: float, minimum_energy: bool) -> SearchPrices:
         """With ties broken towards fewer stations; for minimum energy, with cost only breaking ties.
 
-        `watts` and `diameter_metres` give the rough size of a station and of the line.
+        `watts` gives the rough size of a station.
         """
 
         def size(weights: SearchPrices) -> float:
-            return (
-                weights.energy + weights.power
-            ) * watts + weights.station + weights.pipe * diameter_metres or 1.0
+            station = (weights.energy + weights.power) * watts + weights.units.of([watts]) + weights.station
+            return station + max(weights.pipes.values(), default=0.0) * length or 1.0
 
         objective = (
             replace(self, power=self.power + size(self) / _WATTS_THAT_OUTWEIGH_COST)
