@@ -9,6 +9,7 @@ from .. import core
 from ..core import InputError, Layer, Progress, limits, units
 from .inputs import Inputs
 from .parameters import T_co
+from .prices import PRICE_BOOK
 from .quantities import Listed, Measured
 from .sources import Vector
 
@@ -46,7 +47,8 @@ PIPES = Vector(
     "PIPES",
     "Pipes on offer",
     "A table with the columns diameter (the inner diameter in mm, or a size such as NPS 6 sch 40) and cost (per metre, "
-    "laid). Another unit may stand in a header, as in 'cost (/ft)', or in a cell.",
+    "laid). Another unit may stand in a header, as in 'cost (/ft)', or in a cell. Without "
+    "costs, the price book's are used.",
 )
 
 
@@ -54,7 +56,10 @@ def offered(
     given: Inputs, table: Layer, progress: Progress, minimum: core.Pipe | None = None
 ) -> core.CostModel:
     """The pipes of the table that are no narrower than `minimum`."""
-    listed, spec = core.read_pipes(table, progress), core.Specification(given.typed)
+    listed, spec = (
+        core.read_pipes(table, progress, given.peek(PRICE_BOOK) is not None),
+        core.Specification(given.typed),
+    )
     pipes = [(spec.sized(spec.pipe(pipe)), price) for pipe, price in listed]
     pipes = [
         entry

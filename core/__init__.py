@@ -70,7 +70,8 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .installing import install
     from .jit import explaining_delays
     from .kernel_cache import describe_cache
-    from .model.costs import CostModel, read_pipes
+    from .model.catalogue import read_pipes
+    from .model.costs import CostModel
     from .model.duty import Duty
     from .model.flow_model import FlowModel
     from .model.pipe import Pipe

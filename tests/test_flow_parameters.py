@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingProvider
 
 from pipeplan.algorithms.base import Algorithm
 from pipeplan.algorithms.flow import FLOW, flow_of
-from pipeplan.core.api.routing import terms_of
+from pipeplan.core.api.terms import terms_of
 from pipeplan.core.results.outcome import Outcome
 from support.running import RefusedError
 from support.wake import FLOW as WAKE

@@ -7,6 +7,7 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from pipeplan.core import CostModel, Duty, InputError, Pipe, Terrain, WallRules, evaluate_route, export_prices
+from pipeplan.core.example import cases
 from pipeplan.core.model.station import Station
 from pipeplan.core.model.walls import barlow_wall
 from support.fields import CRS, layer, write_raster
@@ -183,3 +184,21 @@ def test_a_script_without_a_book_is_told_of_its_placeholders_and_dialogs_open_wi
         book, price = map(provider.algorithm(key).parameterDefinition, ("PRICE_BOOK", "ENERGY_PRICE"))
         assert book.defaultValueForGui() == 0 and book.defaultValue() is None
         assert price is None or price.defaultValueForGui() == ""
+
+
+@pytest.mark.parametrize("key", ["routediameter", "gatheringnetwork"])
+def test_a_book_prices_pipes_that_are_offered_without_costs(run, example, tmp_path, key):
+    values = cases.with_files(cases.CASES[key], lambda name: str(example / name))
+    kept = {
+        name: value
+        for name, value in values.items()
+        if not name.startswith(("SOIL", "TREES", "RIVERS", "ROADS", "RAIL", "COSTS"))
+    }
+    result = run(
+        key, **kept | {"PRICE_BOOK": 1, "PIPES": write_csv(tmp_path / "pipes.csv", "diameter", "610 x 12 mm")}
+    )
+    steel = math.pi * 0.598 * 0.012 * 7900 * 1.2
+    valves = (300_000 + 300_000 * (0.61 - 0.3239) / (0.6096 - 0.3239)) / 20 / MILE
+    assert result["CAPEX"] / result["LENGTH"] == pytest.approx(
+        1.25 * (steel + 825 * 0.61) + 83 + valves, rel=1e-6
+    )

@@ -21,14 +21,14 @@ from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
 from ..model.walls import WallRules
-from ..pricing.booked import for_site, span_of, walls_by_class, with_book
+from ..pricing.booked import for_site, span_of, walls_by_class, with_book, with_catalogue
 from ..progress import Progress
 from ..results.gathering import fields as outputs
 from ..results.gathering.summary import network_outcome, trunk_outcome, with_basis
 from ..results.outcome import Outcome
 from ..terrain.site import Site
 from .arguments import public
-from .routing import assumed_pipe, pipe_cost
+from .terms import assumed_pipe, pipe_cost
 from .terrain import Terrain
 
 
@@ -69,8 +69,8 @@ def lay_out_network(
     True
     """
     progress, costs = progress or Progress(), options.get("costs")
-    field, place, flows = _field(wells, plant, duty, progress, **options)
-    site = terrain.site(0.0) if terrain else None
+    costs, site = _with_priced_pipes(costs, terrain.site(0.0) if terrain else None, wells, duty, progress)
+    field, place, flows = _field(wells, plant, duty, progress, **{**options, "costs": costs})
     rates = [1.0, 1.0]
     if costs and costs.book and costs.books_line and None in (lateral_cost, trunk_cost):
         book, costs = costs.book, _booked(costs, site, field, duty, options.get("pipe"), progress)
@@ -115,7 +115,8 @@ def place_trunklines(
     1.0
     """
     progress, costs = progress or Progress(), options.get("costs")
-    field, place, flows = _field(wells, plant, duty, progress, **options)
+    costs = _with_priced_pipes(costs, None, wells, duty, progress)[0]
+    field, place, flows = _field(wells, plant, duty, progress, **{**options, "costs": costs})
     lateral, rates = si_or_none(lateral_cost, PER_M), tuple(si(cost, PER_M) for cost in trunk_costs or ())
     if costs and costs.catalogue:
         lateral, rates = 1.0, (1.0,)
@@ -142,6 +143,15 @@ def place_trunklines(
     return with_basis(
         trunk_outcome(problem, found), found.design, duty, options.get("model"), costs
     ).declaring(outputs.TRUNK_OUTPUTS, progress.warnings)
+
+
+def _with_priced_pipes(
+    costs: CostModel | None, site: Site | None, wells: Any, duty: Duty | None, progress: Progress
+) -> tuple[CostModel | None, Site | None]:
+    if not (costs and costs.books_catalogue):
+        return costs, site
+    field = Wells.read(as_layer(wells, "wells"), Progress())
+    return with_catalogue(costs, site, span_of(field.xy, field.crs), duty, progress)
 
 
 def _booked(

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
-from ..hydraulics.plausible import check_pressures, check_units
 from ..inputs.crs import transform
 from ..inputs.files import as_layer
 from ..inputs.geometry import shapes_of
 from ..inputs.joining import USUAL_TOLERANCE
 from ..inputs.layer import Kind
 from ..inputs.located import UNPLACED
-from ..inputs.units import PER_KPA, PER_M, M, Quantity, si
-from ..model.costs import CostModel
+from ..inputs.units import M, Quantity, si
 from ..model.duty import Duty
-from ..model.flow_model import FlowModel
-from ..model.pipe import Pipe, as_pipe
-from ..model.walls import WallRules
-from ..pricing.booked import for_site, span_of, walls_by_class, with_book
-from ..pricing.terms import Objective, Rules, Terms
+from ..model.pipe import Pipe
+from ..pricing.booked import span_of
 from ..progress import Progress
 from ..results.outcome import Outcome
 from ..results.routes import fields
@@ -32,11 +26,9 @@ from ..routing.engine import Engine
 from ..routing.evaluate import evaluate
 from ..routing.planning import plan_route
 from ..routing.problem import RouteProblem
-from ..terrain.site import Site
 from .arguments import public
+from .terms import site_and_terms
 from .terrain import Terrain
-
-_USUAL_PIPE_COST, _USUAL_SIZE = 100.0, "NPS 24"
 
 
 @public
@@ -157,68 +149,3 @@ def pose(
 
     site, terms = site_and_terms(terrain, duty, pipe, span, progress, **options)
     return RouteProblem(site, starts, ends, vias, terms)
-
-
-def site_and_terms(
-    terrain: Terrain,
-    duty: Duty | None,
-    size: Pipe | Quantity | None,
-    span: Callable[[], float],
-    progress: Progress,
-    costs: CostModel | None = None,
-    walls: WallRules | None = None,
-    **options: Any,
-) -> tuple[Site, Terms]:
-    """Where a book prices the line, the pipe gets its wall first, and the ground's factors multiply the labour."""
-    if costs and costs.book:
-        progress.info(costs.provenance)
-    if not (costs and costs.book and costs.books_line):
-        terms = terms_of(duty, size, costs, **options)
-        return terrain.site(pipe_cost(costs, terms.pipe, progress)), terms
-    book, costs = costs.book, for_site(costs, terrain.site(0.0), span())
-    pipe = assumed_pipe(_USUAL_SIZE, progress) if size is None else as_pipe(size)
-    by_class = walls_by_class(costs, pipe, duty, walls or WallRules(), progress)
-    costs = replace(costs, usual_pipe=by_class[0][0])
-    terms = replace(
-        terms_of(duty, None if size is None else by_class[0][0], costs, **options), walls=by_class
-    )
-    return with_book(terrain.site(costs.per_metre(None)), book, costs.labour_share(None)), terms
-
-
-def assumed_pipe(size: str, progress: Progress) -> Pipe:
-    progress.warn(
-        f"No pipe was given, so the price book prices {size}. Give INNER_DIAMETER, or a cost for a metre."
-    )
-    return Pipe.named(size)
-
-
-def terms_of(
-    duty: Duty | None,
-    size: Pipe | Quantity | None,
-    costs: CostModel | None = None,
-    model: FlowModel | None = None,
-    objective: Objective = Objective.COST,
-    pressure_cost: Quantity = 0.0,
-    rules: Rules | None = None,
-    check: bool = True,
-) -> Terms:
-    """A duty with neither a pipe nor a pressure is only handed on."""
-    pipe, flow = None if size is None else as_pipe(size), None
-    if duty is not None and (model or pipe or any((duty.p_in, duty.p_out, duty.p_min, duty.p_max))):
-        duty.check_inlet()
-        flow = (model or FlowModel()).flow(duty, pipe)
-        check_pressures(flow)
-        if check:
-            check_units(flow)
-    return Terms(
-        flow, objective, si(pressure_cost, PER_KPA), rules or Rules(), duty, pipe, model or FlowModel(), costs
-    )
-
-
-def pipe_cost(costs: CostModel | None, pipe: Pipe | None, progress: Progress) -> float:
-    if costs is None:
-        progress.warn(
-            f"The pipe cost (PIPE_COST) was left at its default of {PER_M.show(_USUAL_PIPE_COST)}. That is a "
-            "placeholder: give your own, or a PRICE_BOOK."
-        )
-    return _USUAL_PIPE_COST if costs is None else costs.per_metre(pipe)

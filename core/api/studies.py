@@ -96,6 +96,7 @@ def study_diameters(*case: Any, costs: CostModel, **options: Any) -> Outcome:
     problem, engine, straighten, progress = _posed(
         *case, **{**options, "pipe": costs.catalogue[-1][0]}, costs=costs, check=False
     )
+    costs = problem.terms.costs or costs
     return diameter_outcome(
         compare_pipes(problem, engine, costs, straighten, progress), costs, progress
     ).declaring(fields.DIAMETER, progress.warnings)

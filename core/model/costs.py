@@ -9,12 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, present
-from ..inputs import limits
 from ..inputs.files import as_layer
-from ..inputs.tables import Table
 from ..inputs.units import MONEY, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, YEAR, YEARS, si_or_none
 from ..progress import Progress
-from .pipe import Pipe, pipe_in
+from .pipe import Pipe
 from .price_book import FOLDER, USUAL_LENGTH, PriceBook, book_file, read_edits, unreadable_book
 from .station import Station
 from .station_price import MEGAWATT, StationPrice
@@ -157,10 +155,15 @@ class CostModel:
         return self.book is not None and not self.own & {"line_cost", "pipe_cost", "catalogue"}
 
     @property
+    def books_catalogue(self) -> bool:
+        """Whether the book is yet to price the pipes on offer."""
+        return bool(self.book and self.catalogue) and not any(price for _, price in self.catalogue)
+
+    @property
     def provenance(self) -> str:
         """Of a book's prices, in a sentence or two."""
         book = present(self.book)
-        own = [*book.edits, *sorted(name.upper() for name in self.own)]
+        own = [*book.edits, *sorted("PIPES" if name == "catalogue" else name.upper() for name in self.own)]
         escalated = f", with CAPEX escalated by {book['escalation']:g}" * (book["escalation"] != 1)
         given = f" Your own values replace its {', '.join(own)}." * bool(own)
         return (
@@ -326,33 +329,3 @@ class Bill:
 
 
 ASSUMED_PRICES = CostModel.read("assumed")
-
-
-def read_pipes(source: Any, progress: Progress | None = None) -> tuple[tuple[Pipe, float], ...]:
-    """The rows of a table with `diameter` and `cost`, narrowest first. Of equal inner diameters the cheapest is
-    kept.
-    """
-    layer = as_layer(source, "pipes")
-    table = Table(layer, required=("diameter", "cost"))
-    limits.PIPE_SIZES.check(len(layer), f"'{layer.name}'")
-    by_diameter: dict[float, tuple[Pipe, float]] = {}
-    for row, (size, price) in enumerate(zip(table.texts("diameter"), table.texts("cost"))):
-        if size is None and price is None:
-            continue
-        pipe, cost = _read_pipe(table, row)
-        if cost < by_diameter.get(pipe.inner_diameter, (pipe, math.inf))[1]:
-            by_diameter[pipe.inner_diameter] = pipe, cost
-    table.account(progress or Progress())
-    if not by_diameter:
-        raise InputError(f"'{layer.name}' lists no pipes. Add a row with a diameter and a cost for each.")
-    return tuple(by_diameter[inner_diameter] for inner_diameter in sorted(by_diameter))
-
-
-def _read_pipe(table: Table, row: int) -> tuple[Pipe, float]:
-    pipe = pipe_in(table, row)
-    cost, unit = table.either("cost", row, (PER_M, PER_KM_INCH), required=True)
-    if not cost or cost < 0:
-        raise InputError(
-            f"In {table.layer.describe(row)}: the cost is {PER_M.show(cost or 0.0)}. Give one above zero."
-        )
-    return pipe, cost * (pipe.inner_diameter if unit.kind == PER_KM_INCH.kind else 1.0)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import present
 from ..inputs.crs import ground_distances
 from ..inputs.units import KPA
 from ..model.costs import USUAL_MAOP, CostModel
@@ -59,6 +60,20 @@ def walls_by_class(
         return next((each for each in offered if each.rating >= holds), offered[-1])
 
     return tuple((laid(number, False), laid(number, True)) for number in (1, 2, 3, 4))
+
+
+def with_catalogue(
+    costs: CostModel, site: Site | None, length: float, duty: Duty | None, progress: Progress
+) -> tuple[CostModel, Site | None]:
+    """With each pipe on offer given its wall and the book's price."""
+    line = for_site(replace(costs, catalogue=(), own=costs.own - {"catalogue"}), site, length)
+    progress.info(line.provenance)
+    pipes = [
+        walls_by_class(line, pipe, duty, WallRules(), progress if index == 0 else Progress())[0][0]
+        for index, (pipe, _) in enumerate(costs.catalogue)
+    ]
+    priced = replace(line, catalogue=tuple((pipe, line.per_metre(pipe)) for pipe in pipes), own=costs.own)
+    return priced, site and with_book(site, present(line.book), line.labour_share(pipes[0]))
 
 
 def with_book(site: Site, book: PriceBook, labour_share: float) -> Site:

@@ -3,7 +3,7 @@ from fluids.piping import schedule_lookup
 
 from pipeplan.core.errors import InputError
 from pipeplan.core.inputs.layer import Layer
-from pipeplan.core.model.costs import read_pipes
+from pipeplan.core.model.catalogue import read_pipes
 from pipeplan.core.model.pipe import Pipe
 
 

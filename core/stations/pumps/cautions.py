@@ -11,7 +11,7 @@ from .plan import TOLERANCE, PumpPlan
 
 def cautions(plan: PumpPlan) -> dict[str, str]:
     """Each kind once, with the first place where it arises."""
-    system, found = plan.system, _about_feeds(plan) | _about_standstill(plan) | _about_loads(plan)
+    system, found = plan.system, _about_feeds(plan) | about_standstill(plan) | _about_loads(plan)
     for discretised, choice in zip(plan.discretised_lines, plan.choices):
         where = f"On branch {discretised.index + 1}: " if system.is_tree else ""
         for flow, inner_diameter, fluid in dict.fromkeys(discretised.conditions(choice.inner_diameters)[0]):
@@ -31,7 +31,7 @@ def _about_loads(plan: PumpPlan) -> dict[str, str]:
     return {}
 
 
-def _about_standstill(plan: PumpPlan) -> dict[str, str]:
+def about_standstill(plan: PumpPlan) -> dict[str, str]:
     """At rest friction no longer relieves a valley. Each station is taken to shut its section off."""
     limits, worst = plan.system.limits, (0.0, 0, 0.0)
     for discretised, choice in zip(plan.discretised_lines, plan.choices):
@@ -48,8 +48,8 @@ def _about_standstill(plan: PumpPlan) -> dict[str, str]:
         return {}
     return {
         "standstill": f"Shut in and full, the line would stand at {KPA.show(pressure, 0)} at "
-        f"{plan.system.show(branch, at)}, above P_MAX. The limits are kept only while it flows: allow for a block "
-        "valve, relief or a thicker wall there."
+        f"{plan.system.show(branch, at)}, above the maximum pressure. The limits are kept only while it flows: "
+        "allow for a block valve, relief or a thicker wall there."
     }
 
 

@@ -101,6 +101,8 @@ def read_curves(layer: Layer, density: float, progress: Progress) -> dict[float,
         curves[power] = curve
     if not curves:
         raise InputError(f"'{layer.name}' has no rows. Add one for each point of each pump's curve.")
+    listed = "; ".join(f"{curve.name} ({KW.show(power)})" for power, curve in curves.items())
+    progress.info(f"'{layer.name}' has the curves of: {listed}.")
     return curves
 
 

@@ -12,6 +12,7 @@ from ...model.walls import WallRules
 from ...progress import Progress
 from ..avoid import Avoid
 from . import search
+from .cautions import about_standstill
 from .diagnosis import explain_design
 from .discretised import DiscretisedBranch, discretised
 from .freedom import finer_stops, first_stops
@@ -182,7 +183,12 @@ def attempt(
             for own in problem.walled(inner_diameters)
         ]
         progress.advance(1.0)
-        feasible = [design for design in designs if design is not None]
+        # No steel is saved where the thinner wall would not hold the line at rest.
+        feasible = [
+            own
+            for own in designs
+            if own is not None and (own is designs[0] or not about_standstill(own.plan))
+        ]
         return min(feasible, key=lambda design: design.value) if feasible else None
     try:
         task = problem.task(discretised_lines, inner_diameters)
