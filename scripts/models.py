@@ -25,9 +25,7 @@ GROUND = [name for name in cases.GROUND if name not in ("DEM", "PIPE_COST")]
 ECONOMICS = [*cases.PRICES, "DISCOUNT_RATE", "LIFE_YEARS"]
 SITES = ["SITES", "SITE_SPACING"]
 PRESSURES = ["P_IN", "P_OUT", "P_MAX", "P_MIN"]
-LINE_COST_NOTE = (
-    "The stations' yearly cost prices the line by km and inch. Do not add the route's cost to it."
-)
+LINE_COST_NOTE = "The stations' yearly cost includes the line. Do not add the route's cost to it."
 HELP = {
     "Pressure at the wells [kPa]": "What every well delivers. Absolute, unless a gauge unit is written.",
     "Pressure that the plant needs [kPa]": "At its inlet. Absolute, unless a gauge unit is written.",
@@ -98,7 +96,7 @@ class Model:
     def route_on_the_ground(self):
         self.step("route", "routeastar")
         self.ask("DEM", "START", "END", required=True)
-        self.ask("PIPE_COST", *GROUND)
+        self.ask("PRICE_BOOK", "PIPE_COST", *GROUND)
         self.give("Report on the route", OUTPUT="Route", CROSSINGS="Crossings")
 
     def save(self, path):
@@ -166,11 +164,11 @@ def wellstoterminal():
     model.ask("RATE_UNIT", "GAS_GRAVITY")
     model.ask_as("P_IN", "P_IN", "Pressure at the wells [kPa]", required=True)
     model.ask_as("P_OUT", "P_OUT", "Pressure that the plant needs [kPa]", required=True)
-    model.ask(*GROUND)
+    model.ask("PRICE_BOOK", *GROUND)
     model.fix("FLOW_MODEL", cases.WELLS["FLOW_MODEL"])
     model.give("Report on the network", OUTPUT="Network")
     model.step("export", "routeastar")
-    model.ask("DEM", "GAS_GRAVITY", *GROUND)
+    model.ask("DEM", "GAS_GRAVITY", "PRICE_BOOK", *GROUND)
     model.ask_as("START", "PLANT")
     model.ask_as("END", "END", "Terminal", required=True)
     model.ask_as("INNER_DIAMETER", "INNER_DIAMETER", "Export line: inner diameter [mm]", required=True)
