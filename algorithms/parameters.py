@@ -74,7 +74,7 @@ class Parameter(Generic[T_co]):
         """Made once, since many algorithms share a parameter and all are defined at QGIS's start."""
         definition = self._definition(self.caption())
         definition.setHelp(tr(self.help))
-        if self.yields:
+        if self.yields and isinstance(self, Typed):
             definition.setGuiDefaultValueOverride("")
         flags = QgsProcessingParameterDefinition.Flag
         if self.advanced:

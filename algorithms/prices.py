@@ -31,7 +31,7 @@ _GRADES = ("B", "X42", "X46", "X52", "X56", "X60", "X65", "X70", "X80")
 STEEL_GRADE = Choice(
     "STEEL_GRADE",
     "Steel grade",
-    "Of API 5L. The cheapest is that of X52 to X70 by the price book, and X52 without one.",
+    "Of API 5L. Left out, it is the cheapest: of X52 to X70 with a price book, and else X52.",
     default=len(_GRADES),
     advanced=True,
     options=(*_GRADES, "Cheapest"),

@@ -77,7 +77,7 @@ def record_of(
 
 def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> core.RecordedInput:
     value, name = given.peek(parameter), parameter.name
-    if value is None or (parameter.yields and call.is_empty(name)):  # the default may not have been used
+    if value is None or (parameter.yields and call.is_empty(name)):  # its default may not have been used
         return core.RecordedInput(name, parameter.caption(), "")
     ruled = value.layers if isinstance(value, core.LayerTable) else ()
     value = value.table if ruled else value

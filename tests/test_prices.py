@@ -202,3 +202,29 @@ def test_a_book_prices_pipes_that_are_offered_without_costs(run, example, tmp_pa
     assert result["CAPEX"] / result["LENGTH"] == pytest.approx(
         1.25 * (steel + 825 * 0.61) + 83 + valves, rel=1e-6
     )
+
+
+def test_operation_keeps_the_designs_maop_and_edits_and_refuses_another_books_table(run, tmp_path):
+    route, edits = (
+        write_route(tmp_path / "route.geojson", 60e3),
+        write_csv(tmp_path / "a.csv", "item,value", "labour,900"),
+    )
+    given = {"ROUTE": route, "LIQUID_RATE": "20000", "PRICE_BOOK": 0, "SITE_SPACING": "20"}
+    made = run("pumpdesign", **given, PRICES=edits, OUTPUT=tmp_path / "s.gpkg")
+    built = {"ROUTE": route, "STATIONS": made["OUTPUT"]}
+    doubled = run(
+        "pumpoperation", **built, PRICES=write_csv(tmp_path / "b.csv", "item,value", "escalation,2")
+    )
+    assert doubled["CAPEX"] == pytest.approx(2 * made["CAPEX"])
+    with pytest.raises(RefusedError, match="the MAOP of the pipe"):
+        run("pumpoperation", **built, P_MAX="15000")
+    with pytest.raises(RefusedError, match="comes from the book europe"):
+        run(
+            "pumpdesign",
+            **given,
+            PRICES=run("exportprices", PRICE_BOOK=1, OUTPUT=tmp_path / "eu.csv")["OUTPUT"],
+        )
+    with pytest.raises(RefusedError, match="It would work with an inner diameter of"):
+        run("pumpdesign", **given, INNER_DIAMETERS="NPS 6")
+    mixed = run("pumpdesign", **given, PRICES=edits, CHANGE_DIAMETER=True)
+    assert mixed["ANNUAL_COST"] <= made["ANNUAL_COST"] * (1 + 1e-9)

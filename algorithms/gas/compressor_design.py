@@ -13,7 +13,7 @@ from ..inputs import Inputs
 from ..outputs import declared
 from ..parameters import Choice, Count, yielding
 from ..quantities import Amount
-from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, PIPE
+from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, MAX_VELOCITY, PIPE
 
 P_IN = yielding(replace(stations.P_IN, default="6000"))
 P_OUT = yielding(replace(stations.P_OUT, default="4000"))
@@ -65,14 +65,6 @@ MIN_SPACING = Amount(
     "MIN_SPACING", "Minimum spacing of stations", "Along the line.", advanced=True, unit=units.KM
 )
 MAX_STATIONS = Count("MAX_STATIONS", "Maximum stations", "Empty: as many as pay.", advanced=True)
-MAX_VELOCITY = Amount(
-    "MAX_VELOCITY",
-    "Maximum velocity",
-    "Of the gas in the line. Empty: none, or 40 for hydrogen.",
-    advanced=True,
-    unit=units.M_PER_S,
-    positive=True,
-)
 MAX_TEMPERATURE = Amount(
     "MAX_TEMPERATURE",
     "Maximum discharge temperature",

@@ -14,7 +14,7 @@ from ..outputs import declared
 from ..parameters import File, inheriting
 from ..quantities import Amount
 from ..sources import Vector
-from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, PIPE
+from .parameters import COOLER_TEMPERATURE, FUEL_PRICE, GAS, GAS_RATE, MAX_VELOCITY, PIPE
 
 STATIONS = Vector(
     "STATIONS",
@@ -88,7 +88,7 @@ class CompressorOperation(Algorithm):
             *PIPE,
         ),
         *prices.STORED_BOOK,
-        *inheriting(ENERGY_PRICE, FUEL_PRICE, stations.STATION_LOSS),
+        *inheriting(ENERGY_PRICE, FUEL_PRICE, stations.STATION_LOSS, MAX_VELOCITY),
         COOLERS,
         GASLIB,
         AIR_TEMPERATURE,

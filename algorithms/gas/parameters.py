@@ -106,6 +106,14 @@ COOLER_TEMPERATURE = Amount(
     minimum=-20,
     most=220,
 )
+MAX_VELOCITY = Amount(
+    "MAX_VELOCITY",
+    "Maximum velocity",
+    "Of the gas in the line. Empty: none, or 40 for hydrogen.",
+    advanced=True,
+    unit=units.M_PER_S,
+    positive=True,
+)
 FUEL_PRICE = Amount(
     "FUEL_PRICE",
     "Price of fuel",

@@ -43,7 +43,7 @@ CHANGE_DIAMETER = Switch(
     "Otherwise a line, or each branch of a tree, has one inner diameter, and a pig can pass through.",
     advanced=True,
 )
-STEEL_GRADE = replace(prices.STEEL_GRADE, default=3, in_dialog=prices.STEEL_GRADE.default)
+STEEL_GRADE = replace(prices.STEEL_GRADE, default=3, yields=True, in_dialog=prices.STEEL_GRADE.default)
 DESIGN_FACTOR = common.Fraction(
     "DESIGN_FACTOR",
     "Design factor",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -110,6 +110,7 @@ def design_compressors(
             f"The {duty.fluid.title} is no fuel for a turbine, so the compressors get electric motors."
         )
         sizing = replace(sizing, burns_gas=False, drive_efficiency=0.95)
+    _warn_of_fuel(costs, sizing, duty, spec.typed, progress)
     problem = CompressorProblem(profile, like, duty, sites, costs, replace(model, name="thermal"), sizing)
     options = design.solve(
         problem,
@@ -130,6 +131,18 @@ def design_compressors(
             outcome, lower_bound(every, outcome.pipelines[0].bill.annual_cost, coldest, progress), coldest
         )
     return outcome.declaring(fields.DESIGN, progress.warnings)
+
+
+def _warn_of_fuel(
+    costs: CostModel, sizing: CompressorSizing, duty: Duty, typed: Collection[str], progress: Progress
+) -> None:
+    if not sizing.burns_gas and "FUEL_PRICE" in typed:
+        progress.warn("FUEL_PRICE has no effect, since motors take ENERGY_PRICE.")
+    if sizing.burns_gas and costs.book and "fuel_price" not in {*costs.own, *costs.book.edits}:
+        if "ENERGY_PRICE" in typed:
+            progress.warn("ENERGY_PRICE has no effect, since turbines take FUEL_PRICE.")
+        if is_hydrogen(duty):
+            progress.warn("The turbines burn hydrogen at the book's price of natural gas. Give FUEL_PRICE.")
 
 
 def _for_hydrogen(
@@ -195,8 +208,11 @@ def operate_compressors(
         )
     spec = specification(typed, "gas", progress, route.layer, layer, GAS_COLUMNS)
     size, model = spec.sized(pipe), model or spec.thermal_model()
-    sizing = CompressorSizing(loss=spec.get("STATION_LOSS") or 0.0)
+    sizing = CompressorSizing(
+        loss=spec.get("STATION_LOSS"), most_velocity=spec.get("MAX_VELOCITY") or math.inf
+    )
     duty, costs = spec.completed(duty, "gas", needs_rate=True), spec.costs(costs, progress)
+    spec.check_maop()
     spec.tell(progress)
     profile = line_of(route, progress)
     placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)

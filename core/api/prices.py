@@ -40,6 +40,6 @@ def export_prices(costs: CostModel, *, progress: Progress | None = None) -> Outc
                 "source": book.origins["labour"].source,
             }
         )
-    layers = {"OUTPUT": Rows.from_records([{**row, "version": 1} for row in rows])}
+    layers = {"OUTPUT": Rows.from_records([{**row, "book": book.key, "version": 1} for row in rows])}
     outcome = Outcome(None, costs.provenance, layers, summary=[Figure("Items", len(rows))])
     return outcome.declaring([EXPORT], progress.warnings)

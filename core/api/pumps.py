@@ -236,6 +236,7 @@ def operate_pumps(
         spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES),
         spec.costs(costs, progress),
     )
+    spec.check_maop()
     more = {
         "efficiency": spec.get("EFFICIENCY"),
         "roughness": spec.get("ROUGHNESS"),

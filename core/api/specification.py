@@ -15,15 +15,16 @@ from ..hydraulics.friction import STEEL_ROUGHNESS
 from ..hydraulics.gas.friction_law import Equation, FrictionLaw
 from ..hydraulics.gas.soil import Soil
 from ..inputs.layer import Layer
-from ..inputs.units import CST, KG_PER_S, MM, Kinematic, Quantity, Rate
+from ..inputs.units import CST, KG_PER_S, KPA, MM, Kinematic, Quantity, Rate
 from ..model.costs import ASSUMED_PRICES, CostModel
 from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
 from ..model.pipe import SMYS_KSI, Pipe, as_pipe
+from ..model.price_book import read_edits
 from ..model.price_items import BOOKS
 from ..model.walls import WallRules
 from ..progress import Progress
-from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values, stored_pipe
+from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values, stored_pipe, stored_pipes
 from ..results.basis_fields import ENTRIES
 from ..results.schema import Field
 
@@ -288,12 +289,14 @@ class Specification:
                         "book, and its cost is added as it is. Check its currency and year, or empty PRICE_BOOK."
                     )
                 dropped = (*PRICES, "FUEL_PRICE", "PRICES")
+                if lost := [name for name in dropped if name in self.stored.values]:
+                    progress.warn(f"PRICE_BOOK sets aside the {', '.join(lost)} of '{self.stored.source}'.")
                 self.stored = replace(
                     self.stored, values={k: v for k, v in self.stored.values.items() if k not in dropped}
                 )
         self._used.add("PRICES")
-        if edits is None:
-            edits = dict(entry.split("=") for entry in (self.get("PRICES") or "").split(";") if entry)
+        kept = dict(entry.split("=") for entry in self.stored.values.get("PRICES", "").split(";") if entry)
+        edits = kept if edits is None else {**kept, **read_edits(edits, book, progress)}
         given = {
             name.lower(): value
             for name in (*PRICES, "FUEL_PRICE")
@@ -306,6 +309,16 @@ class Specification:
             else {}
         )
         return CostModel.read(book, edits, progress, **given)
+
+    def check_maop(self) -> None:
+        """Pipe that was laid by a design cannot be run above its rating."""
+        laid = [] if "INNER_DIAMETER" in self.typed else stored_pipes(self.stored.values.get("PIPES"))
+        maop = min((pipe.rating for pipe in laid), default=math.inf)
+        if self.typed.get("P_MAX", 0.0) > maop + 1e3:
+            raise InputError(
+                f"P_MAX is above {KPA.show(maop, 0)}, the MAOP of the pipe of '{self.stored.source}'. Lower it, or "
+                "give an INNER_DIAMETER to run another pipe."
+            )
 
     def wall_rules(self) -> WallRules:
         self._used.update(("STEEL_GRADE", "DESIGN_FACTOR", "CORROSION", "LOCATION_CLASS"))

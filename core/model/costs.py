@@ -132,7 +132,7 @@ class CostModel:
             edits = (
                 prices
                 if isinstance(prices, Mapping)
-                else read_edits(as_layer(prices, "prices"), progress or Progress())
+                else read_edits(as_layer(prices, "prices"), found.key, progress or Progress())
             )
             found = found.edited(edits)
         return cls.of_book(found, **own)

@@ -96,10 +96,10 @@ class PriceBook:
         book = replace(
             self, values={**self.values, **numbers}, region=region, edits={**self.edits, **changed}
         )
-        if book["usual_ground"] + book["usual_crossings"] > 1 or book["p10"] > book["p90"]:
-            raise InputError(
-                "usual_ground and usual_crossings must add up to 100% at most, and p10 be below p90."
-            )
+        if book["usual_ground"] + book["usual_crossings"] > 1:
+            raise InputError("usual_ground and usual_crossings add up to more than 100%. Lower them.")
+        if book["p10"] > book["p90"]:
+            raise InputError(f"p10 is above p90, which is {book['p90']:g}. Lower it.")
         return book
 
     def regression(self, category: str, diameter: float, length: float, region: str = MEAN) -> float:
@@ -174,11 +174,15 @@ def unreadable_book(path: Path, error: Exception) -> InputError:
     return InputError(f"Cannot read the price book {path} ({error!r}). Check the path and the format.")
 
 
-def read_edits(layer: Layer, progress: Progress) -> dict[str, Any]:
+def read_edits(layer: Layer, book: str, progress: Progress) -> dict[str, Any]:
     """The table PRICES, in SI."""
     table, edits = Table(layer, required=("item", "value")), dict[str, Any]()
     if max(filter(None, table.amounts("version")), default=1) > 1:
         raise InputError(f"'{layer.name}' has a format from a later version. Upgrade Pipeplan.")
+    if other := next((own for own in table.texts("book", required=False) if own and own != book), None):
+        raise InputError(
+            f"'{layer.name}' comes from the book {other}, in other money. Choose that PRICE_BOOK."
+        )
     list(map(table.has, _NOTES))
     for row in table.filled_rows():
         item, text = (class_key(table.texts("item")[row]) or "").replace(" ", "_"), table.texts("value")[row]

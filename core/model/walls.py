@@ -143,7 +143,8 @@ class WallRules:
     ) -> list[Pipe]:
         """The wall that holds `highest`, then each thinner one that holds `lowest`. A named wall is kept."""
         if pipe.wall and not _NOMINAL.fullmatch(pipe.name):
-            grades = (replace(pipe, grade=grade) for grade in ([self.grade] if self.grade else USUAL_GRADES))
+            usual = (pipe.grade,) if pipe.rating < np.inf else USUAL_GRADES  # that of an earlier result stays
+            grades = (replace(pipe, grade=grade) for grade in ([self.grade] if self.grade else usual))
             own = [next(self.offered(each, duty)) for each in grades]
             best = next((each for each in own if each.rating >= highest), own[-1])
             if best.rating < lowest:

@@ -47,11 +47,11 @@ def walls_by_class(
 ) -> tuple[tuple[Pipe, Pipe], ...]:
     """For each location class, the pipe in the open and at a crossing. All have the grade of the first."""
     maop, least = (duty and duty.p_max) or 0.0, (duty and duty.p_in) or 0.0
+    first = rules.ladder(pipe, duty, maop or least, maop or max(least, USUAL_MAOP), costs.per_metre)[0]
     if not maop:
         progress.info(
-            f"The wall is chosen for {KPA.show(max(least, USUAL_MAOP), 0)}. Give P_MAX for another MAOP."
+            f"The pipe {first.name} holds {KPA.show(first.rating, 0)}. Give P_MAX for another MAOP."
         )
-    first = rules.ladder(pipe, duty, maop or least, maop or max(least, USUAL_MAOP), costs.per_metre)[0]
     holds = min(first.rating, maop or max(least, USUAL_MAOP))
 
     def laid(location_class: int, at_crossing: bool) -> Pipe:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..hydraulics.flow import Gradients
-from ..inputs.units import M
+from ..inputs.units import KPA, M
 from ..model.profile import Profile
 from ..parallel import core_count, map_on_cores
 from ..terrain.land import Land, Overlays
@@ -201,7 +201,18 @@ class Pricer:
             ),
             location,
         )
+        route = replace(route, warnings=(*route.warnings, *self._wall_warning(route)))
         return replace(route, breaches=find_breaches(land, terms, route, pieces, self.highest_class))
+
+    def _wall_warning(self, route: Route) -> list[str]:
+        flow, walls = self.terms.flow, self.terms.walls
+        if not (walls and flow and flow.p_in):
+            return []
+        highest, maop = np.fmax.reduce(route.along(flow).pressure), walls[0][0].rating
+        return [
+            f"The pressure reaches {KPA.show(highest, 0)}, above the wall's MAOP of {KPA.show(maop, 0)}. Give P_MAX: "
+            "the wall will hold it, and the line will keep it."
+        ] * bool(highest > maop)
 
     def _drill_warning(self, crossings: list[Crossing]) -> list[str]:
         if (

@@ -120,12 +120,21 @@ def pipes_text(pipes: Iterable[Pipe | None]) -> str | None:
     return ";".join(texts) or None
 
 
+def stored_pipes(text: str | None, roughness: float = Pipe.roughness) -> list[Pipe]:
+    """Those of the entry PIPES."""
+    entries = (entry.split(",") for entry in (text or "").split(";") if entry)
+    return [
+        Pipe(float(outside), float(wall), grade, roughness, rating=float(rating))
+        for outside, wall, grade, rating in entries
+    ]
+
+
 def stored_pipe(text: str | None, inner_diameter: float, roughness: float) -> Pipe:
-    """The one of the entry PIPES that has this inner diameter, or else a pipe known by that alone."""
-    for outside, wall, grade, rating in (entry.split(",") for entry in (text or "").split(";") if entry):
-        if abs(float(outside) - 2 * float(wall) - inner_diameter) < 1e-7:
-            return Pipe(float(outside), float(wall), grade, roughness, rating=float(rating))
-    return Pipe(inner_diameter, roughness=roughness)
+    """The one that has this inner diameter, or else a pipe known by that alone."""
+    alike = (
+        pipe for pipe in stored_pipes(text, roughness) if abs(pipe.inner_diameter - inner_diameter) < 1e-7
+    )
+    return next(alike, Pipe(inner_diameter, roughness=roughness))
 
 
 def _of_duty(duty: Duty) -> dict[str, Any]:

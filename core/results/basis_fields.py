@@ -65,6 +65,7 @@ ENTRIES = {
         Field("PIPES", "Pipes laid", kind=str),
         Field("STATION_LOSS", "Pressure lost in a station", units.KPA_DROP),
         Field("VARIABLE_SPEED", "Variable speed", kind=int),
+        Field("MAX_VELOCITY", "Maximum velocity", units.M_PER_S),
         Field("NPSHR", "NPSH required", units.M),
     )
 }

@@ -18,6 +18,7 @@ EXPORT = Schema(
         Field("currency", "In", kind=str),
         Field("year", "Of", kind=int),
         Field("factor", "Exchange and escalation", digits=3),
+        Field("book", "Book", kind=str, in_report=False),
         Field("version", "Format", kind=int, in_report=False),
     ),
     help="Each item with its source. Edit the values, and give the table as PRICES.",

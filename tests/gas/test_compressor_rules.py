@@ -88,7 +88,7 @@ def test_alliance_at_its_size_gets_about_its_stations_and_they_run_at_that_cost(
     assert operated["PRESENT_COST"] == pytest.approx(made["PRESENT_COST"], rel=1e-3)
 
 
-def test_hydrogen_keeps_its_own_limits_and_dense_co2_gets_pumps(design):
+def test_hydrogen_keeps_its_own_limits_and_dense_co2_gets_pumps(design, run, tmp_path):
     given = {
         "FLUID": "hydrogen",
         "GAS_RATE": "30 kg/s",
@@ -98,7 +98,9 @@ def test_hydrogen_keeps_its_own_limits_and_dense_co2_gets_pumps(design):
     }
     made = design(150, INNER_DIAMETERS="NPS 20", SITE_SPACING="10", **given)
     assert max((row["pd_kpa"] + 100) / row["ps_kpa"] for row in made.rows()) <= 1.5
-    assert max(row["v_m_s"] for row in made.rows("PROFILE") if row["km"] > 0) <= 40
+    built = {"ROUTE": tmp_path / "route.geojson", "STATIONS": made["OUTPUT"], "PROFILE": "TEMPORARY_OUTPUT"}
+    for result in (made, run("compressoroperation", **built)):
+        assert max(row["v_m_s"] for row in result.rows("PROFILE") if row["km"] > 0) <= 40
     with pytest.raises(RefusedError, match="MAX_STATIONS"):
         design(150, INNER_DIAMETERS="NPS 20", SITE_SPACING="10", MAX_STATIONS=0, **given)
     dense = {"FLUID": "CO2", "GAS_RATE": "150 kg/s", "P_IN": "11000", "P_OUT": "10000", "P_MAX": "15000"}

@@ -38,6 +38,8 @@ def compressor_outcome(
         for (index, fields), place in zip(listed.items(), places)
     ]
     more = {"STATION_LOSS": problem.sizing.loss or None, "PIPES": pipes_text([problem.pipe])}
+    if problem.sizing.most_velocity < float("inf"):
+        more["MAX_VELOCITY"] = problem.sizing.most_velocity
     basis = DesignBasis.of(
         problem.duty, problem.pipe, problem.model, **more, **price_values(problem.economics)
     )

@@ -27,7 +27,7 @@ class DiscretisedLine:
         self.plain = [not (s.draw or s.p_min or s.p_max) for s in problem.stations]  # just pipe, if bypassed
         self._table, self._heating_value = line.gas.table, max(line.gas.heating_value, 1e-9)
         self._lowest = max(problem.limits.p_min, LOWEST_PRESSURE) + problem.margin
-        self._slow_enough, self.highest = problem.slow_enough, float(problem.limits.p_max)
+        self._slow_enough, self.highest = problem.slow_enough + problem.margin, float(problem.limits.p_max)
         self.any_more_units = False  # whether a station is priced as the cheapest that has at least its power
 
     def start(self, inflow: float | None = None) -> np.ndarray:

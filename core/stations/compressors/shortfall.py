@@ -50,8 +50,12 @@ def describe(discretised: DiscretisedLine, stop: DeadEnd) -> str:
             ("below", station.p_min) if stop.fate == SUCTION_LOW else ("above", discretised.ceiling(station))
         )
         return f"{pressure} reach {station.title}, {side} its limit of {KPA.show(limit or 0.0)}"
+    if stop.fate == TOO_LOW and problem.slow_enough > problem.limits.p_min:
+        return (
+            f"the gas may pass MAX_VELOCITY by {place}, as it falls below {KPA.show(problem.slow_enough, 0)}"
+        )
     return {
-        TOO_LOW: f"the pressure falls below {KPA.show(max(problem.limits.p_min, problem.slow_enough))} by {place}",
+        TOO_LOW: f"the pressure falls below {KPA.show(problem.limits.p_min)} by {place}",
         TOO_HIGH: f"the pressure rises above {KPA.show(problem.limits.p_max)} by {place}",
         NO_FLOW: f"offtakes and fuel leave no gas at {place}",
         TOO_COLD: f"the gas leaves the range of its equations ({RANGE}) by {place}",

@@ -56,11 +56,9 @@ class PumpProblem:
     def diameter_sets(self) -> list[tuple[float, ...]]:
         """The inner diameters of each search that is needed, the widest last."""
         inner_diameters = tuple(sorted(set(self.inner_diameters)))
-        return (
-            [inner_diameters]
-            if self.mixes_diameters
-            else [(inner_diameter,) for inner_diameter in inner_diameters]
-        )
+        # A line of one size may have a thinner wall than one that mixes them.
+        alone = not self.mixes_diameters or (self.walls is not None and not self.system.is_tree)
+        return [(size,) for size in inner_diameters if alone] + [inner_diameters] * self.mixes_diameters
 
     def walled(self, inner_diameters: Sequence[float]) -> list[PumpProblem]:
         """The problem for each wall, thickest first. Where sizes mix, each has the wall that holds P_MAX."""

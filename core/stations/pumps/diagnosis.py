@@ -199,7 +199,8 @@ def _cures(
         )
 
     def with_pump(power: float) -> PumpProblem:
-        return replace(problem, pumps=(*problem.pumps[:29], power))
+        proposed = tuple(own[:29] for own in problem.branch_pumps)
+        return replace(problem, pumps=(*problem.pumps[:29], power), branch_pumps=proposed)
 
     window = limits.p_max - limits.p_min
     flow = system.branches[fault.branch].flow or max(branch.flow for branch in system.branches)
