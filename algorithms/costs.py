@@ -141,7 +141,7 @@ def costs_of(given: Inputs, own: core.CostModel | None = None) -> core.CostModel
     """PIPE_COST, or else `own`, wins over the book's price of the line."""
     if cost := given.get(PIPE_COST) if own is None else None:
         own = core.CostModel(line_cost=cost[0]) if cost[1] else core.CostModel(pipe_cost=cost[0])
-    return core.Specification(given.typed).booked(given.progress, own) or own
+    return core.booked_costs(core.Specification(given.typed), own, given.progress) or own
 
 
 def terrain_of(given: Inputs) -> core.Terrain:

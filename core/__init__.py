@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .api.routing import evaluate_route, find_route
     from .api.simulation import simulate_gas
     from .api.specification import NamedValues, Specification
+    from .api.stated_prices import booked_costs
     from .api.studies import (
         study_alternatives,
         study_corridor,

@@ -9,7 +9,6 @@ from shapely.geometry import LineString, Point, box
 from pipeplan.core import CostModel, Duty, InputError, Pipe, Terrain, WallRules, evaluate_route, export_prices
 from pipeplan.core.example import cases
 from pipeplan.core.model.station import Station
-from pipeplan.core.model.walls import barlow_wall
 from support.fields import CRS, layer, write_raster
 from support.gas import write_csv, write_route
 from support.running import RefusedError
@@ -80,7 +79,9 @@ def test_fuel_and_power_have_their_own_prices():
 
 def test_walls_follow_the_location_class_the_crossing_and_the_fluid():
     maop, rules = 1440 * PSI + 101_325, [WallRules(location_class=number) for number in (1, 2, 3, 4)]
-    walls = [barlow_wall(maop, 24 * INCH, 70_300 * PSI, own.factor(GAS, "X70")) / INCH for own in rules]
+    inch_thick = [next(own.offered(Pipe(24 * INCH, INCH, "X70"), GAS)) for own in rules]
+    # The rating goes with the wall and the strength. X70 counts as 70,000 psi here, and as 70,300 in the reference.
+    walls = [1440 * PSI / (pipe.rating - 101_325) * 70_000 / 70_300 for pipe in inch_thick]
     assert walls == pytest.approx([0.3414, 0.4097, 0.4916, 0.6145], abs=5e-5)
     assert [own.factor(GAS, "X70", at_crossing=True) for own in rules[:2]] == [0.6, 0.5]
     assert rules[3].factor(Duty("crude"), "X70") == 0.72

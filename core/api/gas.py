@@ -32,7 +32,8 @@ from ..stations.compressors.problem import CompressorProblem, CompressorSizing
 from ..stations.sites import Siting
 from ..terrain.line import line_of
 from .arguments import public
-from .specification import COMPRESSOR_PRESSURES, NamedValues, specification, warn_of_assumed
+from .specification import COMPRESSOR_PRESSURES, NamedValues, specification
+from .stated_prices import stated_costs, warn_of_assumed
 from .terrain import as_route
 
 _HYDROGEN_RATIO, _HYDROGEN_VELOCITY = 1.5, 40.0  # assumptions; the second in m/s
@@ -78,7 +79,7 @@ def design_compressors(
     progress, route, siting = progress or Progress(), as_route(route), siting or Siting()
     spec = specification(typed, "gas", progress, route.layer)
     duty = spec.with_pressures(spec.completed(duty, "gas", needs_rate=True), COMPRESSOR_PRESSURES)
-    costs, like = spec.costs(costs, progress), present(spec.pipe(Pipe(1.0)))
+    costs, like = stated_costs(spec, costs, progress), present(spec.pipe(Pipe(1.0)))
     offered, model = (
         [as_pipe(pipe) for pipe in pipes] if pipes else spec.pipes(),
         model or spec.thermal_model(),
@@ -211,7 +212,7 @@ def operate_compressors(
     sizing = CompressorSizing(
         loss=spec.get("STATION_LOSS"), most_velocity=spec.get("MAX_VELOCITY") or math.inf
     )
-    duty, costs = spec.completed(duty, "gas", needs_rate=True), spec.costs(costs, progress)
+    duty, costs = spec.completed(duty, "gas", needs_rate=True), stated_costs(spec, costs, progress)
     spec.check_maop()
     spec.tell(progress)
     profile = line_of(route, progress)

@@ -21,7 +21,7 @@ from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
 from ..model.walls import WallRules
-from ..pricing.booked import for_site, span_of, walls_by_class, with_book, with_catalogue
+from ..pricing.booked import for_site, span_of, with_book, with_catalogue, with_wall
 from ..progress import Progress
 from ..results.gathering import fields as outputs
 from ..results.gathering.summary import network_outcome, trunk_outcome, with_basis
@@ -166,7 +166,7 @@ def _booked(
     progress.info(costs.provenance)
     costs = for_site(costs, site, span_of(wells.xy, wells.crs))
     pipe = (costs.usual_pipe or assumed_pipe(usual, progress)) if size is None else as_pipe(size)
-    return replace(costs, usual_pipe=walls_by_class(costs, pipe, duty, WallRules(), progress)[0][0])
+    return replace(costs, usual_pipe=with_wall(costs, pipe, duty, WallRules(), progress))
 
 
 def _field(

@@ -41,7 +41,8 @@ from ..stations.pumps.task import StationRules
 from ..stations.sites import Siting, StationSite, kept_out, read_sites
 from ..terrain.line import RouteLayer
 from .arguments import public
-from .specification import PUMP_PRESSURES, NamedValues, specification, warn_of_assumed
+from .specification import PUMP_PRESSURES, NamedValues, specification
+from .stated_prices import stated_costs, warn_of_assumed
 from .terrain import as_route
 
 _LIKE_MARGIN = 0.01  # an assumption
@@ -105,7 +106,7 @@ def design_pumps(
     )
     spec = specification(typed, "liquid", progress, route.layer)
     duty = spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES)
-    costs, like = spec.costs(costs, progress), present(spec.pipe(Pipe(1.0)))
+    costs, like = stated_costs(spec, costs, progress), present(spec.pipe(Pipe(1.0)))
     walls = walls or spec.wall_rules()
     walls = replace(
         walls,
@@ -234,7 +235,7 @@ def operate_pumps(
         route = replace(route, reverse=True)
     duty, costs = (
         spec.with_pressures(as_liquid(spec.completed(duty, "liquid")), PUMP_PRESSURES),
-        spec.costs(costs, progress),
+        stated_costs(spec, costs, progress),
     )
     spec.check_maop()
     more = {

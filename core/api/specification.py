@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,15 +16,13 @@ from ..hydraulics.gas.friction_law import Equation, FrictionLaw
 from ..hydraulics.gas.soil import Soil
 from ..inputs.layer import Layer
 from ..inputs.units import CST, KG_PER_S, KPA, MM, Kinematic, Quantity, Rate
-from ..model.costs import ASSUMED_PRICES, CostModel
+from ..model.costs import ASSUMED_PRICES
 from ..model.duty import Duty, as_liquid, with_margin
 from ..model.flow_model import FlowModel
 from ..model.pipe import SMYS_KSI, Pipe, as_pipe
-from ..model.price_book import read_edits
-from ..model.price_items import BOOKS
 from ..model.walls import WallRules
 from ..progress import Progress
-from ..results.basis import FLOW_RATES, KM_INCH, PRICES, DesignBasis, price_values, stored_pipe, stored_pipes
+from ..results.basis import FLOW_RATES, DesignBasis, price_values, stored_pipe, stored_pipes
 from ..results.basis_fields import ENTRIES
 from ..results.schema import Field
 
@@ -73,8 +71,7 @@ class Specification:
         self.typed, self._used = typed or NamedValues({}, set())
         self.stored, self.remark = stored or DesignBasis(), ""  # which says why a value may be lacking
         if self._names_another_fluid():
-            kept = {name: value for name, value in self.stored.values.items() if name not in _PROPERTIES}
-            self.stored = replace(self.stored, values=kept)
+            self.forget(_PROPERTIES)
         self._origins: dict[str, dict[str, Any]] = {"typed": {}, "stored": {}, "default": {}}
 
     def get(self, name: str, default: bool = True) -> Any:
@@ -87,6 +84,20 @@ class Specification:
         }
         origin = next((origin for origin, values in sources.items() if name in values), None)
         return origin and self._origins[origin].setdefault(name, sources[origin][name])
+
+    def given(self, name: str, default: Any = None) -> Any:
+        """As typed, for what is neither stored under its name nor told of."""
+        self._used.add(name)
+        return self.typed.get(name, default)
+
+    def restate(self, name: str, value: Any) -> None:
+        """Tell of a typed value in other words."""
+        self._origins["typed"][name] = value
+
+    def forget(self, names: Collection[str]) -> None:
+        """Set these stored values aside."""
+        kept = {name: value for name, value in self.stored.values.items() if name not in names}
+        self.stored = replace(self.stored, values=kept)
 
     def completed(self, duty: Duty | None, phase: str, needs_rate: bool = False) -> Duty:
         """A duty from Python counts as typed, and what it leaves out comes from the stored basis."""
@@ -103,9 +114,7 @@ class Specification:
                 own["LIQUID_RATE" if duty.is_liquid else "GAS_RATE"] = rate
             same = "FLUID" in own and own["FLUID"] == self.stored.values.get("FLUID")
             dropped = () if same else ("FLUID", "COMPOSITION", *_PROPERTIES)
-            self.stored = replace(
-                self.stored, values={k: v for k, v in self.stored.values.items() if k not in dropped}
-            )
+            self.forget(dropped)
             self.typed = {**self.typed, **own}
         return self.duty(phase, needs_rate)
 
@@ -253,63 +262,6 @@ class Specification:
         """Those to choose from, if any are given."""
         return list(filter(None, map(self.pipe, self.get("INNER_DIAMETERS") or [None])))
 
-    def costs(self, own: CostModel | None = None, progress: Progress | None = None) -> CostModel:
-        """The prices that `own` names count as typed. A typed book sets aside all stored prices but the ground's."""
-        if own is not None and own.book is None:
-            named = {
-                name: value or 0.0 for name, value in price_values(own).items() if name.lower() in own.named
-            }
-            self.typed = {
-                **self.typed,
-                **({"LINE_COST": 0.0} if own.pipe_cost or own.catalogue else {}),
-                **named,
-            }
-        booked = own if own is not None and own.book else self.booked(progress or Progress(), own)
-        if booked is not None:
-            priced = tuple(filter(None, (self.get("PRICED") or "").split(";")))
-            ground = booked.ground_cost or self.get("GROUND_COST") or 0.0
-            return replace(booked, ground_cost=ground, priced=booked.priced or priced)
-        values: dict[str, Any] = {name.lower(): self.get(name) or 0.0 for name in (*PRICES, "GROUND_COST")}
-        values.update(line_cost=values["line_cost"] / KM_INCH, fuel_price=self.get("FUEL_PRICE"))
-        return replace(own or CostModel(), **values)
-
-    def booked(self, progress: Progress, own: CostModel | None = None) -> CostModel | None:
-        """The prices of the book that is typed or stored, with those that were given in place of its own."""
-        book, edits = self.get("PRICE_BOOK"), self.typed.get("PRICES")
-        if book is None:
-            if edits is not None:
-                raise InputError("PRICES overrides the items of a price book. Choose one (PRICE_BOOK).")
-            return None
-        if "PRICE_BOOK" in self.typed:
-            book = self._origins["typed"]["PRICE_BOOK"] = list(BOOKS)[book]
-            if book != (other := self.stored.values.get("PRICE_BOOK")):
-                if self.stored.values.get("GROUND_COST"):
-                    progress.warn(
-                        f"The ground of '{self.stored.source}' was priced {'with another' if other else 'without a'} "
-                        "book, and its cost is added as it is. Check its currency and year, or empty PRICE_BOOK."
-                    )
-                dropped = (*PRICES, "FUEL_PRICE", "PRICES")
-                if lost := [name for name in dropped if name in self.stored.values]:
-                    progress.warn(f"PRICE_BOOK sets aside the {', '.join(lost)} of '{self.stored.source}'.")
-                self.stored = replace(
-                    self.stored, values={k: v for k, v in self.stored.values.items() if k not in dropped}
-                )
-        self._used.add("PRICES")
-        kept = dict(entry.split("=") for entry in self.stored.values.get("PRICES", "").split(";") if entry)
-        edits = kept if edits is None else {**kept, **read_edits(edits, book, progress)}
-        given = {
-            name.lower(): value
-            for name in (*PRICES, "FUEL_PRICE")
-            if (value := self.get(name, False)) is not None
-        }
-        given.update({"line_cost": given["line_cost"] / KM_INCH} if "line_cost" in given else {})
-        given.update(
-            {name: getattr(own, name) for name in {"pipe_cost", "line_cost", "catalogue"} & own.named}
-            if own
-            else {}
-        )
-        return CostModel.read(book, edits, progress, **given)
-
     def check_maop(self) -> None:
         """Pipe that was laid by a design cannot be run above its rating."""
         laid = [] if "INNER_DIAMETER" in self.typed else stored_pipes(self.stored.values.get("PIPES"))
@@ -321,13 +273,12 @@ class Specification:
             )
 
     def wall_rules(self) -> WallRules:
-        self._used.update(("STEEL_GRADE", "DESIGN_FACTOR", "CORROSION", "LOCATION_CLASS"))
-        grade, factors = self.typed.get("STEEL_GRADE"), self.typed.get("DESIGN_FACTOR", ())
+        grade, factors = self.given("STEEL_GRADE"), self.given("DESIGN_FACTOR", ())
         return WallRules(
             None if grade is None or grade == len(SMYS_KSI) else list(SMYS_KSI)[grade],
             factors if isinstance(factors, tuple) else (factors,),
-            self.typed.get("CORROSION", 0.0),
-            self.typed.get("LOCATION_CLASS", 1),
+            self.given("CORROSION", 0.0),
+            self.given("LOCATION_CLASS", 1),
         )
 
     def thermal_model(self, heat_capacity: float = 0.0) -> FlowModel:
@@ -397,19 +348,6 @@ def specification(
     found = Specification(typed, stored)
     found.remark = remark and f" {remark}"
     return found
-
-
-def warn_of_assumed(costs: CostModel, names: Sequence[str], progress: Progress) -> None:
-    if costs.book:
-        progress.info(costs.provenance)
-        return
-    own = price_values(costs)
-    assumed = [name for name in names if math.isclose(own[name] or 0.0, DEFAULTS[name])]
-    if assumed:
-        listed = ", ".join(f"{name} = {ENTRIES[name].unit.from_si(DEFAULTS[name]):.10g}" for name in assumed)
-        progress.warn(
-            f"These prices are only the defaults: {listed}. They are placeholders: give your own, or a PRICE_BOOK."
-        )
 
 
 def _shown(name: str, value: Any) -> str:

@@ -246,10 +246,7 @@ class CostModel:
             booked = self.book.station(compresses, electric)
             fixed = price.fixed if "station_cost" in self.own else booked.fixed
             price = (price if "power_cost" in self.own else booked)._replace(fixed=fixed)
-        _, on_fixed, on_units = self.times
-        return price._replace(
-            fixed=price.fixed * on_fixed, unit=price.unit * on_units, minimum=price.minimum * on_units
-        )
+        return price.scaled(*self.times[1:])
 
     def bill(
         self, laid: Iterable[tuple[Pipe | None, float]], stations: Sequence[Station], kind: str = "Pump"

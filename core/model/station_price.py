@@ -23,6 +23,11 @@ class StationPrice(NamedTuple):
     def is_linear(self) -> bool:
         return self.size_exponent == self.count_exponent == 1 and not self.minimum
 
+    def scaled(self, on_fixed: float, on_units: float) -> StationPrice:
+        return self._replace(
+            fixed=self.fixed * on_fixed, unit=self.unit * on_units, minimum=self.minimum * on_units
+        )
+
     def of(self, units: Sequence[float]) -> float:
         if not units:
             return 0.0

@@ -51,11 +51,6 @@ HYDROGEN_PRESSURE = 2000 * PSI + ATMOSPHERE  # up to which those hold
 _NOMINAL = re.compile(r"(NPS|DN)[\s\d./-]+", re.IGNORECASE)
 
 
-def barlow_wall(pressure: float, outside_diameter: float, smys: float, factor: float) -> float:
-    """t = P D / (2 S F), from an absolute pressure (49 CFR 192.105 and 195.106)."""
-    return max(pressure - ATMOSPHERE, 0.0) * outside_diameter / (2 * smys * factor)
-
-
 def thinnest_wall(outside_diameter: float) -> float:
     return max(outside_diameter / MOST_SLENDER, float(STANDARD_WALLS[0]))
 
@@ -133,9 +128,9 @@ class WallRules:
         for wall in [own] * bool(own) + STANDARD_WALLS[own + 2e-5 < STANDARD_WALLS].tolist():
             outside = pipe.outside_diameter + 2 * wall * (not pipe.wall)
             if wall == own or thinnest_wall(outside) <= wall + 1e-6 < outside / 4:
-                stress = 2 * pipe.smys * self.factor(duty, pipe.grade, at_crossing)
+                factor, left = self.factor(duty, pipe.grade, at_crossing), wall - self.corrosion
                 name = f"{size or MM.show(outside, 1)} x {MM.show(wall, 1)} {pipe.grade}"
-                rating = max(wall - self.corrosion, 0.0) * stress / outside + ATMOSPHERE
+                rating = Pipe(outside, left, pipe.grade).maop(factor) if left > 0 else ATMOSPHERE
                 yield Pipe(outside, wall, pipe.grade, pipe.roughness, name, rating)
 
     def ladder(

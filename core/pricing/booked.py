@@ -42,17 +42,25 @@ def for_site(costs: CostModel, site: Site | None, length: float) -> CostModel:
     return replace(costs, length=length, priced=tuple(item for item, has in priced.items() if has))
 
 
+def with_wall(costs: CostModel, pipe: Pipe, duty: Duty | None, rules: WallRules, progress: Progress) -> Pipe:
+    """For open country."""
+    least = (duty and (duty.p_max or duty.p_in)) or 0.0
+    laid = rules.ladder(pipe, duty, least, _to_hold(duty), costs.per_metre)[0]
+    if not (duty and duty.p_max):
+        progress.info(f"The pipe {laid.name} holds {KPA.show(laid.rating, 0)}. Give P_MAX for another MAOP.")
+    return laid
+
+
+def _to_hold(duty: Duty | None) -> float:
+    return (duty and duty.p_max) or max((duty and duty.p_in) or 0.0, USUAL_MAOP)
+
+
 def walls_by_class(
     costs: CostModel, pipe: Pipe, duty: Duty | None, rules: WallRules, progress: Progress
 ) -> tuple[tuple[Pipe, Pipe], ...]:
     """For each location class, the pipe in the open and at a crossing. All have the grade of the first."""
-    maop, least = (duty and duty.p_max) or 0.0, (duty and duty.p_in) or 0.0
-    first = rules.ladder(pipe, duty, maop or least, maop or max(least, USUAL_MAOP), costs.per_metre)[0]
-    if not maop:
-        progress.info(
-            f"The pipe {first.name} holds {KPA.show(first.rating, 0)}. Give P_MAX for another MAOP."
-        )
-    holds = min(first.rating, maop or max(least, USUAL_MAOP))
+    first = with_wall(costs, pipe, duty, rules, progress)
+    holds = min(first.rating, _to_hold(duty))
 
     def laid(location_class: int, at_crossing: bool) -> Pipe:
         own = replace(rules, location_class=max(location_class, rules.location_class))
@@ -69,7 +77,7 @@ def with_catalogue(
     line = for_site(replace(costs, catalogue=(), own=costs.own - {"catalogue"}), site, length)
     progress.info(line.provenance)
     pipes = [
-        walls_by_class(line, pipe, duty, WallRules(), progress if index == 0 else Progress())[0][0]
+        with_wall(line, pipe, duty, WallRules(), progress if index == 0 else Progress())
         for index, (pipe, _) in enumerate(costs.catalogue)
     ]
     priced = replace(line, catalogue=tuple((pipe, line.per_metre(pipe)) for pipe in pipes), own=costs.own)

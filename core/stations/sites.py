@@ -22,7 +22,6 @@ from ..terrain.line import locate
 from .avoid import Avoid
 
 SAME_PLACE = 2.0  # m
-
 _FAR = 500.0  # m from the line, beyond which a point is probably not meant to be on it
 _TOO_FAR = 20_000.0
 _OVERSHOOT = 1e-3  # share of the length by which a rounded km may pass the end

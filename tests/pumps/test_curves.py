@@ -159,7 +159,7 @@ def brute_force(problem, loss):
             [0.141, 0.156, 0.172, 0.188, 0.203, 0.219, 0.25, 0.281, 0.312, 0.344, 0.375, 0.406, 0.438, 0.469]
         ),
     ):
-        rating = 2 * 52_200 * 6894.757293 * problem.walls.design_factors[0] * wall / inches + 101_325
+        rating = 2 * 52_000 * 6894.757293 * problem.walls.design_factors[0] * wall / inches + 101_325
         if wall < inches / 100:
             continue
         pipe, most = Pipe(inches * INCH, wall * INCH), min(rating, limits.p_max)

@@ -160,8 +160,8 @@ class CompressorProblem:
     def yearly_price(self) -> StationPrice:
         """Of a new station. A dense fluid gets pumps."""
         price = self.economics.station_price(not self.duty.is_liquid, not self.sizing.burns_gas)
-        year = self.economics.yearly_of_station
-        return price._replace(fixed=year(price.fixed), unit=year(price.unit), minimum=year(price.minimum))
+        share = self.economics.yearly_of_station(1.0)
+        return price.scaled(share, share)
 
     @property
     def inflow(self) -> float:

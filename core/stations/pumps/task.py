@@ -39,7 +39,7 @@ class SearchPrices:
             0.0,
             yearly(price.fixed),
             yearly(economics.reducer_cost),
-            price._replace(fixed=0.0, unit=yearly(price.unit)),
+            price.scaled(0.0, yearly(1.0)),
             {pipe.inner_diameter: economics.yearly_of_line(economics.per_metre(pipe)) for pipe in pipes},
         )
 
