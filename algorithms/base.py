@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -18,7 +19,7 @@ from ..core import Outcome, PipeplanError, Progress, explained
 from .destinations import checked_destinations
 from .inputs import Inputs
 from .installation import with_shortcomings
-from .outputs import Output
+from .outputs import Output, Sink
 from .parameters import Call, Parameter
 from .relay import Relay
 from .report import REPORT, REPORT_UNITS, record_of
@@ -28,6 +29,7 @@ from .text import tr
 from .topics import help_url, tags_of
 
 FAMILIES = {
+    "design": "Design",
     "routing": "Routing",
     "studies": "Route studies",
     "gathering": "Gathering",
@@ -138,8 +140,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT.name) else None
             )
             outcome = relay.run(lambda: self._solve(given, record, relay.progress))
-            results = write_outputs(self.all_outputs(), destinations, outcome, call, relay.check)
-            style_on_loading(self, results, context)
+            outputs = [output.fitting(outcome) for output in self.all_outputs()]
+            destinations = [replace(own, output=own.output.fitting(outcome)) for own in destinations]
+            results = write_outputs(outputs, destinations, outcome, call, relay.check)
+            style_on_loading(self, outputs, results, context)
             _summarise(outcome, relay.progress)
         return {name: value for name, value in results.items() if value is not None}
 
@@ -156,6 +160,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
             )
         if record is not None:
+            fitted = (output.fitting(outcome) for output in self.outputs)
+            record = replace(record, schemas=[output.schema for output in fitted if isinstance(output, Sink)])
             outcome.report = core.render(outcome, record, us_units, progress)
         return outcome
 

@@ -75,6 +75,9 @@ class Output:
     def is_in(self, outcome: Outcome) -> bool:
         return True
 
+    def fitting(self, outcome: Outcome) -> Output:
+        return self
+
     def content(self, outcome: Outcome) -> bytes:
         """Of an output that is one file."""
         raise NotImplementedError
@@ -115,6 +118,10 @@ class Sink(Output):
     @property
     def wkb_type(self) -> Any:
         return getattr(QgsWkbTypes.Type, self.schema.geometry.value)
+
+    def fitting(self, outcome: Outcome) -> Sink:
+        """With the outcome's other form of it, if that has one."""
+        return next((Sink(own) for own in self.schema.others if own in outcome.schemas), self)
 
     def fields(self) -> QgsFields:
         fields = QgsFields()

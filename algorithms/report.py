@@ -21,7 +21,7 @@ from qgis.core import (
 from .. import core
 from ..core import Layer, Outcome
 from .inputs import Inputs
-from .outputs import Output, RasterOutput, Sink
+from .outputs import Output, RasterOutput
 from .parameters import Call, Choice, Parameter, Typed
 from .rasters import RasterInput
 from .sources import Point, Vector, Vectors
@@ -65,7 +65,6 @@ def record_of(
     ]
     return core.Record(
         title=call.algorithm.displayName(),
-        schemas=[output.schema for output in outputs if isinstance(output, Sink)],
         algorithm=call.algorithm.id(),
         settings=[_setting(parameter, given, call) for parameter in inputs],
         host=f"QGIS {Qgis.version().split('-')[0]}",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
 
-from .outputs import RasterOutput, Sink
+from .outputs import Output, RasterOutput, Sink
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 RUN_PROPERTY = "pipeplan/run"  # shared by the layers of one run
@@ -20,9 +21,11 @@ def icon_path(name: str) -> str:
     return str(RESOURCES / "icons" / f"{name}.svg")
 
 
-def style_on_loading(algorithm: Any, results: dict[str, Any], context: QgsProcessingContext) -> None:
+def style_on_loading(
+    algorithm: Any, outputs: Sequence[Output], results: dict[str, Any], context: QgsProcessingContext
+) -> None:
     """The provider's `style` draws each layer."""
-    key, outputs, style = algorithm.key, algorithm.outputs, algorithm.provider().style
+    key, style = algorithm.key, algorithm.provider().style
     run = os.urandom(16).hex()
     has_route = any(isinstance(output, Sink) and output.schema.style == "route" for output in outputs)
     for output in outputs:

@@ -10,6 +10,10 @@ from .text import tr
 MANUAL_SCHEME = "pipeplan-manual"  # links that the menu shows in its own viewer
 _ROUTE = "route,least cost path,alignment,right of way"
 _TOPICS = {
+    "designpipeline": (
+        "design",
+        f"{_ROUTE},line sizing,wall thickness,MAOP,pump,compressor,CO2,hydrogen,cost estimate",
+    ),
     "routeastar": ("routing", f"{_ROUTE},shortest path,pressure drop"),
     "evaluateroute": ("routing", "route,price,cost estimate,profile,crossings,pressure drop"),
     "draftlayers": ("layers", "layers,setback,crossings,drill,HDD,land cover,OpenStreetMap,constraints"),

@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .added_packages import AddedPackages
+    from .api.design import design_pipeline
+    from .api.design_defaults import design_duty
     from .api.gas import design_compressors, operate_compressors
     from .api.gathering import lay_out_network, place_trunklines
     from .api.layers import draft_layers
@@ -92,6 +94,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .results import layer_table as layer_outputs
     from .results import prices as price_outputs
     from .results.basis import DesignBasis
+    from .results.design import fields as design_outputs
     from .results.gas import fields as gas_outputs
     from .results.gathering import fields as gathering_outputs
     from .results.outcome import Chart, Figure, Outcome, Rows, Series

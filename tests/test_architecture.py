@@ -26,6 +26,7 @@ ORDER = [
     "routing",
     "gathering",
     "stations",
+    "design",
     "results",
     "report",
     "example",

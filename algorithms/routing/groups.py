@@ -132,11 +132,6 @@ ROUTING: tuple[Parameter[Any], ...] = (DEM, *ENDS, *PRICING, STRAIGHTEN, SEARCH_
 
 def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
     """The arguments by which `core` prices a line."""
-    limits: list[Any] = [
-        *map(given.get, (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE)),
-        given.get(BEND_COST) or 0.0,
-        given.get(MAX_CLASS),
-    ]
     flow = flow_of(given, needs_pipe=needs_pipe)
     costs, spec = costs_of(given), core.Specification(given.typed)
     if is_booked := bool(needs_pipe and costs and costs.books_line):
@@ -154,7 +149,25 @@ def pricing_of(given: Inputs, needs_pipe: bool = True) -> dict[str, Any]:
         "costs": costs,
         "objective": core.Objective(given[OBJECTIVE]),
         "pressure_cost": given[PRESSURE_COST],
-        "rules": core.Rules(*limits),
+        "rules": rules_of(given),
+    }
+
+
+def rules_of(given: Inputs) -> core.Rules:
+    limits: list[Any] = [
+        *map(given.get, (MAX_SLOPE, MAX_SIDE_SLOPE, MAX_BEND, MIN_TANGENT, MIN_CROSSING_ANGLE)),
+        given.get(BEND_COST) or 0.0,
+        given.get(MAX_CLASS),
+    ]
+    return core.Rules(*limits)
+
+
+def ends_of(given: Inputs) -> dict[str, Any]:
+    via = given.get(VIA)
+    return {
+        "start": _candidates(given, START, START_LAYER),
+        "end": _candidates(given, END, END_LAYER),
+        "via": () if via is None else via,
     }
 
 
@@ -162,11 +175,8 @@ def routing_of(
     given: Inputs, progress: Progress, engine: Any = None, needs_pipe: bool = True
 ) -> dict[str, Any]:
     """The arguments by which `core` finds a route. The engine is A* unless one is given."""
-    via = given.get(VIA)
     return {
-        "start": _candidates(given, START, START_LAYER),
-        "end": _candidates(given, END, END_LAYER),
-        "via": () if via is None else via,
+        **ends_of(given),
         **pricing_of(given, needs_pipe),
         "engine": engine or core.AStar(8 << given[NEIGHBOURS], given[TOLERANCE], given[MEMORY] * 2**20),
         "straighten": given[STRAIGHTEN],

@@ -18,7 +18,14 @@ from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe, usual_pipes
-from ..model.walls import HYDROGEN_PRESSURE, WallRules, any_wall, is_hydrogen
+from ..model.walls import (
+    HYDROGEN_PRESSURE,
+    HYDROGEN_RATIO,
+    HYDROGEN_VELOCITY,
+    WallRules,
+    any_wall,
+    is_hydrogen,
+)
 from ..progress import Progress
 from ..results.basis_fields import GAS_COLUMNS
 from ..results.gas import fields
@@ -28,7 +35,7 @@ from ..results.outcome import Outcome
 from ..stations.compressors import design, operation, reading
 from ..stations.compressors.bound import lower_bound
 from ..stations.compressors.built import equipped, from_gaslib, read_stations, station_at
-from ..stations.compressors.problem import CompressorProblem, CompressorSizing
+from ..stations.compressors.problem import POOREST_FUEL, USUAL_LOSS, CompressorProblem, CompressorSizing
 from ..stations.sites import Siting
 from ..terrain.line import line_of
 from .arguments import public
@@ -36,9 +43,6 @@ from .specification import COMPRESSOR_PRESSURES, NamedValues, specification
 from .stated_prices import stated_costs, warn_of_assumed
 from .terrain import as_route
 
-_HYDROGEN_RATIO, _HYDROGEN_VELOCITY = 1.5, 40.0  # assumptions; the second in m/s
-_USUAL_LOSS = 100e3  # Pa; an assumption
-_POOREST_FUEL = 4e6  # J/kg
 _LONG_LINE = 250e3  # m; a shorter one has few stations, and the cost barely depends on their exact sites
 
 
@@ -97,8 +101,8 @@ def design_compressors(
     warn_of_assumed(costs, ("ENERGY_PRICE", "POWER_COST", "STATION_COST", "LINE_COST"), progress)
     sizing, walls = sizing or CompressorSizing(), (walls or spec.wall_rules()) if costs.book else None
     if costs.book and sizing.loss is None:
-        progress.info(f"Each station is assumed to lose {KPA_DROP.show(_USUAL_LOSS)} (STATION_LOSS).")
-        sizing = replace(sizing, loss=_USUAL_LOSS)
+        progress.info(f"Each station is assumed to lose {KPA_DROP.show(USUAL_LOSS)} (STATION_LOSS).")
+        sizing = replace(sizing, loss=USUAL_LOSS)
     if is_hydrogen(duty) and (costs.book or duty.fluid.name):
         sizing = _for_hydrogen(sizing, "MAX_RATIO" in spec.typed, duty, progress)
     if duty.is_liquid:
@@ -106,7 +110,7 @@ def design_compressors(
             f"The {duty.fluid.title} is dense, so its stations are priced as pumps. 'Design pump stations' also "
             "chooses their units, and proves its answer."
         )
-    if sizing.burns_gas and not duty.fluid.density and duty.fluid.heating_value < _POOREST_FUEL:
+    if sizing.burns_gas and not duty.fluid.density and duty.fluid.heating_value < POOREST_FUEL:
         progress.warn(
             f"The {duty.fluid.title} is no fuel for a turbine, so the compressors get electric motors."
         )
@@ -153,11 +157,11 @@ def _for_hydrogen(
     if (
         not has_ratio
         and sizing.most_ratio == CompressorSizing.most_ratio
-        and sizing.least_ratio < _HYDROGEN_RATIO
+        and sizing.least_ratio < HYDROGEN_RATIO
     ):
-        sizing = replace(sizing, most_ratio=_HYDROGEN_RATIO)
+        sizing = replace(sizing, most_ratio=HYDROGEN_RATIO)
     if sizing.most_velocity == math.inf:
-        sizing = replace(sizing, most_velocity=_HYDROGEN_VELOCITY)
+        sizing = replace(sizing, most_velocity=HYDROGEN_VELOCITY)
     progress.info(
         f"For hydrogen, MAX_RATIO is {sizing.most_ratio:g} and MAX_VELOCITY {sizing.most_velocity:g} m/s."
     )
@@ -234,7 +238,11 @@ def operate_compressors(
     )
     orders = None if plan is None else reading.read_plan(plan, sites)
     as_run = Table(layer).amounts("pd_kpa", KPA)
-    last_run = {index: operation.Order(p) for index, (row, _) in enumerate(placed) if (p := as_run[row])}
+    last_run = {
+        index: operation.Order(p)
+        for index, (row, _) in enumerate(placed)
+        if row is not None and (p := as_run[row])
+    }
     for table in filter(None, (layer, units, plan)):
         Table(table).account(progress)
     found = operation.solve(problem, progress, [last_run, orders or {}])

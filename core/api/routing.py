@@ -5,18 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-import numpy as np
-
-from ..inputs.crs import transform
 from ..inputs.files import as_layer
-from ..inputs.geometry import shapes_of
 from ..inputs.joining import USUAL_TOLERANCE
-from ..inputs.layer import Kind
-from ..inputs.located import UNPLACED
 from ..inputs.units import M, Quantity, si
 from ..model.duty import Duty
 from ..model.pipe import Pipe
-from ..pricing.booked import span_of
 from ..progress import Progress
 from ..results.outcome import Outcome
 from ..results.routes import fields
@@ -27,7 +20,7 @@ from ..routing.evaluate import evaluate
 from ..routing.planning import plan_route
 from ..routing.problem import RouteProblem
 from .arguments import public
-from .terms import site_and_terms
+from .terms import site_and_terms, span_between, span_of_lines
 from .terrain import Terrain
 
 
@@ -118,14 +111,7 @@ def evaluate_route(
     0.2
     """
     progress, layer = progress or Progress(), as_layer(lines, "route")
-
-    def span() -> float:
-        if layer.crs == UNPLACED:
-            return 0.0
-        shapes = shapes_of(layer, Kind.LINE, Progress())
-        return span_of(shapes.xy[np.append(shapes.starts[:-1], shapes.starts[1:] - 1)], shapes.crs)
-
-    site, terms = site_and_terms(terrain, duty, pipe, span, progress, **options)
+    site, terms = site_and_terms(terrain, duty, pipe, lambda: span_of_lines(layer), progress, **options)
     pricer, priced = evaluate(layer, site, terms, progress, join, si(tolerance, M))
     return priced_outcome(layer, pricer, priced, progress).declaring(fields.PRICED_OUTPUTS, progress.warnings)
 
@@ -141,11 +127,7 @@ def pose(
     **options: Any,
 ) -> RouteProblem:
     starts, ends, vias = (terrain.places(where, progress) for where in (start, end, via))
-
-    def span() -> float:
-        places = [*starts, *ends]
-        xy = [transform(np.array([[place.x, place.y]]), place.crs, places[0].crs)[0] for place in places]
-        return span_of(np.array(xy), places[0].crs) if places else 0.0
-
-    site, terms = site_and_terms(terrain, duty, pipe, span, progress, **options)
+    site, terms = site_and_terms(
+        terrain, duty, pipe, lambda: span_between([*starts, *ends]), progress, **options
+    )
     return RouteProblem(site, starts, ends, vias, terms)

@@ -90,7 +90,10 @@ def simulate_gas(
     if built is not None:
         placed = read_stations(built, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
         joints[:0] = [
-            Joint(s.at, s.draw, s.inner_diameter, booster_of(Table(built), row), s.name) for row, s in placed
+            Joint(
+                s.at, s.draw, s.inner_diameter, None if row is None else booster_of(Table(built), row), s.name
+            )
+            for row, s in placed
         ]
     taps = [] if offtakes is None else gas_tables.offtakes(*read(offtakes, "offtakes"), duty.fluid)
     for layer in tables:

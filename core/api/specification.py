@@ -28,7 +28,7 @@ from ..results.schema import Field
 
 PUMP_PRESSURES = {"P_IN": 300e3, "P_OUT": 300e3, "P_MAX": 10e6}
 COMPRESSOR_PRESSURES = {"P_IN": 6e6, "P_OUT": 4e6, "P_MAX": 10e6}
-_DENSE_MAXIMUM = 15e6  # an assumption
+DENSE_MAXIMUM = 15e6  # an assumption
 DEFAULTS = {
     **DesignBasis.of(
         Duty(USUAL_GAS, liquid=USUAL_LIQUID), None, FlowModel("thermal"), **price_values(ASSUMED_PRICES)
@@ -236,7 +236,7 @@ class Specification:
             values["P_MIN"] = self._origins["stored"]["P_MIN"] = min(values["P_MIN"], values["P_IN"])
         if values["P_MAX"] is None:
             needed = [values[name] for name in ("P_IN", "P_OUT") if name not in self.typed or duty.fluid.data]
-            maximum = _DENSE_MAXIMUM if duty.fluid.dense and not duty.fluid.density else usual["P_MAX"]
+            maximum = DENSE_MAXIMUM if duty.fluid.dense and not duty.fluid.density else usual["P_MAX"]
             room = [1.1 * value for value in needed if value > maximum]  # for the pressure to rise downhill
             values["P_MAX"] = self._origins["default"]["P_MAX"] = max([maximum, *room])
         return replace(duty, **{name.lower(): value for name, value in values.items()})

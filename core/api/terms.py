@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Callable
 
+import numpy as np
+
 from ..errors import present
 from ..hydraulics.plausible import check_pressures, check_units
+from ..inputs.crs import transform
+from ..inputs.geometry import Place, shapes_of
+from ..inputs.layer import Kind, Layer
+from ..inputs.located import UNPLACED
 from ..inputs.units import PER_KPA, PER_M, Quantity, si
 from ..model.costs import CostModel
 from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe, as_pipe
 from ..model.walls import WallRules
-from ..pricing.booked import for_site, walls_by_class, with_book, with_catalogue
+from ..pricing.booked import for_site, span_of, walls_by_class, with_book, with_catalogue
 from ..pricing.terms import Objective, Rules, Terms
 from ..progress import Progress
 from ..terrain.site import Site
@@ -90,3 +97,16 @@ def pipe_cost(costs: CostModel | None, pipe: Pipe | None, progress: Progress) ->
             "placeholder: give your own, or a PRICE_BOOK."
         )
     return _USUAL_PIPE_COST if costs is None else costs.per_metre(pipe)
+
+
+def span_between(places: Sequence[Place]) -> float:
+    xy = [transform(np.array([[place.x, place.y]]), place.crs, places[0].crs)[0] for place in places]
+    return span_of(np.array(xy), places[0].crs) if places else 0.0
+
+
+def span_of_lines(layer: Layer) -> float:
+    """Of their ends."""
+    if layer.crs == UNPLACED:
+        return 0.0
+    shapes = shapes_of(layer, Kind.LINE, Progress())
+    return span_of(shapes.xy[np.append(shapes.starts[:-1], shapes.starts[1:] - 1)], shapes.crs)

@@ -30,7 +30,7 @@ from .components import Composition, molar_mass, parse_composition
 from .fluid_data import FluidData
 from .gravity import molar_heating_value
 from .helmholtz import Helmholtz
-from .lookup import ENTHALPY, ZR, enthalpy_at, on_isotherm
+from .lookup import ENTHALPY, ISOTHERM_PRESSURES, ZR, enthalpy_at, on_isotherm
 from .mixture import pseudo_critical
 from .named import fluid_names
 from .natural_gas import AIR_MOLAR_MASS, GAS_CONSTANT, z_warnings
@@ -136,6 +136,12 @@ class Fluid:
     def density_at(self, pressure: Quantity, temperature: Quantity) -> float:
         """In kg/m³."""
         return self._state(pressure, temperature)[0]
+
+    def densities_at(self, pressures: Any, temperature: float) -> Any:
+        """In the phase that its line holds, from SI values."""
+        if self.density:
+            return np.full(np.shape(pressures), self.density)
+        return pressures / np.interp(pressures, ISOTHERM_PRESSURES, self.isotherm(temperature)[:, 0])
 
     def viscosity_at(self, pressure: Quantity, temperature: Quantity) -> float:
         """In Pa·s."""

@@ -48,6 +48,9 @@ class Compressible(Flow):
     def phase(self) -> tuple[Fluid, float]:
         return self.gas, self.temperature
 
+    def level_gradient(self, pressure: float) -> float:
+        return state_at(self.stream, pressure, 0.0)[0]
+
     def velocity_at(self, pressure: float) -> float:
         return state_at(self.stream, pressure, 0.0)[3]
 

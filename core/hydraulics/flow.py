@@ -67,6 +67,10 @@ class Flow:
         """The same flow, with gradients that suit a line of about this drop."""
         return self
 
+    def level_gradient(self, pressure: float) -> float:
+        """Pa for a metre of level pipe, at this pressure."""
+        return float(self.gradients().drop[len(SINES) // 2])
+
     def velocity_at(self, pressure: float) -> float:
         """Of all that flows, taken together. 0 for a model that knows no rates."""
         return 0.0

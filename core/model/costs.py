@@ -13,7 +13,7 @@ from ..inputs.files import as_layer
 from ..inputs.units import MONEY, PER_KM_INCH, PER_KW, PER_KWH, PER_M, PERCENT, YEAR, YEARS, si_or_none
 from ..progress import Progress
 from .pipe import Pipe
-from .price_book import FOLDER, USUAL_LENGTH, PriceBook, book_file, read_edits, unreadable_book
+from .price_book import FOLDER, USUAL_LENGTH, VALVES, PriceBook, book_file, read_edits, unreadable_book
 from .station import Station
 from .station_price import MEGAWATT, StationPrice
 from .walls import WallRules
@@ -236,6 +236,9 @@ class CostModel:
         items = self.line_items(pipe)
         return items["Labour"] / (sum(items.values()) or 1.0)
 
+    def valve_price(self, pipe: Pipe) -> float:
+        return self.book.valve(pipe) * self.times[0] if self.book else 0.0
+
     def bill_of(self, item: str, capex: float) -> Bill:
         """For pipe whose cost is known."""
         return Bill({item: capex}, {UPKEEP: self.line_upkeep(capex)}, self)
@@ -249,9 +252,16 @@ class CostModel:
         return price.scaled(*self.times[1:])
 
     def bill(
-        self, laid: Iterable[tuple[Pipe | None, float]], stations: Sequence[Station], kind: str = "Pump"
+        self,
+        laid: Iterable[tuple[Pipe | None, float]],
+        stations: Sequence[Station],
+        kind: str = "Pump",
+        valves: float = 0.0,
     ) -> Bill:
-        """For these metres of each pipe, and these stations, whose units are pumps or compressors."""
+        """For these metres of each pipe, and these stations, whose units are pumps or compressors.
+
+        `valves` is the CAPEX of those that are counted one by one.
+        """
         laid, powered = list(laid), [station for station in stations if station.units]
         prices = [self.station_price(kind != "Pump", not station.burns_gas) for station in powered]
         fixed = sum(price.fixed for price in prices)
@@ -265,6 +275,7 @@ class CostModel:
         for pipe, metres in laid:
             for item, price in self.line_items(pipe).items():
                 capex[item] = capex.get(item, 0.0) + price * metres
+        capex.update({VALVES: valves} if valves else {})
         capex["Ground and crossings"] = self.ground_cost * sum(metres for _, metres in laid)
         burnt = sum(station.burnt * station.cost_index for station in stations) * (
             self.fuel_price is not None

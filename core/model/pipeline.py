@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..hydraulics.heads import Heads
+from ..inputs.units import GRAVITY
 from .assessment import Along, Breach, pressure_breaches
 from .costs import Bill, CostModel
 from .duty import Duty
@@ -39,6 +41,13 @@ class Assessment:
     breaches: tuple[Breach, ...]
     bill: Bill
 
+    def shut_in(self, heads: Heads) -> np.ndarray:
+        """The pressure at each sample when the flow stops, and the inlet and each station hold theirs."""
+        firsts = np.array([0, *(own.arrival + 1 for own in self.passages if own.station.is_built)])
+        heights = GRAVITY * self.along.elevation
+        held = heads.of(self.along.pressure[firsts]) + heights[firsts]
+        return heads.pressure(held[np.searchsorted(firsts, np.arange(len(heights)), "right") - 1] - heights)
+
 
 @dataclass(frozen=True)
 class Pipeline:
@@ -63,6 +72,9 @@ class Pipeline:
     stations: tuple[Station, ...] = ()  # in the order of flow
     costs: CostModel = field(default_factory=CostModel)
     model: FlowModel = field(default_factory=FlowModel)
+    valves: tuple[
+        float, ...
+    ] = ()  # the KPs of block valves, where they are counted and not priced by the metre
 
     def __post_init__(self) -> None:
         if self.pipe is not None:
@@ -78,7 +90,8 @@ class Pipeline:
     @cached_property
     def bill(self) -> Bill:
         compresses = self.model.name == "thermal" and not (self.duty and self.duty.is_liquid)
-        return self.costs.bill(self.sections, self.stations, "Compressor" if compresses else "Pump")
+        valves = len(self.valves) * self.costs.valve_price(self.pipe) if self.valves and self.pipe else 0.0
+        return self.costs.bill(self.sections, self.stations, "Compressor" if compresses else "Pump", valves)
 
     def assess(self) -> Assessment:
         """Follow the flow from the inlet through every station, check the limits, and add up the cost."""
@@ -90,7 +103,8 @@ class Pipeline:
         parts, ratings, passages, samples, repeats = [], [], [], 0, True
         for index, station in enumerate((*stretches.stations, None)):
             part, state = stretches.follow(index, state, pipe)
-            ratings.append(np.full(len(part.kp) - (not repeats), pipe.rating))
+            is_supply = station is not None and station.is_built and station.at == 0  # and so in no pipe
+            ratings.append(np.full(len(part.kp) - (not repeats), np.inf if is_supply else pipe.rating))
             parts.append(part if repeats else part[1:])
             samples += len(parts[-1].kp)
             if station is not None:

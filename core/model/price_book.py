@@ -22,6 +22,7 @@ from .station_price import StationPrice
 
 VERSION = 2
 FOLDER = Path(__file__).with_name("data") / "prices"
+VALVES = "Block valves"
 MEAN = "mean"  # in place of a region
 USUAL_LENGTH, _USUAL_DIAMETER = 100 * MILE, 24 * INCH
 _ABOVE_ZERO = (
@@ -117,6 +118,11 @@ class PriceBook:
         price = np.interp(SMYS_KSI[pipe.grade], [SMYS_KSI[grade] for grade in STEEL_GRADES], prices)
         return float(price * self["steel_density"] * pipe.steel_area * self["escalation"])
 
+    def valve(self, pipe: Pipe) -> float:
+        small, large = self["valve_dn300"], self["valve_dn600"]
+        price = small + (large - small) * (pipe.outside_diameter - 0.3239) / (0.6096 - 0.3239)
+        return max(price, 0.0) * self["escalation"]
+
     def line(self, pipe: Pipe, length: float) -> dict[str, float]:
         """By item, for a metre of a line of this length."""
         labour, right_of_way, miscellaneous = (
@@ -127,8 +133,6 @@ class PriceBook:
             / self.regression(item, _USUAL_DIAMETER, USUAL_LENGTH)
             for item in ("labour", "right_of_way", "miscellaneous")
         )
-        small, large = self["valve_dn300"], self["valve_dn600"]
-        valve = max(small + (large - small) * (pipe.outside_diameter - 0.3239) / (0.6096 - 0.3239), 0.0)
         return {
             "Steel": self.steel(pipe),
             "Labour": labour * (1 - self["usual_ground"] - self["usual_crossings"]),
@@ -136,7 +140,7 @@ class PriceBook:
             "Usual crossings": labour * self["usual_crossings"],
             "Right of way": right_of_way,
             "Miscellaneous": miscellaneous + self["miscellaneous_share"] * (self.steel(pipe) + labour),
-            "Block valves": valve * self["escalation"] / self["valve_spacing"],
+            VALVES: self.valve(pipe) / self["valve_spacing"],
         }
 
     def station(self, compresses: bool, electric: bool) -> StationPrice:

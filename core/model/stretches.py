@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..fluids.lookup import HIGHEST_PRESSURE, ISOTHERM_PRESSURES, densities, enthalpy_at, temperature_at
+from ..fluids.lookup import HIGHEST_PRESSURE, densities, enthalpy_at, temperature_at
 from ..hydraulics.gas.line import AT, ELEVATION, INNER_DIAMETER, Joint, joint_nodes
 from ..hydraulics.gas.stepping import march_states, stepping_grid
 from .assessment import Along, along_march
@@ -72,10 +72,7 @@ class Stretches:
         )
 
     def _density(self, pressure: Any) -> Any:
-        fluid = self._duty.fluid
-        return fluid.density or pressure / np.interp(
-            pressure, ISOTHERM_PRESSURES, fluid.isotherm(self._duty.temperature)[:, 0]
-        )
+        return self._duty.fluid.densities_at(pressure, self._duty.temperature)
 
 
 class ThermalStretches(Stretches):

@@ -48,6 +48,7 @@ _GAS, _GAS_CROSSING = (0.72, 0.60, 0.50, 0.40), (0.60, 0.50, 0.50, 0.40)
 _LIQUID, _HYDROGEN = (0.72,) * 4, (0.5, 0.5, 0.5, 0.4)
 _HYDROGEN_STEELS = {52: 1.0, 60: 0.874, 70: 0.776}  # up to each SMYS in ksi
 HYDROGEN_PRESSURE = 2000 * PSI + ATMOSPHERE  # up to which those hold
+HYDROGEN_RATIO, HYDROGEN_VELOCITY = 1.5, 40.0  # of a compressor station, and in m/s; assumptions
 _NOMINAL = re.compile(r"(NPS|DN)[\s\d./-]+", re.IGNORECASE)
 
 
@@ -102,6 +103,10 @@ class WallRules:
             )
         if self.location_class not in (1, 2, 3, 4) or not 0 <= self.corrosion < 0.02:
             raise InputError("Give a LOCATION_CLASS from 1 to 4, and a CORROSION from 0 to below 20 mm.")
+
+    def in_class(self, location_class: int) -> WallRules:
+        """Or in the whole line's own, if that is higher."""
+        return replace(self, location_class=max(location_class, self.location_class))
 
     def factor(self, duty: Duty | None, grade: str, at_crossing: bool = False) -> float:
         """A dense fluid counts as a liquid, and an unknown one as gas."""

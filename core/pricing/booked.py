@@ -63,7 +63,7 @@ def walls_by_class(
     holds = min(first.rating, _to_hold(duty))
 
     def laid(location_class: int, at_crossing: bool) -> Pipe:
-        own = replace(rules, location_class=max(location_class, rules.location_class))
+        own = rules.in_class(location_class)
         offered = list(own.offered(replace(pipe, grade=first.grade), duty, at_crossing))
         return next((each for each in offered if each.rating >= holds), offered[-1])
 

@@ -52,6 +52,12 @@ class Route:
     warnings: tuple[str, ...]
     location: Location | None = None  # if buildings are given
 
+    @classmethod
+    def bare(cls, profile: Profile) -> Route:
+        """On ground that costs nothing."""
+        costs = dict.fromkeys(COST_LABELS, 0.0)
+        return cls(profile, profile.xy, costs, 0 * profile.z, (), (), None, (), 0.0, ())
+
     @property
     def cost(self) -> float:
         return sum(self.costs.values())

@@ -13,7 +13,7 @@ from ..inputs.crs import crs_name
 from ..progress import Progress
 from ..results.outcome import Outcome
 from .listings import cost_table, input_table, layer_table
-from .markup import Html, join, section, tag
+from .markup import Html, join, section, table, tag
 from .record import Record
 
 
@@ -33,6 +33,11 @@ def render(outcome: Outcome, record: Record, us_units: bool = False, progress: P
     for schema in record.schemas:
         if schema.in_report and schema.name in outcome.layers:
             parts.append(layer_table(schema, outcome.layers[schema.name], us_units))
+    if outcome.defaults:
+        rows = [[tag("td", own.label), tag("td", own.show(us_units))] for own in outcome.defaults]
+        parts.append(
+            section("Defaults used", table([tag("th", "Input"), tag("th", "Value")], rows), class_="whole")
+        )
     if record.settings:
         parts.append(section("Inputs", input_table(record.settings)))
     if record.algorithm:

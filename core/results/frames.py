@@ -27,7 +27,10 @@ def frame_of(
         return table
     if schema.geometry is not Geometry.POLYGONS:
         shapes = [
-            (Point if np.ndim(shape) == 1 else LineString)(np.asarray(shape, float)) for shape in shapes
+            None
+            if shape is None
+            else (Point if np.ndim(shape) == 1 else LineString)(np.asarray(shape, float))
+            for shape in shapes
         ]
     return geopandas.GeoDataFrame(table, geometry=geopandas.GeoSeries(list(shapes), crs=crs))
 

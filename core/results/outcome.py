@@ -123,6 +123,7 @@ class Outcome:
     schemas: Sequence[Schema] = ()  # of `layers`
     pipelines: Sequence[Pipeline] = ()  # the best first, or one for each line of a tree
     warnings: Sequence[str] = ()
+    defaults: Sequence[Figure] = ()  # what the run assumed where nothing was given
 
     def declaring(self, outputs: Iterable[object], warnings: Sequence[str]) -> Outcome:
         self.schemas, self.warnings = (

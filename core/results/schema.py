@@ -39,6 +39,7 @@ class Schema:
     in_report: bool = True  # whether the report lists its rows
     help: str = ""
     by_default: bool = True  # whether a dialog makes it unasked
+    others: tuple[Schema, ...] = ()  # forms that a run may give it instead
 
     def diameter_field(self) -> str | None:
         """The field by which pipes are drawn: the first that is in millimetres."""

@@ -47,14 +47,18 @@ class StationSite:
             )
 
 
+def check_spacing(spacing: float, length: float, most: int) -> None:
+    if length / spacing > most:
+        raise TooLargeError(
+            f"A site every {KM.show(spacing)} makes more than {most:,} sites. "
+            f"Give a spacing of at least {KM.suggest(length / most, up=True, digits=3)}."
+        )
+
+
 def spaced_sites(lines: Sequence[Profile], spacing: float) -> list[StationSite]:
     """A site at the start of each line, and then one every `spacing`."""
     lengths = [float(line.chainage[-1]) for line in lines]
-    if sum(lengths) / spacing > limits.SITES.most:
-        raise TooLargeError(
-            f"A site every {KM.show(spacing)} makes more than {limits.SITES.most:,} sites. "
-            f"Give a spacing of at least {KM.suggest(sum(lengths) / limits.SITES.most, up=True, digits=3)}."
-        )
+    check_spacing(spacing, sum(lengths), limits.SITES.most)
     return [
         StationSite(float(at), line=index)
         for index, length in enumerate(lengths)
@@ -146,7 +150,7 @@ class Siting:
 
         layer = None if self.sites is None else as_layer(self.sites, "sites")
         if layer is None:
-            spacing = si_or_none(self.spacing, KM) or _round_spacing(
+            spacing = si_or_none(self.spacing, KM) or round_spacing(
                 sum(line.chainage[-1] for line in lines), most
             )
             sites = spaced_sites(lines, spacing)
@@ -165,7 +169,7 @@ class Siting:
         return sites
 
 
-def _round_spacing(length: float, most: int) -> float:
+def round_spacing(length: float, most: int) -> float:
     spacings = (step * 10.0**power for power in range(2, 7) for step in (1, 2, 5))
     return next(spacing for spacing in spacings if length / spacing <= most)
 

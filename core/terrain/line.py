@@ -32,6 +32,7 @@ class RouteLayer:
     reverse: bool = False
     z_unit: float | None = None  # metres in one unit of the layer's Z; None takes it from the CRS, else 1
     tolerance: float = USUAL_TOLERANCE  # m; gaps and overshoots up to this are closed
+    level: bool = False  # whether a line with neither Z nor a DEM is taken as level
 
 
 def line_of(route: RouteLayer, progress: Progress) -> Profile:
@@ -73,6 +74,11 @@ def with_elevations(lines: Sequence[np.ndarray], route: RouteLayer, progress: Pr
         progress.warn(f"'{layer.name}' is a profile without coordinates, so the DEM is not used.")
     elif route.dem is not None:
         return drape([line[:, :2] for line in lines], crs, route.dem, progress)
+    if route.level and all(np.isnan(line[:, 2]).all() for line in lines):
+        progress.warn(
+            f"'{layer.name}' has no elevations, so the ground is taken as level. If it is not, give a DEM."
+        )
+        return own_profiles([np.nan_to_num(line) for line in lines], layer, 1.0, progress.quiet())
     return own_profiles(lines, layer, route.z_unit, progress)
 
 

@@ -58,11 +58,12 @@ def _listed(plan: CompressorPlan, problem: CompressorProblem) -> dict[int, dict[
     """The stations built, and the sites that a later run must know of. One is always listed, to carry the line."""
 
     listed: dict[int, dict[str, Any]] = {}
-    built = 0
+    built, passages = 0, problem.pipeline(plan).assess().passages
     for index, setting in enumerate(plan.settings):
         station = setting.station
         if setting.configuration is not None:
-            unit, count = equip(setting, problem.sizing, problem.line.gas.table)
+            count = problem.sizing.unit_count(setting.power)
+            unit = equip(passages[index], count, problem.sizing, problem.line.gas.table)
             built += 1
             listed[index] = {"name": f"CS{built}", "running": count, **point_record(unit)}
         elif not station.tentative and (station.draw or station.p_min or station.p_max):

@@ -52,6 +52,8 @@ _FIELDS = (
     _hidden("t_max", "Hottest discharge", units.CELSIUS),
     *GAS_COLUMNS.values(),
     *BASIS,
+    _hidden("kind", "Kind, if it is no compressor station", kind=str),
+    _hidden("passed", "Inner diameters between stations", kind=str),
 )
 
 _PLAN = (
@@ -77,6 +79,7 @@ _PLAN = (
     Field("POWER", "Shaft power", units.KW),
     Field("FUEL", "Fuel", units.SM3_PER_DAY),
 )
+STATIONS = _PLAN[0]
 OPTIONS = Schema(
     "OPTIONS",
     "Diameters compared",

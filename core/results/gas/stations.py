@@ -30,7 +30,7 @@ def compressor_outcome(
     places = problem.profile.points_at([settings[index].station.at for index in listed])
     records = [
         {
-            **_record(assessment.passages[index], gas),
+            **compressor_record(assessment.passages[index], gas),
             "z_m": place[2],
             "cost_yr": settings[index].cost,
             **fields,
@@ -88,7 +88,7 @@ def units_text(powers: Sequence[float]) -> str:
     )
 
 
-def _record(passage: Passage, gas: Fluid) -> dict[str, Any]:
+def compressor_record(passage: Passage, gas: Fluid) -> dict[str, Any]:
     station = passage.station
     head = isentropic_head(gas.table, passage.suction, passage.temperatures[0], passage.discharge)
     return {

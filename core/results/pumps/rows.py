@@ -11,12 +11,12 @@ import numpy as np
 from ...inputs.units import ATMOSPHERE, GRAVITY, KM, M
 from ...model.flow_model import FlowModel
 from ...model.pipe import Pipe
-from ...model.pipeline import Assessment, Pipeline
+from ...model.pipeline import Assessment, Passage, Pipeline
 from ...model.walls import standard_wall
 from ...stations.pumps.network import inflow, inlets, outlets
 from ...stations.pumps.passed import site_fields
 from ...stations.pumps.plan import PumpPlan, PumpSetting
-from ...stations.pumps.pumping import Rating, speed_of
+from ...stations.pumps.pumping import Pumping, Rating, speed_of
 from ..basis import DesignBasis, pipes_text, price_values
 from ..basis_fields import PUMP_COLUMNS
 from ..outcome import Axis, Chart, Rows, Series
@@ -38,25 +38,15 @@ def station_rows(
     ]
     records, points, sites, pumping = [], [], site_fields(plan), plan.system.pumping
     for setting, (branch, passage), fields, site in zip(plan.stations, passages, own, sites):
-        station = passage.station
-        points.append(pipelines[branch].profile.points_at([station.at])[0])
+        points.append(pipelines[branch].profile.points_at([passage.station.at])[0])
         records.append(
             {
                 **site,
                 **fields,
-                "kind": "pump" if station.units else "reducer",
+                **pump_record(passage, setting.running, plan.system.fluid.density, pumping),
                 "branch": branch + 1,
-                "km": station.at,
                 "z_m": points[-1][2],
-                "ps_kpa": passage.suction,
-                "pd_kpa": passage.discharge,
-                "thr_kpa": round(passage.discharge - passage.leaving, 1),
-                "power_kw": station.power,
-                "units": pumping.show(station.units),
-                "running": pumping.show(setting.running),
                 **_rating_fields(setting, passage.mass_flow),
-                "bore_mm": passage.pipe.inner_diameter,
-                "flow_m3d": passage.mass_flow / plan.system.fluid.density,
             }
         )
     system, notes = plan.system, sites[len(records) :]
@@ -78,6 +68,24 @@ def station_rows(
     return Rows.from_records(records + notes, [*points, *[None] * len(notes)]).each_with(
         basis.record(PUMP_COLUMNS)
     )
+
+
+def pump_record(
+    passage: Passage, running: Sequence[float], density: float, pumping: Pumping
+) -> dict[str, Any]:
+    station = passage.station
+    return {
+        "kind": "pump" if station.units else "reducer",
+        "km": station.at,
+        "ps_kpa": passage.suction,
+        "pd_kpa": passage.discharge,
+        "thr_kpa": round(passage.discharge - passage.leaving, 1),
+        "power_kw": station.power,
+        "units": pumping.show(station.units),
+        "running": pumping.show(running),
+        "bore_mm": passage.pipe.inner_diameter,
+        "flow_m3d": passage.mass_flow / density,
+    }
 
 
 def _rating_fields(setting: PumpSetting, mass_flow: float) -> dict[str, Any]:

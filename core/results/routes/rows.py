@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from ..profile import columns_of, profile_chart
 from ..totals import add_totals
 from .location import location_figures
 
-_MAP_CELLS = 700
+MAP_CELLS = 700
 _MOST_CHARTED = 6
 _OWN_FIELDS = ("pipe", "soil", "trees", "cover", "crossings")
 
@@ -44,15 +44,7 @@ def routes_outcome(
     """`extras` are further fields of each route. The numbers and the summary are those of route `headline`."""
     terms, main = pricer.terms, routes[headline]
     numbered = list(enumerate(routes, 1))
-    crossings = [(number, crossing) for number, route in numbered for crossing in route.crossings]
-    bends = [
-        (number, bend, route.profile, at)
-        for number, route in numbered
-        for at in [route.profile.chainage]
-        for bend in route.bends
-    ]
     breaches = [(number, breach) for number, route in numbered for breach in route.breaches]
-    decimals = 7 if full_turn(pricer.ground.crs) else 2  # about a centimetre
     layers = {
         "OUTPUT": Rows.from_records(
             [
@@ -62,30 +54,10 @@ def routes_outcome(
             [route.profile.xyz for route in routes],
         ),
         "PROFILE": _profiles(routes, terms),
-        "CROSSINGS": Rows.from_records(
-            [
-                {"route": n, **_crossing_fields(crossing), "wall_mm": wall and wall[0]}
-                for n, crossing in crossings
-                for wall in [_walls(routes[n - 1], terms, [crossing.chainage], True)]
-            ],
-            [crossing.xy for _, crossing in crossings],
-        ),
-        "BENDS": Rows.from_records(
-            [
-                {
-                    "route": n,
-                    "km": at[bend.sample],
-                    "angle_deg": bend.angle,
-                    "turn": "left" if bend.to_left else "right",
-                    "coords": ", ".join(f"{axis:.{decimals}f}" for axis in profile.xy[bend.sample]),
-                }
-                for n, bend, profile, at in bends
-            ],
-            [profile.xy[bend.sample] for _, bend, profile, _ in bends],
-        ),
-        "ALIGNMENT": Rows.from_records(
-            [{"route": number} for number, _ in numbered],
+        **line_layers(
+            routes,
             [pricer.ground.to_world(route.corners) for route in routes],
+            lambda route, at: next(iter(_walls(route, terms, [at], True) or ()), None),
         ),
         "BREACHES": Rows.from_records(
             [
@@ -118,11 +90,57 @@ def routes_outcome(
             route_chart(route, terms, "Profile" if len(routes) == 1 else f"Profile of route {number}")
             for number, route in numbered[:_MOST_CHARTED]
         ],
-        ground=pricer.ground.surface(most_across=_MAP_CELLS),
+        ground=pricer.ground.surface(most_across=MAP_CELLS),
         pipelines=[pipeline_of(route, terms) for route in (main, *(r for r in routes if r is not main))],
     )
     add_totals(outcome, outcome.pipelines[0].bill, leading=False)
     return outcome
+
+
+def line_layers(
+    routes: Sequence[Route], corners: Sequence[np.ndarray], wall_at: Callable[[Route, float], float | None]
+) -> dict[str, Rows]:
+    """Crossings, bends and alignments. `corners` are on the map, and `wall_at` gives the wall of a crossing."""
+    numbered = list(enumerate(routes, 1))
+    crossings = [(number, crossing) for number, route in numbered for crossing in route.crossings]
+    bends = [
+        (number, bend, route.profile, at)
+        for number, route in numbered
+        for at in [route.profile.chainage]
+        for bend in route.bends
+    ]
+    crs = routes[0].profile.crs
+    decimals = 7 if bends and full_turn(crs) else 2  # about a centimetre
+    return {
+        "CROSSINGS": Rows.from_records(
+            [
+                {
+                    "route": n,
+                    **_crossing_fields(crossing),
+                    "wall_mm": wall_at(routes[n - 1], crossing.chainage),
+                }
+                for n, crossing in crossings
+            ],
+            [crossing.xy for _, crossing in crossings],
+        ),
+        "BENDS": Rows.from_records(
+            [
+                {
+                    "route": n,
+                    "km": at[bend.sample],
+                    "angle_deg": bend.angle,
+                    "turn": "left" if bend.to_left else "right",
+                    "coords": ", ".join(f"{axis:.{decimals}f}" for axis in profile.xy[bend.sample]),
+                }
+                for n, bend, profile, at in bends
+            ],
+            [profile.xy[bend.sample] for _, bend, profile, _ in bends],
+        ),
+        "ALIGNMENT": Rows.from_records(
+            [{"route": number} for number, _ in numbered],
+            corners,
+        ),
+    }
 
 
 def _crossing_fields(crossing: Crossing) -> dict[str, Any]:

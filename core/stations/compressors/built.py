@@ -14,6 +14,7 @@ from ...inputs.layer import Layer
 from ...inputs.tables import Table, class_key
 from ...model.profile import Profile
 from ...progress import Progress
+from ..passed import passed_table, station_indices, without_notes
 from ..sites import StationSite, placed_stations
 from .gaslib import read_gaslib
 from .machines import DesignPoint, Fleet
@@ -30,16 +31,30 @@ def station_at(site: StationSite, gas: Fluid, **more: Any) -> CompressorSite:
 
 def read_stations(
     layer: Layer, inner_diameter: float | None, profile: Profile, gas: Fluid, progress: Progress
-) -> list[tuple[int, CompressorSite]]:
-    """Each row and its station, without units, in the order of flow. `inner_diameter` is that of the design's inlet."""
+) -> list[tuple[int | None, CompressorSite]]:
+    """Each row and its station, without units, in the order of flow. `inner_diameter` is that of the design's inlet.
 
-    table, result = Table(layer), []
+    A change of wall between stations has no row.
+    """
+    table = Table(layer)
+    result: list[tuple[int | None, CompressorSite]] = []
     inner_diameters, coolers, distances = (
         table.amounts(name, unit)
         for name, unit in (("bore_mm", units.MM), ("t_cool", units.CELSIUS), ("km", units.KM))
     )
-    for site in placed_stations(layer, [profile], units.SM3_PER_DAY, progress):
-        row = site.row or 0
+    passed = Table(passed_table(layer, needed=True))
+    changes = sorted(zip(passed.amounts("km", units.KM), passed.amounts("bore_mm", units.MM)), reverse=True)
+    rows = station_indices(layer)
+
+    def change_before(at: float) -> None:
+        nonlocal inner_diameter
+        while changes and (changes[-1][0] or 0.0) < min(at, profile.chainage[-1]):
+            place, inner_diameter = changes.pop()
+            result.append((None, CompressorSite(place or 0.0, inner_diameter=inner_diameter)))
+
+    for site in placed_stations(without_notes(layer), [profile], units.SM3_PER_DAY, progress) if rows else ():
+        row = rows[site.row or 0]
+        change_before(site.at)
         km = distances[row]
         if km is not None and abs(km - site.at) > 0.02 * profile.chainage[-1]:
             progress.warn(
@@ -53,19 +68,20 @@ def read_stations(
                 inner_diameters[row],
             )
         result.append((row, station))
+    change_before(math.inf)
     return result
 
 
 def equipped(
     layer: Layer,
-    placed: Sequence[tuple[int, CompressorSite]],
+    placed: Sequence[tuple[int | None, CompressorSite]],
     fleets: Sequence[Fleet | None],
     progress: Progress,
 ) -> tuple[list[CompressorSite], dict[int, DesignPoint]]:
     """The stations with these fleets, or else the units in their own rows; and the design point of each of those."""
     table, result, own = Table(layer), [], {}
     for index, ((row, station), fleet) in enumerate(zip(placed, fleets)):
-        if fleet is None and (powers := installed(table, row)):
+        if fleet is None and row is not None and (powers := installed(table, row)):
             if text_in(table, row, "head") is None:
                 raise InputError(
                     f"The units of {station.title} have no design point. Describe them in UNITS or GASLIB."

@@ -16,11 +16,12 @@ from ...hydraulics.friction import flow_area
 from ...inputs.units import MM
 from ...jit import COMPILES
 from ...model.pipe import Pipe, usual_pipes
+from ...model.pipeline import Passage
 from ...model.walls import WallRules
 from ...progress import Progress
 from .discretised import DiscretisedLine
 from .machines import DesignPoint
-from .problem import CompressorProblem, CompressorSetting, CompressorSite, CompressorSizing
+from .problem import CompressorProblem, CompressorSite, CompressorSizing
 from .search import FoundPlan, optimise, polish
 from .shortfall import explain
 from .sweep import sweep
@@ -196,17 +197,15 @@ class _Mover:
         return option
 
 
-def equip(setting: CompressorSetting, sizing: CompressorSizing, table: np.ndarray) -> tuple[DesignPoint, int]:
-    """The unit whose best point is this duty, and how many of it the station needs."""
-    installed, flow = setting.power * (1 + sizing.reserve), setting.flows[0]
-    count = sizing.unit_count(setting.power)
-    unit = DesignPoint(
-        flow=flow / density_at(table, setting.pressures[0], setting.temperatures[0]) / count,
-        head=setting.power * sizing.efficiency / flow,
-        power=installed / count,
+def equip(passage: Passage, count: int, sizing: CompressorSizing, table: np.ndarray) -> DesignPoint:
+    """The unit whose best point is this duty, where so many share it."""
+    power, flow = passage.station.power, passage.mass_flow
+    return DesignPoint(
+        flow=flow / density_at(table, passage.suction, passage.temperatures[0]) / count,
+        head=power * sizing.efficiency / flow,
+        power=power * (1 + sizing.reserve) / count,
         efficiency=sizing.efficiency,
         drive_efficiency=sizing.drive_efficiency,
         burns_gas=sizing.burns_gas,
         hottest=sizing.hottest,
     )
-    return unit, count

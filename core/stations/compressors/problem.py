@@ -24,6 +24,8 @@ from ...model.station import Station
 from ...model.station_price import StationPrice
 from .machines import IDLE_HEAT, DesignPoint, Fleet
 
+USUAL_LOSS = 100e3  # Pa in a station, with a price book; an assumption
+POOREST_FUEL = 4e6  # J/kg
 _BELOW_DEW = 0.9  # share of the dew pressure up to which a gas is compressed; an assumption
 
 
@@ -94,6 +96,31 @@ class CompressorSizing:
         return (1 + IDLE_HEAT * self.reserve * self.burns_gas) / self.drive_efficiency
 
 
+def gas_limits(duty: Duty, ambient: float) -> Limits:
+    """Also those that keep the phase, at the inlet's temperature and at the ground's."""
+    limits, fluid = duty.limits._replace(p_min=duty.minimum or LOWEST_PRESSURE), duty.fluid
+    coldest, warmest = sorted((duty.temperature, ambient))
+    if fluid.dense:
+        if (
+            duty.p_min is not None
+            or (saturation := fluid.saturation(warmest) or fluid.saturation(coldest)) is None
+        ):
+            return limits
+        boiling = saturation[1] if fluid.saturation(warmest) else fluid.critical[0]
+        return limits._replace(p_min=min(max(limits.p_min, with_margin(boiling)), limits.p_in))
+    if (saturation := fluid.saturation(coldest)) is None:
+        return limits
+    if max(limits.p_in, limits.p_out) >= saturation[0]:
+        raise InputError(
+            f"The {fluid.title} enters as a gas, and at {CELSIUS.show(coldest)} would condense above "
+            f"{KPA.show(saturation[0])}. Keep P_IN and P_OUT below that, or let it enter dense, above "
+            f"{KPA.suggest(with_margin(fluid.critical[0]), up=True)}."
+        )
+    return limits._replace(
+        p_max=min(limits.p_max, max(_BELOW_DEW * saturation[0], limits.p_in, limits.p_out * 1.01))
+    )
+
+
 @dataclass(frozen=True)
 class CompressorProblem:
     profile: Profile
@@ -121,28 +148,7 @@ class CompressorProblem:
 
     @cached_property
     def limits(self) -> Limits:
-        """Also those that keep the phase, at the inlet's temperature and at the ground's."""
-        limits, fluid = self.duty.limits._replace(p_min=self.duty.minimum or LOWEST_PRESSURE), self.duty.fluid
-        coldest, warmest = sorted((self.duty.temperature, self.line.ambient))
-        if fluid.dense:
-            if (
-                self.duty.p_min is not None
-                or (saturation := fluid.saturation(warmest) or fluid.saturation(coldest)) is None
-            ):
-                return limits
-            boiling = saturation[1] if fluid.saturation(warmest) else fluid.critical[0]
-            return limits._replace(p_min=min(max(limits.p_min, with_margin(boiling)), limits.p_in))
-        if (saturation := fluid.saturation(coldest)) is None:
-            return limits
-        if max(limits.p_in, limits.p_out) >= saturation[0]:
-            raise InputError(
-                f"The {fluid.title} enters as a gas, and at {CELSIUS.show(coldest)} would condense above "
-                f"{KPA.show(saturation[0])}. Keep P_IN and P_OUT below that, or let it enter dense, above "
-                f"{KPA.suggest(with_margin(fluid.critical[0]), up=True)}."
-            )
-        return limits._replace(
-            p_max=min(limits.p_max, max(_BELOW_DEW * saturation[0], limits.p_in, limits.p_out * 1.01))
-        )
+        return gas_limits(self.duty, self.line.ambient)
 
     @cached_property
     def slow_enough(self) -> float:

@@ -13,9 +13,9 @@ from ...inputs.units import KG_PER_M3, KW, M3_PER_DAY, MM, Unit
 from ...model.profile import Profile
 from ...model.sizes import plausible_diameter
 from ...progress import Progress
+from ..passed import passed_table, without_notes
 from ..sites import SAME_PLACE, StationSite, placed_stations, read_sites
 from .built import BuiltLine
-from .passed import passed_table, without_notes
 from .pumping import Pumping, Rating
 from .system import LiquidSystem, Pumps
 

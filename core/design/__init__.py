@@ -1,0 +1,1 @@
+"""The whole pipeline in one run: route, size, grade, walls and stations."""

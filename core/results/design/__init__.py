@@ -1,0 +1,1 @@
+"""A whole design as layers, figures and charts."""
