@@ -1,4 +1,4 @@
-"""Plans the example field through qgis_process, from the wells to a report: `demo.py FOLDER`."""
+"""Plans the example field through qgis_process, from the wells to the terminal: `demo.py FOLDER`."""
 
 import json
 import os
@@ -46,11 +46,12 @@ class Demo:
         for line in [*log.get("info", ()), *log.get("warning", ())] if shown else ():
             print(f"  {line}")
 
-    def analyse(self, title: str, key: str) -> None:
-        """Run the example's case of an algorithm."""
+    def analyse(self, title: str, key: str, *more: str) -> None:
+        """Run the example's case of an algorithm, with these further outputs."""
         report = self.folder / f"{key}.html"
         values = cases.with_files(cases.CASES[key], self.find)
-        self.run(title, key, {**values, "OUTPUT": self.folder / f"{key}.gpkg", "REPORT": report})
+        layers = dict.fromkeys(("OUTPUT", *more), self.folder / f"{key}.gpkg")
+        self.run(title, key, {**values, **layers, "REPORT": report})
         self.reports.append(report)
 
     def find(self, name: str) -> Path:
@@ -62,9 +63,15 @@ def main(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as profile:
         demo = Demo(folder, profile)
         demo.run("Making a field", "exampledata", {"FOLDER": demo.field}, shown=False)
-        demo.analyse("1. Joining the wells to the plant", "gatheringnetwork")
-        demo.analyse("2. Routing the export line, within 800 kPa", "routeastar")
-        demo.analyse("3. Placing compressors on that route", "compressordesign")
+        demo.analyse(
+            "1. Designing the export line: route, size, walls and stations",
+            "designpipeline",
+            "SECTIONS",
+            "STATIONS",
+            "VALVES",
+            "BILL",
+        )
+        demo.analyse("2. Joining the wells to the plant", "gatheringnetwork")
     print(f"\nThe layers are in {folder}. Open the reports in a browser:")
     print(*(f"  {report}" for report in demo.reports), sep="\n")
 

@@ -45,6 +45,7 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
     values = cases.with_files(cases.CASES[key], lambda name: str(folder / name))
     if key != "routeastar" and ("DEM" in values or key in ("trunkline", "gassimulation")):
         values |= {name: value for name, value in QUICK.items() if name in INPUTS[key]}
+    values |= {"SIZES": "NPS 16", "SITE_SPACING": "2"} if key == "designpipeline" else {}
     output, report = folder / f"{key}.{'tif' if key == 'routecorridor' else 'gpkg'}", folder / f"{key}.html"
     found = bare(key, **values, OUTPUT=output, **({"REPORT": report} if key in DRAWN else {}))
     compiled = run(key, **values).results
@@ -57,7 +58,9 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
     if key in ("draftlayers", "exportprices"):
         assert b"Assumption" in output.read_bytes()
         return
-    figure = next(name for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE") if name in compiled)
+    figure = next(
+        name for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE", "PRESENT_COST") if name in compiled
+    )
     assert found[figure] == pytest.approx(compiled[figure], rel=0.005 if key == "routeastar" else 0.02)
     assert not (folder / "profile/profiles/default/pipeplan").exists()  # nothing was installed
 

@@ -27,7 +27,7 @@ _CLOSE_UP = 25_000  # the scale from which small things show
 _CLASSES = 7
 _MOST_LABELLED = 4  # routes
 # The part of the range of colours and widths that each kind of pipe takes.
-_PIPE_SHARES = {"pipes": (0.0, 1.0), "trunks": (0.55, 1.0), "laterals": (0.0, 0.35)}
+_PIPE_SHARES = {"pipes": (0.0, 1.0), "trunks": (0.55, 1.0), "laterals": (0.0, 0.35), "walls": (0.0, 1.0)}
 
 
 def style_result(layer: QgsVectorLayer, schema: Schema, beside_route: bool = False) -> None:
@@ -213,7 +213,10 @@ def _stations(layer: QgsVectorLayer, schema: Schema) -> None:
 
 
 def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
-    field, colours = schema.diameter_field(), ramp(palette.DIAMETERS)
+    field, colours = (
+        "wall_mm" if schema.style == "walls" else schema.diameter_field(),
+        ramp(palette.DIAMETERS),
+    )
     thinnest, thickest = _PIPE_SHARES[schema.style]
     inner_diameters, middle = _values(layer, field), (thinnest + thickest) / 2
     if not inner_diameters or field is None:
@@ -233,7 +236,13 @@ def _pipes(layer: QgsVectorLayer, schema: Schema) -> None:
     ]
     draw_by(layer, f'round("{field}" * 10)', classes)  # whole numbers, since classes are matched as text
     layer.renderer().setUsingSymbolLevels(True)  # so that one pipe's white edge does not cut the next
-    return label(layer, f"format_number(\"{field}\", 0) || ' mm'", 7, up_to=2 * _CLOSE_UP)
+    digits = int(schema.style == "walls")
+    return label(layer, f"format_number(\"{field}\", {digits}) || ' mm'", 7, up_to=2 * _CLOSE_UP)
+
+
+def _valves(layer: QgsVectorLayer, schema: Schema) -> None:
+    draw_all(layer, marker("triangle", "white", 3.2, palette.INK))
+    label(layer, "'V' || valve", 7, up_to=4 * _CLOSE_UP)
 
 
 def _junctions(layer: QgsVectorLayer, schema: Schema) -> None:
@@ -257,4 +266,5 @@ STYLES: dict[str, Callable[[QgsVectorLayer, Schema], None]] = {
     "stations": _stations,
     **dict.fromkeys(_PIPE_SHARES, _pipes),
     "junctions": _junctions,
+    "valves": _valves,
 }

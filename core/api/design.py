@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from ..design.brief import Brief
-from ..design.floors import Floors
 from ..design.grounds import Grounds, site_for
 from ..design.on_line import Candidate
 from ..design.search import Designed, JointSearch, design_on, likely_size
@@ -139,11 +138,8 @@ def _on_route(
     if site is None:
         if rules != Rules():
             raise InputError("The rules of a route are checked on the ground. Give a DEM, or clear them.")
-        return design_on(
-            Candidate(brief, Floors(brief), lambda _: Route.bare(drawn), True), lists_all, progress
-        )
-    floors = Floors(brief)
-    guess = likely_size(brief, floors, brief.costs.length)
+        return design_on(Candidate(brief, lambda _: Route.bare(drawn), True), lists_all, progress)
+    guess = likely_size(brief)
     terms = Terms(rules=rules, pipe=guess)
     pricer, priced = evaluate(
         route.layer, site_for(site, brief, guess), terms, progress.part(0, 0.2), True, tolerance
@@ -152,7 +148,7 @@ def _on_route(
         raise InputError(
             f"'{route.layer.name}' holds {len(priced)} lines that do not join. Select one, or raise JOIN_TOLERANCE."
         )
-    grounds = Grounds(brief, floors, pricer, guess)
+    grounds = Grounds(brief, pricer, guess)
     line = grounds.candidate(
         next(iter(priced.values())).profile.xy[:: -1 if route.reverse else 1], is_given=True
     )

@@ -18,6 +18,7 @@ from ..model.pipe import Pipe
 from ..model.walls import HYDROGEN_VELOCITY, WallRules, is_hydrogen
 from ..stations.compressors.problem import CompressorSizing, gas_limits
 from .boosting import Boosting
+from .floors import Floors
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,10 @@ class Brief:
     @cached_property
     def boosting(self) -> Boosting:
         return Boosting(self.duty, self.limits, self.heads, self.costs, self.sizing)
+
+    @cached_property
+    def floors(self) -> Floors:
+        return Floors(self.boosting, self.heads, self.limits)
 
     @cached_property
     def with_upkeep(self) -> float:

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..inputs.units import GRAVITY
 from ..pricing.route import Route
-from ..terrain.layer_rows import CrossingMethod
 from ..terrain.spans import merged
 from .brief import Brief
 from .offers import Zone
@@ -116,8 +115,8 @@ def is_open(route: Route, kp: np.ndarray) -> np.ndarray:
 
 def _zones(route: Route, brief: Brief) -> tuple[np.ndarray, list[Zone]]:
     """The KPs at which the zone changes, and the zone before each and after the last."""
-    trenchless = [(own.start, own.end) for own in route.crossings if own.method != CrossingMethod.CUT]
-    edges = np.column_stack(merged(*np.reshape(trenchless, (-1, 2)).T)[:2]).ravel()
+    crossed = [(own.start, own.end) for own in route.crossings]
+    edges = np.column_stack(merged(*np.reshape(crossed, (-1, 2)).T)[:2]).ravel()
     length = route.profile.chainage[-1]
     marks = np.unique(
         np.clip([0.0, length, *edges, *(route.location.borders if route.location else ())], 0, length)

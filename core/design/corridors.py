@@ -168,7 +168,9 @@ class Corridors:
         place = self._heights[heights], self._heights[heights + 1]
         after = (self._apart - self._distances[distances + 1]).clip(0)
         before = self._distances[distances]
-        self._floors[size] = self._grounds.floors.passing(size, self._start, self._end, place, before, after)
+        self._floors[size] = offer_of(self.brief, size).least_stations(
+            self._start, self._end, place, before, after
+        )
         return self._floors[size]
 
     def line(self, size: Pipe, cuts: list[Cut], lengths: np.ndarray) -> np.ndarray:
@@ -216,8 +218,8 @@ class Corridors:
 
     def _at_least(self, size: Pipe) -> float:
         """The stations of any path."""
-        floors = self._grounds.floors
-        return float(floors.passing(size, self._start, self._end, self._start, 0.0, self.shortest))
+        offer = offer_of(self.brief, size)
+        return float(offer.least_stations(self._start, self._end, self._start, 0.0, self.shortest))
 
     def _beyond(self, size: Pipe, length: float, cuts: list[Cut]) -> float:
         """Of all paths that are at least so long."""

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.pipe import Pipe
-from .brief import Brief
-from .cells import Cells
-from .offers import offer_of
+from ..hydraulics.heads import Heads
+from ..model.duty import Limits
+from .boosting import Boosting
 
 _COARSER = 4  # steps of `Boosting.least_costs` in one of these
 _LEFT = 0.9
@@ -19,12 +18,12 @@ _MOST_STEPS = 4096  # beyond these the floor rises at its least slope
 class Floors:
     """Heights are g z."""
 
-    def __init__(self, brief: Brief) -> None:
-        self._brief, boosting = brief, brief.boosting
-        # Either turbines leave this share of the gas, or their stations cost more than `_burning`.
-        share = self._share = _LEFT if boosting.fuel_per_work else 1.0
-        self._burning = boosting.cost_of_burning(1 - share)
-        self._inlet, outlet, self._lowest, self._highest = brief.heads.of(brief.limits).tolist()
+    def __init__(self, boosting: Boosting, heads: Heads, limits: Limits) -> None:
+        self._span = boosting.span
+        # Either turbines leave this share of the gas, or their stations cost more than `burning`.
+        share = self.share = _LEFT if boosting.fuel_per_work else 1.0
+        self.burning = boosting.cost_of_burning(1 - share)
+        self._inlet, outlet, self._lowest, self._highest = heads.of(limits).tolist()
         self._outlet = max(outlet, self._lowest)
         fine, costs = boosting.least_costs(share)
         at_inlet, self._step = costs[:-1:_COARSER], fine * _COARSER
@@ -41,21 +40,23 @@ class Floors:
     def lifting(self, head: Any) -> np.ndarray:
         """Of stations that add this much in all."""
         steps = np.ceil(np.maximum(head, 0.0) / self._step - 1e-6)
-        beyond = self._slope * (head - self._brief.boosting.span - self._step)
+        beyond = self._slope * (head - self._span - self._step)
         return np.maximum(self._lifting[np.minimum(steps, _MOST_STEPS).astype(int)], np.nan_to_num(beyond))
 
     def passing(
         self,
-        size: Pipe,
+        loss: float,
         start: tuple[float, float],
         end: tuple[float, float],
         place: Any,
         before: Any,
         after: Any,
     ) -> np.ndarray:
-        """For a place whose height lies between the two of `place`, at least so far from the start and the end."""
-        offer, (low, high) = offer_of(self._brief, size), place
-        loss = offer.least_loss * self._share**offer.exponent
+        """For a place whose height lies between the two of `place`, at least so far from the start and the end.
+
+        `loss` is the least for a metre.
+        """
+        low, high = place
         entering, leaving = self._inlet + start[1], self._outlet + end[0] + loss * after
         reaching = np.maximum(
             self.lifting(self._lowest + low + loss * before - entering),
@@ -66,14 +67,9 @@ class Floors:
             self._lowering(self._lowest + low - self._highest - end[1], self._cheapest),
         )
         whole = self.lifting(leaving + loss * before - entering)
-        return np.minimum(np.maximum(reaching + onward, whole), self._burning)
-
-    def along(self, size: Pipe, cells: Cells) -> float:
-        heights, before = cells.site_heights[:, 0], cells.marks[:-1]
-        ends = cells.start, (cells.end, cells.end)
-        return float(self.passing(size, *ends, (heights, heights), before, cells.marks[-1] - before).max())
+        return np.minimum(np.maximum(reaching + onward, whole), self.burning)
 
     def _lowering(self, head: Any, first: float) -> np.ndarray:
         """Of stations that take this much off the shut-in head."""
-        count = np.ceil(np.maximum(head, 0.0) / self._brief.boosting.span - 1e-9)
+        count = np.ceil(np.maximum(head, 0.0) / self._span - 1e-9)
         return np.where(count > 0, first + np.nan_to_num(self._cheapest, posinf=0.0) * (count - 1), 0.0)

@@ -13,7 +13,6 @@ from ..pricing.pricer import Pricer
 from ..routing.studies.repricing import scaled
 from ..terrain.site import Site
 from .brief import Brief
-from .floors import Floors
 from .offers import offer_of
 from .on_line import Candidate
 
@@ -27,8 +26,8 @@ def site_for(site: Site, brief: Brief, size: Pipe) -> Site:
 class Grounds:
     """`pricer` is on the land of `site_for` this size."""
 
-    def __init__(self, brief: Brief, floors: Floors, pricer: Pricer, size: Pipe) -> None:
-        self.brief, self.floors, self._pricer, self._size = brief, floors, pricer, size
+    def __init__(self, brief: Brief, pricer: Pricer, size: Pipe) -> None:
+        self.brief, self._pricer, self._size = brief, pricer, size
         self._pricers: dict[Pipe, Pricer] = {}
 
     def labour(self, size: Pipe) -> float:
@@ -43,7 +42,7 @@ class Grounds:
         return self._pricers[size]
 
     def candidate(self, xy: np.ndarray, is_given: bool = False) -> Candidate:
-        return Candidate(self.brief, self.floors, lambda size: self.pricer(size).route(xy), is_given)
+        return Candidate(self.brief, lambda size: self.pricer(size).route(xy), is_given)
 
     def through(self, vertices: np.ndarray, is_given: bool = False) -> Candidate:
         """Of a line in pixels."""

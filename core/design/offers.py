@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,13 +64,20 @@ class Offer:
 
     @cached_property
     def least_loss(self) -> float:
-        return float(self._losses.min() * self.ladder(Zone()).drag[0])
+        """At the least flow that `Floors` reckons with."""
+        return float(
+            self._losses.min() * self.ladder(Zone()).drag[0] * self.brief.floors.share**self.exponent
+        )
 
     @cached_property
     def least_price(self) -> float:
         """Of a metre that can carry the flow at all. Infinite if none can."""
         ladder = self.ladder(Zone())
         return float(ladder.price[:-1][ladder.holds >= ladder.floor[:-1]].min(initial=np.inf))
+
+    def least_stations(self, start: Any, end: Any, place: Any, before: Any, after: Any) -> np.ndarray:
+        """See `Floors.passing`."""
+        return self.brief.floors.passing(self.least_loss, start, end, place, before, after)
 
     def ladder(self, zone: Zone) -> Ladder:
         if zone not in self._ladders:

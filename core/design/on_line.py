@@ -14,7 +14,6 @@ from ..pricing.route import Route
 from ..progress import Progress
 from .brief import Brief
 from .cells import Cells
-from .floors import Floors
 from .offers import Offer, offer_of
 from .sweep import HopefulSweep, LineSweep, SetPoint, Swept
 from .valves import valves_along
@@ -70,10 +69,8 @@ class Draft:
 class Candidate:
     """A line in plan. Its ground is priced anew for each size, as labour and drills grow with the pipe."""
 
-    def __init__(
-        self, brief: Brief, floors: Floors, priced: Callable[[Pipe], Route], is_given: bool = False
-    ) -> None:
-        self.brief, self._floors, self._priced, self.is_given = brief, floors, priced, is_given
+    def __init__(self, brief: Brief, priced: Callable[[Pipe], Route], is_given: bool = False) -> None:
+        self.brief, self._priced, self.is_given = brief, priced, is_given
         self.drafts: dict[Pipe, Draft] = {}  # the best with each size
         self._layings: dict[Pipe, Laying] = {}
         self._layouts: dict[object, tuple[Cells, list[float]]] = {}
@@ -95,7 +92,7 @@ class Candidate:
 
     def under(self, brief: Brief) -> Candidate:
         """The same line, for `sweep` alone."""
-        return Candidate(brief, self._floors, self._priced, self.is_given)
+        return Candidate(brief, self._priced, self.is_given)
 
     def laying(self, size: Pipe) -> Laying:
         if size not in self._layings:
@@ -167,9 +164,11 @@ class Candidate:
         return sorted(able, key=lambda size: self._without_ground(size, cells))
 
     def _without_ground(self, size: Pipe, cells: Cells) -> float:
-        return float(
-            offer_of(self.brief, size).least_price * cells.marks[-1] + self._floors.along(size, cells)
+        offer, length, before = offer_of(self.brief, size), cells.marks[-1], cells.marks[:-1]
+        places = offer.least_stations(
+            cells.start, (cells.end,) * 2, cells.site_heights.T, before, length - before
         )
+        return float(offer.least_price * length + places.max())
 
     def _draft(self, offer: Offer, progress: Progress, within: float) -> None:
         """On some of the sites, unless that finds nothing."""
@@ -177,6 +176,11 @@ class Candidate:
             return
         (_, cells, _, _, fixed), known = self.laying(offer.size), self.drafts.get(offer.size)
         ceiling = (known.cost * _ROUGH if known else within * self.cost) - fixed
+        if ceiling == np.inf and cells.is_site.sum() > _SITES_AT_FIRST:  # a sketch spares most of the work
+            sketch = LineSweep(cells, offer, self._margin).run(
+                progress, _FEWEST_LEVELS // 2, stride=3 * _stride(cells)
+            )
+            ceiling = sketch.cost * _ROUGH
         swept = self.sweep(offer, progress, ceiling, _stride(cells))
         if swept.stall and _stride(cells) > 1:
             swept = self.sweep(offer, progress, ceiling)

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..errors import InfeasibleError
+from ..hydraulics.coefficients import GivenCoefficients
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe
 from ..pricing.pricer import Pricer
@@ -26,15 +27,15 @@ from .brief import Brief
 from .building import Design, built
 from .corridors import BY_LENGTH, Corridors
 from .every_path import paths_below
-from .floors import Floors
 from .grounds import Grounds, site_for
 from .offers import Zone, offer_of
 from .on_line import Candidate, Draft
 from .refusal import refusal
 
 _CONTENDER, _FINALIST = 1.02, 1.01  # times the best cost
+_BY_CLIMB, _DEARER = GivenCoefficients(per_length=1.0, per_ascent=50.0), 1.2
 _MOST_CONTENDERS, _MOST_FINISHED, _NEIGHBOURS = 3, 3, 3
-_CELLS_TO_LIST = 40_000  # over all paths, beyond which they are not designed one by one
+_MOST_LISTED, _CELLS_TO_LIST = 400, 8000  # paths, and cells over all of them, that are designed one by one
 
 
 @dataclass(frozen=True)
@@ -56,17 +57,14 @@ def design_on(line: Candidate, lists_all: bool, progress: Progress) -> Designed:
     return Designed(best, options, min(line.bound(size, best.cost, progress) for size in line.brief.sizes))
 
 
-def likely_size(brief: Brief, floors: Floors, length: float) -> Pipe:
+def likely_size(brief: Brief) -> Pipe:
     """For level ground, by the bounds alone."""
-    level = (0.0, 0.0)
+    level, length = (0.0, 0.0), brief.costs.length
 
     def cost(size: Pipe) -> float:
-        price = offer_of(brief, size).least_price
-        return (
-            price * length + float(floors.passing(size, level, level, level, 0.0, length))
-            if price < np.inf
-            else price
-        )
+        if (offer := offer_of(brief, size)).least_price == np.inf:
+            return np.inf
+        return offer.least_price * length + float(offer.least_stations(level, level, level, 0.0, length))
 
     return min(reversed(brief.sizes), key=cost)
 
@@ -76,13 +74,12 @@ class JointSearch:
         self, brief: Brief, problem: RouteProblem, engine: AStar, straighten: bool, progress: Progress
     ) -> None:
         self._brief, self._engine, self._straighten, self._progress = brief, engine, straighten, progress
-        floors = Floors(brief)
-        guess = likely_size(brief, floors, brief.costs.length)
+        guess = likely_size(brief)
         posed = replace(
             problem, site=site_for(problem.site, brief, guess), terms=replace(problem.terms, pipe=guess)
         )
         loaded, search, searched = explore(posed, engine, progress.part(0, 0.15))
-        self._first, self._grounds = cast(GridSearch, search), Grounds(brief, floors, loaded.pricer, guess)
+        self._first, self._grounds = cast(GridSearch, search), Grounds(brief, loaded.pricer, guess)
         self._ledger = Ledger(self._first.grid, (), progress.quiet())
         self._searches: dict[Pipe, GridSearch] = {}
         # A path of the grid shows the size and the grade well enough, even where it breaks a rule.
@@ -106,7 +103,17 @@ class JointSearch:
             paths.append(corridors.weighted(more))
         progress.info(f"Designing on {len(paths)} corridor{'s' * (len(paths) > 1)}.")
         self._follow(paths, progress.part(0.5, 0.8))
-        bound = self._among_all(corridors)
+        if self._best.best is None:  # a gentler line may need less of each station
+            search = self._search(sizes[0])
+            gentle = self._on(search.grid, search.loaded.pricer.with_terms(flow=_BY_CLIMB))
+            self._follow([gentle.weighted(0.0, 1.0, progress.quiet())], progress.quiet())
+        ceiling = self._best.cost if self._best.best else _DEARER * first.floor(sizes[0])
+        while (
+            (bound := self._among_all(corridors, ceiling))
+            == ceiling
+            < min(self._best.cost, 5 * first.floor(sizes[0]))
+        ):
+            ceiling = min(_DEARER * ceiling, self._best.cost)
         if self._best.best is None:
             raise InfeasibleError(refusal(first, progress))
         _in_full(self._best, progress.part(0.8, 0.85))
@@ -203,10 +210,10 @@ class JointSearch:
             route = finish(searched, search.loaded, self._straighten, quiet)
         return self._grounds.candidate(route.profile.xy)
 
-    def _among_all(self, corridors: Corridors) -> float | None:
-        """Where few paths are left, design on each. Returns the bound that this proves."""
-        brief, progress, bound = self._brief, self._progress, self._best.cost
-        most = int(_CELLS_TO_LIST * brief.spacing / max(corridors.shortest, brief.spacing))
+    def _among_all(self, corridors: Corridors, bound: float) -> float | None:
+        """Where few paths may cost less than `bound`, design on each. Returns the bound that this proves."""
+        brief, progress = self._brief, self._progress
+        most = int(min(_CELLS_TO_LIST * brief.spacing / corridors.shortest, _MOST_LISTED))
         if (paths := paths_below(corridors, bound, most, progress)) is None:
             return None
         lines: dict[bytes, Candidate] = {}

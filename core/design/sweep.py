@@ -74,7 +74,7 @@ class LineSweep:
         """
         cells, result, self._built = self.cells, Swept(), []
         states = np.array([[self._inlet + cells.start[0], self._inlet + cells.start[1], 0.0, 1.0, -1.0]]).T
-        to_come = self.offer.least_price * (self._shortest - cells.marks).clip(0)
+        ahead = (self._shortest - cells.marks).clip(1e-9)
         sites = set(np.flatnonzero(cells.is_site)[::stride].tolist() if tried is None else tried)
         starts = sorted({*sites, *cells.zone_starts})
         for cell, end in zip(starts, [*starts[1:], len(cells.zones)]):
@@ -87,7 +87,7 @@ class LineSweep:
             self._note(states, result)
             spare, walls = self._advance(states, slice(cell, end), ladder)
             holds = spare.min(axis=0) >= 0
-            if not (alive := holds & (states[_COST] + to_come[end] < ceiling)).any():
+            if not (alive := holds & self._may_beat(states, float(ahead[end]), ceiling)).any():
                 result.stall = None if holds.any() else self._stall(cell, spare, walls, ladder)
                 return result
             states = states[:, alive]
@@ -97,6 +97,16 @@ class LineSweep:
         else:
             result.cost, result.set_points = float(costs.min()), self._traced(states[_ORIGIN, costs.argmin()])
         return result
+
+    def _may_beat(self, states: np.ndarray, ahead: float, ceiling: float) -> np.ndarray | bool:
+        """With the least that the line and its stations cost from here on."""
+        if ceiling == np.inf:
+            return True
+        offer, floors = self.offer, self.offer.brief.floors
+        costs = states[_COST] + offer.least_price * ahead
+        if ceiling - offer.least_price * self._shortest < floors.burning:
+            costs += floors.lifting(self._delivery + offer.least_loss * ahead - states[_FLOWING])
+        return costs < ceiling
 
     def _note(self, states: np.ndarray, result: Swept) -> None:
         pass

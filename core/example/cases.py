@@ -83,8 +83,18 @@ WITH_LAYERS = {
     "MAX_CLASS": 2,
 }
 
+DESIGN = {
+    "DEM": "dem.tif",
+    **ENDS,
+    "FLUID": "natural gas",
+    "RATE": "6000000 Sm3/d",
+    "P_IN": "4200",
+    "P_OUT": "6000",
+    **{name: WITH_LAYERS[name] for name in ("LAYERS", "BUILDINGS", "DWELLINGS_FIELD", "ASSEMBLY_FIELD")},
+}
 # By the algorithm's id. `ID.gpkg` stands for the main result of an earlier case.
 CASES: dict[str, dict[str, Any]] = {
+    "designpipeline": DESIGN,
     "routeastar": ROUTE,
     "routeshamir": ROUTE,
     "routegenetic": ROUTE,

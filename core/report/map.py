@@ -26,6 +26,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "bends": {"marker": "o", "ms": 2.5, "color": "white", "mec": palette.INK, "mew": 0.5, "zorder": 4},
     "breaches": {"marker": "X", "ms": 8, "color": palette.ALARM, "mec": "white", "zorder": 7},
     "stations": {"marker": "s", "ms": 7, "color": palette.STATION, "mec": palette.INK, "zorder": 8},
+    "valves": {"marker": "^", "ms": 6, "color": "white", "mec": palette.INK, "mew": 1.0, "zorder": 6.5},
     "junctions": {"marker": "o", "ms": 3.5, "color": "white", "mec": palette.INK, "mew": 0.7, "zorder": 5},
 }
 _STROKES = {"laterals": (palette.DIAMETERS[1], 0.9), "trunks": (palette.DIAMETERS[3], 2.6)}
@@ -107,7 +108,7 @@ def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
         hidden |= {"crossings", "bends"}
     if any(schema.style == "bends" and len(rows) > 2 * _MOST_LABELS for schema, rows in layers):
         hidden.add("bends")
-    return [(schema, rows) for schema, rows in layers if schema.style not in {*hidden, "alignment"}]
+    return [(schema, rows) for schema, rows in layers if schema.style not in {*hidden, "alignment", "walls"}]
 
 
 def _diameters(schema: Schema, rows: Rows) -> list[float | None]:

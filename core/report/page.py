@@ -27,12 +27,14 @@ def render(outcome: Outcome, record: Record, us_units: bool = False, progress: P
         parts.append(
             section("Warnings", tag("ul", *(tag("li", text) for text in warnings)), class_="warnings")
         )
-    parts += pictures
+    later = {chart.title: chart.after for chart in outcome.charts if chart.after}
+    parts += [picture for title, picture in pictures if title not in later]
     if any(outcome.costs.values()):
         parts.append(cost_table(outcome.costs))
     for schema in record.schemas:
         if schema.in_report and schema.name in outcome.layers:
             parts.append(layer_table(schema, outcome.layers[schema.name], us_units))
+        parts += [picture for title, picture in pictures if later.get(title) == schema.name]
     if outcome.defaults:
         rows = [[tag("td", own.label), tag("td", own.show(us_units))] for own in outcome.defaults]
         parts.append(
@@ -64,14 +66,14 @@ def _summary(outcome: Outcome, us_units: bool) -> Html:
     return tag("section", tag("dl", *cards), tag("p", outcome.quality, class_="quality"))
 
 
-def _pictures(outcome: Outcome, record: Record, us_units: bool, progress: Progress) -> list[Html]:
+def _pictures(outcome: Outcome, record: Record, us_units: bool, progress: Progress) -> list[tuple[str, Html]]:
     sections = []
     try:
         from .pictures import pictures
 
         for title, svg in pictures(outcome, record, us_units, progress):
             image = tag("img", src=f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}", alt=title)
-            sections.append(section(title, image, class_="whole"))
+            sections.append((title, section(title, image, class_="whole")))
     except CancelledError:
         raise
     except ImportError as error:

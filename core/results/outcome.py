@@ -94,6 +94,7 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     right: Axis | None = None
+    after: str = ""  # the output whose table it follows in a report; else it comes before the tables
 
 
 @dataclass(repr=False)

@@ -46,14 +46,14 @@ def test_the_readmes_commands_plan_the_example_and_start_the_tests(tmp_path):
     variables = {name: "" for name in os.environ if name.startswith(("PYTEST_", "MAKE"))}
     printed = bash(commands("README.md"), ROOT, **{**variables, "PYTEST_ARGS": arguments}, DEMO=str(tmp_path))
     assert " passed" in printed
-    route = geopandas.read_file(tmp_path / "routeastar.gpkg").iloc[0]
-    on_route = printed.partition("pipeplan:routeastar")[2]
-    assert figure(on_route, "Cost") == round(route.cost)
-    assert figure(on_route, "Pressure drop") <= 800
-    stations = geopandas.read_file(tmp_path / "compressordesign.gpkg")
-    assert stations.distance(route.geometry).max() < 1
+    bill, sections, stations = (
+        geopandas.read_file(tmp_path / "designpipeline.gpkg", layer=f"designpipeline_{name}")
+        for name in ("bill", "sections", "stations")
+    )
+    assert figure(printed, "CAPEX") == round(bill.capex.sum())
+    assert stations.distance(sections.unary_union).max() < 1
     reports = re.findall(r"^  (/.*\.html)$", printed, re.M)
-    assert len(reports) == 3
+    assert len(reports) == 2
     assert all("Map" in Page(report).pictures for report in reports)
 
 

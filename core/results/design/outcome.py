@@ -10,7 +10,6 @@ import numpy as np
 from ...design.building import Design
 from ...design.search import Designed
 from ...errors import present
-from ...inputs.numerals import show_number
 from ...inputs.units import KM, KPA, KW, MM, PERCENT, YEAR, show_kp
 from ...model.pipe import Pipe
 from ...pricing.terms import Terms
@@ -247,12 +246,22 @@ def _charts(designed: Designed, columns: Columns) -> list[Chart]:
         at, pressures = [own.station.at for own in passages], [own.leaving for own in passages]
         more.append(Series("Stations", at, pressures, "points", notes=[str(n + 1) for n in range(len(at))]))
     charts = [profile_chart("Pressure against MAOP", columns, more=more)]
-    options = [own for own in designed.options.values() if own and own.cost <= _MOST_CHARTED * design.cost]
+    options = list(filter(None, designed.options.values()))
+    at_best = next(at for at, own in enumerate(options) if own is design)
+    options = [
+        own
+        for at, own in enumerate(options)
+        if abs(at - at_best) <= 1 or own.cost <= _MOST_CHARTED * design.cost
+    ]
     if len(options) > 1:
-        sizes, costs = [own.size.outside_diameter for own in options], [own.cost for own in options]
-        notes = [
-            f"{own.size.name}: +{show_number(100 * (own.cost / design.cost - 1), 1)}%" for own in options
+        sizes, costs = (
+            [own.size.outside_diameter for own in options],
+            [own.cost / design.cost - 1 for own in options],
+        )
+        series = [
+            Series("Best design with each size", sizes, costs),
+            Series("Size", sizes, costs, "points", notes=[own.size.name for own in options]),
         ]
-        series = [Series("Present cost", sizes, costs), Series("Sizes", sizes, costs, "points", notes=notes)]
-        charts.append(Chart("Cost against size", Axis("Outside diameter", MM), Axis("Present cost"), series))
+        axes = Axis("Outside diameter", MM), Axis("Present cost above the best", PERCENT)
+        charts.append(Chart("Cost against size", *axes, series, after="BILL"))
     return charts

@@ -46,12 +46,12 @@ def station_rows(design: Design) -> Rows:
         }
         for number, (passage, place) in enumerate(zip(passages, places), 1)
     ]
-    first, changes = (
-        present(pipeline.pipe),
-        [own for own in pipeline.stations if own.pipe and not own.is_built],
-    )
+    # The few metres of heavier wall at a crossing change no pressure that can be seen.
+    first, bores = present(pipeline.pipe), [own for own in design.sections if not own.zone.at_crossing]
     passed: list[tuple[float | None, ...]] = [
-        (1, own.at, None, None, None, present(own.pipe).inner_diameter) for own in changes
+        (1, new.start, None, None, None, new.pipe.inner_diameter)
+        for old, new in zip([first, *(own.pipe for own in bores)], bores)
+        if old.wall != new.pipe.wall and all(own.station.at != new.start for own in passages)
     ]
     if is_liquid:
         passed += [(1, 0.0, None, None, None, first.inner_diameter)] * bool(

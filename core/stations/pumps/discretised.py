@@ -31,6 +31,7 @@ class DiscretisedBranch:
         self.adds_up, self._boiling = linear and system.pumping.adds_up, system.duty.vapour_pressure
         self._duties: dict[object, list[tuple[tuple[float, ...], PumpDuty]]] = {}
         self.system, self.index, self.branch, self.stops = system, branch, system.branches[branch], stops
+        self.defects = system.defects[branch] if system.defects else None
         self.sites = [system.sites[stop.site] for stop in stops]
         chainage, reaches = self.branch.line.chainage, [reach for reach, _ in system.batches]
         self.stop_at = np.clip([stop.at for stop in stops], 0.0, chainage[-1])
@@ -84,7 +85,8 @@ class DiscretisedBranch:
         conditions, which = self.conditions(inner_diameters)
         friction = np.array([self.system.flow(*condition).friction for condition in conditions])[which]
         steps = friction * np.diff(self.at) + self.densities()[:-1] * GRAVITY * np.diff(self.z)
-        return np.append(0.0, np.cumsum(steps))
+        defect = np.interp(self.at, *self.defects[:2]) if self.defects else 0.0
+        return np.append(0.0, np.cumsum(steps)) + defect
 
     def runs(self, inner_diameters: np.ndarray) -> Runs:
         losses = self.losses(inner_diameters)
@@ -100,12 +102,16 @@ class DiscretisedBranch:
         if rating and rating.flow and system.stand_in:  # a dense fluid's pumps are rated for a mass rate
             density = system.stand_in.density
             rating = rating._replace(flow=rating.flow * rating.density / density, density=density)
-        return system.pumping.duty(rating, running, *self._pumped(stop), system.efficiency)
+        duty = system.pumping.duty(rating, running, *self._pumped(stop), system.efficiency)
+        if duty and self.defects:
+            boost = duty.boost * self.defects.boosts.get(float(self.stop_at[stop]), 1.0)
+            return duty._replace(boost=boost, defect=duty.boost - boost)
+        return duty
 
     def duties(self, stop: int) -> list[tuple[tuple[float, ...], PumpDuty]]:
         """Each choice of pumps that can run at a stop. Stops that are alike share one list."""
         pumping, own = self.system.pumping, self.stops[stop]
-        key = (own.pumps, self._pumped(stop), pumping.ratings.get(own.site))
+        key = (own.pumps, self._pumped(stop), pumping.ratings.get(own.site), bool(self.defects) and stop)
         if key not in self._duties:
             choices = [(power,) for power in own.pumps] if self.adds_up else pumping.sets(own.pumps)
             found = ((running, self.duty(stop, running)) for running in choices)

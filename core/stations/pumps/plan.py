@@ -51,7 +51,7 @@ class PumpSetting:
         """Without `units`, with those that run and their standby."""
         system, power = self.discretised.system, self.power
         loss = system.pumping.loss * bool(power)
-        work = (self.duty.boost + loss) * float(self.discretised.flows[self.stop + 1])
+        work = (self.duty.boost + self.duty.defect + loss) * float(self.discretised.flows[self.stop + 1])
         return Station(
             self.at,
             self.leaving,

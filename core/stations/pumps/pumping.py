@@ -50,6 +50,7 @@ class PumpDuty(NamedTuple):
     power: float  # at the shafts
     npshr: float  # m
     loads: tuple[float, ...] = ()  # each flow over that of the best efficiency, where that is known
+    defect: float = 0.0  # taken off the boost, as a dense fluid's true density differs
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ...inputs.units import HOURS
 from ...progress import Progress
 from .batches import advanced, arrivals, entering, travel_times, with_entering
 from .cautions import cautions
-from .dense import checked_in_full
+from .dense import run_in_full
 from .network import with_inflow
 from .operation import Moment, OperationProblem, running_in
 from .periods import Period
@@ -154,7 +154,7 @@ class _Planner:
             return (moment, gap), plan
 
         try:
-            (moment, gap), plan = checked_in_full(system, best)
+            (moment, gap), plan = run_in_full(system, best)
         except (InfeasibleError, InputError) as error:
             raise type(error)(f"{when}{error}") from None
         self.done.gap = max(self.done.gap, gap)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...fluids.fluid import Fluid
@@ -17,6 +18,14 @@ from .network import Branch, inlets
 from .pumping import Pumping
 
 Pumps = Mapping[int, tuple[float, ...]]  # W each, by the index of the station's site
+
+
+class Defects(NamedTuple):
+    """What the liquid that stands in for a dense fluid gets wrong."""
+
+    kp: Any
+    lost: Any  # how much more the true fluid has lost there
+    boosts: Mapping[float, float]  # the true boost over that liquid's, by the station's KP
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class LiquidSystem:
     # For a dense fluid: the liquid that the search takes for it, and the Pa that it keeps clear of each limit.
     stand_in: Fluid | None = None
     margins: tuple[float, float] = (0.0, 0.0)
+    defects: tuple[Defects, ...] = ()  # likewise, for each branch
     pumping: Pumping = field(default_factory=Pumping)
 
     def __post_init__(self) -> None:
