@@ -175,19 +175,24 @@ class Candidate:
         if offer in self._swept:
             return
         (_, cells, _, _, fixed), known = self.laying(offer.size), self.drafts.get(offer.size)
-        ceiling = (known.cost * _ROUGH if known else within * self.cost) - fixed
+        ceiling, stride, sketch = (
+            (known.cost * _ROUGH if known else within * self.cost) - fixed,
+            _stride(cells),
+            Swept(),
+        )
         if ceiling == np.inf and cells.is_site.sum() > _SITES_AT_FIRST:  # a sketch spares most of the work
             sketch = LineSweep(cells, offer, self._margin).run(
-                progress, _FEWEST_LEVELS // 2, stride=3 * _stride(cells)
+                progress, _FEWEST_LEVELS // 2, stride=3 * stride
             )
-            ceiling = sketch.cost * _ROUGH
-        swept = self.sweep(offer, progress, ceiling, _stride(cells))
-        if swept.stall and _stride(cells) > 1:
+            ceiling = sketch.cost
+        swept = self.sweep(offer, progress, ceiling, stride)
+        if swept.stall and stride > 1:
             swept = self.sweep(offer, progress, ceiling)
+        swept = sketch if sketch.cost < swept.cost else swept
         if swept.cost < np.inf:
             self._rough[offer] = Draft(self, offer, swept.set_points, swept.cost + fixed, self._margin)
             self._keep(self._rough[offer])
-        if known or swept.stall or swept.cost < np.inf:
+        if known or swept.cost < np.inf or ceiling == np.inf:
             self._swept.add(offer)
 
     def _keep(self, draft: Draft) -> None:

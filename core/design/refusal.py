@@ -34,6 +34,7 @@ def refusal(line: Candidate, progress: Progress) -> str:
 
     stall = swept(brief).stall or Stall("P_MIN", 0.0)
     cure = next(_cures(brief, stall, lambda *given: swept(*given).cost < math.inf), None)
+    where = "" if line.is_given else " along the cheapest route"
     who = f"{size.name} cannot carry" if len(brief.sizes) == 1 else f"Not even {size.name} can carry"
     return f"{who} the {brief.duty.fluid.title}{where}: at {show_kp(stall.at)} {_broken(brief, stall)}" + (
         f", but it would work with {cure}." if cure else ", so check the pressures and their units."

@@ -224,7 +224,7 @@ def _option(size: Pipe, design: Design | None, best: Design) -> dict[str, Any]:
     powered = [own for own in stations if own.units]
     broken = design.laying.route.broken_rules[len(best.laying.route.broken_rules) :]
     return record | {
-        "feasible": not broken,
+        "feasible": not broken or design.cost >= best.cost,
         "grade": design.sections[0].pipe.grade,
         "stations": len(powered),
         "reducers": sum(own.is_built for own in stations) - len(powered),
@@ -234,7 +234,7 @@ def _option(size: Pipe, design: Design | None, best: Design) -> dict[str, Any]:
         "opex_yr": bill.opex,
         "present": bill.present_cost,
         "extra_pct": design.cost / best.cost - 1,
-        "note": f"{broken[0].reason}." if broken else None,
+        "note": f"The route would have to give a little. {broken[0].reason}." if broken else None,
     }
 
 
