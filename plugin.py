@@ -25,7 +25,7 @@ class PipeplanPlugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             added_packages().activate()
-            self.provider = PipeplanProvider(_style)
+            self.provider = PipeplanProvider(_style, _print_sheets)
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
@@ -54,6 +54,12 @@ def _style(layer: Any, output: Any, beside_route: bool) -> None:
     else:
         styles.style_surface(layer, output.name)
     styles.put_points_on_top(layer)
+
+
+def _print_sheets(sheets: Any, suffix: str) -> bytes:
+    from .ui.sheets import printed
+
+    return printed(sheets, suffix)
 
 
 def _forget_modules() -> None:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -12,21 +14,24 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from .. import core
 from ..core import Outcome, PipeplanError, Progress, explained
 from .destinations import checked_destinations
+from .documents import REPORT, Document, Printed
 from .inputs import Inputs
 from .installation import with_shortcomings
 from .outputs import Output, Sink
 from .parameters import Call, Parameter
 from .relay import Relay
-from .report import REPORT, REPORT_UNITS, record_of
+from .remembered import recall, remember
+from .report import REPORT_UNITS, record_of
 from .saving import write_outputs
 from .styling import icon_path, style_on_loading
 from .text import tr
-from .topics import help_url, tags_of
+from .topics import help_url, main_first, tags_of
 
 FAMILIES = {
     "design": "Design",
@@ -48,10 +53,26 @@ class Algorithm(QgsProcessingAlgorithm):
     inputs: ClassVar[tuple[Parameter[Any], ...]]
     outputs: ClassVar[tuple[Output, ...]]
     has_report: ClassVar[bool] = True
+    _to_print: Mapping[Path, tuple[Any, Outcome]] = {}
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         """Do the work. Runs on a thread of its own, and touches nothing of QGIS."""
         raise NotImplementedError
+
+    def before_solving(
+        self, given: Inputs, record: core.Record | None, call: Call, relay: Relay
+    ) -> core.Record | None:
+        """For work that needs QGIS, on its worker thread."""
+        return record
+
+    def solved(self, given: Inputs, progress: Progress) -> Outcome:
+        with core.explaining_delays(progress):
+            outcome = self.solve(given, progress)
+        for parameter in given.unused():
+            progress.warn(
+                f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
+            )
+        return outcome
 
     @classmethod
     def all_inputs(cls) -> tuple[Parameter[Any], ...]:
@@ -93,10 +114,18 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.all_inputs():
-            self.addParameter(parameter.define())
+        for definition in main_first(self.key, [parameter.define() for parameter in self.all_inputs()]):
+            self.addParameter(definition)
         for output in self.all_outputs():
             output.add_to(self)
+        if getattr(self.provider(), "remembers", False):
+            recall(self)
+
+    def preprocessParameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Only dialogs call it."""
+        if getattr(self.provider(), "remembers", False):
+            remember(self, parameters)
+        return parameters
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -136,33 +165,59 @@ class Algorithm(QgsProcessingAlgorithm):
             call = Call(self, parameters, context, relay.progress)
             destinations = checked_destinations(self.all_inputs(), self.all_outputs(), call)
             given = Inputs(self.all_inputs(), self.all_outputs(), call)
-            record = (
-                record_of(self.all_inputs(), self.outputs, given, call) if given.wants(REPORT.name) else None
-            )
-            outcome = relay.run(lambda: self._solve(given, record, relay.progress))
+            documents = [
+                own for own in self.all_outputs() if isinstance(own, Document) and given.wants(own.name)
+            ]
+            record = record_of(self.all_inputs(), self.outputs, given, call) if documents else None
+            record = self.before_solving(given, record, call, relay)
+            outcome = relay.run(lambda: self._documented(given, record, documents, relay.progress))
+            if QThread.currentThread() == QCoreApplication.instance().thread():
+                for own in (own for own in documents if isinstance(own, Printed)):
+                    outcome.documents[own.name] = self.provider().print_sheets(
+                        outcome.documents[own.name], own.suffix
+                    )
             outputs = [output.fitting(outcome) for output in self.all_outputs()]
             destinations = [replace(own, output=own.output.fitting(outcome)) for own in destinations]
             results = write_outputs(outputs, destinations, outcome, call, relay.check)
             style_on_loading(self, outputs, results, context)
             _summarise(outcome, relay.progress)
+        printed = [
+            own for own in destinations if isinstance(own.output, Printed) and not own.output.is_in(outcome)
+        ]
+        self._to_print = {
+            Path(own.dataset.path): (own.output, outcome.documents[own.output.name]) for own in printed
+        }
+        results |= {own.output.name: own.dataset.path for own in printed}
         return {name: value for name, value in results.items() if value is not None}
 
-    def _solve(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
-        with core.datum_transformations(given.operations, progress):
-            return self._reported(given, record, progress)
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        waiting, self._to_print = self._to_print, {}
+        try:
+            with core.Replacements() as files:
+                for path, (output, sheets) in waiting.items():
+                    files.add(path, self.provider().print_sheets(sheets, output.suffix))
+            return {}
+        except PipeplanError as error:
+            failure = str(error)
+        raise QgsProcessingException(failure)
 
-    def _reported(self, given: Inputs, record: core.Record | None, progress: Progress) -> Outcome:
-        with core.explaining_delays(progress):
-            outcome = self.solve(given, progress)
+    def _documented(
+        self, given: Inputs, record: core.Record | None, documents: Sequence[Document], progress: Progress
+    ) -> Outcome:
         us_units = given.get(REPORT_UNITS) == 1
-        for parameter in given.unused():
-            progress.warn(
-                f"'{parameter.label}' ({parameter.name}) was given, but this run has no use for it."
-            )
-        if record is not None:
-            fitted = (output.fitting(outcome) for output in self.outputs)
-            record = replace(record, schemas=[output.schema for output in fitted if isinstance(output, Sink)])
-            outcome.report = core.render(outcome, record, us_units, progress)
+        with core.datum_transformations(given.operations, progress):
+            outcome = self.solved(given, progress)
+            if record is not None:
+                fitted = (output.fitting(outcome) for output in self.outputs)
+                record = replace(
+                    record, schemas=[output.schema for output in fitted if isinstance(output, Sink)]
+                )
+                outcome.warnings = list(progress.warnings)
+                outcome.documents.update(
+                    {own.name: own.make(outcome, record, us_units, progress) for own in documents}
+                )
         return outcome
 
 

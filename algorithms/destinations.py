@@ -14,6 +14,7 @@ from qgis.core import QgsDataSourceUri, QgsProperty, QgsVectorFileWriter
 from ..core import InputError
 from . import formats
 from .containers import SHARED, layer_names, refuse_foreign
+from .documents import Document
 from .outputs import Output, Sink
 from .parameters import Call, File, Parameter
 from .places import check_place, files_of, same_file
@@ -104,7 +105,8 @@ def by_file(destinations: Sequence[Destination]) -> list[list[Destination]]:
 
 def _named(group: Sequence[Destination]) -> list[Destination]:
     path = Path(group[0].dataset.path)
-    if path.suffix.lower() not in SHARED and len(group) > 1:
+    has_document = any(isinstance(found.output, Document) for found in group)
+    if has_document or (path.suffix.lower() not in SHARED and len(group) > 1):
         return [replace(found, dataset=replace(found.dataset, table=None)) for found in group]
     names, alone = layer_names(
         path, [(found.output, found.dataset.table, found.dataset.role) for found in group]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import struct
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,7 +47,6 @@ _LAYER_TYPES = {
 }
 _SPREADSHEET_TEXT = re.compile(r"\.(csv|tsv|txt|ods)($|\|)", re.IGNORECASE)  # XLSX marks text as text
 _FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*([-+=@]|of:=)")
-_WKB_CODES = {Geometry.POINT: 1, Geometry.POINT_Z: 1001, Geometry.LINE: 2, Geometry.LINE_Z: 1002}
 
 
 def runs_formulas(destination: str) -> bool:
@@ -229,14 +227,8 @@ def _as_text(value: Any) -> Any:
 
 
 def _geometry(shape: Any, kind: Geometry) -> QgsGeometry:
-    import numpy as np
-
     geometry = QgsGeometry()
+    geometry.fromWkb(kind.wkb(shape))
     if kind is Geometry.POLYGONS:
-        geometry.fromWkb(shape.wkb)
         geometry.convertToMultiType()
-        return geometry
-    vertices = np.asarray(shape, dtype="<f8")
-    count = struct.pack("<I", len(vertices)) if vertices.ndim == 2 else b""
-    geometry.fromWkb(struct.pack("<BI", 1, _WKB_CODES[kind]) + count + vertices.tobytes())
     return geometry

@@ -26,10 +26,11 @@ def algorithm_classes() -> list[type[Algorithm]]:
 
 
 class PipeplanProvider(QgsProcessingProvider):
-    def __init__(self, style: Callable[..., None]) -> None:
+    def __init__(self, style: Callable[..., None], print_sheets: Callable[..., bytes]) -> None:
         super().__init__()
-        self.style = style
+        self.style, self.print_sheets = style, print_sheets
         self.has_viewer = False  # for the manual
+        self.remembers = False  # whether dialogs open with their last values
 
     def id(self) -> str:
         return "pipeplan"

@@ -1,4 +1,4 @@
-"""The REPORT of every analysis: notes the run's inputs on QGIS's thread, and writes the finished page."""
+"""Notes a run's inputs for its report, on QGIS's thread."""
 
 from __future__ import annotations
 
@@ -13,16 +13,14 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
-    QgsProcessingAlgorithm,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingParameterFileDestination,
 )
 
 from .. import core
-from ..core import Layer, Outcome
+from ..core import Layer
 from .inputs import Inputs
 from .outputs import Output, RasterOutput
-from .parameters import Call, Choice, Parameter, Typed
+from .parameters import Call, Choice, Parameter, Text, Typed
 from .rasters import RasterInput
 from .sources import Point, Vector, Vectors
 from .text import tr
@@ -30,29 +28,20 @@ from .text import tr
 REPORT_UNITS = Choice(
     "REPORT_UNITS",
     "Units of the report",
-    "The units of the report's figures, tables and charts. Layers and messages are always metric.",
+    "The units of the report, and of any files for a client. Layers and the log are always metric.",
     options=("Metric", "US field"),
     advanced=True,
 )
+TITLES = (
+    Text(
+        "PROJECT",
+        "Project",
+        "For the head of the report and the files. Empty: the QGIS project's title.",
+        advanced=True,
+    ),
+    Text("SCENARIO", "Scenario", "Its name, beside the project's.", advanced=True),
+)
 _SECRET = re.compile(r"""(?i)\b(password|pwd|token|api_?key)=('(\\.|[^'])*'|[^\s&;]*)|(?<=://)[^/@\s]+@""")
-
-
-class Report(Output):
-    name, label = "REPORT", "Report"
-    help = "One HTML file to print or hand in: map, charts, costs, tables, warnings and every input."
-
-    def add_to(self, algorithm: QgsProcessingAlgorithm) -> None:
-        definition = QgsProcessingParameterFileDestination(
-            self.name, tr(self.label), tr("HTML files (*.html)"), optional=True, createByDefault=True
-        )
-        definition.setHelp(tr(self.help))
-        algorithm.addParameter(definition)
-
-    def content(self, outcome: Outcome) -> bytes:
-        return (outcome.report or "").encode("utf-8")
-
-
-REPORT = Report()
 
 
 def record_of(
@@ -63,6 +52,8 @@ def record_of(
         for output in outputs
         if output.name == "OUTPUT"
     ]
+    project, scenario = (given.get(own) or "" for own in TITLES)
+    shown = call.context.project()
     return core.Record(
         title=call.algorithm.displayName(),
         algorithm=call.algorithm.id(),
@@ -71,6 +62,8 @@ def record_of(
         destinations=(*main, "REPORT=report.html"),
         # OSGeo4W names the program after its package, as in qgis_process-qgis-ltr.
         program="qgis_process" + f"-{Path(QgsApplication.prefixPath()).name}" * (os.name == "nt"),
+        project=project or (shown and (shown.title() or shown.baseName())) or "",
+        scenario=scenario,
     )
 
 
@@ -90,7 +83,12 @@ def _setting(parameter: Parameter[Any], given: Inputs, call: Call) -> core.Recor
         shown = tr(parameter.options[value]) if isinstance(parameter, Choice) else typed[0]
     is_bare = re.fullmatch(r"[\d\s.,;eE+-]+", shown)  # else it names its own unit
     label = parameter.caption() if is_bare else tr(parameter.label)
-    return core.RecordedInput(name, label, shown, typed, not given.is_set(parameter), layers, ruled)
+    table = (
+        {own: cells for own, cells in layers[0].columns.items() if any(cells)}
+        if name in ("LAYERS", "PRICES")
+        else None
+    )
+    return core.RecordedInput(name, label, shown, typed, not given.is_set(parameter), layers, ruled, table)
 
 
 def _typed(parameter: Parameter[Any], value: Any, call: Call) -> str:

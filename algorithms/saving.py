@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Callable, cast
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from .. import core
-from ..core import Outcome, PipeplanError, Rows, gdal_quietly
+from ..core import Outcome, Rows
 from .containers import is_workbook
 from .destinations import Destination, by_file
 from .formats import Scratch
@@ -77,7 +77,7 @@ def _prepare(
             else:
                 scratch.add_raster(output.content(outcome), name)
         if is_database(path) and all(isinstance(found.output, Sink) for found in group):
-            databases.enter_context(_copied_into(path, scratch.path))
+            databases.enter_context(core.geopackage.transaction(path)).copy(scratch.path)
         else:
             made = scratch.files()
             files.outdate(file for file in files_of(path) if file.is_file())
@@ -86,50 +86,6 @@ def _prepare(
             if path.suffix.lower() == ".shp" and path not in made:  # a table has no more than the .dbf
                 path = path.with_suffix(".dbf")
     return {found.output.name: _address(found, path) for found in group}
-
-
-@contextlib.contextmanager
-def _copied_into(path: Path, staged: str) -> Iterator[None]:
-    """One transaction, in the file itself: it may be huge, and QGIS may have its other layers open."""
-    from osgeo import gdal, ogr
-
-    def done(code: int) -> None:
-        if code != ogr.OGRERR_NONE:
-            raise RuntimeError(gdal.GetLastErrorMsg() or "the database refused")
-
-    source = target = None
-    try:
-        with gdal_quietly():
-            source, target = ogr.Open(staged), ogr.Open(str(path), 1)
-            done(ogr.OGRERR_FAILURE if target is None else ogr.OGRERR_NONE)
-            target.ExecuteSQL("PRAGMA cache_spill = OFF")  # the file is not touched until the commit
-            done(target.StartTransaction())
-            for layer in source:
-                names = [own.GetName().casefold() for own in target]
-                if layer.GetName().casefold() in names:
-                    done(target.DeleteLayer(names.index(layer.GetName().casefold())))
-                copy = target.CreateLayer(layer.GetName(), layer.GetSpatialRef(), layer.GetGeomType())
-                done(ogr.OGRERR_FAILURE if copy is None else copy.CreateFields(layer.schema) or 0)
-                for feature in layer:
-                    done(copy.CreateFeature(feature))
-                done(copy.SyncToDisk())
-        yield
-        with gdal_quietly():
-            done(target.CommitTransaction())
-    except BaseException as error:
-        with gdal_quietly(), contextlib.suppress(RuntimeError):
-            if target is not None:
-                target.ExecuteSQL("PRAGMA query_only = ON")  # or GDAL would yet store the new layer's count
-                target.RollbackTransaction()
-        if not isinstance(error, RuntimeError):
-            raise
-        fault = str(error).rpartition("failed")[2].strip(": ")[-200:]
-        raise PipeplanError(
-            f"Cannot write {path}: {fault}. It is unchanged. Make room, or choose another place."
-        ) from None
-    finally:
-        with gdal_quietly(), contextlib.suppress(RuntimeError):
-            source = target = layer = copy = feature = None  # closes them, which a traceback would prevent
 
 
 def _cells(output: Sink, outcome: Outcome) -> list[Sequence[Any]]:

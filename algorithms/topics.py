@@ -1,7 +1,8 @@
-"""The words by which the toolbox finds each algorithm, and its page of the manual."""
+"""The words by which the toolbox finds each algorithm, its page of the manual, and its main inputs."""
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QUrl
 
 from .styling import RESOURCES
@@ -14,6 +15,7 @@ _TOPICS = {
         "design",
         f"{_ROUTE},line sizing,wall thickness,MAOP,pump,compressor,CO2,hydrogen,cost estimate",
     ),
+    "runstudy": ("design", "study,scenarios,compare,rerun"),
     "routeastar": ("routing", f"{_ROUTE},shortest path,pressure drop"),
     "evaluateroute": ("routing", "route,price,cost estimate,profile,crossings,pressure drop"),
     "draftlayers": ("layers", "layers,setback,crossings,drill,HDD,land cover,OpenStreetMap,constraints"),
@@ -32,12 +34,51 @@ _TOPICS = {
     "compressordesign": ("gas", "compressor,station,gas,hydrogen,hydraulics,line sizing"),
     "compressoroperation": ("gas", "compressor,station,gas,fuel,dispatch"),
     "gassimulation": ("gas", "gas,transient,line pack,temperature,hydraulics"),
-    "routeandpumps": ("tutorial", f"{_ROUTE},pump,station"),
-    "routeandcompressors": ("tutorial", f"{_ROUTE},compressor,station,gas"),
-    "wellstoterminal": ("tutorial", f"{_ROUTE},gathering,wells,export line"),
-    "exampledata": ("tutorial", "example,sample data,demo"),
+    "routeandpumps": ("automation", f"{_ROUTE},pump,station"),
+    "routeandcompressors": ("automation", f"{_ROUTE},compressor,station,gas"),
+    "wellstoterminal": ("automation", f"{_ROUTE},gathering,wells,export line"),
+    "exampledata": ("automation", "example,sample data,demo"),
     "checkinstallation": ("installing", "versions,packages,numba,bug report"),
 }
+_LAND = "DEM START END LAYERS PRICE_BOOK PIPE_COST"
+_DUTY = "FLUID GAS_RATE LIQUID_RATE INNER_DIAMETER P_IN P_OUT"
+_WELLS = "RATE_FIELD PIPES FLUID P_IN P_OUT"
+# A dialog shows these, in this order, and all others under Advanced.
+_MAIN = {
+    "routeastar": f"{_LAND} {_DUTY}",
+    "evaluateroute": f"DEM ROUTE JOIN LAYERS PRICE_BOOK PIPE_COST {_DUTY}",
+    "routeshamir": f"{_LAND} {_DUTY} WIDTH",
+    "routegenetic": f"{_LAND} {_DUTY} WIDTH",
+    "routealternatives": f"{_LAND} COUNT SEPARATION",
+    "routecorridor": f"{_LAND} LEVELS",
+    "routetradeoff": f"{_LAND} {_DUTY} COUNT",
+    "routediameter": "DEM START END LAYERS PRICE_BOOK PIPES FLUID GAS_RATE LIQUID_RATE P_IN P_OUT",
+    "routesensitivity": f"{_LAND} COST_SPREAD SCENARIOS",
+    "trunkline": f"WELLS PLANT TRUNKS PRICE_BOOK LATERAL_COST TRUNK_COST {_WELLS}",
+    "gatheringnetwork": f"WELLS PLANT DEM LAYERS PRICE_BOOK PIPE_COST {_WELLS}",
+    "pumpdesign": "ROUTE DEM FLUID LIQUID_RATE P_IN P_OUT P_MAX INNER_DIAMETERS PUMPS SITE_SPACING PRICE_BOOK",
+    "pumpoperation": "ROUTE STATIONS LIQUID_RATE OUT_OF_SERVICE SCHEDULE CURRENT_PLAN ENERGY_PRICE",
+    "compressordesign": "ROUTE DEM FLUID GAS_RATE P_IN P_OUT P_MAX INNER_DIAMETERS SITE_SPACING PRICE_BOOK",
+    "compressoroperation": "ROUTE STATIONS UNITS GAS_RATE P_IN P_OUT PLAN FUEL_PRICE",
+    "gassimulation": "ROUTE STATIONS FLUID INNER_DIAMETER P_IN GAS_RATE P_OUT SCHEDULE DURATION",
+}
+
+
+def main_first(
+    key: str, definitions: list[QgsProcessingParameterDefinition]
+) -> list[QgsProcessingParameterDefinition]:
+    if key not in _MAIN:
+        return definitions
+    others, advanced = (
+        {own.name(): own for own in definitions},
+        QgsProcessingParameterDefinition.Flag.FlagAdvanced,
+    )
+    main = [others.pop(name) for name in _MAIN[key].split()]
+    # Those that are rarely needed come last.
+    rest = sorted(others.values(), key=lambda own: bool(own.flags() & advanced))
+    for definition in rest:
+        definition.setFlags(definition.flags() | advanced)
+    return main + rest
 
 
 def tags_of(key: str) -> list[str]:

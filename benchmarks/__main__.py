@@ -12,7 +12,17 @@ from ..core.parallel import core_count
 
 ALL = (
     *("routing_peers", "routing_files", "routing_scale", "routing_start", "reading", "layers"),
-    *("straightening", "engines", "studies", "gathering", "pumps", "gas", "design", "without_numba"),
+    *(
+        "straightening",
+        "engines",
+        "studies",
+        "gathering",
+        "pumps",
+        "gas",
+        "design",
+        "repricing",
+        "without_numba",
+    ),
 )
 
 

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .added_packages import AddedPackages
+    from .api.checks import check_duty, closed_places
     from .api.design import design_pipeline
     from .api.design_defaults import design_duty
     from .api.gas import design_compressors, operate_compressors
@@ -22,7 +23,8 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .api.layers import draft_layers
     from .api.prices import export_prices
     from .api.pumps import design_pumps, operate_pumps
-    from .api.report import write_report
+    from .api.report import write_for_client, write_report
+    from .api.repricing import Repriced, Repricer
     from .api.routing import evaluate_route, find_route
     from .api.simulation import simulate_gas
     from .api.specification import NamedValues, Specification
@@ -35,6 +37,14 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
         study_tradeoff,
     )
     from .api.terrain import Terrain
+    from .client import sheets as sheet_layers
+    from .client import strips
+    from .client.dxf import as_dxf
+    from .client.kmz import as_kmz
+    from .client.sheets import alignment_sheets
+    from .client.surroundings import with_surroundings
+    from .client.workbook import as_workbook
+    from .design.keeping import part_to_keep
     from .errors import (
         CancelledError,
         InfeasibleError,
@@ -69,6 +79,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .inputs.sheets import TEXT_SUFFIXES, tidied
     from .inputs.sublayers import stated_crs
     from .inputs.tiles import is_raster, is_tile_set, tile_files
+    from .inputs.us_units import worded
     from .inputs.workbook import WORKBOOK_SUFFIXES, read_sheets
     from .installing import install
     from .jit import explaining_delays
@@ -79,7 +90,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .model.flow_model import FlowModel
     from .model.pipe import Pipe
     from .model.pipeline import Pipeline
-    from .model.price_items import BOOKS
+    from .model.price_items import BOOKS, ITEMS
     from .model.profile import Profile
     from .model.sizes import size_doubt, size_value
     from .model.station import Station
@@ -89,14 +100,18 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .progress import Forecast, Progress
     from .report import palette
     from .report.charts import draw_chart
-    from .report.page import render
+    from .report.columns import shown_columns
+    from .report.page import render, with_map
     from .report.record import Record, RecordedInput
+    from .results import geopackage
     from .results import layer_table as layer_outputs
     from .results import prices as price_outputs
     from .results.basis import DesignBasis
+    from .results.comparison_fields import COMPARED
     from .results.design import fields as design_outputs
     from .results.gas import fields as gas_outputs
     from .results.gathering import fields as gathering_outputs
+    from .results.layer_table import as_typed
     from .results.outcome import Chart, Figure, Outcome, Rows, Series
     from .results.profile import profile_chart
     from .results.pumps import fields as pump_outputs
@@ -115,6 +130,12 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .stations.pumps.pumping import Pumping
     from .stations.pumps.task import StationRules
     from .stations.sites import Siting
+    from .study.comparison import compared_rows, comparison
+    from .study.file import StudyFile
+    from .study.fingerprint import differences, fingerprint, stamp_of
+    from .study.layer_tables import typed_rows
+    from .study.scenario import Drawn, Scenario, file_at, title_of
+    from .study.stored import StoredRun
     from .terrain.drilling import Drilling
     from .terrain.layer_rows import LayerTable, read_layer_table
     from .terrain.line import RouteLayer

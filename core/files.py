@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from .errors import PipeplanError
@@ -74,3 +76,12 @@ def failing_to_write(path: Path) -> Iterator[None]:
         raise PipeplanError(
             f"Cannot write {path}: {error.strerror or error}. {cure}, or choose another place."
         ) from None
+
+
+def zipped(members: Mapping[str, bytes], comment: str = "") -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.comment = comment.encode()
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return content.getvalue()

@@ -61,6 +61,12 @@ class Progress:
         part._share = self._share * (end - start)
         return part
 
+    def apart(self, name: str) -> Progress:
+        """A view for one of several runs. It keeps its own warnings, and passes them on under this name."""
+        part = copy.copy(self)
+        part.warnings, part._noted, part._on_warning = [], set(), lambda text: self.warn(f"{name}: {text}")
+        return part
+
     def quiet(self) -> Progress:
         """A view that can be cancelled but reports nothing, for one of many trial runs."""
         quiet = Progress()

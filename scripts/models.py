@@ -21,7 +21,13 @@ import pipeplan
 from pipeplan.algorithms.models import TITLES
 from pipeplan.core.example import cases
 
-GROUND = [name for name in cases.GROUND if name not in ("DEM", "PIPE_COST")]
+THEMES = ("SOIL", "TREES", "RIVERS", "ROADS", "RAILWAYS")
+GROUND = [
+    "LAYERS",
+    "AVOID",
+    "COSTS",
+    *(theme + end for theme in THEMES for end in ("", "_CLASS_FIELD", "_COST")),
+]
 ECONOMICS = [*cases.PRICES, "DISCOUNT_RATE", "LIFE_YEARS"]
 SITES = ["SITES", "SITE_SPACING"]
 PRESSURES = ["P_IN", "P_OUT", "P_MAX", "P_MIN"]

@@ -9,7 +9,7 @@ shift
 packages=(qgis python3-qgis qgis-providers python3-venv python3-numpy python3-scipy python3-numba
   python3-shapely python3-pyproj python3-rasterio python3-geopandas python3-rtree python3-matplotlib
   python3-skimage python3-openpyxl python3-setuptools python3-wheel python3-pip fonts-dejavu-core qttools5-dev-tools
-  xvfb xauth git "$@")
+  xvfb xauth git poppler-utils "$@")
 missing=()
 for package in "${packages[@]}"; do
   [ "$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")

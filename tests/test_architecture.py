@@ -29,6 +29,8 @@ ORDER = [
     "design",
     "results",
     "report",
+    "client",
+    "study",
     "example",
     "api",
 ]

@@ -18,14 +18,15 @@ from qgis.core import (
     QgsProcessingProvider,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QObject, QSize, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QSize, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QMenu, QPushButton
 
-from .. import __version__
+from .. import __version__, core
 from ..algorithms.base import FAMILIES
 from ..algorithms.installation import shortcomings
 from ..algorithms.models import MODELS, model_file
+from ..algorithms.remembered import forget
 from ..algorithms.styling import icon_path
 from ..algorithms.text import tr
 from ..algorithms.topics import MANUAL_SCHEME
@@ -39,11 +40,13 @@ class Menu(QObject):
         self.iface, self.provider = iface, provider
         self.installation: Any = None
         self.panel: Any = None
+        self.study: Any = None  # its panel
         self.dialog: Any = None  # the last one opened
         self._making: tuple[Any, ...] | None = None  # the running task, and what must outlive it
         bar = iface.mainWindow().menuBar()
         self.menu = QMenu("Pipeplan", bar)
         self.menu.setObjectName("PipeplanMenu")
+        _add(self.menu, tr("Study panel"), self.show_study, "design")
         _add(self.menu, tr("Open the example"), self.open_example, "start")
         trials = self.menu.addMenu(tr("Try on the example"))
         _add(self.menu, tr("Profile panel"), self.show_panel, "profile")
@@ -52,10 +55,14 @@ class Menu(QObject):
         self._add_algorithms(trials, self.open_example)
         self._add_list(self.menu.addMenu(tr("Open in the modeler")), self._members(MODELS), self.open_modeler)
         self.menu.addSeparator()
+        _add(self.menu, tr("Reset the dialogs"), forget)
         _add(self.menu, tr("Manual"), self.open_manual, "pipeplan")
         _add(self.menu, tr("Check installation"), self.check_installation)
         QDesktopServices.setUrlHandler(MANUAL_SCHEME, self, "open_link")
-        provider.has_viewer = True
+        provider.has_viewer = provider.remembers = True
+        iface.addToolBarIcon(self.menu.actions()[0])
+        iface.projectRead.connect(self._reopen_study)
+        QTimer(self, singleShot=True, timeout=self._reopen_study).start(0)
         last = iface.firstRightStandardMenu()
         bar.insertMenu(last.menuAction() if last else None, self.menu)
 
@@ -67,10 +74,12 @@ class Menu(QObject):
             self._making[0].executed.disconnect()
             self._making[0].cancel()
             self._making[0].waitForFinished()
-        if self.panel is not None:
-            self.panel.release()
-            self.iface.removeDockWidget(self.panel)
-            self.panel.deleteLater()
+        self.iface.projectRead.disconnect(self._reopen_study)
+        self.iface.removeToolBarIcon(self.menu.actions()[0])
+        for panel in (own for own in (self.study, self.panel) if own is not None):
+            panel.release()
+            self.iface.removeDockWidget(panel)
+            panel.deleteLater()
         self.iface.mainWindow().menuBar().removeAction(self.menu.menuAction())
         self.menu.deleteLater()
 
@@ -89,7 +98,25 @@ class Menu(QObject):
         QgsApplication.taskManager().addTask(task)
         return None
 
-    def show_panel(self) -> None:
+    def show_study(self) -> None:
+        if self.study is None:
+            try:
+                from .study.panel import StudyPanel
+
+                self.study = StudyPanel(self.iface, self.show_panel)
+            except ImportError as error:
+                return self._complain(str(core.explained(error) or error))
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.study)
+        if self.study.study.file is None:
+            self.study.study.follow_project()
+        self.study.setUserVisible(True)
+        return None
+
+    def _reopen_study(self) -> None:
+        if QgsProject.instance().readEntry("pipeplan", "study")[0]:
+            self.show_study()
+
+    def show_panel(self) -> Any:
         if self.panel is None:
             try:
                 from .profile_panel import ProfilePanel
@@ -98,13 +125,15 @@ class Menu(QObject):
             self.panel = ProfilePanel(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
         self.panel.setUserVisible(True)
-        return None
+        return self.panel
 
     def open_dialog(self, key: str, values: dict[str, Any] | None = None) -> None:
         if self._has_processing():
             from processing import createAlgorithmDialog
 
+            self.provider.remembers = values is None  # a trial opens with its own values alone
             self.dialog = createAlgorithmDialog(f"pipeplan:{key}", values or {})
+            self.provider.remembers = True
             room = self.iface.mainWindow().size() * 0.8  # QGIS's own size shows only five inputs
             self.dialog.resize(self.dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(room)))
             if problems := shortcomings():

@@ -27,7 +27,7 @@ from .profile_way import along_way, way_from
 # A layer is known by its fields, so that results opened from files work too. The first match counts.
 _ROLES = {"stations": {"km", "pd_kpa"}, "crossings": {"km", "theme"}, "profile": {"km", "p_kpa"}}
 _UNITS = {"km": units.KM, "z_m": units.M, "power_kw": units.KW} | dict.fromkeys(
-    ("p_kpa", "pmin_kpa", "pmax_kpa", "pd_kpa"), units.KPA
+    ("p_kpa", "pmin_kpa", "pmax_kpa", "pd_kpa", "thr_kpa"), units.KPA
 )
 _ON_LINE = 60.0  # metres; the nodes of a gas profile cut the corners of its route
 
@@ -83,6 +83,8 @@ def section_of(layer: QgsMapLayer | None, project: QgsProject) -> Section | None
     values = {} if feature is None else dict(zip(layer.fields().names(), feature.attributes()))
     route = values.get("route")
     found = {name: _rows(_companion(layer, name, project), route) for name in _ROLES}
+    if not layer.customProperty(RUN_PROPERTY):
+        found = _of_one_run(found, role, values)
     samples, stations, title = found["profile"], found["stations"], layer.name()
     if len({row.get("branch") for row in samples}) > 1:
         way = way_from(samples, values.get("branch") if layer.selectedFeatureCount() else None)
@@ -98,7 +100,45 @@ def section_of(layer: QgsMapLayer | None, project: QgsProject) -> Section | None
     along = {name: np.array([row[name] for row in samples]) for name in _UNITS if name in samples[0]}
     xy = np.array([row["xy"] for row in samples])
     section = Section(title, layer.crs(), xy, along, found["crossings"], stations)
-    return section if section.crossings else replace(section, crossings=_crossings_on(section, project))
+    has_its_own = section.crossings or "plan_m" in values  # a route's run has them, or it crosses nothing
+    return section if has_its_own else replace(section, crossings=_crossings_on(section, project))
+
+
+def _of_one_run(
+    found: dict[str, list[dict[str, Any]]], role: str, line: dict[str, Any]
+) -> dict[str, list[dict[str, Any]]]:
+    """Files of several runs may share a folder and their ends. Only those whose figures agree belong together."""
+    samples = found["profile"]
+    at, pressures = (np.array([row[name] for row in samples]) for name in ("km", "p_kpa"))
+    xy = np.reshape([row["xy"] for row in samples], (-1, 2))
+    near = 1e-3 * np.hypot(*np.ptp(xy, axis=0)) if samples else 0.0
+
+    def fits(row: dict[str, Any]) -> bool:
+        if "pd_kpa" in row:
+            leaving = row["pd_kpa"] - np.nan_to_num(row.get("thr_kpa", 0.0))
+            return bool(
+                np.isclose(
+                    pressures[np.abs(at - row["km"]) < 1.0, None], [leaving, row["pd_kpa"]], 1e-3
+                ).any()
+            )
+        return bool(
+            np.hypot(*(np.array([np.interp(row["km"], at, own) for own in xy.T]) - row["xy"])) <= near
+        )
+
+    agreed = {
+        name: rows if samples and all(map(fits, rows)) else []
+        for name, rows in found.items()
+        if name != "profile"
+    }
+    known = pressures[pressures == pressures]
+    figures = {"length_m": at.max(initial=0.0), "p_low_kpa": known.min(initial=np.inf) / 1e3}
+    is_other = "plan_m" in line and any(
+        isinstance(line.get(name), float) and not np.isclose(line[name], own, 1e-5)
+        for name, own in figures.items()
+    )
+    if is_other or (role in agreed and not agreed[role] and found[role]):
+        return {name: [] for name in found}
+    return {**agreed, "profile": samples}
 
 
 def _crossings_on(section: Section, project: QgsProject) -> list[dict[str, Any]]:
@@ -109,8 +149,15 @@ def _crossings_on(section: Section, project: QgsProject) -> list[dict[str, Any]]
         if _role(layer) == "crossings" and layer.crs() == section.crs:
             rows = _rows(layer, None)
             for row in rows:
-                row["km"] = section.nearest(QgsPointXY(*row["xy"]))
-                if section.place(row["km"]).distance(*row["xy"]) > reach:
+                own, row["km"], length = (
+                    row["km"],
+                    section.nearest(QgsPointXY(*row["xy"])),
+                    section.along["km"][-1],
+                )
+                is_elsewhere = (
+                    min(abs(row["km"] - own), abs(length - row["km"] - own)) > _ON_LINE + 1e-3 * length
+                )
+                if is_elsewhere or section.place(row["km"]).distance(*row["xy"]) > reach:
                     break
             else:
                 if rows:

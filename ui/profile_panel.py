@@ -25,6 +25,7 @@ class ProfilePanel(QgsDockWidget):
         self.setObjectName("PipeplanProfile")
         self.iface, self.canvas = iface, iface.mapCanvas()
         self.section: Section | None = None
+        self._held: Section | None = None
         self.plot, self.readout, self.units = ProfilePlot(), QLabel(), QComboBox()
         self.marker = QgsVertexMarker(self.canvas)
         self._lay_out()
@@ -53,10 +54,17 @@ class ProfilePanel(QgsDockWidget):
         self.canvas.scene().removeItem(self.marker)
 
     def refresh(self) -> None:
-        self.section = (
-            section_of(self.iface.activeLayer(), QgsProject.instance()) if self.isVisible() else None
+        found = self._held or (
+            self.isVisible() and section_of(self.iface.activeLayer(), QgsProject.instance())
         )
+        self.section = found or None
         self._draw()
+
+    def hold(self, section: Section | None, us_units: bool) -> None:
+        """Show this, whichever layer is active; or with None follow the active layer again."""
+        self._held = section
+        self.units.setCurrentIndex(us_units)
+        self._soon.start()
 
     def point_at(self, distance: float | None) -> None:
         """Put the cursor this many metres along the line, in the chart and on the map."""

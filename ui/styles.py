@@ -117,14 +117,17 @@ def _routes(layer: QgsVectorLayer, schema: Schema) -> None:
     classes = []
     for index, row in enumerate(rows):
         dashes = "dash" if row.get("feasible") is False else "solid"
-        symbol = line(palette.nth(palette.ROUTES, index), 0.6 if index else 0.9, "white", dashes)
-        title = row.get("pipe") or row.get("case") or f"{tr('Route')} {row['route']}"
+        symbol = line(
+            row.get("colour") or palette.nth(palette.ROUTES, index), 0.6 if index else 0.9, "white", dashes
+        )
+        title = row.get("pipe") or row.get("case") or row.get("name") or f"{tr('Route')} {row['route']}"
         classes.append(
             (row["route"], symbol, title + (f" ({tr('not feasible')})" if dashes == "dash" else ""))
         )
     draw_by(layer, "route", classes)
     _first_on_top(layer, "route")
-    text = _texts(layer, route=f"{QgsExpression.quotedString(tr('Route') + ' ')} || route", **texts)
+    title = f"{QgsExpression.quotedString(tr('Route') + ' ')} || route"
+    text = _texts(layer, route=f"coalesce(name, {title})" if "name" in rows[0] else title, **texts)
     # More labels than this would hide the routes.
     return label(layer, text if len(rows) <= _MOST_LABELLED else f"if(route = 1, {text}, '')", 9, bold=True)
 

@@ -28,7 +28,7 @@ class TextOutput(Output):
         algorithm.addOutput(QgsProcessingOutputString(self.name, tr(self.label)))
 
     def write(self, outcome: Outcome, call: Call) -> str | None:
-        return outcome.report
+        return outcome.documents["text"]
 
 
 class CheckInstallation(Algorithm):
@@ -59,9 +59,12 @@ class CheckInstallation(Algorithm):
             progress.warn(problem)
         quality = "Some packages need attention." if problems else "Every package is in order."
         return Outcome(
-            None, quality, numbers={"PROBLEMS": len(problems)}, report="\n".join([*lines, *problems])
+            None,
+            quality,
+            numbers={"PROBLEMS": len(problems)},
+            documents={"text": "\n".join([*lines, *problems])},
         )
 
-    def _solve(self, given: Inputs, record: object, progress: Progress) -> Outcome:
+    def _documented(self, given: Inputs, record: object, documents: object, progress: Progress) -> Outcome:
         """Without the usual surroundings, which need numpy and pyproj."""
         return self.solve(given, progress)

@@ -8,10 +8,12 @@ from typing import Any
 
 from ..design.brief import Brief
 from ..design.grounds import Grounds, site_for
+from ..design.keeping import spliced, with_its_ends
 from ..design.on_line import Candidate
 from ..design.search import Designed, JointSearch, design_on, likely_size
-from ..errors import InputError
+from ..errors import InputError, present
 from ..inputs.joining import USUAL_TOLERANCE
+from ..inputs.layer import Layer
 from ..inputs.units import KM, M, Quantity, si, si_or_none
 from ..model.costs import CostModel
 from ..model.duty import Duty
@@ -25,11 +27,12 @@ from ..progress import Progress
 from ..results.design import fields
 from ..results.design.outcome import design_outcome
 from ..results.outcome import Outcome
+from ..results.schema import Geometry
 from ..routing.astar.engine import AStar
 from ..routing.evaluate import evaluate
 from ..routing.problem import RouteProblem
 from ..stations.sites import check_spacing, round_spacing
-from ..terrain.line import line_of
+from ..terrain.line import RouteLayer, line_of
 from .arguments import public
 from .design_defaults import DesignDefaults
 from .terms import span_between
@@ -47,6 +50,7 @@ def design_pipeline(
     *,
     route: Any = None,
     via: Any = (),
+    keep: Any = None,
     sizes: Sequence[Pipe | Quantity] = (),
     grades: Sequence[str] = (),
     costs: CostModel | None = None,
@@ -65,6 +69,7 @@ def design_pipeline(
         start, end, via, rules, engine, straighten: As for `find_route`.
         duty: Its `p_max` is a ceiling on MAOP. Pressures that it leaves out get defaults, which the result lists.
         route, tolerance: A line to design on, as for `evaluate_route`. If it has elevations, `terrain` may be None.
+        keep: A part of the line, drawn in the direction of flow, that stays as it is. The rest is searched.
         sizes, grades: As in ["NPS 20", "NPS 24"] and ["X65"]. Left out, NPS 2 to 56, and X52 to X70.
         costs, walls: A price book, by default that of the United States; and `WallRules`.
         site_spacing: Of the places where a station may stand and a wall may change.
@@ -86,7 +91,7 @@ def design_pipeline(
     if duty is None or not duty.rate or duty.liquid:
         raise InputError("A design needs one fluid, and a rate above zero. Give FLUID and RATE.")
     if route is not None and (
-        start is not None or end is not None or (via if isinstance(via, tuple) else True)
+        start is not None or end is not None or keep is not None or (via if isinstance(via, tuple) else True)
     ):
         raise InputError("Both a ROUTE and points to route between are given. Clear one or the other.")
     if route is None and (terrain is None or start is None or end is None):
@@ -100,6 +105,8 @@ def design_pipeline(
     duty, walls = defaults.duty(duty), walls or WallRules()
     pipes = defaults.sizes([as_pipe(size) for size in sizes], equipment.pop("roughness", None))
     steels = defaults.grades([*grades] or [walls.grade] * bool(walls.grade), USUAL_GRADES)  # type: ignore[list-item]
+    if duty.is_liquid and (walls.location_class > 1 or equipment.get("burns_gas") is not None):
+        progress.warn("LOCATION_CLASS and DRIVE have no effect on a liquid line.")
     sizing, site = defaults.sizing(duty, costs, **equipment), terrain.site(0.0) if terrain else None
 
     def brief(span: float, length: float = 0.0) -> Brief:
@@ -115,16 +122,24 @@ def design_pipeline(
         designed = _on_route(as_route(route), site, rules, brief, bool(sizes), si(tolerance, M), progress)
     else:
         starts, ends, vias = (terrain.places(where, progress) for where in (start, end, via))  # type: ignore[union-attr]
+        kept = (
+            keep
+            if keep is None
+            else line_of(replace(as_route(keep), dem=present(site).dem), progress.quiet())
+        )
+        vias = vias if kept is None else with_its_ends([starts[0], *vias, ends[0]], kept)
         problem = RouteProblem(site, starts, ends, vias, Terms(rules=rules))  # type: ignore[arg-type]
         search = JointSearch(
-            brief(span_between([*starts, *ends, *vias])), problem, engine or AStar(), straighten, progress
+            brief(span_between(starts, ends, vias)), problem, engine or AStar(), straighten, progress
         )
         designed = search.run(bool(sizes))
+        if kept is not None:
+            line = Geometry.LINE.wkb(spliced(designed.best.laying.route.profile, kept))
+            whole = RouteLayer(Layer("the line with its kept part", kept.crs, [line]))
+            designed = _on_route(whole, site, rules, brief, bool(sizes), 0.0, progress.part(1, 1))
     outcome = design_outcome(designed, progress)
     defaults.tell(outcome, designed.best.brief)
-    stations = fields.PUMP_STATIONS if duty.is_liquid else fields.COMPRESSOR_STATIONS
-    outputs = (stations if own is fields.PUMP_STATIONS else own for own in fields.OUTPUTS)
-    return outcome.declaring(outputs, progress.warnings)
+    return outcome.declaring(fields.outputs_for(duty.is_liquid), progress.warnings)
 
 
 def _on_route(

@@ -11,15 +11,20 @@ from ..errors import InputError
 from ..fluids.fluid import Fluid
 from ..inputs import limits
 from ..inputs.units import (
+    ATMOSPHERE,
     CELSIUS,
+    KG_PER_S,
     KM,
     KPA,
     KPA_DROP,
+    M3_PER_DAY,
     M_PER_S,
     MM,
     PERCENT,
+    SM3_PER_DAY,
     STANDARD_TEMPERATURE,
     Quantity,
+    parse_either,
     si,
     si_or_none,
 )
@@ -55,7 +60,7 @@ class DesignDefaults:
         p_in = duty.p_in or min(max(usual["P_IN"], floor), ceiling / (1 if duty.p_max else _ROOM**2))
         # A gas is not assumed to arrive at more than it was given.
         p_out = (
-            min(usual["P_OUT"], p_in * usual["P_OUT"] / usual["P_IN"])
+            min(usual["P_OUT"], max(p_in * usual["P_OUT"] / usual["P_IN"], _ROOM * ATMOSPHERE))
             if not duty.is_liquid
             else usual["P_OUT"]
         )
@@ -75,6 +80,12 @@ class DesignDefaults:
         if not given.has_temperature:
             self._used.append(Figure("Temperature (TEMPERATURE)", duty.temperature, CELSIUS, 0))
         duty = replace(duty, **pressures)  # type: ignore[arg-type]
+        for name, least in (("P_OUT", p_out), ("P_MIN", duty.p_min or 0.0)):
+            if least > pressures["p_max"]:
+                raise InputError(
+                    f"{name} is {KPA.show(least)}, above P_MAX of {KPA.show(pressures['p_max'])}. "
+                    "Lower it, or raise P_MAX."
+                )
         if given.by_volume:  # at the inlet, whose pressure may only now be known
             return replace(duty, rate=(given.rate or 0.0) / given.volume_density * duty.volume_density)
         return duty
@@ -195,7 +206,11 @@ def design_duty(
     True
     """
     p_in, p_out, p_min, p_max = pressures
-    if p_in is None and p_out is None:
+    is_liquid = (
+        isinstance(rate, str)
+        and parse_either(rate, [SM3_PER_DAY, M3_PER_DAY, KG_PER_S])[1].kind == M3_PER_DAY.kind
+    )
+    if p_in is None and (p_out is None or is_liquid):
         fluid = _as_carried(fluid, p_max, temperature or STANDARD_TEMPERATURE)
     return Duty(fluid, rate, p_in, p_out, p_min, p_max, temperature)
 

@@ -127,7 +127,5 @@ def pose(
     **options: Any,
 ) -> RouteProblem:
     starts, ends, vias = (terrain.places(where, progress) for where in (start, end, via))
-    site, terms = site_and_terms(
-        terrain, duty, pipe, lambda: span_between([*starts, *ends]), progress, **options
-    )
+    site, terms = site_and_terms(terrain, duty, pipe, lambda: span_between(starts, ends), progress, **options)
     return RouteProblem(site, starts, ends, vias, terms)

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import present
 from ..hydraulics.plausible import check_pressures, check_units
-from ..inputs.crs import transform
 from ..inputs.geometry import Place, shapes_of
 from ..inputs.layer import Kind, Layer
 from ..inputs.located import UNPLACED
@@ -99,9 +98,16 @@ def pipe_cost(costs: CostModel | None, pipe: Pipe | None, progress: Progress) ->
     return _USUAL_PIPE_COST if costs is None else costs.per_metre(pipe)
 
 
-def span_between(places: Sequence[Place]) -> float:
-    xy = [transform(np.array([[place.x, place.y]]), place.crs, places[0].crs)[0] for place in places]
-    return span_of(np.array(xy), places[0].crs) if places else 0.0
+def span_between(*stops: Sequence[Place]) -> float:
+    """Of the nearest start and end among the candidates, and of any further places."""
+    crs = stops[0][0].crs if stops[0] else ""
+    starts, ends, *more = (np.reshape([place.to_crs(crs) for place in own], (-1, 2)) for own in stops)
+    if not (len(starts) and len(ends)):
+        return 0.0
+    start, end = np.unravel_index(
+        np.hypot(*(starts[:, None] - ends).transpose(2, 0, 1)).argmin(), (len(starts), len(ends))
+    )
+    return span_of(np.vstack([starts[start], ends[end], *more]), crs)
 
 
 def span_of_lines(layer: Layer) -> float:

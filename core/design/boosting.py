@@ -74,7 +74,7 @@ class Boosting:
         flange = lifts + (self._heads.of(self._heads.pressure(self._high) + self.loss) - self._high)
         works = flange * (1 + flange * (self._linear[:, None] + flange * self._square[:, None]))
         works = np.where(flange <= self._most_lifts[:, None], works, np.inf).min(axis=0)
-        costs = self.cost(share * self.rate * works / self._sizing.efficiency)
+        costs = self.cost(max(share, 1e-300) * self.rate * works / self._sizing.efficiency)
         return float(lifts[1]), np.append(np.minimum.accumulate(costs[::-1])[::-1], np.inf)
 
     @property

@@ -12,7 +12,7 @@ from ..model.pipeline import Assessment, Pipeline
 from ..model.station import Station
 from ..progress import Progress
 from .brief import Brief
-from .offers import Zone
+from .offers import WallZone
 from .on_line import Draft, Laying, with_margin
 
 _ROUNDS, _SETTLINGS = 6, 3
@@ -24,7 +24,7 @@ class PipeSection:
     start: float
     end: float
     pipe: Pipe  # with its MAOP as its rating
-    zone: Zone
+    zone: WallZone
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ..inputs.units import GRAVITY
 from ..pricing.route import Route
 from ..terrain.spans import merged
 from .brief import Brief
-from .offers import Zone
+from .offers import WallZone
 
 _SHORTEST = 0.05  # m
 _LOSSES = (
@@ -32,11 +32,11 @@ _CLOSED = ("AVOID", "LAYERS", "CORRIDOR", "LANDCOVER", "COST_RASTER")
 
 
 @dataclass(frozen=True)
-class Cells:
+class LineCells:
     """Heights are g z, in J/kg. A pair of them is the least and the most that one can be."""
 
     marks: np.ndarray  # the KP at which each starts, and that of the end
-    zones: Sequence[Zone]
+    zones: Sequence[WallZone]
     is_site: np.ndarray  # whether a station may stand at its start
     site_heights: np.ndarray  # a pair for each
     for_wall: np.ndarray  # the height at which its wall must hold the shut-in head
@@ -50,7 +50,7 @@ class Cells:
         return [cell for cell, zone in enumerate(self.zones) if cell == 0 or zone != self.zones[cell - 1]]
 
     @classmethod
-    def along(cls, route: Route, brief: Brief) -> Cells:
+    def along(cls, route: Route, brief: Brief) -> LineCells:
         chainage, length = route.profile.chainage, float(route.profile.chainage[-1])
         sites = np.arange(0.0, length - brief.spacing * 1e-3, brief.spacing)
         sites = np.append(0.0, sites[1:][is_open(route, sites[1:])])
@@ -83,14 +83,14 @@ class Cells:
     @classmethod
     def at_best(
         cls, count: int, spacing: float, land: tuple[float, float], start: tuple[float, float], end: float
-    ) -> Cells:
+    ) -> LineCells:
         """Kinder than any line on land between these heights: high for its walls, and low for its flow."""
         low, high = land
         site_heights = np.array([start, *[land] * (count - 1)])
         same = np.ones(count)
         return cls(
             spacing * np.arange(count + 1),
-            [Zone()] * count,
+            [WallZone()] * count,
             same > 0,
             site_heights,
             np.append(start[1], high * same[1:]),
@@ -113,7 +113,7 @@ def is_open(route: Route, kp: np.ndarray) -> np.ndarray:
     return np.searchsorted(starts, kp, "right") == np.searchsorted(ends, kp)
 
 
-def _zones(route: Route, brief: Brief) -> tuple[np.ndarray, list[Zone]]:
+def _zones(route: Route, brief: Brief) -> tuple[np.ndarray, list[WallZone]]:
     """The KPs at which the zone changes, and the zone before each and after the last."""
     crossed = [(own.start, own.end) for own in route.crossings]
     edges = np.column_stack(merged(*np.reshape(crossed, (-1, 2)).T)[:2]).ravel()
@@ -126,9 +126,9 @@ def _zones(route: Route, brief: Brief) -> tuple[np.ndarray, list[Zone]]:
     classes = route.location.at(middles).tolist() if route.location else [1] * len(middles)
     rules, duty, grade = brief.walls, brief.duty, brief.grades[0]
 
-    def zone(number: int, at_crossing: bool) -> Zone:
+    def zone(number: int, at_crossing: bool) -> WallZone:
         own = rules.in_class(number)
-        return Zone(number, at_crossing and own.factor(duty, grade, True) < own.factor(duty, grade))
+        return WallZone(number, at_crossing and own.factor(duty, grade, True) < own.factor(duty, grade))
 
     zones = list(map(zone, classes, (np.searchsorted(edges, middles) % 2 == 1).tolist()))
     changes = [at for at in range(1, len(zones)) if zones[at] != zones[at - 1]]

@@ -20,7 +20,7 @@ from ..routing.astar.leg import GridPath, chained
 from ..routing.astar.meeting import Meeting
 from ..terrain.land import Land
 from ..terrain.surface import elevation_at
-from .cells import Cells
+from .cells import LineCells
 from .grounds import Grounds
 from .offers import offer_of
 from .sweep import HopefulSweep
@@ -70,6 +70,7 @@ class Corridors:
         self.shortest = shortest.drop * (1 - 1e-6)
         self._findings: list[Finding] = []
         self._paths = [self.cheapest]
+        self._unaided: dict[Pipe, Cut] = {}  # on the paths that need no pump
 
     @property
     def sizes(self) -> list[Pipe]:
@@ -137,6 +138,19 @@ class Corridors:
             )
             paths += [path] if path else []
         return paths
+
+    def may_go_unaided(self, size: Pipe, ceiling: float) -> bool:
+        """Whether a path without pumps or compressors might cost less than this."""
+        least = self.line(size, self._cuts, np.array([self.shortest]))[0, 0]
+        return self._at_least(size) < self._a_station and least < ceiling * (1 - _STEP)
+
+    def learn_unaided(self, size: Pipe, least: float) -> None:
+        """The least that a path without pumps costs, at the search's own prices."""
+        self._unaided[size] = Cut(min(least, 1e30), self._land.overlays.pipe_cost)
+
+    @property
+    def _a_station(self) -> float:
+        return float(self.brief.floors.lifting(1e-3 * self.brief.boosting.least_lift))
 
     def bound(self, ceiling: float) -> float:
         """No design along the grid costs less, or else none costs less than the `ceiling`."""
@@ -241,11 +255,23 @@ class Corridors:
         """A bound for the paths whose floor lies between two findings, with the least of those floors."""
         marks, floors, cuts = self._marks(size, ceiling), self.floors(size), [self._anywhere, *self._cuts]
         stations = np.maximum(self._by_length.get(size, 0.0), self._at_least(size))
+        # `line` charges valves by the metre, but they come whole.
+        costs = self.brief.costs
+        spans = marks.clip(self.shortest) / present(costs.book)["valve_spacing"]
+        valves = self.brief.with_upkeep * costs.valve_price(size) * (np.ceil(spans[:-1]) - spans[1:]).clip(0)
+
+        def total(cuts: list[Cut], floor: float) -> np.ndarray:
+            lines = self.line(size, cuts, marks.clip(self.shortest))
+            return np.minimum(lines[:, :-1], lines[:, 1:]).max(axis=0) + np.maximum(stations, floor) + valves
+
         tiers = [(self._beyond(size, marks[-1], cuts), np.inf)]
         entries = [(floors[own.barred].min(initial=np.inf), own.cut) for own in self._findings]
         for floor, cut in [*sorted(entries, key=lambda entry: -entry[0]), (self._at_least(size), None)]:
-            lines = self.line(size, cuts, marks.clip(self.shortest))
-            totals = np.minimum(lines[:, :-1], lines[:, 1:]).max(axis=0) + np.maximum(stations, floor)
+            totals = total(cuts, floor)
+            if size in self._unaided:
+                totals = np.minimum(
+                    total([*cuts, self._unaided[size]], floor), total(cuts, max(floor, self._a_station))
+                )
             tiers.append((float(totals[marks[1:] >= self.shortest].min(initial=np.inf)), float(floor)))
             if cut is None:
                 break
@@ -289,7 +315,7 @@ class Corridors:
         line = self.line(size, [self._anywhere, *self._cuts], lengths)
         line = np.minimum(line[:, :-1], line[:, 1:]).max(axis=0)
         share = self.brief.boosting.least_share(ceiling - line.min())
-        cells = Cells.at_best(len(marks) - 1, self.brief.spacing, land, self._start, self._end[0])
+        cells = LineCells.at_best(len(marks) - 1, self.brief.spacing, land, self._start, self._end[0])
         left = ceiling - (line - offer.least_price * lengths[:-1]).min()
         ending = (
             HopefulSweep(cells, offer, share, self.shortest).run(self._progress, _LEVELS, ceiling=left).ending

@@ -20,7 +20,7 @@ _HOPELESS = 1e4  # J/kg for a metre, in place of a choked flow's loss
 HEAD_ROUNDING = 1e-5  # J/kg by which a head may pass what its wall holds
 
 
-class Zone(NamedTuple):
+class WallZone(NamedTuple):
     """What sets the design factor."""
 
     location_class: int = 1
@@ -42,7 +42,7 @@ class Offer:
 
     def __init__(self, brief: Brief, size: Pipe, grades: Sequence[str]) -> None:
         self.brief, self.size, self.grades = brief, size, tuple(grades)
-        self._ladders: dict[Zone, Ladder] = {}
+        self._ladders: dict[WallZone, Ladder] = {}
         limits, duty = brief.limits, brief.duty
         pressures = np.geomspace(limits.p_min, limits.p_max, 2 if duty.fluid.density else _PRESSURES)
         self._densities = duty.fluid.densities_at(pressures, duty.temperature)
@@ -66,25 +66,25 @@ class Offer:
     def least_loss(self) -> float:
         """At the least flow that `Floors` reckons with."""
         return float(
-            self._losses.min() * self.ladder(Zone()).drag[0] * self.brief.floors.share**self.exponent
+            self._losses.min() * self.ladder(WallZone()).drag[0] * self.brief.floors.share**self.exponent
         )
 
     @cached_property
     def least_price(self) -> float:
         """Of a metre that can carry the flow at all. Infinite if none can."""
-        ladder = self.ladder(Zone())
+        ladder = self.ladder(WallZone())
         return float(ladder.price[:-1][ladder.holds >= ladder.floor[:-1]].min(initial=np.inf))
 
     def least_stations(self, start: Any, end: Any, place: Any, before: Any, after: Any) -> np.ndarray:
         """See `Floors.passing`."""
         return self.brief.floors.passing(self.least_loss, start, end, place, before, after)
 
-    def ladder(self, zone: Zone) -> Ladder:
+    def ladder(self, zone: WallZone) -> Ladder:
         if zone not in self._ladders:
             self._ladders[zone] = self._ladder(zone) if len(self.grades) == 1 else self._best_of_grades(zone)
         return self._ladders[zone]
 
-    def _ladder(self, zone: Zone) -> Ladder:
+    def _ladder(self, zone: WallZone) -> Ladder:
         brief, limits, pipes = self.brief, self.brief.limits, []
         rules = brief.walls.in_class(zone.location_class)
         for pipe in rules.offered(replace(self.size, grade=self.grades[0]), brief.duty, zone.at_crossing):
@@ -100,7 +100,7 @@ class Offer:
             np.array([*map(self._floor, pipes), np.inf]),
         )
 
-    def _best_of_grades(self, zone: Zone) -> Ladder:
+    def _best_of_grades(self, zone: WallZone) -> Ladder:
         ladders = [offer_of(self.brief, self.size, grade).ladder(zone) for grade in self.grades]
         holds, first = np.unique(np.concatenate([own.holds for own in ladders]), return_index=True)
         pipes, rungs = [pipe for own in ladders for pipe in own.pipes], np.append(holds, np.inf)

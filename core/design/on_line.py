@@ -13,7 +13,7 @@ from ..model.pipe import Pipe
 from ..pricing.route import Route
 from ..progress import Progress
 from .brief import Brief
-from .cells import Cells
+from .cells import LineCells
 from .offers import Offer, offer_of
 from .sweep import HopefulSweep, LineSweep, SetPoint, Swept
 from .valves import valves_along
@@ -33,7 +33,7 @@ class Laying(NamedTuple):
     """A line with one size of pipe."""
 
     route: Route
-    cells: Cells
+    cells: LineCells
     valves: list[float]
     ground: float  # the CAPEX of all that depends on the place
     fixed: float  # the present cost of that and the valves
@@ -73,7 +73,7 @@ class Candidate:
         self.brief, self._priced, self.is_given = brief, priced, is_given
         self.drafts: dict[Pipe, Draft] = {}  # the best with each size
         self._layings: dict[Pipe, Laying] = {}
-        self._layouts: dict[object, tuple[Cells, list[float]]] = {}
+        self._layouts: dict[object, tuple[LineCells, list[float]]] = {}
         self._swept: set[Offer] = set()
         self._rough: dict[Offer, Draft] = {}
         self._refined: set[Offer] = set()
@@ -99,7 +99,7 @@ class Candidate:
             route, brief = self._priced(size), self.brief
             key = tuple((own.start, own.end) for own in route.crossings), len(route.breaches)
             if key not in self._layouts:
-                self._layouts[key] = Cells.along(route, brief), valves_along(route, brief)
+                self._layouts[key] = LineCells.along(route, brief), valves_along(route, brief)
             (cells, valves), ground = self._layouts[key], route.cost - route.costs["pipe"]
             fixed = brief.with_upkeep * (ground + len(valves) * brief.costs.valve_price(size))
             self._layings[size] = Laying(route, cells, valves, ground, fixed)
@@ -163,7 +163,7 @@ class Candidate:
         cells = (next(iter(self._layings.values()), None) or self.laying(able[0])).cells
         return sorted(able, key=lambda size: self._without_ground(size, cells))
 
-    def _without_ground(self, size: Pipe, cells: Cells) -> float:
+    def _without_ground(self, size: Pipe, cells: LineCells) -> float:
         offer, length, before = offer_of(self.brief, size), cells.marks[-1], cells.marks[:-1]
         places = offer.least_stations(
             cells.start, (cells.end,) * 2, cells.site_heights.T, before, length - before
@@ -233,9 +233,9 @@ def with_margin(draft: Draft, margin: float, progress: Progress) -> Draft | None
     return polished(again, progress)
 
 
-def _stride(cells: Cells) -> int:
+def _stride(cells: LineCells) -> int:
     return max(int(cells.is_site.sum()) // _SITES_AT_FIRST, 1)
 
 
-def _levels(cells: Cells) -> int:
+def _levels(cells: LineCells) -> int:
     return int(np.clip(_STATES // cells.is_site.sum(), _FEWEST_LEVELS, _MOST_LEVELS))

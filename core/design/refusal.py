@@ -75,7 +75,9 @@ def _cures(brief: Brief, stall: Stall, works: Callable[..., bool]) -> Iterator[s
         if found := _edge(lambda own: with_duty(rate=own), rate, rate * 1e-3):
             unit = M3_PER_DAY if duty.fluid.density else SM3_PER_DAY if duty.fluid.gravity else KG_PER_S
             value = found * (1 - _IN_HAND) / (1.0 if unit is KG_PER_S else duty.volume_density)
-            yield f"a RATE of {unit.suggest(value, up=False, digits=0 if unit.from_si(value) > 100 else 2)}"
+            decade = 10.0 ** math.floor(math.log10(unit.from_si(value)) - 2)
+            value = unit.to_si(math.floor(unit.from_si(value) / decade) * decade * (1 + 1e-12))
+            yield f"a RATE of {unit.suggest(value, up=False, digits=0 if decade >= 1 else 2)}"
 
     if stall.rule == "MAX_VELOCITY":
         yield from at_most()
@@ -83,10 +85,10 @@ def _cures(brief: Brief, stall: Stall, works: Callable[..., bool]) -> Iterator[s
     if found := _edge(lambda own: with_duty(p_max=own), p_max, max(0.85 * HIGHEST_PRESSURE, p_max)):
         yield f"a P_MAX of {KPA.suggest(found * (1 + _IN_HAND), up=True)}"
     yield from at_most()
-    if works(replace(brief, spacing=brief.spacing / 5)):
-        yield f"a SITE_SPACING of {KM.suggest(brief.spacing / 5, up=False, digits=3)}"
     if brief.sizing.most_ratio < 10 and works(replace(brief, sizing=replace(brief.sizing, most_ratio=10.0))):
         yield "a higher MAX_RATIO"
+    if works(replace(brief, spacing=brief.spacing / 5)):
+        yield f"a SITE_SPACING of {KM.suggest(brief.spacing / 5, up=False, digits=3)}"
 
 
 def _edge(works: Callable[[float], bool], failing: float, working: float) -> float | None:

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..hydraulics.coefficients import GivenCoefficients
+from ..inputs.units import GRAVITY
+from ..jit import COMPILES
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe
 from ..pricing.pricer import Pricer
@@ -19,7 +21,7 @@ from ..routing.astar.leg import GridPath
 from ..routing.classes import minds_classes
 from ..routing.engine import FoundLine
 from ..routing.finishing import finish
-from ..routing.marching import Searched
+from ..routing.marching import Searched, search_within_limit
 from ..routing.planning import explore, plan_of
 from ..routing.problem import RouteProblem
 from ..routing.studies.repricing import Ledger
@@ -28,13 +30,15 @@ from .building import Design, built
 from .corridors import BY_LENGTH, Corridors
 from .every_path import paths_below
 from .grounds import Grounds, site_for
-from .offers import Zone, offer_of
+from .offers import WallZone, offer_of
 from .on_line import Candidate, Draft
 from .refusal import refusal
+from .unaided import unaided_flow
 
 _CONTENDER, _FINALIST = 1.02, 1.01  # times the best cost
 _BY_CLIMB, _DEARER = GivenCoefficients(per_length=1.0, per_ascent=50.0), 1.2
 _MOST_CONTENDERS, _MOST_FINISHED, _NEIGHBOURS = 3, 3, 3
+_MOST_UNAIDED, _CELLS_FOR_UNAIDED = 3, 10_000_000  # sizes; or more, up to so many cells searched in all
 _MOST_LISTED, _CELLS_TO_LIST = 400, 8000  # paths, and cells over all of them, that are designed one by one
 
 
@@ -76,7 +80,10 @@ class JointSearch:
         self._brief, self._engine, self._straighten, self._progress = brief, engine, straighten, progress
         guess = likely_size(brief)
         posed = replace(
-            problem, site=site_for(problem.site, brief, guess), terms=replace(problem.terms, pipe=guess)
+            problem,
+            site=site_for(problem.site, brief, guess),
+            terms=replace(problem.terms, pipe=guess),
+            weighs_every_stop=True,
         )
         loaded, search, searched = explore(posed, engine, progress.part(0, 0.15))
         self._first, self._grounds = cast(GridSearch, search), Grounds(brief, loaded.pricer, guess)
@@ -103,6 +110,10 @@ class JointSearch:
             paths.append(corridors.weighted(more))
         progress.info(f"Designing on {len(paths)} corridor{'s' * (len(paths) > 1)}.")
         self._follow(paths, progress.part(0.5, 0.8))
+        most = max(_MOST_UNAIDED, _CELLS_FOR_UNAIDED * COMPILES // self._first.grid.window.size)
+        for size in [own for own in corridors.sizes if corridors.may_go_unaided(own, self._best.cost)][:most]:
+            if corridors.may_go_unaided(size, self._best.cost):
+                self._without_stations(corridors, first, size)
         if self._best.best is None:  # a gentler line may need less of each station
             search = self._search(sizes[0])
             gentle = self._on(search.grid, search.loaded.pricer.with_terms(flow=_BY_CLIMB))
@@ -177,11 +188,36 @@ class JointSearch:
                 line.design(_contenders(line), brief.grades[::-1], progress)
                 line.refine(progress)
 
+    def _without_stations(self, corridors: Corridors, first: Candidate, size: Pipe) -> None:
+        """Search under the pressure limit, if the cheapest route needs a station with this size."""
+        brief, quiet, own = self._brief, self._progress.quiet(), corridors.search
+        if (kindest := unaided_flow(brief, size)) is None:
+            return
+        pricer, profile = own.loaded.pricer.with_terms(flow=kindest), first.laying(size).route.profile
+        fall = GRAVITY * (profile.z[0] - profile.z.min()) * brief.duty.is_liquid
+        if (flow := unaided_flow(brief, size, brief.heads.of(brief.limits.p_in) + fall)) is None:
+            return
+        if flow.march(profile.lengths, profile.rises).shortfall <= 0:
+            return
+        if pricer.gradients.exact:
+            found = self._on(own.grid, pricer).run(0.0, quiet)
+            if found.bound is not None or not (found.within_limit or found.out_of_memory):
+                corridors.learn_unaided(size, np.inf if found.bound is None else found.bound)
+            if not found.within_limit:
+                return
+        search = self._on(own.grid, pricer.with_terms(flow=flow, pipe=size))
+        if (searched := search_within_limit(search, search.loaded, quiet)).route.shortfall <= 0:
+            with contextlib.suppress(InfeasibleError):
+                route = finish(searched, search.loaded, self._straighten, quiet, search=search)
+                line = self._add(self._grounds.candidate(route.profile.xy))
+                line.design([size], brief.grades[::-1], self._progress)
+                line.refine(self._progress)
+
     def _steering(self, draft: Draft, by_class: bool) -> Pricer:
         """One that charges a line for its length, its summit and its location classes, as this design would."""
         brief, pricer = self._brief, self._search(draft.offer.size).loaded.pricer
         duty, top = brief.duty, _highest(draft)
-        ladders = [draft.offer.ladder(Zone(number)) for number in (1, 2, 3, 4)]
+        ladders = [draft.offer.ladder(WallZone(number)) for number in (1, 2, 3, 4)]
         pipes = [
             own.pipes[min(int(np.searchsorted(own.holds, top)), len(own.pipes) - 1)]
             for own in ladders

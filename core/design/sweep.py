@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import Progress
-from .cells import Cells
+from .cells import LineCells
 from .offers import HEAD_ROUNDING, Ladder, Offer
 
 _SHUT_IN, _FLOWING, _COST, _SHARE, _ORIGIN = range(5)  # the rows of states
 _MOST_PASSES, _SETTLED = 30, 1e-5  # the second is of the range of head
+_WIDEST_STEP = 0.12  # between a gas's set pressures, as a share
 _MOST_ARRIVALS = 3  # for each level
 
 
@@ -45,7 +46,7 @@ class Swept:
 class LineSweep:
     """Every state is a design that can be built. `margin` is a head kept above the lower limits."""
 
-    def __init__(self, cells: Cells, offer: Offer, margin: float = 0.0) -> None:
+    def __init__(self, cells: LineCells, offer: Offer, margin: float = 0.0) -> None:
         self.cells, self.offer, self._margin = cells, offer, margin
         brief = offer.brief
         self._boosting, self._heads = brief.boosting, brief.heads
@@ -118,6 +119,13 @@ class LineSweep:
             return np.empty(0)
         if (floor, levels) not in self._even:
             pressures = np.linspace(*self._heads.pressure([floor, self._highest]), levels)
+            if (
+                self._boosting.compresses
+                and (low := (pressures[1] - pressures[0]) / _WIDEST_STEP) > pressures[0]
+            ):
+                # One step could else be more than a station's highest ratio.
+                steps = np.exp(np.arange(np.log(pressures[0]), np.log(low), _WIDEST_STEP))
+                pressures = np.append(steps, pressures[pressures >= low])
             self._even[floor, levels] = self._heads.of(pressures)
         even, at_maop = self._even[floor, levels], ladder.holds - 2 * HEAD_ROUNDING
         return np.concatenate([even + self.cells.site_heights[cell, 0], at_maop + self.cells.for_wall[cell]])
@@ -238,7 +246,7 @@ class HopefulSweep(LineSweep):
     `share` is the least of the flow that fuel can leave. The line may end anywhere from `shortest` on.
     """
 
-    def __init__(self, cells: Cells, offer: Offer, share: float, shortest: float | None = None) -> None:
+    def __init__(self, cells: LineCells, offer: Offer, share: float, shortest: float | None = None) -> None:
         super().__init__(cells, offer)
         self._shortest = shortest or self._shortest
         self._share, (self._step, self._least_costs) = share, self._boosting.least_costs(share)

@@ -100,6 +100,30 @@ def local_crs(xy: np.ndarray, crs: str) -> str:
     return pyproj.crs.ProjectedCRS(projection, geodetic_crs=earth[0]).to_wkt()
 
 
+def longitudes_of(xy: np.ndarray, crs: str) -> np.ndarray:
+    """And latitudes, in WGS 84. NaN on a site grid."""
+    if _geodetic(crs) is None:
+        return np.full((len(xy), 2), np.nan)
+    longitude, latitude = transform(xy, crs, "EPSG:4326").T
+    return np.column_stack([(longitude + 180) % 360 - 180, latitude])
+
+
+def drawing_crs(xy: np.ndarray, crs: str) -> str:
+    """Its own if that is projected and true to 0.5% in the middle of this line, and else the UTM zone there."""
+    system, middle = _horizontal(crs), np.asarray(xy, float)[[len(xy) // 2] * 2, :2]
+    if not system.is_geographic:
+        metres = ground_distances(middle, middle + np.eye(2), crs)[0] / unit_metres(crs)
+        if np.abs(metres - 1).max() < 0.005:
+            return crs
+    longitude, latitude = longitudes_of(middle, crs)[0]
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)}"
+
+
+def unit_metres(crs: str) -> float:
+    """In one unit of a projected CRS."""
+    return float(_horizontal(crs).axis_info[0].unit_conversion_factor)
+
+
 @_kept_by_thread
 def full_turn(crs: str) -> float:
     """Once round the globe, in the units of a CRS of longitudes; 0 for any other."""
@@ -125,7 +149,7 @@ def for_metres_up(crs: str) -> str:
 
 def plane_metres(crs: str) -> float:
     """In one unit of its `local_crs`."""
-    return 1.0 if _geodetic(crs) else float(_horizontal(crs).axis_info[0].unit_conversion_factor)
+    return 1.0 if _geodetic(crs) else unit_metres(crs)
 
 
 def is_in_feet(crs: str) -> bool:

@@ -71,6 +71,10 @@ class Frame:
         """Width and elevation in metres."""
         return (self.high - self.low) * self.metres
 
+    @property
+    def corners(self) -> np.ndarray:
+        return np.array([[x, y] for x in (self.low[0], self.high[0]) for y in (self.low[1], self.high[1])])
+
     def apply(self, axes: Any) -> None:
         axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), xticks=[], yticks=[])
         axes.set_aspect(self.metres[1] / self.metres[0], anchor="S")  # spare room goes to the legend

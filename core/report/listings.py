@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..inputs.numerals import show_number
-from ..inputs.units import Unit
-from ..results.outcome import Rows, decimals_in
-from ..results.schema import Field, Schema
+from ..results.outcome import Rows
+from ..results.schema import Schema
+from .columns import shown_columns
 from .markup import Html, join, section, table, tag
 from .record import RecordedInput
 
@@ -43,13 +42,10 @@ def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
     if len(rows) == 0:
         return section(schema.title, tag("p", "None."), class_="whole")
     columns = []
-    for field in schema.fields:
-        unit = field.unit.us if us_units else field.unit
-        texts = _texts(field, unit, rows.columns.get(field.name, ())[:_MOST_ROWS])
-        only_route = field.name == "route" and set(texts) == {"1"}
-        if field.in_report and any(texts) and not only_route:
-            words = "short" if max(map(len, texts)) <= _LONGEST_UNBROKEN else ""
-            columns.append((unit.heading(field.label), words if field.kind in (str, bool) else "n", texts))
+    for column in shown_columns(schema, rows, us_units, _MOST_ROWS):
+        texts = column.texts
+        words = "short" if max(map(len, texts)) <= _LONGEST_UNBROKEN else ""
+        columns.append((column.heading, words if column.field.kind in (str, bool) else "n", texts))
     numbers = [str(number + 1) for number in range(min(len(rows), _MOST_ROWS))]
     if len(rows) == 1 or (len(columns) > _MOST_UPRIGHT_COLUMNS and len(rows) <= _MOST_TURNED_ROWS):
         head = [
@@ -96,23 +92,3 @@ def _flowed(head: list[Html], body: list[list[Html]], across: int) -> Html:
 
 def _number(text: str) -> Html:
     return tag("td", text, class_="n")
-
-
-def _texts(field: Field, unit: Unit, values: Sequence[Any]) -> list[str]:
-    present = [None if value is None or value != value else value for value in values]
-    if field.kind is float:
-        present = [None if value is None else unit.from_si(float(value)) for value in present]
-        digits = decimals_in(unit, field.digits, field.unit)
-        if digits is None:  # the same for the whole column, so that its points line up
-            largest = max((abs(value) for value in present if value is not None), default=0.0)
-            digits = 0 if all(not value or value % 1 == 0 for value in present) else _decimals_for(largest)
-        return ["" if value is None else show_number(value, digits) for value in present]
-    show = {bool: lambda value: "yes" if value else "no", int: lambda value: str(int(value))}.get(
-        field.kind, str
-    )
-    return ["" if value is None else show(value) for value in present]
-
-
-def _decimals_for(value: float) -> int:
-    """Enough for four significant figures."""
-    return sum(value < 10.0**power for power in range(-3, 4))

@@ -14,13 +14,14 @@ from matplotlib.patches import Patch
 from ..inputs import units
 from ..results.outcome import Outcome, Rows
 from ..results.schema import Geometry, Schema
+from ..terrain.overview import ground_round
 from ..terrain.raster import Surface
 from . import basemap, palette
 from .basemap import BACKDROPS, PLATE, Frame
 from .charts import FONT_SIZE, legend_above, literal
 from .record import Record
 
-_MOST_LABELS = 30
+_MOST_LABELS, _CELLS_ACROSS = 30, 700
 _MOST_DETAILED = 3  # routes, beyond which their crossings and bends would bury them
 _MARKS: dict[str, dict[str, Any]] = {
     "bends": {"marker": "o", "ms": 2.5, "color": "white", "mec": palette.INK, "mew": 0.5, "zorder": 4},
@@ -54,8 +55,9 @@ def draw_map(figure: Figure, outcome: Outcome, record: Record, us_units: bool) -
         return False
     frame = Frame.around(xy, outcome.crs)
     sheet = _Sheet(figure.add_subplot(), us_units)
-    if outcome.ground is not None:
-        basemap.draw_relief(sheet.axes, outcome.ground, frame, grey=bool(outcome.rasters))
+    wider = outcome.dem and ground_round(outcome.dem, frame.corners, _CELLS_ACROSS)
+    if (ground := wider or outcome.ground) is not None:
+        basemap.draw_relief(sheet.axes, ground, frame, grey=bool(outcome.rasters))
     for name, surface in outcome.rasters.items():
         sheet.surface(name, surface)
     shown = _not_hidden(layers)
@@ -108,7 +110,12 @@ def _not_hidden(layers: list[tuple[Schema, Rows]]) -> list[tuple[Schema, Rows]]:
         hidden |= {"crossings", "bends"}
     if any(schema.style == "bends" and len(rows) > 2 * _MOST_LABELS for schema, rows in layers):
         hidden.add("bends")
-    return [(schema, rows) for schema, rows in layers if schema.style not in {*hidden, "alignment", "walls"}]
+    hidden |= {"alignment", "walls"}
+    return [
+        (schema, rows)
+        for schema, rows in layers
+        if schema.style not in hidden and schema.name != "COORDINATES"
+    ]
 
 
 def _diameters(schema: Schema, rows: Rows) -> list[float | None]:
@@ -162,16 +169,19 @@ class _Sheet:
 
     def routes(self, schema: Schema, rows: Rows) -> None:
         feasible = rows.columns.get("feasible", [True] * len(rows))
-        names = rows.columns.get("pipe") or rows.columns.get("case")
+        names = next(filter(None, map(rows.columns.get, ("pipe", "case", "name"))), None) or [None] * len(
+            rows
+        )
+        colours = rows.columns.get("colour") or [palette.nth(palette.ROUTES, at) for at in range(len(rows))]
         main = next((index for index, _ in _numbered(rows) if feasible[index]), 0)
         for index, shape in _numbered(rows):
             xy, width, level = _vertices(shape), 2.0 if index == main else 1.2, 3.2 if index == main else 3.0
             self.axes.plot(*xy.T, color="white", linewidth=width + 1.2, zorder=level - 0.1)
-            style = {"color": palette.nth(palette.ROUTES, index), "ls": "-" if feasible[index] else "--"}
+            style = {"color": colours[index], "ls": "-" if feasible[index] else "--"}
             (stroke,) = self.axes.plot(*xy.T, linewidth=width, zorder=level, **style)
             self.axes.plot(*xy[[0, -1]].T, "o", ms=6, color="white", mec=palette.INK, mew=1.4, zorder=6)
             if index < len(palette.ROUTES):
-                name = names[index] if names else schema.title if len(rows) == 1 else f"Route {index + 1}"
+                name = names[index] or (schema.title if len(rows) == 1 else f"Route {index + 1}")
                 self.name(name + ("" if feasible[index] else " (not feasible)"), stroke)
             if index == main:
                 self.label("Start", shape[0])

@@ -28,7 +28,9 @@ def pictures(
 ) -> Iterator[tuple[str, bytes]]:
     """Each picture with its title."""
     figure = _figure()
-    if draw_map(figure, outcome, record, us_units):
+    if record.map:
+        yield "Map", record.map.encode()
+    elif draw_map(figure, outcome, record, us_units):
         yield "Map", _svg(figure)
     for chart in outcome.charts:
         progress.check()

@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import re
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
+from ... import __version__
 from ..inputs.layer import Layer
 from ..results.schema import Schema
 
@@ -27,6 +29,7 @@ class RecordedInput:
     is_default: bool = False
     layers: tuple[Layer, ...] = ()  # drawn behind the result on the map
     ruled: tuple[RuledLayer, ...] = ()  # likewise, those that a layer table names
+    table: Mapping[str, Sequence[Any]] | None = None  # the cells of LAYERS or PRICES
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,15 @@ class Record:
     host: str = ""  # the program that ran it, with its version
     destinations: tuple[str, ...] = ()  # output arguments that complete `command`
     program: str = "qgis_process"
+    project: str = ""
+    scenario: str = ""
+    date: str = field(default_factory=lambda: datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"))
+    version: str = __version__  # of Pipeplan
+    map: str = ""  # as SVG, where it was drawn while the inputs were at hand
+
+    @property
+    def heading(self) -> str:
+        return ": ".join(filter(None, (self.project, self.scenario))) or self.title
 
     def command(self, windows: bool = os.name == "nt") -> str:
         """The shell command that repeats the run. Defaults are spelled out, since they may change."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..inputs.units import DEGREES, PER_M, M
 from .schema import Field, Geometry, Schema
 
@@ -26,3 +29,15 @@ DRAFT = Schema(
     ),
     help="A row for each class that occurs, to edit and then give as LAYERS.",
 )
+
+
+def as_typed(row: Mapping[str, Any]) -> dict[str, str]:
+    """A row in SI, as text that names its units."""
+    cells = ((field, row.get(field.name)) for field in DRAFT.fields if field.name != "version")
+    return {
+        field.name: f"{field.unit.from_si(value):.12g} {field.unit.symbol}".strip()
+        if field.kind is float
+        else value
+        for field, value in cells
+        if value is not None
+    }

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..inputs.units import PLAIN, Unit
+from ..inputs.us_units import decimals_in
 from .schema import Field, Schema
 
 if TYPE_CHECKING:
     from ..model.pipeline import Pipeline
-    from ..terrain.raster import Surface
+    from ..terrain.raster import Dem, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,9 @@ class Rows:
             return float(field.unit.from_si(value)) if field.kind is float else field.kind(value)
 
         return [convert(value) for value in self.columns.get(field.name, [None] * len(self))]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, values)) for values in zip(*self.columns.values())]
 
     def each_with(self, record: Mapping[str, Any]) -> Rows:
         return Rows(
@@ -61,14 +64,6 @@ class Figure:
             return self.value
         shown = self.unit.us if us_units else self.unit
         return shown.show(self.value, decimals_in(shown, self.digits, self.unit))
-
-
-def decimals_in(shown: Unit, digits: int | None, unit: Unit) -> int | None:
-    """The decimals that keep the precision of `digits` in `unit`: whole millimetres need two in inches."""
-    if digits is None:
-        return None
-    coarser = (shown.to_si(1.0) - shown.to_si(0.0)) / (unit.to_si(1.0) - unit.to_si(0.0))
-    return digits + max(0, math.ceil(math.log10(coarser / 2)))
 
 
 @dataclass(frozen=True)
@@ -120,11 +115,13 @@ class Outcome:
     costs: dict[str, float] = field(default_factory=dict)  # by item, adding up to the total
     charts: list[Chart] = field(default_factory=list)
     ground: Surface | None = None  # elevations for the report's map
-    report: str | None = None  # the finished page, which the base algorithm adds
+    dem: Dem | None = None  # from which the map reads them instead, where `ground` is a mere strip
+    documents: dict[str, Any] = field(default_factory=dict)  # the report and its like, by output name
     schemas: Sequence[Schema] = ()  # of `layers`
     pipelines: Sequence[Pipeline] = ()  # the best first, or one for each line of a tree
     warnings: Sequence[str] = ()
     defaults: Sequence[Figure] = ()  # what the run assumed where nothing was given
+    premises: Sequence[Figure] = ()  # the duty, for the head of a report
 
     def declaring(self, outputs: Iterable[object], warnings: Sequence[str]) -> Outcome:
         self.schemas, self.warnings = (
@@ -144,13 +141,16 @@ class Outcome:
         """One output as a GeoDataFrame, or a DataFrame for a table. Each column is in the unit that it names."""
         from .frames import frame_of
 
-        schema = self._schemas.get(name.lower())
-        if schema is None:
-            raise InputError(f"This result has no layer '{name}'. Choose one of {', '.join(self._schemas)}.")
+        schema = self.schema(name)
         rows = self.layers[schema.name]
         return frame_of(
             schema, {field.name: rows.written(field) for field in schema.fields}, rows.shapes, self.crs
         )
+
+    def schema(self, name: str) -> Schema:
+        if (schema := self._schemas.get(name.lower())) is None:
+            raise InputError(f"This result has no layer '{name}'. Choose one of {', '.join(self._schemas)}.")
+        return schema
 
     @property
     def _schemas(self) -> dict[str, Schema]:

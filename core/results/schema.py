@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from ..inputs.units import MM, PLAIN, Unit
 
@@ -16,6 +18,19 @@ class Geometry(Enum):
     LINE_Z = "LineStringZ"  # an (n, 3) array
     POLYGONS = "MultiPolygon"  # a shapely polygon or multipolygon
 
+    def wkb(self, shape: Any) -> bytes:
+        import numpy as np
+
+        if self is Geometry.POLYGONS:
+            return bytes(shape.wkb)
+        vertices = np.asarray(shape, dtype="<f8")
+        count = struct.pack("<I", len(vertices)) if vertices.ndim == 2 else b""
+        return (
+            struct.pack("<BI", 1, vertices.ndim + 1000 * self.value.endswith("Z"))
+            + count
+            + vertices.tobytes()
+        )
+
 
 @dataclass(frozen=True)
 class Field:
@@ -25,6 +40,7 @@ class Field:
     kind: type = float  # float, int, bool or str
     digits: int | None = None  # decimals shown in a report; the layer keeps all
     in_report: bool = True  # False for what only another algorithm reads
+    is_message: bool = False  # whether it is our own wording, whose quantities a report may restate
 
 
 @dataclass(frozen=True)

@@ -147,12 +147,13 @@ def _in_windows(
 ) -> tuple[LoadedProblem, Search, Searched | WalledOffError]:
     reach, own_window = Reach(survey, stops), engine.window(survey, stops)
     budget = _Budget(problem, engine, survey)
-    slack = budget.most_slack(reach, reach.first_slack) if own_window is None else np.inf
+    slack = reach.first_slack + reach.slack_for_all * problem.weighs_every_stop
+    slack = budget.most_slack(reach, slack) if own_window is None else np.inf
     window = reach.window(slack) if own_window is None else own_window.meet(survey.allowed)
     budget.insist(window)
     while True:
         loaded = _loaded(problem, survey, window, stops, progress.part(0, 0.1))
-        stops, search = loaded.stops, engine.prepare(loaded, progress.part(0.1, 0.25))
+        search = engine.prepare(loaded, progress.part(0.1, 0.25))
         searched, walled_off = None, None
         try:
             searched = search_within_limit(search, loaded, progress.part(0.25, 1))
@@ -192,6 +193,12 @@ def _loaded(
     problem: RouteProblem, survey: Survey, window: Window, stops: Stops, progress: Progress
 ) -> LoadedProblem:
     pricer = Pricer(Land(survey, window, progress), problem.terms)
+    # A candidate beyond the window waits for a wider one.
+    inside = [
+        window.numbers(*np.round(own).clip(0, (survey.dem.width - 1, survey.dem.height - 1)).T) >= 0
+        for own in stops
+    ]
+    stops = tuple(own[within] if within.any() else own for own, within in zip(stops, inside))
     return linearised(LoadedProblem(pricer, open_stops(stops, pricer, progress)))
 
 

@@ -17,6 +17,7 @@ class RouteProblem:
     ends: tuple[Place, ...]
     via: tuple[Place, ...] = ()  # all of them, in order
     terms: Terms = field(default_factory=Terms)
+    weighs_every_stop: bool = False  # whether a candidate may win although its route costs more
 
     def __post_init__(self) -> None:
         if not self.starts or not self.ends:

@@ -29,6 +29,7 @@ class Reach:
         self._legs = np.array([np.hypot(*(a[:, None] - b[None]).T).min() for a, b in zip(groups, groups[1:])])
         self.straight = float(self._legs.sum())
         self.first_slack = _FIRST_SLACK * self.straight + _FIRST_SLACK_CELLS * float(dem.cell_size().max())
+        self.slack_for_all = 2 * float(self._radii.sum())  # more of which holds every candidate
 
     def window(self, slack: float) -> Window:
         dem, allowed = self._survey.dem, self._survey.allowed

@@ -32,7 +32,7 @@ def record(folder, scratch):
         shutil.copy(find(f"{name}.gpkg"), folder)
         figures(run_algorithm, name, find, folder / f"{name}.shp")
     shutil.copy(ROOT / "resources/models/routeandcompressors.model3", folder / "saved.model3")
-    scripts = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    scripts = re.findall(r"```python\n(.*?)```", (ROOT / "docs/automation.md").read_text(), re.DOTALL)
     (folder / "python_page.txt").write_text("\n".join(scripts))
 
 

@@ -10,6 +10,7 @@ import geopandas
 import pytest
 from released.cases import CASES, RERUN, figures
 
+from pipeplan.core import StudyFile, render
 from pipeplan.core.example import cases
 
 RELEASE = Path(__file__).with_name("0.1.0")
@@ -102,3 +103,15 @@ def test_the_scripts_of_the_manual_run(tmp_path, monkeypatch):
     assert straight.breaches and route.crossings and route.bends
     assert route.profile.chainage[-1] == pytest.approx(route.length)
     assert route.profile.ups > 0 and len(route.profile.xy) == len(route.profile.z)
+
+
+def test_a_study_of_format_1_opens_whole_and_gives_its_figures(run, tmp_path):
+    study = StudyFile(shutil.copytree(RELEASE.with_name("study-1"), tmp_path / "study") / "study.gpkg")
+    (scenario,) = study.scenarios()
+    outcome, record = study.result(scenario)
+    assert (study.title, scenario.name, scenario.tables["LAYERS"][0]["width"]) == ("Field", "Base", "30 ft")
+    assert outcome.bill.capex.sum() == pytest.approx(outcome.capex) and "Base" in render(outcome, record)
+    assert not run("runstudy", STUDY=study.path, STALE_ONLY=True).rows()[0]["stale"]
+    assert run("runstudy", STUDY=study.path).rows()[0]["present"] == pytest.approx(
+        outcome.present_cost, rel=5e-3
+    )

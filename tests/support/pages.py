@@ -10,7 +10,7 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.tags, self.texts, self.rows, self.links, self.pictures = set(), [], [], [], {}
-        self._in_cell = False
+        self.drawings, self._in_cell = {}, False
         self.feed(Path(path).read_text(encoding="utf-8"))
         self.text = " ".join(self.texts)
 
@@ -25,6 +25,7 @@ class Page(HTMLParser):
             self._in_cell = True
         elif tag == "img":
             svg = ElementTree.fromstring(base64.b64decode(attributes["src"].partition(",")[2]))
+            self.drawings[attributes["alt"]] = svg
             self.pictures[attributes["alt"]] = [
                 "".join(text.itertext()) for text in svg.findall(".//{*}text")
             ]

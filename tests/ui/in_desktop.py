@@ -1,53 +1,26 @@
 """What a user does in the QGIS desktop, step by step. QGIS itself runs this file; see test_desktop.py."""
 
-import json
 import os
 import sys
-import time
-import traceback
 
 from qgis import utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPointF, Qt, QTimer, QUrl
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QMenu, QTextEdit
 
-iface, project = utils.iface, QgsProject.instance()
-window, canvas = iface.mainWindow(), iface.mapCanvas()
-
-
-def menu():
-    return utils.plugins["pipeplan"].menu
-
-
-def algorithms():
-    return [each for each in menu().provider.algorithms() if each.groupId() != "start"]
-
-
-def pause(milliseconds=30):
-    loop = QEventLoop()
-    QTimer.singleShot(milliseconds, loop.quit)
-    loop.exec()
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 500
-    while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        pause(100)
-
-
-def choose(*path):
-    """Click through the menu bar. Returns the dialog that opened."""
-    if menu().dialog is not None:
-        menu().dialog.close()
-    menu().dialog, holder = None, window.menuBar()
-    for text in ("Pipeplan", *path):
-        action = next(action for action in holder.actions() if action.text().rstrip("…") == text)
-        holder = action.menu()
-    action.trigger()
-    return menu().dialog
+from support.in_qgis import (
+    algorithms,
+    canvas,
+    choose,
+    iface,
+    menu,
+    pause,
+    project,
+    take_steps,
+    wait_for,
+    window,
+)
 
 
 def trial(key):
@@ -165,6 +138,23 @@ def step_stations_show_their_power_and_the_crossings_of_their_route():
         assert section.has("pmax_kpa")
 
 
+def step_a_dialog_opens_with_its_last_values_and_few_inputs():
+    algorithm = menu().provider.algorithm("routeastar")
+    values = choose(algorithm.group(), algorithm.displayName()).createProcessingParameters()
+    assert (values["P_OUT"], values["SOIL_CLASS_FIELD"]) == ("5200", "soil")
+    assert values["START"].startswith("483615") and values["SOIL"] in (
+        named("Soil").id(),
+        named("Soil").source(),
+    )
+    assert algorithm.create().parameterDefinition("P_OUT").defaultValue() is None
+    choose("Reset the dialogs")
+    assert not choose(algorithm.group(), algorithm.displayName()).createProcessingParameters()["P_OUT"]
+    for each in (own for own in algorithms() if own.groupId() != "models"):
+        inputs = [own for own in each.parameterDefinitions() if not own.isDestination()]
+        is_main = [not own.flags() & own.FlagAdvanced for own in inputs]
+        assert sum(is_main) <= 13 and all(is_main[: sum(is_main)]), each.id()
+
+
 def step_every_dialog_opens():
     for algorithm in algorithms():
         dialog = choose(algorithm.group(), algorithm.displayName())
@@ -270,20 +260,4 @@ def step_the_plugin_unloads_cleanly_and_loads_again():
     assert menu().provider.algorithm("routeandpumps").create().canExecute()[0]
 
 
-def take_steps():
-    failures, raised = {}, []
-    sys.excepthook = lambda *error: raised.extend(traceback.format_exception(*error))
-    canvas.setRenderFlag(False)
-    for name, step in [item for item in globals().items() if item[0].startswith("step_")]:
-        try:
-            step()
-        except Exception:
-            raised.append(traceback.format_exc())
-        failures[name] = "".join(raised)
-        raised.clear()
-        with open("failures.json", "w") as file:
-            json.dump(failures, file)
-    os._exit(0)
-
-
-QTimer.singleShot(0, take_steps)
+QTimer.singleShot(0, lambda: take_steps(globals()))

@@ -22,7 +22,7 @@ from pipeplan.core.example import cases
 from pipeplan.ui.styles import STYLES
 from support.pages import Page
 
-KINDS = {kind.key: kind for kind in algorithm_classes() if kind.family != "start"}
+KINDS = {kind.key: kind for kind in algorithm_classes() if kind.family != "start" and kind.key != "runstudy"}
 NEAR_THE_PLANT, OVER_THE_FIRST_HILL = "484065,4807215 [EPSG:32613]", "486015,4809015 [EPSG:32613]"
 MARKUP = "<b>x</b>"
 # Inputs that QGIS cannot mark as required, because another may stand in their place.
@@ -30,6 +30,7 @@ EITHER = {"START", "END", "DEM"}
 ALSO_NEEDED = {
     "routetradeoff": set(cases.WET_GAS),
     "routediameter": set(cases.WET_GAS),
+    "designpipeline": {"FLUID"},
     "gassimulation": {"STATIONS"},
     "compressoroperation": {"UNITS", "INNER_DIAMETER", "GAS_RATE", "P_IN", "P_OUT", "P_MAX"},
 }
@@ -64,7 +65,7 @@ class Field:
         self.layer, self.result = cache(self._layer), cache(self._result)
 
     def _layer(self, name):
-        if name.endswith(".tif"):
+        if name.endswith((".tif", "layers.csv")):
             return str(self.folder / name)
         if name.endswith(".gpkg"):
             earlier = self.result(name.removesuffix(".gpkg")).layer()

@@ -59,15 +59,15 @@ def test_the_readmes_commands_plan_the_example_and_start_the_tests(tmp_path):
 
 @pytest.fixture(scope="module")
 def tutorial(tmp_path_factory):
-    """The folder in which the tutorial's commands have run through qgis_process."""
+    """The folder in which the commands of automation.md have run through qgis_process."""
     home = tmp_path_factory.mktemp("tutorial")
     plugins = str(Path(pipeplan.__file__).parents[1])
-    bash(commands("docs/tutorial.md"), home, QGIS_CUSTOM_CONFIG_PATH=str(home), QGIS_PLUGINPATH=plugins)
+    bash(commands("docs/automation.md"), home, QGIS_CUSTOM_CONFIG_PATH=str(home), QGIS_PLUGINPATH=plugins)
     return home / "field"
 
 
-def test_the_tutorial_runs_every_shipped_model():
-    assert all(f"run pipeplan:{key} " in commands("docs/tutorial.md") for key in TITLES)
+def test_the_manual_runs_every_shipped_model():
+    assert all(f"run pipeplan:{key} " in commands("docs/automation.md") for key in TITLES)
     assert {path.stem for path in (ROOT / "resources/models").iterdir()} == set(TITLES)
 
 
@@ -123,3 +123,9 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
                 name
             )
+
+
+def test_a_model_takes_the_cost_of_a_theme_that_has_no_classes(provider):
+    for key in TITLES:
+        inputs = {own.name() for own in provider.algorithm(key).create().parameterDefinitions()}
+        assert {f"{theme}_COST" for theme in ("SOIL", "TREES", "RIVERS", "ROADS", "RAILWAYS")} <= inputs

@@ -1,5 +1,5 @@
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from shapely.geometry import LineString
 
 from pipeplan.core.example import cases
@@ -35,3 +35,23 @@ def test_the_panel_follows_pump_design_on_a_network_down_to_the_plant(run, examp
     assert "from branch" in section.title
     assert section.xy[-1] == pytest.approx([483_615, 4_806_915], abs=0.01)
     assert LineString(section.xy).length == pytest.approx(section.along["km"][-1], rel=1e-3)
+
+
+def test_files_of_another_run_in_the_same_folder_are_not_taken(run, example, tmp_path):
+    case = {
+        "DEM": example / "dem.tif",
+        "START": cases.PLANT,
+        "END": "486015,4809015",
+        "CELL_SIZE": "120",
+        **cases.WET_GAS,
+    }
+    first = run("routeastar", **case, OUTPUT=tmp_path / "first.gpkg", PROFILE=tmp_path / "profile.gpkg")
+    second = run("routeastar", **{**case, "P_IN": "7000"}, OUTPUT=tmp_path / "second.gpkg")
+    layers, project = (
+        [QgsVectorLayer(own) for own in (first["OUTPUT"], second["OUTPUT"], first["PROFILE"])],
+        QgsProject(),
+    )
+    project.addMapLayers(layers)
+    assert section_of(layers[0], project).along["p_kpa"][0] == 6e6
+    assert not section_of(layers[1], project).has("p_kpa")
+    project.clear()

@@ -1,12 +1,16 @@
 """The report that the base algorithm adds, tried on a small algorithm with known figures."""
 
+import base64
+import io
 import shlex
 import sys
 
+import geopandas
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
-from shapely.geometry import box
+from shapely.geometry import LineString, box
 
 from pipeplan import __version__
 from pipeplan.algorithms.base import Algorithm
@@ -164,3 +168,22 @@ def test_the_repeat_command_for_cmd_keeps_each_value_as_text():
     # Quotes are doubled, and so is a backslash before one. A percent sign stands outside them, after a caret.
     expected = ['"A=C:\\Mes données\\a & b\\\\"', '"A=24"" sch 40"', '"A=$220"', '"A="^%"PATH"^%""']
     assert command.split(" ^\n  ") == ["qgis_process run pipeplan:x --", *expected]
+
+
+def test_given_lines_keep_their_names_and_have_ground_all_round(run, example, tmp_path):
+    lines = [LineString([(484000, 4807000), (488000, y), (492000, 4807000)]) for y in (4807100, 4807400)]
+    geopandas.GeoDataFrame({"Name": ["North", "Far north"]}, geometry=lines, crs=32613).to_file(
+        tmp_path / "lines.gpkg"
+    )
+    done = run(
+        "evaluateroute", DEM=example / "dem.tif", ROUTE=tmp_path / "lines.gpkg", REPORT="TEMPORARY_OUTPUT"
+    )
+    page = Page(done["REPORT"])
+    assert {"Profile of North", "Profile of Far north"} <= set(
+        page.pictures
+    ) and "Route 2" not in page.pictures["Map"]
+    image = next(
+        own for name, own in page.drawings["Map"].find(".//{*}image").items() if name.endswith("href")
+    )
+    relief = imread(io.BytesIO(base64.b64decode(image.partition(",")[2])))
+    assert relief[..., 3].mean() > 0.97

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...inputs.units import KM, KPA, KW, M_PER_S, MM, MPA, PERCENT, TONNES, M
+from ...inputs.units import DEGREES, KM, KPA, KW, M_PER_S, MM, MPA, PERCENT, TONNES, M
 from ..gas import fields as gas
 from ..pumps import fields as pumps
 from ..routes import fields as routes
@@ -13,7 +13,7 @@ from ..schema import TOTALS, Field, Geometry, Schema
 _KM, _Z = Field("km", "KP", KM, digits=2), Field("z_m", "Elevation", M, digits=0)
 _CLASS, _GRADE = Field("loc_class", "Location class", kind=int), Field("grade", "Grade", kind=str)
 _OUTSIDE, _WALL = Field("od_mm", "Outside diameter", MM, digits=1), Field("wall_mm", "Wall", MM, digits=1)
-_STEEL = Field("steel_t", "Steel", TONNES, digits=0)
+_STEEL = Field("steel_t", "Steel", TONNES, digits=1)
 _CAPEX, _OPEX = Field("capex", "CAPEX", digits=0), Field("opex_yr", "OPEX a year", digits=0)
 
 COMPRESSOR_STATIONS = replace(gas.STATIONS, name="STATIONS")
@@ -29,8 +29,8 @@ SECTIONS = Schema(
     "Sections of pipe",
     Geometry.LINE_Z,
     (
-        replace(_KM, name="km_from", label="From KP"),
-        replace(_KM, name="km_to", label="To KP"),
+        replace(_KM, name="km_from", label="From KP", digits=3),
+        replace(_KM, name="km_to", label="To KP", digits=3),
         replace(_OUTSIDE, in_report=False),
         _WALL,
         _GRADE,
@@ -101,9 +101,41 @@ OPTIONS = Schema(
         _OPEX,
         Field("present", "Present cost", digits=0),
         Field("extra_pct", "Above the best", PERCENT, digits=1),
-        Field("note", "Note", kind=str),
+        Field("note", "Note", kind=str, is_message=True),
     ),
     help="The best design with each size, on the route that was chosen: those of SIZES, or else three to each side.",
+)
+SLOPES = Schema(
+    "SLOPES",
+    "Slopes",
+    Geometry.NONE,
+    (
+        Field("from_deg", "From", DEGREES, digits=0),
+        Field("to_deg", "To", DEGREES, digits=1),
+        Field("length_m", "Length", M, digits=0),
+        Field("share_pct", "Share", PERCENT, digits=1),
+    ),
+    help="The length of pipe in each class of slope, uphill or down. The last class ends at the steepest slope.",
+    by_default=False,
+)
+COORDINATES = Schema(
+    "COORDINATES",
+    "Points of intersection",
+    Geometry.POINT_Z,
+    (
+        Field("point", "Point", kind=str),
+        replace(_KM, digits=3),
+        Field("easting", "Easting", digits=2),
+        Field("northing", "Northing", digits=2),
+        Field("longitude", "Longitude", digits=7),
+        Field("latitude", "Latitude", digits=7),
+        replace(_Z, digits=1),
+        Field("angle_deg", "Deflection", DEGREES, digits=1),
+        Field("turn", "Turn", kind=str),
+    ),
+    "bends",
+    help="The ends and each bend, in WGS 84 and on a grid: that of the DEM if it is true to scale, and else UTM.",
+    by_default=False,
 )
 ROUTE = replace(
     routes.ROUTE,
@@ -119,7 +151,9 @@ OUTPUTS = (
     PROFILE,
     VALVES,
     routes.CROSSINGS,
-    routes.BENDS,
+    SLOPES,
+    COORDINATES,
+    replace(routes.BENDS, in_report=False),
     replace(
         routes.ALIGNMENT,
         help="The route with a vertex at each bend only. Edit it, and give it back as ROUTE.",
@@ -133,3 +167,8 @@ OUTPUTS = (
     Field("SAVING_PCT", "Saving over routing first and designing after", PERCENT),
     *(own for own in routes.ROUTE_NUMBERS if own.name.startswith(("LENGTH", "CLASS", "IMPACT"))),
 )
+
+
+def outputs_for(is_liquid: bool) -> list[Schema]:
+    stations = PUMP_STATIONS if is_liquid else COMPRESSOR_STATIONS
+    return [stations if own is PUMP_STATIONS else own for own in OUTPUTS if isinstance(own, Schema)]

@@ -10,21 +10,22 @@ import numpy as np
 from ...design.building import Design
 from ...design.search import Designed
 from ...errors import present
-from ...inputs.units import KM, KPA, KW, MM, PERCENT, YEAR, show_kp
+from ...inputs.crs import crs_name, drawing_crs
+from ...inputs.units import KG_PER_S, KM, KPA, KW, M3_PER_DAY, MM, PERCENT, SM3_PER_DAY, YEAR, show_kp
 from ...model.pipe import Pipe
 from ...pricing.terms import Terms
 from ...progress import Progress
 from ..basis import DesignBasis, pipes_text
 from ..gas.profile import warn_of_states
-from ..outcome import Axis, Chart, Figure, Outcome, Rows, Series
-from ..profile import Columns, columns_of, profile_chart
+from ..outcome import Figure, Outcome, Rows
+from ..profile import Columns, columns_of
 from ..routes.location import location_figures
 from ..routes.rows import MAP_CELLS, line_layers, route_fields
 from ..totals import add_totals
 from .bill import bill_rows, steel_of
+from .charts import design_charts
 from .stations import handed_on_prices, station_rows
-
-_MOST_CHARTED = 1.5  # times the best cost
+from .survey import coordinate_rows, slope_rows
 
 
 def design_outcome(designed: Designed, progress: Progress) -> Outcome:
@@ -49,20 +50,37 @@ def design_outcome(designed: Designed, progress: Progress) -> Outcome:
             list(profile.points_at(valves)),
         ),
         "BILL": bill_rows(design),
+        "SLOPES": slope_rows(route),
+        "COORDINATES": coordinate_rows(route),
         "OPTIONS": Rows.from_records([_option(size, own, design) for size, own in designed.options.items()]),
     }
     outcome = Outcome(
         profile.crs,
         _quality(designed, gap),
         layers,
-        charts=_charts(designed, columns),
+        charts=design_charts(layers),
         ground=pricer.ground.surface(most_across=MAP_CELLS) if pricer else None,
+        dem=pricer.land.survey.site.dem if pricer else None,
         pipelines=[design.pipeline],
+        premises=_premises(design),
     )
     add_totals(outcome, bill)
     _add_figures(outcome, designed, gap)
     _warn(designed, progress)
     return outcome
+
+
+def _premises(design: Design) -> list[Figure]:
+    duty, profile = design.brief.duty, design.pipeline.profile
+    rate = present(duty.rate)
+    return [
+        Figure("Fluid", duty.fluid.title),
+        Figure("Rate", rate / duty.volume_density, M3_PER_DAY if duty.is_liquid else SM3_PER_DAY),
+        Figure("By mass", rate, KG_PER_S),
+        Figure("Supplied at", present(duty.p_in), KPA, 0),
+        Figure("Needed at the end", present(duty.p_out), KPA, 0),
+        Figure("Grid", crs_name(drawing_crs(profile.xy, profile.crs))),
+    ]
 
 
 def _add_figures(outcome: Outcome, designed: Designed, gap: float | None) -> None:
@@ -225,6 +243,7 @@ def _option(size: Pipe, design: Design | None, best: Design) -> dict[str, Any]:
     broken = design.laying.route.broken_rules[len(best.laying.route.broken_rules) :]
     return record | {
         "feasible": not broken or design.cost >= best.cost,
+        "od_mm": design.sections[0].pipe.outside_diameter,
         "grade": design.sections[0].pipe.grade,
         "stations": len(powered),
         "reducers": sum(own.is_built for own in stations) - len(powered),
@@ -236,32 +255,3 @@ def _option(size: Pipe, design: Design | None, best: Design) -> dict[str, Any]:
         "extra_pct": design.cost / best.cost - 1,
         "note": f"The route would have to give a little. {broken[0].reason}." if broken else None,
     }
-
-
-def _charts(designed: Designed, columns: Columns) -> list[Chart]:
-    design = designed.best
-    passages = [own for own in design.assessment.passages if own.station.is_built]
-    more = [Series("When shut in", columns["km"], columns["pshut_kpa"])]  # type: ignore[arg-type]
-    if passages:
-        at, pressures = [own.station.at for own in passages], [own.leaving for own in passages]
-        more.append(Series("Stations", at, pressures, "points", notes=[str(n + 1) for n in range(len(at))]))
-    charts = [profile_chart("Pressure against MAOP", columns, more=more)]
-    options = list(filter(None, designed.options.values()))
-    at_best = next(at for at, own in enumerate(options) if own is design)
-    options = [
-        own
-        for at, own in enumerate(options)
-        if abs(at - at_best) <= 1 or own.cost <= _MOST_CHARTED * design.cost
-    ]
-    if len(options) > 1:
-        sizes, costs = (
-            [own.size.outside_diameter for own in options],
-            [own.cost / design.cost - 1 for own in options],
-        )
-        series = [
-            Series("Best design with each size", sizes, costs),
-            Series("Size", sizes, costs, "points", notes=[own.size.name for own in options]),
-        ]
-        axes = Axis("Outside diameter", MM), Axis("Present cost above the best", PERCENT)
-        charts.append(Chart("Cost against size", *axes, series, after="BILL"))
-    return charts

@@ -120,7 +120,7 @@ BREACHES = Schema(
         _NUMBER,
         _KM,
         Field("rule", "Rule", kind=str),
-        Field("reason", "Reason", kind=str),
+        Field("reason", "Reason", kind=str, is_message=True),
         Field("length_m", "Length", M, digits=0),
     ),
     "breaches",
@@ -185,6 +185,11 @@ CONVERGENCE = Schema(
 _PRICED = replace(
     ROUTE,
     title="Priced lines",
-    fields=(*ROUTE_FIELDS, Field("source_id", "Id of the given line", kind=int), *BASIS),
+    fields=(
+        *ROUTE_FIELDS,
+        Field("source_id", "Id of the given line", kind=int),
+        *BASIS,
+        Field("name", "Name", kind=str),
+    ),
 )
 PRICED_OUTPUTS = (_PRICED, PROFILE, CROSSINGS, BENDS, ALIGNMENT, BREACHES, *ROUTE_NUMBERS)

@@ -27,6 +27,18 @@ from .location import location_figures
 
 MAP_CELLS = 700
 _MOST_CHARTED = 6
+_NAME_FIELDS = (
+    "name",
+    "title",
+    "label",
+    "option",
+    "variant",
+    "alternative",
+    "route",
+    "route_name",
+    "line",
+    "pipeline",
+)
 _OWN_FIELDS = ("pipe", "soil", "trees", "cover", "crossings")
 
 
@@ -267,9 +279,9 @@ def _walls(route: Route, terms: Terms, chainage: Any, at_crossing: bool = False)
 
 def priced_outcome(lines: Layer, pricer: Pricer, priced: Mapping[int, Route], progress: Progress) -> Outcome:
     """Of given lines, by their index in the layer."""
-    routes = list(priced.values())
-    for number, route in enumerate(routes, 1):
-        prefix = f"Route {number}: " if len(routes) > 1 else ""
+    routes, names = list(priced.values()), _names(lines, list(priced))
+    for number, (route, name) in enumerate(zip(routes, names), 1):
+        prefix = (f"'{name}': " if name else f"Route {number}: ") * (len(routes) > 1)
         for warning in route.warnings:
             progress.warn(prefix + warning)
         if route.breaches:
@@ -286,8 +298,27 @@ def priced_outcome(lines: Layer, pricer: Pricer, priced: Mapping[int, Route], pr
                 )
             progress.warn(f"{prefix}Not feasible. {first.reason}, at {show_kp(first.chainage)}.{cure}{rest}")
     best = min(range(len(routes)), key=lambda at: (not routes[at].feasible, routes[at].objective))
-    extras = [{"engine": "given", "source_id": lines.ids[at] if lines.ids else at + 1} for at in priced]
+    extras = [
+        {"engine": "given", "source_id": lines.ids[at] if lines.ids else at + 1, "name": name}
+        for at, name in zip(priced, names)
+    ]
     outcome = routes_outcome(routes, pricer, "Priced exactly as drawn; nothing was optimised.", extras, best)
+    outcome.dem = pricer.land.survey.site.dem
     if len(routes) > 1:
-        outcome.summary.insert(0, Figure("Best route", f"{best + 1} of {len(routes)}"))
+        outcome.summary.insert(0, Figure("Best route", names[best] or f"{best + 1} of {len(routes)}"))
+        outcome.charts = [
+            replace(chart, title=f"Profile of {name}") if name and names.count(name) == 1 else chart
+            for chart, name in zip(outcome.charts, names)
+        ]
     return outcome
+
+
+def _names(lines: Layer, features: Sequence[int]) -> list[str | None]:
+    """From the first field that is meant for names and holds any."""
+    fields = {name.strip().casefold(): values for name, values in lines.columns.items()}
+    for values in filter(None, map(fields.get, _NAME_FIELDS)):
+        if any(
+            names := [values[at].strip() or None if isinstance(values[at], str) else None for at in features]
+        ):
+            return names
+    return [None] * len(features)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
-from .. import core
-from ..core import InputError, Outcome, Progress, units
-from . import flow, prices, stations, terrain
-from .base import Algorithm
-from .costs import COST_RASTER, FOLLOW, GROUND_COSTS, LANDCOVER, terrain_of
-from .gas import compressor_design
-from .gas.parameters import MAX_VELOCITY
-from .inputs import Inputs
-from .layers import BUILDING_FIELDS, BUILDINGS, LAYERS, MAX_CLASS, SEARCH_CELL
-from .outputs import declared
-from .parameters import Choice, Typed
-from .pipes import Diameters
-from .quantities import Amount
-from .routing import groups
-from .sources import LINES, Vector
+from ... import core
+from ...core import InputError, Outcome, Progress, units
+from .. import flow, prices, stations, terrain
+from ..base import Algorithm
+from ..costs import COST_RASTER, FOLLOW, GROUND_COSTS, LANDCOVER, terrain_of
+from ..documents import FOR_CLIENTS
+from ..gas import compressor_design
+from ..gas.parameters import MAX_VELOCITY
+from ..inputs import Inputs
+from ..layers import BUILDING_FIELDS, BUILDINGS, LAYERS, MAX_CLASS, SEARCH_CELL
+from ..outputs import declared
+from ..parameters import Choice, Typed
+from ..pipes import Diameters
+from ..quantities import Amount
+from ..report import TITLES
+from ..routing import groups
+from ..sources import LINES, Vector
 
 
 class NamedRate(Typed[str]):
@@ -70,6 +73,13 @@ ROUTE = Vector(
     "Route to design on",
     "A line, drawn from the inlet, in place of the search. Without a DEM its own elevations are taken, or else level "
     "ground.",
+    advanced=True,
+    holds=LINES,
+)
+KEEP = Vector(
+    "KEEP",
+    "Part to keep",
+    "A line, drawn in the direction of flow, that the route follows exactly. The rest is searched.",
     advanced=True,
     holds=LINES,
 )
@@ -147,6 +157,7 @@ class DesignPipeline(Algorithm):
         BUILDINGS,
         PRICE_BOOK,
         ROUTE,
+        KEEP,
         SIZES,
         GRADES,
         P_MAX,
@@ -176,33 +187,26 @@ class DesignPipeline(Algorithm):
         SEARCH_CELL,
         groups.NEIGHBOURS,
         terrain.JOIN_TOLERANCE,
+        *TITLES,
     )
-    outputs = declared(*core.design_outputs.OUTPUTS)
+    outputs = declared(*core.design_outputs.OUTPUTS, *FOR_CLIENTS)
 
     def solve(self, given: Inputs, progress: Progress) -> Outcome:
         spec, route = core.Specification(given.typed), given.get(ROUTE)
-        has_ground = any(map(given.peek, (terrain.DEM, terrain.DEM_TILES, LANDCOVER, COST_RASTER)))
-        has_layers = any(isinstance(given.peek(own), (core.Layer, core.LayerTable, tuple)) for own in _GROUND)
         if route is None:
             where = {**groups.ends_of(given), "engine": core.AStar(8 << given[groups.NEIGHBOURS])}
-            where["straighten"] = given[groups.STRAIGHTEN]
+            where |= {"straighten": given[groups.STRAIGHTEN], "keep": given.get(KEEP)}
         else:
-            line = core.RouteLayer(route, z_unit=None if has_ground else terrain.z_unit_of(given))
+            line = core.RouteLayer(route, z_unit=None if _has_ground(given) else terrain.z_unit_of(given))
             where = {"route": line, "tolerance": given[terrain.JOIN_TOLERANCE]}
         return core.design_pipeline(
-            terrain_of(given) if has_ground or has_layers or route is None else None,
-            duty=_duty(given, spec),
+            terrain_in(given, needed=route is None),
+            duty=duty_in(given),
             sizes=given.get(SIZES) or (),
             grades=[
                 grade for grade in (given.get(GRADES) or "").replace(",", ";").split(";") if grade.strip()
             ],
-            costs=core.booked_costs(
-                core.Specification(
-                    given.typed._replace(values={**given.typed.values, "PRICE_BOOK": given[PRICE_BOOK]})
-                ),
-                None,
-                progress,
-            ),
+            costs=costs_in(given),
             walls=spec.wall_rules(),
             rules=groups.rules_of(given),
             site_spacing=given.get(SITE_SPACING),
@@ -218,8 +222,22 @@ class DesignPipeline(Algorithm):
         )
 
 
-def _duty(given: Inputs, spec: core.Specification) -> core.Duty:
-    typed = given.typed.values
+def _has_ground(given: Inputs) -> bool:
+    return any(map(given.peek, (terrain.DEM, terrain.DEM_TILES, LANDCOVER, COST_RASTER)))
+
+
+def terrain_in(given: Inputs, needed: bool) -> Any:
+    has_layers = any(isinstance(given.peek(own), (core.Layer, core.LayerTable, tuple)) for own in _GROUND)
+    return terrain_of(given) if needed or has_layers or _has_ground(given) else None
+
+
+def costs_in(given: Inputs) -> Any:
+    typed = given.typed._replace(values={**given.typed.values, "PRICE_BOOK": given[PRICE_BOOK]})
+    return core.booked_costs(core.Specification(typed), None, given.progress)
+
+
+def duty_in(given: Inputs) -> core.Duty:
+    typed, spec = given.typed.values, core.Specification(given.typed)
     if not typed.keys() & {"FLUID", "COMPOSITION", "LIQUID_DENSITY", "GAS_GRAVITY"}:
         raise InputError(f"A design needs a fluid. Give FLUID: {', '.join(core.fluid_names())}.")
     is_plain_liquid = "LIQUID_DENSITY" in typed and not typed.keys() & {"FLUID", "COMPOSITION"}

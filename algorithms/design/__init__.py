@@ -1,0 +1,1 @@
+"""The whole design, and the scenarios of a study."""

@@ -1,0 +1,1 @@
+"""A study: scenarios of a design and their results, in one GeoPackage."""
