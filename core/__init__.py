@@ -119,6 +119,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
     from .results.schema import Field, Geometry, Schema
     from .results.studies import fields as study_outputs
     from .results.workbook import sheet_headers, with_sheets
+    from .reuse import forget_inputs, reused_from
     from .routing.astar.engine import AStar
     from .routing.genetic.engine import Genetic
     from .routing.genetic.evolution import Breeding

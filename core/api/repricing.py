@@ -172,7 +172,8 @@ class Repricer:
         model = FlowModel() if duty.is_liquid else FlowModel("thermal", soil=None)
         assessed = Pipeline(profile, self._pipe, duty, stations, model=model).assess()
         along, shut_in = assessed.along, assessed.shut_in(self._heads)
-        breaches = list(assessed.breaches)
+        short = f"It arrives at {KPA.show(along.pressure[-1], 0)}, below the {KPA.show(duty.p_out or 0.0, 0)} needed"
+        breaches = [replace(own, reason=short) if own.rule == "P_OUT" else own for own in assessed.breaches]
         if all(own.rule != "P_MAX" for own in breaches):
             still = pressure_breaches(replace(along, pressure=shut_in), None, profile, slack=1e3)
             breaches += [

@@ -181,7 +181,9 @@ class JointSearch:
             with contextlib.suppress(InfeasibleError):
                 line = self._add(self._finished(path, draft.offer.size, self._steering(draft, not done)))
                 line.design(sizes, grades, progress)
-            if draft.cost < self._best.cost and not draft.laying.route.broken_rules:
+            # The grid's own path has a bend every few cells, so it must save more than a trifle.
+            needed = _FINALIST if self._straighten else 1.0
+            if needed * draft.cost < self._best.cost and not draft.laying.route.broken_rules:
                 self._add(self._grounds.through(path.vertices)).design(sizes, grades, progress)
         for line in sorted(self._lines, key=lambda line: line.cost):
             if line.cost <= _FINALIST * self._best.cost:

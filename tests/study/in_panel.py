@@ -251,8 +251,8 @@ def step_a_duplicate_with_dearer_steel_is_compared():
     click(prices.own, QPoint(8, prices.own.height() // 2))
     design()
     base, dear = compared()["Base"], compared()["Dear steel"]
-    assert number(dear["CAPEX"]) > number(base["CAPEX"]) and base["Above the cheapest [%]"] == "0.0"
-    assert "Your edits to the price book" in dear["Differs from the first in"]
+    assert number(dear["CAPEX"]) > number(base["CAPEX"]) and base["Dearer by [%]"] == "0.0"
+    assert "Your edits to the price book" in dear["Differs in"]
     colours = {
         panel().layers.layer(own, "OUTPUT").renderer().symbol().symbolLayer(1).color().name()
         for own in (1, 2)
@@ -319,7 +319,7 @@ def step_one_click_keeps_a_part_and_reroutes_the_rest():
         line.closestSegmentWithContext(own)[0] < (first.distance(second) / 1e4) ** 2
         for own in (*kept, middle)
     )
-    assert "Part to keep" in compared()["Dear steel, rerouted"]["Differs from the first in"]
+    assert "Part to keep" in compared()["Dear steel, rerouted"]["Differs in"]
 
 
 def step_the_files_for_the_client_are_written():

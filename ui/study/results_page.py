@@ -30,6 +30,8 @@ from .fields import DOUBT, Note, button, tip
 from .jobs import Jobs
 from .open_study import OpenStudy
 
+_SHORTER = {"extra_pct": "Dearer by [%]", "gap_pct": "Gap [%]", "differs": "Differs in", "stale": "Stale by"}
+
 
 def swatch(colour: str) -> QIcon:
     (square := QPixmap(12, 12)).fill(QColor(colour))
@@ -45,7 +47,7 @@ class ResultsPage(QWidget):
         self.table, self.state, self.quality, self.warnings = QTableWidget(), Note(), Note(), Note()
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.table.horizontalHeader().setMaximumSectionSize(170)
+        self.table.setWordWrap(False)
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.report = button(tr("Report"), lambda: self._open(self._report))
         self.compare = button(
@@ -73,16 +75,19 @@ class ResultsPage(QWidget):
         columns = [own for own in columns if rows[1:] or own.field.name != "extra_pct"]
         table.setColumnCount(len(rows))
         table.setRowCount(len(columns))
-        table.setVerticalHeaderLabels([tr(own.heading) for own in columns])
+        table.setVerticalHeaderLabels([tr(_SHORTER.get(own.field.name, own.heading)) for own in columns])
         for at, row in enumerate(rows):
             table.setHorizontalHeaderItem(at, QTableWidgetItem(swatch(row["colour"]), row["name"]))
+            table.horizontalHeaderItem(at).setToolTip(tip(row["name"]))
             for line, own in enumerate(columns):
                 table.setItem(line, at, cell := QTableWidgetItem(own.texts[at]))
                 cell.setToolTip(tip(own.texts[at]))
                 cell.setTextAlignment(Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight)
                 if row["stale"]:
                     cell.setForeground(QColor(DOUBT))
-        table.resizeColumnsToContents()
+        for at in range(len(rows)):
+            table.setColumnWidth(at, self.fontMetrics().horizontalAdvance("0,000,000,000") + 16)
+        table.horizontalHeader().setStretchLastSection(len(rows) == 1)
         table.setFixedHeight((len(columns) + 2) * table.verticalHeader().defaultSectionSize())
         table.setVisible(bool(rows))
         run, changes = study.runs.get(study.current.number), study.changes.get(study.current.number)
