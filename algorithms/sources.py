@@ -268,8 +268,23 @@ def _copied(source: QgsProcessingFeatureSource, layer: QgsMapLayer | None, name:
     if layer.project() is None and layer.name() == path.stem and "|layername=" in layer.source():
         name = core.layer_title(path, table)
     has_z = layer.providerType() == "ogr" and QgsWkbTypes.hasZ(layer.wkbType())
-    copy = tidied(copy_features(source, name, call))
+    copy = tidied(_features_of(source, layer, name, call))
     return replace(copy, suffix=path.suffix.lower(), own_crs=core.stated_crs(path, table) if has_z else None)
+
+
+def _features_of(source: QgsProcessingFeatureSource, layer: Any, name: str, call: Call) -> Layer:
+    """Those of a whole file, as it is on the disk, are kept for the next run."""
+    is_whole = _is_plain(layer) and not layer.isEditable() and source.featureCount() == layer.featureCount()
+    if not is_whole:
+        return copy_features(source, name, call)
+    basis = (
+        layer.source(),
+        name,
+        crs_text(layer.crs()),
+        layer.dataProvider().encoding(),
+        source.featureCount(),
+    )
+    return core.reused_from(Path(file_of(layer)), lambda: copy_features(source, name, call), *basis).unread()
 
 
 def _table_of(layer: QgsMapLayer) -> str | None:

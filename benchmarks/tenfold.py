@@ -23,7 +23,6 @@ OIL = {
     "INNER_DIAMETERS": "NPS 20; NPS 24; NPS 28; NPS 30",
 }
 PRICES = {"ENERGY_PRICE": "0.08", "POWER_COST": "1200", "STATION_COST": "2e6", "LINE_COST": "40000"}
-SIZED = {"RATE_FIELD": "rate", "FLOW_MODEL": 3, "P_IN": "4500", "P_OUT": "3500", "PRICE_BOOK": 0}
 PUMPS = (733, 1409, 2237, 3061, 3989, 517, 1103, 1861, 2609, 3457, 311, 947, 1627, 2843, 4421)  # kW
 
 
@@ -80,6 +79,11 @@ def points(count, side):
 
 def wells(count, side=30_000):
     return {"WELLS": points(count, side), "PLANT": "{},{}".format(*np.add(terrains.UTM_ORIGIN, side / 2))}
+
+
+def sized(count):
+    pipes = table("gathering", "diameter,cost", [(size, 60 + size) for size in (50, 80, 100, 150, 200, 300, 400)])
+    return {**wells(count), "RATE_FIELD": "rate", "FLOW_MODEL": 3, "P_IN": "4500", "P_OUT": "3500", "PIPES": pipes}
 
 
 def lines(count):
@@ -142,14 +146,14 @@ CASES = {
         lambda n: {
             **without(land(n), "PIPE_COST"),
             **GAS,
-            "PIPES": table("pipes", "diameter,cost", [(700, 900), (800, 1100), (900, 1300)]),
+            "PIPES": table("pipes", "diameter,cost", [(800, 1100), (900, 1300), (1100, 1700)]),
         },
     ),
     "Sensitivity": ("routesensitivity", "cells", 1e6, lambda n: {**land(n), "SCENARIOS": 10}),
     "Draft": ("draftlayers", "features", 20_000, lambda n: {"INPUT": [points(n, 30_000)]}),
     "Trunkline": ("trunkline", "wells", 2000, lambda n: {**wells(n), "TRUNKS": 2}),
-    "Flat network": ("gatheringnetwork", "wells", 5000, wells),
-    "Flat network, sized": ("gatheringnetwork", "wells", 100, lambda n: {**wells(n), **SIZED}),
+    "Flat network": ("gatheringnetwork", "wells", 2000, wells),
+    "Flat network, sized": ("gatheringnetwork", "wells", 100, sized),
     "Network on terrain": (
         "gatheringnetwork",
         "wells",
@@ -160,7 +164,7 @@ CASES = {
         "gatheringnetwork",
         "wells",
         50,
-        lambda n: {**wells(n), **SIZED, **without(land(1e6), "START", "END", "PIPE_COST")},
+        lambda n: {**sized(n), **without(land(1e6), "START", "END", "PIPE_COST")},
     ),
     "Pumps, by length": ("pumpdesign", "km", 300, pumps),
     "Pumps, three times the sizes": ("pumpdesign", "sizes", (5, 15), lambda n: pumps(1000, n)),

@@ -18,9 +18,23 @@ from typing import Any, Callable, TypeVar
 
 T = TypeVar("T")
 
+WORTH_KEEPING = 0.002  # s that it took to make
 _MOST_BYTES, _SHARE_OF_FREE = 2**30, 0.2
-_SETTLED = 2.5  # s; some file systems count time in steps of two, and would hide a second change within one
-_BESIDE = (".dbf", ".shx", ".prj", ".cpg", ".csvt", ".dat", ".map", ".mid", ".xsd")
+SETTLED = 2.5  # s; some file systems count time in steps of two, and would hide a second change within one
+_SELF_CONTAINED = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".json",
+    ".fgb",
+    ".kml",
+    ".kmz",
+    ".gpx",
+    ".zip",
+    ".dxf",
+    ".tab",
+)
+_BESIDE = (".dbf", ".shx", ".prj", ".cpg", ".dat", ".map")
 
 _kept: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
 _lock = threading.Lock()
@@ -30,12 +44,14 @@ def reused(make: Callable[[], T], *basis: Any) -> T:
     """What `make` gives, which must follow from `basis` alone. Nobody may change it."""
     from .memory import free_memory
 
-    key = digest_of(make.__qualname__, *basis)
+    key = digest_of(getattr(make, "func", make).__qualname__, *basis)
     with _lock:
         if key in _kept:
             _kept.move_to_end(key)
             return _kept[key][0]  # type: ignore[no-any-return]
-    made = make()
+    began, made = time.perf_counter(), make()
+    if time.perf_counter() - began < WORTH_KEEPING:
+        return made
     size, room = _bytes_in(made), min(_MOST_BYTES, _SHARE_OF_FREE * free_memory())
     with _lock:
         if size <= room / 2:
@@ -47,8 +63,8 @@ def reused(make: Callable[[], T], *basis: Any) -> T:
 
 def reused_from(path: Path, make: Callable[[], T], *basis: Any) -> T:
     """Likewise for what is read from a file. One that has only just changed is read each time."""
-    before = stamp_of_file(path)
-    if not before or time.time() - max(max(own[2:]) for own in before) / 1e9 < _SETTLED:
+    before = stamp_of_file(path) if os.path.isfile(path) and path.suffix.lower() in _SELF_CONTAINED else ()
+    if not before or time.time() - max(max(own[2:]) for own in before) / 1e9 < SETTLED:
         return make()
     made = reused(make, str(path), before, *basis)
     if stamp_of_file(path) != before:  # while it was read
@@ -57,11 +73,9 @@ def reused_from(path: Path, make: Callable[[], T], *basis: Any) -> T:
 
 
 def stamp_of_file(path: Path) -> tuple[tuple[int, ...], ...]:
-    """With that of its side files. Empty for a folder, or a file that can refer to others."""
-    if not os.path.isfile(path) or path.suffix.lower() == ".vrt":
-        return ()
+    """With that of its side files."""
     beside = (path.with_suffix(case(suffix)) for suffix in _BESIDE for case in (str.lower, str.upper))
-    states = (own.stat() for own in (path, Path(f"{path}-wal"), *beside) if os.path.isfile(own))
+    states = (own.stat() for own in (path, Path(f"{path}-wal"), *beside) if os.path.exists(own))
     return tuple((own.st_ino, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for own in states if own.st_size)
 
 
@@ -82,6 +96,10 @@ def _parts(value: Any) -> Iterator[Any]:
     if hasattr(value, "dtype") and value.ndim:
         yield f"{value.dtype}{value.shape}".encode()
         yield value.ravel().view("u1")
+    elif isinstance(value, list) and len(value) > 100 and all(isinstance(own, bytes) for own in value):
+        yield from (repr(list(map(len, value))).encode(), b"".join(value))
+    elif dataclasses.is_dataclass(value):
+        yield from _parts([getattr(value, own.name) for own in dataclasses.fields(value)])
     elif isinstance(value, (tuple, list)):
         yield f"({len(value)}".encode()
         for own in value:

@@ -153,7 +153,9 @@ class Worker:
         outcome, record = study.result(scenario)
         progress, changes = self.relay.progress, self.changes(study)[scenario.number]
         stale = f"This result is stale. Changed since its design: {', '.join(map(label_of, changes))}."
-        outcome.warnings = [stale] * bool(changes) + list(outcome.warnings)
+        edited = ["This is the line as designed, without the edits to its alignment."]
+        edited *= study.edited_alignment(scenario.number) is not None
+        outcome.warnings = [stale] * bool(changes) + edited + list(outcome.warnings)
         progress.warnings += outcome.warnings
         record = replace(record, scenario=record.scenario + " (stale)" * bool(changes))
         return self.relay.run(

@@ -39,7 +39,7 @@ _MOST_FEATURES, _CELLS_ACROSS, _CONTOURS = 20_000, 1500, 25
 
 
 def with_surroundings(outcome: Outcome, record: Record, us_units: bool) -> Outcome:
-    """A design that was stored has them already."""
+    """A design that was stored has them already, perhaps from a time of other units."""
     if AREAS.name not in outcome.layers and outcome.crs:
         found: dict[bool, list[tuple[dict[str, Any], Any]]] = {True: [], False: []}
         strip = _Strip(outcome)
@@ -49,6 +49,10 @@ def with_surroundings(outcome: Outcome, record: Record, us_units: bool) -> Outco
             outcome.layers[schema.name] = Rows.from_records(
                 [row for row, _ in own], [shape for _, shape in own]
             )
+    if lines := outcome.layers.get(LINES.name):
+        unit, heights = FOOT if us_units else 1.0, lines.columns.get("z_m", [None] * len(lines))
+        labels = [None if z is None or z != z else f"{z / unit:.0f}" for z in heights]
+        outcome.layers[LINES.name] = Rows({**lines.columns, "height": labels}, lines.shapes)
     return outcome
 
 
@@ -138,7 +142,4 @@ def _contours(outcome: Outcome, strip: _Strip, us_units: bool) -> Iterator[tuple
         is_near = strip.distances(xy, xy) < strip.reach
         for first, end in np.flatnonzero(np.diff(is_near, prepend=False, append=False)).reshape(-1, 2):
             if end - first > 2:
-                yield (
-                    {"layer": "Contours", "role": CONTOUR, "z_m": height, "height": f"{height / unit:.0f}"},
-                    xy[first:end],
-                )
+                yield {"layer": "Contours", "role": CONTOUR, "z_m": height}, xy[first:end]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress
+from ..reuse import reused
 from . import limits
 from .crs import full_turn, ground_distances, same_crs, transform
 from .layer import Kind, Layer, missing_crs
@@ -133,9 +134,11 @@ def kinds_in(layer: Layer) -> list[Kind]:
 def _sound(layer: Layer, kind: Kind, progress: Progress) -> Shapes:
     layer.tell(progress)
     if kind != Kind.POLYGON:
-        return _unpacked(layer, kind, progress)
+        return reused(lambda: _unpacked(layer, kind, progress), layer.wkb, layer.crs, kind)
     if "polygons" not in layer.derived:  # the report's map asks again
-        layer.derived["polygons"] = repaired(_unpacked(layer, kind, progress), progress)
+        layer.derived["polygons"] = reused(
+            lambda: repaired(_unpacked(layer, kind, progress), progress), layer.wkb, layer.crs, kind
+        )
     shapes, faulty = layer.derived["polygons"]
     if faulty:
         progress.warn(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
@@ -53,6 +53,10 @@ class Layer:
         """Whether Pipeplan wrote it, in any release."""
         names = {name.lower() for name in self.columns}
         return any(marks <= names for marks in _MARKS_OF_RESULTS)
+
+    def unread(self) -> Layer:
+        """A copy that shares the features, and no marks of a run."""
+        return replace(self, remarks=dict(self.remarks), looked_up=set(self.looked_up))
 
     def tell(self, progress: Progress) -> None:
         for text, is_warning in self.remarks.items():

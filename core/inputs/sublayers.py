@@ -12,6 +12,7 @@ from typing import Any, Callable
 from ..errors import InputError
 from ..gdal_errors import gdal_quietly
 from ..progress import Progress
+from ..reuse import reused_from
 from . import limits
 from .layer import Kind, Layer
 from .sheets import tidied
@@ -93,9 +94,13 @@ def _by_ogr(path: Path, progress: Progress) -> list[Sublayer]:
         code = ogr.GT_Flatten(ogr.GT_GetLinear(layer.GetGeomType()))
         kind = Kind((code - 1) % 3 + 1) if 1 <= code <= 6 else None
         if layer.GetName() != "layer_styles":
-            read = partial(_features, dataset, index, progress)
+            read = partial(_kept_features, path, dataset, index, progress)
             found.append(Sublayer(layer.GetName(), read, kind, bool(kind) and layer.GetNextFeature() is None))
     return found
+
+
+def _kept_features(path: Path, dataset: Any, index: int, progress: Progress) -> Layer:
+    return reused_from(path, lambda: _features(dataset, index, progress), index).unread()
 
 
 def _features(dataset: Any, index: int, progress: Progress) -> Layer:

@@ -132,6 +132,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     "cost per length and diameter": {symbol: size / (1e3 * INCH) for symbol, size in _PER_INCH.items()},
     "cost per km and inch": {"": 1.0, **_PER_INCH},
     "cost per pressure": _per({"": 1.0}, _PRESSURES),
+    "cost per mass": _per({"": 1.0}, _MASSES),
     "cost per power": _per({"": 1.0}, _POWERS),
     "cost per energy": {
         "/kWh": 1 / 3.6e6,
@@ -259,6 +260,7 @@ PER_M = Unit("cost per length", "/m", "/ft")
 PER_KM_INCH = Unit("cost per length and diameter", "/km/in")
 FOR_KM_INCH = Unit("cost per km and inch", "")  # the sum for that much pipe
 PER_KPA = Unit("cost per pressure", "/kPa", "/psi")
+PER_KG = Unit("cost per mass", "/kg", "/lb")
 PER_KW = Unit("cost per power", "/kW", "/hp")
 PER_KWH = Unit("cost per energy", "/kWh")
 

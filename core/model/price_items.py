@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
-from ..inputs.units import KG_PER_M3, KM, KW, MONEY, PER_KW, PER_KWH, PER_M, PERCENT, PLAIN, YEARS, Unit
+from ..inputs.units import (
+    KG_PER_M3,
+    KM,
+    KW,
+    MONEY,
+    PER_KG,
+    PER_KW,
+    PER_KWH,
+    PER_M,
+    PERCENT,
+    PLAIN,
+    YEARS,
+    Unit,
+)
 
 BOOKS = {"united_states": "United States", "europe": "Europe"}  # in the order of PRICE_BOOK
 STEEL_GRADES = ("X42", "X52", "X65", "X70", "X80")
 REGION = "region"  # the one item that is text
 
 ITEMS: dict[str, tuple[Unit, str]] = {
-    **{f"steel_{grade.lower()}": (MONEY, f"A kg of line pipe of grade {grade}") for grade in STEEL_GRADES},
+    **{f"steel_{grade.lower()}": (PER_KG, f"Line pipe of grade {grade}") for grade in STEEL_GRADES},
     "steel_density": (KG_PER_M3, "Of that steel"),
     "labour": (PER_M, "For 24 in and 100 miles, on usual ground. The book scales it to other lines."),
     "right_of_way": (PER_M, "Likewise"),

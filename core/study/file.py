@@ -137,8 +137,13 @@ class StudyFile:
     def edited_alignment(self, number: int) -> np.ndarray | None:
         if (run := self.run(number)) and (rows := self.layer(number, ALIGNMENT)):
             line = rows.shapes[0]
-            return None if line is None or np.array_equal(line, run.alignment) else line
+            return None if len(rows) == 1 and np.array_equal(line, run.alignment) else line
         return None
+
+    def restore_alignment(self, number: int) -> None:
+        if run := self.run(number):
+            with geopackage.transaction(self.path) as change:
+                change.put(table_of(number, ALIGNMENT.name), ALIGNMENT, _as_designed(run), run.outcome.crs)
 
     def layer(self, number: int, schema: Schema) -> Rows | None:
         return geopackage.read_rows(self.path, table_of(number, schema.name), schema)
@@ -152,7 +157,7 @@ class StudyFile:
             raise InputError(
                 f"The layer {lost[0]} was deleted from the study. Design '{scenario.name}' again."
             )
-        layers[ALIGNMENT.name] = Rows({"route": [1]}, [np.array(run.alignment)])
+        layers[ALIGNMENT.name] = _as_designed(run)
         outcome = replace(run.outcome, layers=layers, schemas=outputs_for(run.is_liquid))  # type: ignore[arg-type]
         outcome.charts = design_charts(outcome.layers)
         return outcome, replace(
@@ -194,6 +199,10 @@ class StudyFile:
 
 def table_of(number: int, output: str) -> str:
     return f"s{number:d}_{'route' if output == 'OUTPUT' else output.lower()}"
+
+
+def _as_designed(run: StoredRun) -> Rows:
+    return Rows({"route": [1]}, [np.array(run.alignment)])
 
 
 def _layers(is_liquid: bool) -> list[Schema]:

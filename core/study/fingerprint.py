@@ -14,6 +14,7 @@ from typing import Any, Callable
 
 from ..gdal_errors import gdal_quietly
 from ..progress import Progress
+from ..reuse import stamp_of_file
 from .scenario import Scenario, file_at, parts_of_address, title_of
 
 _SIDE_FILES = {".shp": (".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map"), ".mif": (".mid",)}
@@ -29,7 +30,7 @@ def fingerprint(scenario: Scenario, of_layer: Callable[[str], str], progress: Pr
             return of_layer(address)
         options = parts_of_address(address)[2]
         table = (re.findall(r"\|layername=([^|]*)", options) or [""])[0]
-        return _hashed([options, *(_of_file(own, table, _stamp(own)) for own in _files_of(path))])
+        return _hashed([options, *(_of_file(own, table, stamp_of_file(own)) for own in _files_of(path))])
 
     rows = [{**row, "layer": title_of(row["layer"]), "note": ""} for row in scenario.tables.get("LAYERS", ())]
     own = scenario.changed(
@@ -47,7 +48,7 @@ def fingerprint(scenario: Scenario, of_layer: Callable[[str], str], progress: Pr
 def stamp_of(address: str) -> object:
     """Changes when its files do, and takes no time."""
     with contextlib.suppress(OSError):
-        return (path := file_at(address)) and (_stamp(path), _stamp(path.with_suffix(".dbf")))
+        return (path := file_at(address)) and stamp_of_file(path)
     return None
 
 
@@ -73,11 +74,6 @@ def _files_of(path: Path) -> list[Path]:
         with gdal_quietly(), contextlib.suppress(RuntimeError, AttributeError):
             beside += map(Path, gdal.OpenEx(str(path)).GetFileList()[1:])
     return [path, *filter(Path.is_file, beside)]
-
-
-def _stamp(path: Path) -> tuple[Any, ...]:
-    states = (own.stat() for own in (path, Path(f"{path}-wal")) if own.exists())
-    return tuple((state.st_size, state.st_mtime_ns, state.st_ctime_ns) for state in states)
 
 
 @lru_cache(maxsize=20_000)

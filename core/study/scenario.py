@@ -53,7 +53,7 @@ class Scenario:
         return replace(self, **{part: entries})
 
     def stored(self, folder: Path) -> dict[str, Any]:
-        inputs = asdict(self._with_addresses(lambda address: _relative(address, folder)))
+        inputs = asdict(self.with_addresses(lambda address: _relative(address, folder)))
         return {part: inputs[part] for part in ("values", "sources", "drawn", "tables")} | {
             "folder": str(folder)
         }
@@ -63,9 +63,9 @@ class Scenario:
         """A file that did not move with the study is looked for where it was."""
         drawn = {name: Drawn(*own) for name, own in inputs["drawn"].items()}
         own = cls(number, name, inputs["values"], inputs["sources"], drawn, inputs["tables"])
-        return own._with_addresses(lambda address: _whole(address, (folder, Path(inputs["folder"]))))
+        return own.with_addresses(lambda address: _whole(address, (folder, Path(inputs["folder"]))))
 
-    def _with_addresses(self, mapped: Callable[[str], str]) -> Scenario:
+    def with_addresses(self, mapped: Callable[[str], str]) -> Scenario:
         rows = [{**row, "layer": mapped(row["layer"])} for row in self.tables.get("LAYERS", ())]
         return self.changed("tables", LAYERS=rows).changed(
             "sources", **{name: mapped(address) for name, address in self.sources.items()}

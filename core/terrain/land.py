@@ -12,6 +12,7 @@ import numpy as np
 from ..jit import record
 from ..parallel import map_on_cores
 from ..progress import Progress
+from ..reuse import reused
 from .cost_cells import CostStack, stacked
 from .cost_rasters import CostRaster, read_cost_raster
 from .edge_index import EdgeIndex, index_features, parts_of
@@ -97,7 +98,9 @@ class Land:
         return layer.near(self.ground.window.bounds, self.ground.dem.cell_size().min())
 
     def index(self, layers: list[Features]) -> EdgeIndex:
-        return index_features(layers, self.ground.window.bounds, self.ground.relief.metric)
+        bounds, metric = self.ground.window.bounds, self.ground.relief.metric
+        shapes = [(own.edges, own.owner, own.parts["radius"], own.parts["kind"]) for own in layers]
+        return reused(lambda: index_features(layers, bounds, metric), shapes, bounds, metric)
 
     def buildings_within(self, radius: float) -> tuple[Features, EdgeIndex]:
         """The buildings, with this radius for their footprints."""

@@ -322,6 +322,30 @@ def step_one_click_keeps_a_part_and_reroutes_the_rest():
     assert "Part to keep" in compared()["Dear steel, rerouted"]["Differs in"]
 
 
+def step_a_filter_on_a_ticked_layer_is_followed():
+    roads = project.mapLayersByName("roads")[0]
+    for subset in (f'"{roads.fields()[0].name()}" IS NOT NULL', ""):
+        assert roads.setSubsetString(subset)
+        pause()
+        settle()
+        assert all(roads.source() in own.ruled for own in panel().study.scenarios)
+        assert bool(panel().study.changes[1]) == bool(subset)
+
+
+def step_an_alignment_that_was_deleted_comes_back():
+    layer = result("ALIGNMENT")
+    feature = next(layer.getFeatures())
+    layer.startEditing()
+    layer.deleteFeature(feature.id())
+    assert not panel()._new() and "not saved" in alarms()["status"]
+    layer.commitChanges()
+    pause()
+    assert "must be one line" in panel().live.figures.text()
+    press("Discard the edits")
+    assert [own.geometry().asWkb() for own in layer.getFeatures()] == [feature.geometry().asWkb()]
+    assert not panel().live.is_edited
+
+
 def step_the_files_for_the_client_are_written():
     type_in(panel().title, "North link")
     pick(panel().scenarios, "Base")
@@ -339,7 +363,9 @@ def step_the_study_goes_beside_the_project_when_that_is_saved():
         200, lambda: panel().findChild(QMessageBox).button(QMessageBox.StandardButton.Yes).click()
     )
     press("Delete")
+    result("ALIGNMENT").startEditing()
     assert project.write(str(WORK / "project.qgz"))
+    result("ALIGNMENT").rollBack()
     assert panel().study.file.path == WORK / "project_study.gpkg"
     assert all(
         Path(layer.source()).parent == WORK and layer.isValid() for layer in project.mapLayers().values()
@@ -365,6 +391,11 @@ def step_a_run_is_cancelled_by_its_button_by_closing_the_project_and_by_unloadin
     press("Design")
     project.clear()
     assert panel().study.file is None and not panel().cancel.isVisible()
+    project.writeEntry("pipeplan", "study", str(WORK / "gone.gpkg"))
+    choose("Study panel")
+    panel().study.edit("values", RATE="1 Mtpa")
+    assert "There is no study at" in alarms()["status"] and panel().study.file is None
+    project.clear()
     iface.addProject(str(WORK / "project.qgz"))
     assert list(compared()) == ["Base", "Dear steel", "Dear steel, rerouted"]
     press("Design")

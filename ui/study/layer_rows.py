@@ -149,17 +149,18 @@ class LayersGroup(Group):
             self._draft(address)
         else:
             self.jobs.cancel(f"draft {address}")
-            self._replace(address, [])
+            self.study.edit("tables", LAYERS=[row for row in self._rows if row["layer"] != address])
 
     def _draft(self, address: str, field: str = "") -> None:
         number = self.study.current.number
 
+        def with_rows(own: core.Scenario, rows: list[dict[str, str]]) -> core.Scenario:
+            if any(row.get("field", "").casefold() == "building" for row in rows):
+                own = own.changed("sources", BUILDINGS=own.sources.get("BUILDINGS", address))
+            return _replaced(own, {address}, rows)
+
         def done(rows: list[dict[str, str]]) -> None:
-            if self.study.current.number == number:
-                self._replace(address, rows)
-                if any(row.get("field", "").casefold() == "building" for row in rows):
-                    self.study.edit("sources", BUILDINGS=self.study.current.sources.get("BUILDINGS", address))
-            self.refresh()
+            self.study.edit_each(lambda own: with_rows(own, rows) if own.number == number else own)
 
         def failed(message: str) -> None:
             self.refresh()
@@ -169,9 +170,6 @@ class LayersGroup(Group):
             f"draft {address}", [address], lambda worker: worker.draft(address, field), done, failed
         )
         self.refresh()
-
-    def _replace(self, address: str, rows: list[dict[str, str]]) -> None:
-        self.study.edit("tables", LAYERS=[*(row for row in self._rows if row["layer"] != address), *rows])
 
     def _typed(self, item: QTableWidgetItem) -> None:
         rows, name = self._rows, _COLUMNS[item.column()]
@@ -191,11 +189,17 @@ class LayersGroup(Group):
         """Its rows replace those of the layers that it names."""
 
         def done(answer: tuple[list[dict[str, str]], list[str]]) -> None:
-            named = {row["layer"] for row in answer[0]}
+            known = {own.name(): address_of(own) for own in inputs(lambda _: True)}
+            rows = [{**row, "layer": known.get(row["layer"], row["layer"])} for row in answer[0]]
             self.study.edit(
-                "tables", LAYERS=[*(row for row in self._rows if row["layer"] not in named), *answer[0]]
+                "tables", **_replaced(self.study.current, {row["layer"] for row in rows}, rows).tables
             )
             for warning in answer[1]:
                 self.study.failed.emit(warning)
 
         self.jobs.start("import", (), lambda _: core.typed_rows(path), done)
+
+
+def _replaced(scenario: core.Scenario, addresses: set[str], rows: list[dict[str, str]]) -> core.Scenario:
+    others = (row for row in scenario.tables.get("LAYERS", ()) if row["layer"] not in addresses)
+    return scenario.changed("tables", LAYERS=[*others, *rows])

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
@@ -18,7 +19,7 @@ from ... import core
 from ...algorithms.text import tr
 from ...core import PipeplanError, palette, units
 from ..profile_data import Section
-from .fields import Note, button, tip
+from .fields import DOUBT, Note, button, tip
 from .jobs import Jobs
 from .open_study import OpenStudy
 from .result_layers import ResultLayers
@@ -42,7 +43,7 @@ class LiveLine(QGroupBox):
         self._repricer: Any = None
         self._asked, self._pool = 0, ThreadPoolExecutor(1)  # one thread keeps pyproj's objects
         self._marks: list[QgsRubberBand] = []
-        self.figures, self.breaches = Note(), Note()
+        self.figures, self.caution, self.breaches = Note(), Note(), Note()
         self.edit = button(
             tr("Move its vertices"), self._start, tr("Starts QGIS's vertex tool on the layer Alignment.")
         )
@@ -58,7 +59,15 @@ class LiveLine(QGroupBox):
         )
         self.discard = button(tr("Discard the edits"), self._restore)
         column = QVBoxLayout(self)
-        for widget in (self.edit, self.figures, self.breaches, self.keep, self.redesign, self.discard):
+        for widget in (
+            self.edit,
+            self.figures,
+            self.caution,
+            self.breaches,
+            self.keep,
+            self.redesign,
+            self.discard,
+        ):
             column.addWidget(widget)
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._follow)
         self._answered.connect(self._show)
@@ -87,6 +96,8 @@ class LiveLine(QGroupBox):
             if own is not None and not sip.isdeleted(own):
                 for signal in (
                     own.geometryChanged,
+                    own.featureAdded,
+                    own.featureDeleted,
                     own.editingStarted,
                     own.editingStopped,
                     own.afterRollBack,
@@ -97,23 +108,38 @@ class LiveLine(QGroupBox):
     def _touched(self, *_: Any) -> None:
         self._soon.start()
 
-    def _vertices(self) -> np.ndarray | None:
-        """None while the line is as designed."""
+    @property
+    def is_edited(self) -> bool:
+        return isinstance(line := self._vertices(), str) or line is not None
+
+    def _vertices(self) -> np.ndarray | str | None:
+        """None while the line is as designed, and the reason if it cannot be priced."""
         layer, run = self._layer, self._study.runs.get(self._study.current.number)
-        if (
-            layer is None
-            or sip.isdeleted(layer)
-            or run is None
-            or (feature := next(layer.getFeatures(), None)) is None
-        ):
+        if layer is None or sip.isdeleted(layer) or run is None:
             return None
-        xy = np.array([(vertex.x(), vertex.y()) for vertex in feature.geometry().vertices()])
-        return None if len(xy) < 2 or np.array_equal(xy, run.alignment) else xy
+        lines = [own.geometry() for own in layer.getFeatures()]
+        if len(lines) != 1 or lines[0].length() <= 0:
+            return tr(
+                "The alignment must be one line. Undo the edit, merge its pieces, or discard the edits."
+            )
+        xy = np.array([(vertex.x(), vertex.y()) for vertex in lines[0].vertices()])
+        if np.array_equal(xy, run.alignment):
+            return None
+        if layer.crs() != QgsCoordinateReferenceSystem(run.outcome.crs):
+            return tr(
+                "These edits are from a design in another CRS. Export the layer to keep them, and discard them."
+            )
+        return xy
 
     def _follow(self) -> None:
         xy, self._asked = self._vertices(), self._asked + 1
-        for own in (self.keep, self.redesign, self.discard):
-            own.setVisible(xy is not None)
+        self.discard.setVisible(xy is not None)
+        for own in (self.keep, self.redesign):
+            own.setVisible(isinstance(xy, np.ndarray))
+        self.caution.say(" ".join(self._cautions(xy)) if isinstance(xy, np.ndarray) else "", DOUBT)
+        if isinstance(xy, str):
+            self._show(self._asked, xy)
+            return
         is_wanted = xy is not None or (
             self._layer is not None and not sip.isdeleted(self._layer) and self._layer.isEditable()
         )
@@ -128,6 +154,15 @@ class LiveLine(QGroupBox):
             self.figures.say(tr("Reading the ground…") * (xy is not None))
         else:
             self._pool.submit(self._price, self._asked, self._repricer, xy)
+
+    def _cautions(self, xy: np.ndarray) -> Iterator[str]:
+        study = self._study
+        if not np.allclose(
+            xy[[0, -1]], np.array(study.runs[study.current.number].alignment)[[0, -1]], 0, 1e-6
+        ):
+            yield tr("This line has other ends than the design, so the differences are not like for like.")
+        if study.changes.get(study.current.number):
+            yield tr("The design is stale. Both its line and this one are priced with today's inputs.")
 
     def _ready(self, repricer: Any) -> None:
         self._repricer = repricer
@@ -209,18 +244,19 @@ class LiveLine(QGroupBox):
     def _restore(self) -> None:
         layer: Any = self._layer
         layer.rollBack()
-        if self._vertices() is not None:  # the edits were saved
-            line = [QgsPointXY(*own) for own in self._study.runs[self._study.current.number].alignment]
-            layer.dataProvider().changeGeometryValues(
-                {next(layer.getFeatures()).id(): QgsGeometry.fromPolylineXY(line)}
-            )
+        if self.is_edited:  # and saved
+            self._study.restore_alignment()
+            layer.setDataSource(layer.source(), layer.name(), "ogr")
+            layer.setCrs(layer.dataProvider().crs())
         layer.triggerRepaint()
         self._follow()
 
     def _adopt(self, whole: bool) -> None:
         """The edits go to a new scenario, so that the optimum stays for comparison."""
         study, xy, crs = self._study, self._vertices(), self._layer.crs()  # type: ignore[union-attr]
-        if xy is None:
+        if self._jobs.has("design"):
+            study.failed.emit(tr("A design is running. Wait for it, or cancel it."))
+        if not isinstance(xy, np.ndarray) or self._jobs.has("design"):
             return
         old, points = study.current, [QgsPointXY(*own) for own in xy]
         inputs = {"START": points[:1], "END": points[-1:], "ROUTE": points * whole, "KEEP": []}

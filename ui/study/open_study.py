@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -33,6 +33,7 @@ class OpenStudy(QObject):
 
     def _clear(self) -> None:
         self.file: StudyFile | None = None
+        self.lost = ""  # why the project's study did not open
         self.title, self.scenarios, self._at = "", [Scenario(1, tr("Base"))], 0
         self.runs: dict[int, core.StoredRun] = {}
         self.changes: dict[int, list[str]] = {}  # that make each result stale
@@ -64,7 +65,11 @@ class OpenStudy(QObject):
     def follow_project(self) -> None:
         project = QgsProject.instance()
         if path := project.readEntry(*ENTRY)[0]:
-            self.open(project.readPath(path))
+            try:
+                self.open(StudyFile(project.readPath(path)).path)
+            except PipeplanError as error:
+                self.lost = f"{error} " + tr("Use Study > Open to find it, or Study > New.")
+                self.failed.emit(self.lost)
 
     def enter_in_project(self, may_move: bool = False) -> None:
         """A study that has no place of its own yet goes beside the project."""
@@ -106,9 +111,17 @@ class OpenStudy(QObject):
             self._put(scenario, saving)
             self.edited.emit()
 
+    def edit_each(self, changed: Callable[[Scenario], Scenario]) -> None:
+        with self._saying_why():
+            for at, old in enumerate(self.scenarios):
+                if (new := changed(old)) != old:
+                    self.scenarios[at] = new
+                    self._saved().put(new)
+        self.edited.emit()
+
     def rename(self, name: str) -> None:
         if name.strip() and name != self.current.name:
-            self._put(replace(self.current, name=self._unlike_the_others(name.strip())))
+            self._put(replace(self.current, name=self._unlike_the_others(name.strip(), self.current)))
         self._tell()
 
     def add(self, scenario: Scenario) -> None:
@@ -123,6 +136,10 @@ class OpenStudy(QObject):
             self.runs.pop(self.scenarios.pop(self._at).number, None)
             self.choose(max(self._at - 1, 0))
 
+    def restore_alignment(self) -> None:
+        with self._saying_why():
+            self._saved().restore_alignment(self.current.number)
+
     def saved(self) -> StudyFile | None:
         with self._saying_why():
             self._saved().put(self.current)
@@ -135,6 +152,8 @@ class OpenStudy(QObject):
             self.saved()
 
     def _saved(self) -> StudyFile:
+        if self.lost:
+            raise PipeplanError(self.lost)
         if self.file is None:
             project = QgsProject.instance()
             held = _free(_holding_folder(), f"study {datetime.now():%Y-%m-%d %H%M}")
@@ -149,8 +168,8 @@ class OpenStudy(QObject):
             self.moved.emit()
         return self.file
 
-    def _unlike_the_others(self, name: str) -> str:
-        taken = {own.name.casefold() for own in self.scenarios}
+    def _unlike_the_others(self, name: str, itself: Scenario | None = None) -> str:
+        taken = {own.name.casefold() for own in self.scenarios if own is not itself}
         return next(
             own for n in count(1) if (own := f"{name} {n}" if n > 1 else name).casefold() not in taken
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
@@ -38,6 +37,7 @@ from .live_line import LiveLine
 from .open_study import ENTRY, OpenStudy
 from .result_layers import ResultLayers
 from .results_page import ResultsPage, swatch
+from .watched_layers import WatchedLayers
 
 _SETTLING, _LOOKING = 300, 2000  # ms, before the inputs are read, and between looks at their files
 
@@ -56,7 +56,8 @@ class StudyPanel(QgsDockWidget):
         self._is_due = False  # whether Design waits for a layer's rows
         self._check = QTimer(self, singleShot=True, interval=_SETTLING, timeout=self._read_inputs)
         self._look = QTimer(self, interval=_LOOKING, timeout=self._look_at_files)
-        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._follow_layers)
+        self._is_move_due = False  # whether the project was saved during a run
+        self._watched = WatchedLayers(study)
         self._lay_out()
         self._links = [
             (study.edited, self._edited),
@@ -68,8 +69,7 @@ class StudyPanel(QgsDockWidget):
             (self.visibilityChanged, self._shown),
             (project.cleared, self._closed),
             (project.writeProject, self._saving),
-            (project.layersAdded, self._layers_changed),
-            (project.layersRemoved, self._layers_changed),
+            (self._watched.changed, self._follow_layers),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
@@ -80,8 +80,9 @@ class StudyPanel(QgsDockWidget):
         """Let go of the project and the map, before the panel is deleted."""
         for signal, slot in self._links:
             signal.disconnect(slot)
-        for timer in (self._check, self._look, self._soon):
+        for timer in (self._check, self._look):
             timer.stop()
+        self._watched.release()
         self.jobs.release()
         self.live.release()
         self.inputs.stops.release()
@@ -165,6 +166,7 @@ class StudyPanel(QgsDockWidget):
 
     def _say(self, text: str, colour: str = "") -> None:
         is_running = self.jobs.has("design")
+        text, colour = (self.study.lost, palette.ALARM) if self.study.lost else (text, colour)
         self.status.say(self.study.worded(text), colour)
         for widget, shows in (
             (self.start, not is_running),
@@ -173,6 +175,8 @@ class StudyPanel(QgsDockWidget):
         ):
             widget.setVisible(shows)
         self.file_button.setEnabled(not is_running)
+        if self._is_move_due and not is_running:
+            self._saving(None)
 
     def _advance(self, percent: float) -> None:
         self.bar.setValue(int(percent))
@@ -264,15 +268,8 @@ class StudyPanel(QgsDockWidget):
                 self._renewed()
                 self._check.start()
 
-    def _layers_changed(self, *_: Any) -> None:
-        self._soon.start()
-
     def _follow_layers(self) -> None:
-        for layer in QgsProject.instance().mapLayers().values():
-            if layer.providerType() == "memory" and hasattr(layer, "afterCommitChanges"):
-                with contextlib.suppress(TypeError):
-                    layer.afterCommitChanges.disconnect(self._check.start)
-                layer.afterCommitChanges.connect(self._check.start)
+        self._check.start()
         self.inputs.guess_the_dem()
         self.inputs.refresh()
         self.live.refresh()
@@ -281,15 +278,16 @@ class StudyPanel(QgsDockWidget):
         self.inputs.stops.tool.is_shown = is_shown
         self._look.start() if is_shown else self._look.stop()
         self._follow_layers()
-        self._check.start()
 
     def _closed(self) -> None:
         self.jobs.cancel()
+        self._is_move_due = False
         self.layers.forget()
         self.study.close()
 
     def _saving(self, _: Any) -> None:
-        self.study.enter_in_project(may_move=not self.jobs.has("design") and not self.layers.is_being_edited)
+        self._is_move_due = self.jobs.has("design")
+        self.study.enter_in_project(may_move=not self._is_move_due)
 
     def _moved(self) -> None:
         self.layers.follow_file()
@@ -306,11 +304,15 @@ class StudyPanel(QgsDockWidget):
             self.layers.remove(self.study.current.number)
             self.study.remove_current()
 
-    def _new(self) -> None:
+    def _new(self) -> bool:
+        if self.layers.has_unsaved_edits:
+            self._complain(tr("An alignment has edits that are not saved. Save or discard them first."))
+            return False
         self.layers.remove()
         QgsProject.instance().removeEntry(*ENTRY)
         self._closed()
         self._follow_layers()
+        return True
 
     def _open(self) -> None:
         folder = str(self.study.file.path.parent) if self.study.file else QgsProject.instance().homePath()
@@ -322,9 +324,10 @@ class StudyPanel(QgsDockWidget):
             core.StudyFile(path)
         except core.PipeplanError as error:
             return self._complain(str(error))
-        self._new()
-        self.study.open(path)
-        return self.study.enter_in_project()
+        if self._new():
+            self.study.open(path)
+            self.study.enter_in_project()
+        return None
 
     def _save_as(self) -> None:
         options, folder = QFileDialog.Option.DontConfirmOverwrite, QgsProject.instance().homePath()
@@ -339,7 +342,10 @@ class StudyPanel(QgsDockWidget):
 
     def _written(self, folder: Path) -> None:
         bar = self.iface.messageBar()
-        item = bar.createMessage("Pipeplan", tr("The files for the client are written."))
+        edits = tr(" They show the line as designed. 'Redesign stations on this line' takes your edits up.")
+        item = bar.createMessage(
+            "Pipeplan", tr("The files for the client are written.") + edits * self.live.is_edited
+        )
         item.layout().addWidget(
             button(tr("Open the folder"), lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder))))
         )

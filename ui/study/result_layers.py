@@ -33,8 +33,8 @@ class ResultLayers:
         return next((own for own, of, name in self._layers() if (of, name) == (number, output)), None)
 
     @property
-    def is_being_edited(self) -> bool:
-        return any(layer.isEditable() for layer, _, _ in self._layers())
+    def has_unsaved_edits(self) -> bool:
+        return any(layer.isModified() for layer, _, _ in self._layers())
 
     def forget(self) -> None:
         self._shown, self._chosen = {}, None

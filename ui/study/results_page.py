@@ -90,6 +90,8 @@ class ResultsPage(QWidget):
         table.horizontalHeader().setStretchLastSection(len(rows) == 1)
         table.setFixedHeight((len(columns) + 2) * table.verticalHeader().defaultSectionSize())
         table.setVisible(bool(rows))
+        for at in (at for at, (own, _) in enumerate(runs) if own.number == study.current.number):
+            table.scrollToItem(table.item(0, at))
         run, changes = study.runs.get(study.current.number), study.changes.get(study.current.number)
         if changes:
             self.state.say(

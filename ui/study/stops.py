@@ -169,6 +169,10 @@ class StopsGroup(Group):
             "ROUTE": tr("This scenario follows an edited line."),
             "KEEP": tr("This scenario keeps an edited part."),
         }
+        for editor in self.editors.values():
+            editor.setEnabled("ROUTE" not in own)
+        if "ROUTE" in own:
+            self.canvas.unsetMapTool(self.tool)
         self.fixed.say(" ".join(text for name, text in texts.items() if name in own))
         self.free.setVisible(bool(self.fixed.text()))
         self.tool.show_markers()

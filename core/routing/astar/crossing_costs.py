@@ -16,6 +16,7 @@ from ...parallel import map_on_cores
 from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ...progress import Progress
+from ...reuse import reused
 from ...terrain.edge_index import reach_of
 from ...terrain.land import AVOID
 from ...terrain.overlay import within
@@ -29,18 +30,31 @@ _CLEAR = 1e-3  # pixels between a crossing and the ends of its step and its edge
 DOUBT = 16
 _NODES_IN_A_JOB = 4096
 _EDGES_IN_A_JOB = 50_000
+_CELLS_LIKE_AN_EDGE = 1000  # to tell that so many are unchanged takes as long as to overlay one edge
 
 
 def find_crossing_costs(
     pricer: Pricer, stencil: Stencil, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """`crossing_row` and `crossing_costs` of `Nodes`, and for each row a bit for each step that enters a setback."""
-    land, window, pricer = pricer.land, pricer.ground.window, with_reachable_angle(pricer, stencil)
     steps = np.ascontiguousarray(stencil.moves[: len(stencil.moves) // 2, :2], dtype=float)
-    edges, discs, edge_crossing_costs = _priced_edges(pricer)
-    check_all = pricer.terms.rules.max_side_slope is not None
-    if len(edges) == 0 and not check_all:
+    priced, check_all = _priced_edges(pricer), pricer.terms.rules.max_side_slope is not None
+    if len(priced[0]) == 0 and not check_all:
         return np.empty(0, np.int32), np.zeros((1, len(steps)), np.float32), np.zeros(1, np.int32)
+    pricer = with_reachable_angle(pricer, stencil)
+    found = partial(_found, pricer, steps, priced, check_all, progress)
+    if len(priced[0]) * _CELLS_LIKE_AN_EDGE < pricer.ground.window.size and not check_all:
+        return found()
+    # Neither the flow nor the price of a metre counts here.
+    overlays = pricer.land.overlays._replace(areas=None, pipe_cost=0.0, gap_cost=0.0)  # type: ignore[arg-type]
+    rules = pricer.gauges._replace(drop=None, inventory=None, per_elevation=0.0)  # type: ignore[arg-type]
+    return reused(found, steps, priced, check_all, pricer.ground.window, overlays, rules)
+
+
+def _found(
+    pricer: Pricer, steps: np.ndarray, priced: tuple[np.ndarray, ...], check_all: bool, progress: Progress
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    land, window, (edges, discs, edge_crossing_costs) = pricer.land, pricer.ground.window, priced
     marks = np.full(window.size, -1, np.int32) if check_all else np.zeros(window.size, np.int32)
     reach = np.divide(1, discs[:, 2], out=np.zeros(len(edges)), where=discs[:, 2] > 0)
     upper, lower = np.minimum(edges[:, 1], edges[:, 3]) - reach, np.maximum(edges[:, 1], edges[:, 3]) + reach
