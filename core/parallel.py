@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextvars
+import functools
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -25,11 +26,37 @@ def core_count() -> int:
 
 
 def map_on_cores(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
-    """`work` applied to each job, in the jobs' order."""
+    """`work` applied to each job, in the jobs' order. The caller works too, so calls may be nested."""
     jobs = list(jobs)
     threads = min(core_count(), len(jobs))
     if threads <= 1:
         return [work(job) for job in jobs]
-    with ThreadPoolExecutor(threads) as pool:
-        context = contextvars.copy_context()  # it holds the run's datum transformations
-        return list(pool.map(lambda job: context.copy().run(work, job), jobs))
+    waiting, results, errors = iter(list(enumerate(jobs))), dict[int, Result](), dict[int, BaseException]()
+
+    def take_jobs() -> None:
+        while not errors and (taken := next(waiting, None)):
+            try:
+                results[taken[0]] = work(taken[1])
+            except BaseException as error:
+                errors[taken[0]] = error
+
+    # The context holds the run's datum transformations.
+    pool = _helpers(os.getpid(), core_count() - 1)
+    helping = [pool.submit(contextvars.copy_context().run, take_jobs) for _ in range(threads - 1)]
+    take_jobs()
+    for helper in helping:
+        if not helper.cancel():
+            helper.result()
+    try:
+        if errors:
+            raise errors[min(errors)]
+        return [results[at] for at in range(len(jobs))]
+    finally:  # a cancelled helper stays in the queue for a while
+        errors.clear()
+        results.clear()
+
+
+@functools.cache
+def _helpers(process: int, count: int) -> ThreadPoolExecutor:
+    """To start a thread takes longer than many a job."""
+    return ThreadPoolExecutor(count, "pipeplan helper")

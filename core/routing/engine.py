@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -51,6 +52,10 @@ class Search:
     def run(self, margin: float, progress: Progress, headroom: float = 0.0) -> FoundLine:
         """The best line within `Pricer.limits(margin, headroom)`. May be called again with others."""
         raise NotImplementedError
+
+    def by_range(self, found: FoundLine, progress: Progress) -> tuple[float, Iterable[FoundLine]]:
+        """For a flow that is not linear: a lower bound, and better lines that may keep the limit, the best first."""
+        return -np.inf, []
 
     def describe(self) -> str:
         """Its grid, for the sentence on what is proven."""

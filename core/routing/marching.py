@@ -23,6 +23,7 @@ class Searched:
     route: Route  # its full price
     gap: float | None  # proven, as a share of the optimum on the engine's grid
     binding: bool  # whether the pressure limit rules out the line that is best without it
+    by_range: bool = False  # whether the gap rests on the range of a gas
 
 
 def linearised(loaded: LoadedProblem) -> LoadedProblem:
@@ -97,7 +98,13 @@ def _with_enough_pressure(
         first.bound if pricer.gradients.exact else None if pricer.objective_needs_flow else first.free_bound
     )
     binding = found.free_bound is not None and found.objective != found.free_bound
-    return Searched(found, route, _gap(found.objective, bound), binding)
+    by_range, is_sum = -np.inf, not (pricer.objective_needs_flow or pricer.summit_price.per_pascal)
+    if binding and is_sum and not pricer.gradients.exact and route.shortfall <= 0:
+        by_range, lines = search.by_range(found, progress.part(1, 1))
+        priced = ((own, pricer.route_through(own.vertices)) for own in lines)
+        found, route = next((pair for pair in priced if pair[1].shortfall <= 0), (found, route))
+        bound = bound and max(bound, by_range)
+    return Searched(found, route, _gap(found.objective, bound), binding, by_range > -np.inf)
 
 
 def _gap(objective: float, bound: float | None) -> float | None:

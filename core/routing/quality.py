@@ -25,7 +25,7 @@ def proven(
         words = "Proven optimal on the search grid."
     else:
         words = f"Proven within {PERCENT.suggest(gap, up=True, digits=3)} of the optimum on the search grid."
-        if searched.binding and not loaded.pricer.gradients.exact:
+        if searched.binding and not loaded.pricer.gradients.exact and not searched.by_range:
             words += " This flow is not linear, so the bound is the best route that ignores the pressure."
     words += f" {grid} Lines off the grid are not covered"
     change = route.objective / before - 1 if before > 0 else 0.0

@@ -90,5 +90,7 @@ def test_a_binding_limit_is_kept_and_nearly_used_up(routed, engine, model):
         < flow.march(profile.lengths, profile.rises).drop
         <= available
     )
-    if model != "liquid" and engine.name != "genetic":  # only the bound that ignores the pressure is proven
+    if "gas" in model and engine.name == "astar":
+        assert plan.gap < 0.2 * (plan.route.cost / cheap.cost - 1)
+    elif model != "liquid" and engine.name != "genetic":  # only the bound that ignores the pressure is proven
         assert plan.gap == pytest.approx(plan.route.cost / routed(engine, None).route.cost - 1, abs=0.01)

@@ -136,7 +136,7 @@ def test_equals_brute_force_with_and_without_a_limit(tmp_path, seed, neighbours)
 @pytest.mark.parametrize("seed", range(3))
 def test_paths_for_large_grids_are_exact_too(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(limited, "_SMALL_BAND", 0)
-    monkeypatch.setattr(engine, "_ONE_WAY_CELLS", 0)
+    monkeypatch.setattr(engine, "_SPARSE_CELLS", 0)
     board = Board(tmp_path, 20 + seed, 16, (9, 12))
     front = board.front([((8, 0), 0.0, 0.0)], cost_and_drop)[0, 11]
     for limit in limits_between(front, 6):

@@ -63,6 +63,15 @@ class Band:
             first = last + 1
         return chained(paths)
 
+    def scale_steps(self, factors: np.ndarray) -> None:
+        """Multiply the drop of each step by the mean of these at its two cells. Links and jumps stay as they are."""
+        grid, graph, stops = self._legs[0].grid, self.graph, len(self._stops)
+        steps = np.flatnonzero((graph.tail >= stops) & (graph.head >= stops))
+        tails, heads = np.concatenate(self._cells)[np.array([graph.tail[steps], graph.head[steps]]) - stops]
+        graph.drop[steps] *= np.where(
+            grid.jumps.find(tails, heads) < 0, (factors[tails] + factors[heads]) / 2, 1
+        )
+
     def levels(self, progress: Progress) -> Levels:
         grid, graph, stops = self._legs[0].grid, self.graph, len(self._stops)
         cells, per_elevation = np.concatenate(self._cells), grid.pricer.gauges.per_elevation

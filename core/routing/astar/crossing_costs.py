@@ -16,11 +16,11 @@ from ...parallel import map_on_cores
 from ...pricing import columns as column
 from ...pricing.pricer import Pricer
 from ...progress import Progress
-from ...reuse import reused
 from ...terrain.edge_index import reach_of
 from ...terrain.land import AVOID
 from ...terrain.overlay import within
 from ...terrain.window import Cells
+from .overlaid import overlaid
 from .stencil import Stencil
 
 NEAR = 0.02  # pixels; covers the error of placing another raster's cells on the DEM
@@ -30,7 +30,6 @@ _CLEAR = 1e-3  # pixels between a crossing and the ends of its step and its edge
 DOUBT = 16
 _NODES_IN_A_JOB = 4096
 _EDGES_IN_A_JOB = 50_000
-_CELLS_LIKE_AN_EDGE = 1000  # to tell that so many are unchanged takes as long as to overlay one edge
 
 
 def find_crossing_costs(
@@ -42,13 +41,11 @@ def find_crossing_costs(
     if len(priced[0]) == 0 and not check_all:
         return np.empty(0, np.int32), np.zeros((1, len(steps)), np.float32), np.zeros(1, np.int32)
     pricer = with_reachable_angle(pricer, stencil)
-    found = partial(_found, pricer, steps, priced, check_all, progress)
-    if len(priced[0]) * _CELLS_LIKE_AN_EDGE < pricer.ground.window.size and not check_all:
-        return found()
-    # Neither the flow nor the price of a metre counts here.
+    # The price of a metre does not count here.
     overlays = pricer.land.overlays._replace(areas=None, pipe_cost=0.0, gap_cost=0.0)  # type: ignore[arg-type]
-    rules = pricer.gauges._replace(drop=None, inventory=None, per_elevation=0.0)  # type: ignore[arg-type]
-    return reused(found, steps, priced, check_all, pricer.ground.window, overlays, rules)
+    return overlaid(
+        pricer, partial(_found, pricer, steps, priced, check_all, progress), steps, priced, overlays
+    )
 
 
 def _found(

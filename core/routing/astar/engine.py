@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -16,6 +17,7 @@ from ...terrain.features import Features
 from ..engine import Engine, FoundLine, LoadedProblem, Search, WalledOffError
 from ..search_cell import show_cell
 from .along_line import WholeLineSearch
+from .gas_bound import search_by_range
 from .grid import Grid
 from .leg import GridPath, Leg, chained, legs_between
 from .limited import LimitedSearch
@@ -24,7 +26,8 @@ from .one_way import fenced, one_way
 from .tree import PathTree
 from .wall import layers_in_wall, thinnest_place
 
-_ONE_WAY_CELLS = 150_000_000  # beyond this a second tree costs more memory than its speed is worth
+_SPARSE_CELLS = 150_000_000  # beyond this two whole trees cost too much memory
+_HORIZON = 1000  # times the worth of a path on usual ground
 _MEMORY_UNCOMPILED = 2**22  # bytes; plain Python needs seconds to fill them
 _ROUNDING = 20.0  # Pa, of the grid's single precision
 
@@ -46,7 +49,7 @@ class AStar(Engine):
             object.__setattr__(self, "memory", min(self.memory, _MEMORY_UNCOMPILED))
 
     def bytes_per_cell(self, cells: int, legs: int, limited: bool, side_slope: bool = False) -> float:
-        trees = 28 * legs if limited else 9 if cells > _ONE_WAY_CELLS else 18
+        trees = 28 * legs if limited else 12 if cells > _SPARSE_CELLS else 18
         # With a side slope every cell has crossing costs, and finding them takes 20 bytes that the trees get later.
         return 8 + (2 * self.neighbours + max(trees, 20) if side_slope else trees)
 
@@ -130,6 +133,13 @@ class GridSearch(Search):
             out_of_memory=search.out_of_memory,
         )
 
+    def by_range(self, found: FoundLine, progress: Progress) -> tuple[float, Iterable[FoundLine]]:
+        limits = self.options.tolerance, self.options.memory // 4
+        bound, paths = search_by_range(self.legs, self.known, found.objective, *limits, progress)
+        return bound, (
+            replace(found, vertices=own.vertices, via=own.stops, objective=own.objective) for own in paths
+        )
+
     def lowest(self, progress: Progress) -> GridPath:
         """The path that drops least. From then on it is the second that is `known`."""
         if self.minimum_drop is None:
@@ -142,17 +152,8 @@ class GridSearch(Search):
         paths = []
         for index, leg in enumerate(self.legs):
             part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
-            if self.grid.window.size > _ONE_WAY_CELLS:
-                path, shut_in = (
-                    one_way(
-                        leg,
-                        PathTree(self.grid, self.grid.weights(on_objective, on_drop)),
-                        on_objective,
-                        on_drop,
-                        part,
-                    ),
-                    1,
-                )
+            if self.grid.window.size > _SPARSE_CELLS:
+                path, shut_in = _in_little_memory(leg, on_objective, on_drop, part), 1
             else:
                 meeting = Meeting(leg, on_objective, on_drop)
                 path = meeting.best(part)
@@ -180,3 +181,14 @@ class GridSearch(Search):
             link = tree.reach(links.node, links.objective, progress)
             total += np.inf if link is None else tree.distance[links.node[link]] + links.objective[link]
         return total
+
+
+def _in_little_memory(leg: Leg, on_objective: float, on_drop: float, progress: Progress) -> GridPath | None:
+    grid, weights = leg.grid, leg.grid.weights(on_objective, on_drop)
+    across = np.ptp(np.reshape(grid.window.bounds, (2, 2)), axis=0).sum() * grid.ground.cell_size
+    usual = weights.on_cost * grid.usual_rate + abs(weights.by_slope[len(weights.by_slope) // 2])
+    if 0 < (horizon := _HORIZON * across * usual) < np.inf:
+        path = Meeting(leg, on_objective, on_drop, horizon=horizon).best(progress)
+        if path is not None and path.score(on_objective, on_drop) < horizon / 2:
+            return path
+    return one_way(leg, PathTree(grid, weights), on_objective, on_drop, progress)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ...terrain.ground import Ground
 from .burn import burn_rates
 from .crossing_costs import find_crossing_costs
 from .jumps import Jumps
+from .overlaid import overlaid
 from .stencil import Stencil, facets_of, stencil_of
 from .step import Nodes, Weights, price_steps
 
@@ -37,10 +39,13 @@ class Grid:
     def __init__(self, pricer: Pricer, neighbours: int, progress: Progress) -> None:
         self.pricer, self.ground, self.window = pricer, pricer.ground, pricer.ground.window
         stencil = stencil_of(neighbours)
-        rates, self.minimum_rate = burn_rates(pricer.land, progress.part(0, 0.5))
+        burnt = partial(burn_rates, pricer.land, progress.part(0, 0.5))
+        rates, self.minimum_rate = overlaid(
+            pricer, burnt, pricer.land.overlays, [(own.theme, own.parts) for own in pricer.land.areas]
+        )
         plan, row_shift, column_shift = _tile_lengths(self.ground, stencil)
         crossing_row, crossing_costs, in_setback = find_crossing_costs(pricer, stencil, progress.part(0.5, 1))
-        self.jumps = Jumps(pricer, stencil, rates, progress, lambda nodes: in_setback[crossing_row[nodes]])
+        self.jumps = Jumps(pricer, stencil, rates, progress, (crossing_row, in_setback))
         self.nodes = Nodes(
             self.ground.z,
             rates,

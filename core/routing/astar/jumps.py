@@ -22,6 +22,7 @@ from ...terrain.in_bulk import spread
 from ...terrain.layer_rows import CrossingMethod
 from ...terrain.spans import highest, merged, spans_of
 from .crossing_costs import with_reachable_angle
+from .overlaid import overlaid
 from .stencil import Stencil
 
 _LINES_IN_A_JOB, _JUMPS_IN_A_JOB = 200, 50_000
@@ -37,9 +38,7 @@ _EITHER_WAY = [
 _OF_FLOW = [column.DROP, column.PEAK, column.TROUGH, column.INVENTORY, column.RISE]
 _CLEAR = 1e-3  # steps between a node and the footprint
 
-Barred = Callable[
-    [np.ndarray], np.ndarray
-]  # for each node, a bit for each step that is known to enter a setback
+Setbacks = tuple[np.ndarray, np.ndarray]  # each node's row, and in it a bit for each step that enters one
 
 
 @record
@@ -62,14 +61,14 @@ class Jumps:
         stencil: Stencil,
         rates: np.ndarray,
         progress: Progress,
-        in_setback: Barred | None = None,
+        setbacks: Setbacks | None = None,
     ) -> None:
         self._window, self._stencil, window = pricer.ground.window, stencil, pricer.ground.window
-        segments = (
-            _candidates(pricer, stencil, in_setback, progress)
-            if pricer.land.overlays.methods.any()
-            else np.empty((0, 4))
-        )
+        land, segments = pricer.land.overlays, np.empty((0, 4))
+        if land.methods.any():
+            shapes = land.crossings._replace(cost=None), land.methods, land.relief.metric  # type: ignore[arg-type]
+            found = partial(_candidates, pricer, stencil, setbacks, progress)
+            segments = overlaid(pricer, found, shapes, stencil.moves, setbacks)
         ends = np.column_stack([window.numbers(*segments[:, :2].T), window.numbers(*segments[:, 2:].T)])
         ends = ends[((ends >= 0) & np.isfinite(rates[ends])).all(axis=1)]
         either_way = self._either_way(pricer, ends, progress)
@@ -105,7 +104,9 @@ class Jumps:
 
     def _either_way(self, pricer: Pricer, ends: np.ndarray, progress: Progress) -> np.ndarray:
         price = partial(with_reachable_angle(pricer, self._stencil).segments, threads=False)
-        return self._priced(price, ends, _EITHER_WAY, progress)
+        priced = partial(self._priced, price, ends, _EITHER_WAY, progress)
+        basis = ends, self._stencil.moves, pricer.land.overlays, pricer.land.crossing_rates
+        return overlaid(pricer, priced, *basis) if len(ends) else priced()
 
     def _weigh(self, pricer: Pricer, progress: Progress) -> None:
         """A flow sees only the ground, and that is priced in its direction."""
@@ -139,7 +140,7 @@ class Jumps:
 
 
 def _candidates(
-    pricer: Pricer, stencil: Stencil, in_setback: Barred | None, progress: Progress
+    pricer: Pricer, stencil: Stencil, setbacks: Setbacks | None, progress: Progress
 ) -> np.ndarray:
     """Segments between nodes, from following every line of the grid across the window."""
     bounds, jobs = np.reshape(pricer.ground.window.bounds, (2, 2)), []
@@ -158,12 +159,14 @@ def _candidates(
     def along(job: tuple[np.ndarray, np.ndarray, np.ndarray]) -> np.ndarray:
         progress.check()
         segments, step = _along_lines(pricer, *job), job[1]
-        if in_setback is None:
+        if setbacks is None:
             return segments
         own, rank = spread(np.abs(segments[:, 2:] - segments[:, :2]).sum(axis=1) // np.abs(step).sum())
         nodes = pricer.ground.window.numbers(*(segments[own, :2] + rank[:, None] * step).T)
         direction = int((stencil.moves[:, :2] == step).all(axis=1).argmax())
-        return segments[np.bincount(own, in_setback(nodes) >> direction & 1, len(segments)) == 0]
+        return segments[
+            np.bincount(own, setbacks[1][setbacks[0][nodes]] >> direction & 1, len(segments)) == 0
+        ]
 
     return np.vstack([np.empty((0, 4), int), *map_on_cores(along, jobs)])
 

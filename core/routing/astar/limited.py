@@ -95,13 +95,7 @@ class LimitedSearch:
         return weight
 
     def _hull_at_limit(self) -> tuple[float, float]:
-        objective, drop = np.array([(path.objective, path.drop) for path in self._known]).T
-        over = drop > self._limit
-        if not over[0]:  # only a summit stands in the way
-            return 0.0, objective[0]
-        weights = (objective[~over] - objective[over, None]) / (drop[over, None] - drop[~over])
-        values = objective[over, None] + weights * (drop[over, None] - self._limit)
-        return max(float(weights.flat[np.argmin(values)]), 0.0), float(values.min())
+        return hull_at(np.array([(path.objective, path.drop) for path in self._known]), self._limit)
 
     def _weigh(self, weight: float, prune: bool, progress: Progress) -> bool:
         """One search for objective + weight · drop. Returns whether it also narrowed the band."""
@@ -153,3 +147,14 @@ class LimitedSearch:
             self._known.append(band.path(proof.edges))
         self.bound = max(self.bound, min(proof.bound, cutoff))
         self.out_of_memory = not proof.complete
+
+
+def hull_at(points: np.ndarray, limit: float) -> tuple[float, float]:
+    """The slope and the height at the limit of the hull of these objectives and drops. The first ignores the limit."""
+    objective, drop = points.T
+    over = drop > limit
+    if not over[0] or over.all():  # only a summit stands in the way, or nothing keeps the limit
+        return 0.0, objective[0]
+    weights = (objective[~over] - objective[over, None]) / (drop[over, None] - drop[~over])
+    values = objective[over, None] + weights * (drop[over, None] - limit)
+    return max(float(weights.flat[np.argmin(values)]), 0.0), float(values.min())

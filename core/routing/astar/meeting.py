@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Callable, TypeVar
 
 import numpy as np
 
 from ...jit import lean_kernel, or_in_bulk
-from ...parallel import core_count
+from ...parallel import map_on_cores
 from ...progress import Progress
 from .leg import GridPath, Leg, best_of
 from .tree import OPEN_GROUND, SLICE, PathTree
@@ -30,17 +29,24 @@ class Meeting:
         on_drop: float = 0.0,
         alive: np.ndarray | None = None,
         with_drop: bool = False,
+        horizon: float = 0.0,
     ) -> None:
-        self.leg, self._blend = leg, (on_objective, on_drop)
-        self._threaded = core_count() > 1 and leg.grid.window.size > _CELLS_WORTH_THREADS
+        """With a `horizon`, only `best` works, and only for a path worth less than half of it. The distances then count
+        from minus that, and zero stands for a node not reached, so that such nodes take no memory.
+        """
+        self.leg, self._blend, self._horizon = leg, (on_objective, on_drop), horizon
+        self._threaded = leg.grid.window.size > _CELLS_WORTH_THREADS
         weights = leg.grid.weights(on_objective, on_drop, with_drop)
         homes = leg.starts.mean(axis=0), leg.ends.mean(axis=0)
 
         def planted(side: int) -> PathTree:
-            tree, links = PathTree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
+            tree, links = (
+                PathTree(leg.grid, weights, bool(side), alive, sparse=horizon > 0),
+                (leg.leaving, leg.arriving)[side],
+            )
             tree.plant(
                 links.node,
-                on_objective * links.objective + on_drop * links.drop,
+                on_objective * links.objective + on_drop * links.drop - horizon,
                 links.drop,
                 homes[1 - side],
                 homes[side],
@@ -52,13 +58,13 @@ class Meeting:
     def best(self, progress: Progress) -> GridPath | None:
         """The best path, or None if there is none."""
         paths = list(self.leg.direct)
-        known = min((path.score(*self._blend) for path in paths), default=np.inf)
+        known = min((path.score(*self._blend) for path in paths), default=np.inf) - 2 * self._horizon
         while True:
             # Where the best path leaves the forward tree's final nodes, the backward tree knows the rest.
             nodes = np.concatenate([self.forward.fringe, self.forward.seeds, self.backward.seeds])
             with np.errstate(invalid="ignore"):
                 totals = self.forward.distance[nodes] + self.backward.distance[nodes]
-            totals[~np.isfinite(totals)] = np.inf
+            totals[~np.isfinite(totals) | (totals > (-1.5 * self._horizon or np.inf))] = np.inf
             minimum = totals.min(initial=np.inf)
             if self.forward.top + self.backward.top >= min(minimum, known):
                 break
@@ -115,12 +121,8 @@ class Meeting:
         spare = (ceiling - sum(tops)) / 2 + 1e-12 * abs(ceiling)
         self._on_both_sides(lambda side: self.trees[side].advance(quota, tops[side] + spare))
 
-    def _on_both_sides(self, work: Callable[[int], T]) -> tuple[T, T]:
-        if not self._threaded:
-            return work(0), work(1)
-        with ThreadPoolExecutor(1) as pool:
-            other = pool.submit(work, 1)
-            return work(0), other.result()
+    def _on_both_sides(self, work: Callable[[int], T]) -> list[T]:
+        return map_on_cores(work, (0, 1)) if self._threaded else [work(0), work(1)]
 
 
 @or_in_bulk(".in_bulk:best_joint")

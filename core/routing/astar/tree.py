@@ -42,6 +42,7 @@ class PathTree:
     """Distances from its seeds, or with `backward` to them. Only nodes that are `alive` are entered.
 
     A `reusable` tree notes the nodes that it reaches, so that planting it again costs no more than growing it.
+    A `sparse` one has zero for a node not reached, and so holds negative distances only.
     """
 
     def __init__(
@@ -51,10 +52,14 @@ class PathTree:
         backward: bool = False,
         alive: np.ndarray | None = None,
         reusable: bool = False,
+        sparse: bool = False,
     ) -> None:
         self.grid, self.backward, self.fence = grid, backward, OPEN_GROUND
         size = grid.window.size
-        self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
+        if sparse:
+            self.distance = np.zeros(size)
+        else:
+            self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
         self.drop = np.zeros(size if len(weights.drop) else 0, np.float32)
         self._marks = Marks(
             self.distance,
@@ -88,7 +93,9 @@ class PathTree:
         """Start from these nodes, leaning toward a position. Two trees that are to meet lean away from home too."""
         self.distance[self.reached] = np.inf
         order = np.lexsort((distances, seeds))
-        order = order[(np.diff(seeds[order], prepend=-1) != 0) & (self.distance[seeds[order]] == np.inf)]
+        order = order[
+            (np.diff(seeds[order], prepend=-1) != 0) & (distances[order] < self.distance[seeds[order]])
+        ]
         self.seeds = seeds = seeds[order]
         self.distance[seeds], self._marks.came_by[seeds] = distances[order], 0
         if len(self.drop):
