@@ -82,8 +82,17 @@ def wells(count, side=30_000):
 
 
 def sized(count):
-    pipes = table("gathering", "diameter,cost", [(size, 60 + size) for size in (50, 80, 100, 150, 200, 300, 400)])
-    return {**wells(count), "RATE_FIELD": "rate", "FLOW_MODEL": 3, "P_IN": "4500", "P_OUT": "3500", "PIPES": pipes}
+    pipes = table(
+        "gathering", "diameter,cost", [(size, 60 + size) for size in (50, 80, 100, 150, 200, 300, 400)]
+    )
+    return {
+        **wells(count),
+        "RATE_FIELD": "rate",
+        "FLOW_MODEL": 3,
+        "P_IN": "4500",
+        "P_OUT": "3500",
+        "PIPES": pipes,
+    }
 
 
 def lines(count):

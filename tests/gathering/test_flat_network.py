@@ -4,6 +4,7 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
+from pipeplan.core.gathering import steiner
 from support.wells import joined, scattered, wells_at
 
 
@@ -36,3 +37,14 @@ def test_the_junction_balances_unequal_prices(trunk_rate):
     best = minimize(lambda at: prices @ np.hypot(*(points - at).T), (1, 1000), method="Nelder-Mead").fun
     found = joined(wells_at(points[:2], weight=[1, 2]), points[2], trunk_rate=trunk_rate)
     assert found.design.cost == pytest.approx(best, rel=1e-5)
+
+
+@pytest.mark.parametrize("trunk_rate", [1.0, 3.0])
+def test_a_field_improved_in_pieces_joins_every_well_and_saves_nearly_as_much(monkeypatch, trunk_rate):
+    xy = scattered(1, 600, (20_000, 20_000))
+    xy[:5] = xy[5]  # a pad
+    whole = joined(wells_at(xy), xy[-1], trunk_rate=trunk_rate, effort=0.01).design.cost
+    monkeypatch.setattr(steiner, "_WHOLE", 100)
+    pieced = joined(wells_at(xy), xy[-1], trunk_rate=trunk_rate).design.cost
+    spanning = minimum_spanning_tree(distance_matrix(xy[5:], xy[5:])).sum()
+    assert 3**0.5 / 2 * spanning < pieced < min(0.975 * trunk_rate * spanning, 1.02 * whole)

@@ -30,6 +30,7 @@ _WEIGHTS = (0.5, 1.0, 2.0, 4.0, 10.0, 40.0)  # times the usual one
 _USUAL_EXTRA = 0.15  # the first window is made for alternatives up to this much costlier
 _USUAL_SEPARATION = 0.05  # of the best route's length
 _DOUBT = 1.01  # covers the spacing of a line's points, and cells at just the separation
+_BLOCK = 6  # cells across
 _MOST_TRIES = 8  # for each alternative
 _EASINGS = ((1.0, 0.5), (0.3, 0.12))  # times the separation; each pair is tried at once
 _CLOSE = 0.01  # a route that overlaps this little less than it may is not eased
@@ -126,8 +127,14 @@ class _Finder:
         everywhere = [None] * len(self._pieces)
         alive = deliverable(study, self._limit, everywhere, progress) if summits_matter(study) else everywhere
         self._legs = [[detours] for detours in self._detours(0.0, alive, progress)]
-        self._cells = np.unique(np.concatenate([leg[0].nodes for leg in self._legs]))
+        self._cells = np.flatnonzero(np.bincount(np.concatenate([leg[0].nodes for leg in self._legs])))
         self._places = study.grid.window.centres(self._cells) @ study.plane
+        self._block = _BLOCK * study.grid.ground.cell_size
+        corner = self._places.min(axis=0, initial=0.0)
+        blocks = ((self._places - corner) / self._block).astype(np.int32)
+        shape = blocks.max(axis=0, initial=0) + 1
+        self._block_of = blocks @ np.array([shape[1], 1], np.int32)
+        self._middles = corner + (np.indices(shape).reshape(2, -1).T + 0.5) * self._block
         self._noted: list[tuple[np.ndarray, float]] = []
 
     def next_after(self, routes: list[Route]) -> Route | None:
@@ -208,11 +215,14 @@ class _Finder:
         return self._separation / self._study.grid.ground.cell_size / 5
 
     def _near(self, points: np.ndarray, distance: float) -> np.ndarray:
-        grid = self._study.grid
-        near, tree = np.zeros(grid.window.size, dtype=bool), cKDTree(points @ self._study.plane)
-        for first in range(0, len(self._cells), 500_000):
+        """Most cells are settled by the middle of their block."""
+        near, tree = np.zeros(self._study.grid.window.size, dtype=bool), cKDTree(points @ self._study.plane)
+        away = tree.query(self._middles, distance_upper_bound=distance + self._block)[0][self._block_of]
+        near[self._cells] = away < distance
+        doubtful = np.flatnonzero(np.abs(away - distance) < 0.71 * self._block)
+        for first in range(0, len(doubtful), 500_000):
             self._progress.check()
-            some = slice(first, first + 500_000)
+            some = doubtful[first : first + 500_000]
             near[self._cells[some]] = (
                 tree.query(self._places[some], distance_upper_bound=distance)[0] < np.inf
             )

@@ -9,6 +9,7 @@ from ...errors import InfeasibleError, InputError
 from ...model.costs import Bill, CostModel
 from ...model.pipe import Pipe
 from ...model.walls import WallRules
+from ...parallel import map_on_cores
 from ...progress import Progress
 from ..avoid import Avoid
 from . import search
@@ -20,7 +21,7 @@ from .plan import PumpPlan, settle, slowed
 from .system import LiquidSystem, Stop
 from .task import PumpTask, SearchPrices, StationRules
 
-_FINE_TUNINGS = 3
+_FINE_TUNINGS, _FEW_PUMPS = 3, 6
 
 
 @dataclass(frozen=True)
@@ -143,15 +144,14 @@ class PumpDesigns:
 
 def solve(problem: PumpProblem, progress: Progress) -> PumpDesigns:
     discretised_lines, sets = problem.discretised_lines(), problem.diameter_sets()
-    by_diameters = {
-        inner_diameters: attempt(
-            problem,
-            discretised_lines,
-            inner_diameters,
-            progress.part(index / len(sets), (index + 1) / len(sets)),
-        )
-        for index, inner_diameters in enumerate(sets)
-    }
+
+    def attempted(index: int) -> PumpDesign | None:
+        progress.advance(index / len(sets))
+        return attempt(problem, discretised_lines, sets[index], progress.quiet())
+
+    # Only large fronts, which come of many pumps, keep the kernels busy enough to share the GIL.
+    spread = map_on_cores if len(problem.pumps) > _FEW_PUMPS else map
+    by_diameters = dict(zip(sets, spread(attempted, range(len(sets)))))
     feasible = [design for design in by_diameters.values() if design is not None]
     if not feasible:
         raise InfeasibleError(explain_design(problem, progress.quiet()))

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...jit import helper, kernel
+from ...jit import helper, kernel, unsigned
 
 # TRAIL numbers the decisions so far. FRESH is one not yet numbered: a bit for each pump, or an option's
 # number; 0 for a valve alone.
@@ -17,6 +17,10 @@ from ...jit import helper, kernel
 LOW, HIGH, BOTTOM, TOP, COST, BACK_POINTER, FRESH, LAYER = range(8)
 WIDTH = 8
 NOTHING = -1.0
+_PRICE, _ORIGIN = (
+    2,
+    3,
+)  # within a station, all that follows LOW and HIGH: the cost, and the row and pumps that it comes from
 _SLIVER = 1e-6  # Pa; a narrower interval is rounding
 _TIE = 1e-12  # relative difference of two costs that is rounding
 
@@ -110,6 +114,45 @@ def _lower(old: np.ndarray, new: np.ndarray) -> np.ndarray:
 
 
 @helper
+def _lower_with_pump(
+    old: np.ndarray, source: np.ndarray, added: tuple[float, float, float, float]
+) -> np.ndarray:
+    """As `_lower`, of `old` and of `source` with a pump's boost, price and bit, up to a pressure. Designs spend their
+    time here.
+    """
+    rise, price, bit, most = added
+    sources = len(source)
+    while sources and most - (source[sources - 1, LOW] + rise) < _SLIVER:
+        sources -= 1
+    if sources == 0:
+        return old
+    out, count = np.empty((2 * (len(old) + sources), 4)), unsigned(0)
+    i, j, at, last, reached = unsigned(0), unsigned(0), -np.inf, -1.0, -np.inf
+    while i < unsigned(len(old)) or j < unsigned(sources):
+        old_start = new_start = old_end = new_end = np.inf
+        if i < unsigned(len(old)):
+            old_start, old_end = max(old[i, LOW], at), old[i, HIGH]
+        if j < unsigned(sources):
+            new_start, new_end = max(source[j, LOW] + rise, at), min(source[j, HIGH] + rise, most)
+        start = min(old_start, new_start)
+        if abs(old_start - new_start) < _SLIVER or old_start == new_start:
+            at, saving = min(old_end, new_end), old[i, _PRICE] - (source[j, _PRICE] + price)
+            takes_new = new_end > old_end + _SLIVER if abs(saving) <= _TIE * old[i, _PRICE] else saving > 0
+        else:
+            takes_new = new_start < old_start
+            at = min(new_end, old_start) if takes_new else min(old_end, new_start)
+        origin = source[j, _ORIGIN] + bit if takes_new else old[i, _ORIGIN]
+        if origin == last and start - reached < 4 * _SLIVER:
+            out[count - unsigned(1), HIGH] = reached = at
+        elif at - start >= _SLIVER:
+            out[count, LOW], out[count, HIGH], out[count, _ORIGIN] = start, at, origin
+            out[count, _PRICE] = source[j, _PRICE] + price if takes_new else old[i, _PRICE]
+            count, last, reached = count + unsigned(1), origin, at
+        i, j = i + unsigned(old_end < at + _SLIVER), j + unsigned(new_end < at + _SLIVER)
+    return out[:count]
+
+
+@helper
 def _throttled(front: np.ndarray, cost: float) -> np.ndarray:
     """Each pressure from the cheapest one above it."""
     out, first = np.empty((len(front), WIDTH)), len(front)
@@ -181,17 +224,33 @@ def pumped(
 
     Taking the pumps one at a time covers every combination in two merges for each.
     """
-    some_or_none = _moved(_throttled(front, 0.0) if against else front, 0.0, fixed, low, high)
-    for row in range(len(some_or_none)):
-        some_or_none[row, FRESH] = 0.0
-    some = front[:0]
+    start = _moved(_throttled(front, 0.0) if against else front, 0.0, fixed, low, high)
+    sets = float(1 << len(pumps))
+    some_or_none, count = np.empty((len(start), 4)), len(start)
+    for row in range(count):
+        some_or_none[row, LOW], some_or_none[row, HIGH] = start[row, LOW], start[row, HIGH]
+        some_or_none[row, _PRICE], some_or_none[row, _ORIGIN] = start[row, COST], row * sets
+    found = some_or_none[:0]
     for pump in range(len(pumps)):
-        with_it = _moved(some_or_none, pumps[pump, 0], pumps[pump, 1], low, high)
-        for row in range(len(with_it)):
-            with_it[row, FRESH] += 1 << pump
-        some = _lower(some, with_it)
+        added = pumps[pump, 0], pumps[pump, 1], float(1 << pump), high
+        found = _lower_with_pump(found, some_or_none, added)
         if pump + 1 < len(pumps):
-            some_or_none = _lower(some_or_none, with_it)
+            some_or_none = _lower_with_pump(some_or_none, some_or_none, added)
+    some = np.empty((len(found), WIDTH))
+    for row in range(len(found)):
+        source = int(found[row, _ORIGIN] / sets)
+        bits, boost = int(found[row, _ORIGIN] - source * sets), 0.0
+        for pump in range(len(pumps)):
+            boost += pumps[pump, 0] * (bits >> pump & 1)
+        some[row, LOW], some[row, HIGH], some[row, COST] = (
+            found[row, LOW],
+            found[row, HIGH],
+            found[row, _PRICE],
+        )
+        some[row, BOTTOM] = min(start[source, BOTTOM] + boost, found[row, LOW])
+        some[row, TOP] = max(min(start[source, TOP] + boost, high), found[row, HIGH])
+        some[row, BACK_POINTER], some[row, LAYER] = start[source, BACK_POINTER], start[source, LAYER]
+        some[row, FRESH] = bits
     return some if against else _throttled(some, 0.0)
 
 
