@@ -32,7 +32,7 @@ class PipeplanPlugin:
         from .ui.menu import Menu
 
         self.initProcessing()
-        self.menu = Menu(self.iface, self.provider)
+        self.menu = Menu(self.iface, self.provider, _study_panel)
 
     def unload(self) -> None:
         if self.menu is not None:
@@ -60,6 +60,12 @@ def _print_sheets(sheets: Any, suffix: str) -> bytes:
     from .ui.sheets import printed
 
     return printed(sheets, suffix)
+
+
+def _study_panel(iface: Any, show_profile: Any) -> Any:
+    from .ui.study.panel import StudyPanel
+
+    return StudyPanel(iface, show_profile)
 
 
 def _forget_modules() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -38,6 +39,7 @@ TABLE = QgsProcessing.SourceType.TypeVector  # with or without geometry
 GRIDS = ("DEM", "DEM_TILES", "COST_RASTER", "LANDCOVER")  # the rasters that can lend their CRS, in that order
 # Formats with several layers in a file.
 _SEVERAL = (".kml", ".kmz", ".gpx", ".gpkg", ".sqlite", ".gdb", ".gml", ".dxf", ".xls", ".zip")
+_reloads, _revisions = dict[str, int](), itertools.count()
 
 
 class OwnReading(NamedTuple):
@@ -283,8 +285,20 @@ def _features_of(source: QgsProcessingFeatureSource, layer: Any, name: str, call
         crs_text(layer.crs()),
         layer.dataProvider().encoding(),
         source.featureCount(),
+        _reloads_of(layer),
     )
     return core.reused_from(Path(file_of(layer)), lambda: copy_features(source, name, call), *basis).unread()
+
+
+def _reloads_of(layer: QgsMapLayer) -> int:
+    """Until it is reloaded, a layer of the project may show a file as it was before."""
+    if layer.project() is None:
+        return -1
+    if (key := layer.id()) not in _reloads:
+        _reloads[key] = next(_revisions)
+        layer.dataChanged.connect(lambda: _reloads.update({key: next(_revisions)}))
+        layer.willBeDeleted.connect(lambda: _reloads.pop(key, None))
+    return _reloads[key]
 
 
 def _table_of(layer: QgsMapLayer) -> str | None:

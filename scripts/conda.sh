@@ -21,4 +21,4 @@ echo "$prefix/own-plugins" > "$("$prefix/bin/python" -c 'import sysconfig; print
 # Activating the environment turns PROJ's downloads on, so they are turned off again inside it.
 cd "$root"
 exec micromamba run -p "$prefix" env PROJ_NETWORK=OFF NUMBA_CACHE_DIR="$prefix/kernels" \
-  python -m pytest -n 2 --dist loadfile "${@:-tests}"
+  python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --max-worker-restart 0 "${@:-tests}"

@@ -10,6 +10,19 @@ from support.running import QgisProcess, run_algorithm
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("PIPEPLAN_DATA", ROOT.parent / "shared" / "data"))
+# The longest files go first, so that the two workers end together.
+LONGEST = (
+    "test_bare_qgis",
+    "test_every_algorithm",
+    "test_released",
+    "test_panel",
+    "test_manual",
+    "test_desktop",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: (*LONGEST, item.path.stem).index(item.path.stem))
 
 
 def pytest_runtest_setup(item):

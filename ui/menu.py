@@ -35,9 +35,9 @@ _DIALOG_SIZE = QSize(900, 800)
 
 
 class Menu(QObject):
-    def __init__(self, iface: Any, provider: QgsProcessingProvider) -> None:
+    def __init__(self, iface: Any, provider: QgsProcessingProvider, study_panel: Callable[..., Any]) -> None:
         super().__init__()
-        self.iface, self.provider = iface, provider
+        self.iface, self.provider, self._study_panel = iface, provider, study_panel
         self.installation: Any = None
         self.panel: Any = None
         self.study: Any = None  # its panel
@@ -101,9 +101,7 @@ class Menu(QObject):
     def show_study(self) -> None:
         if self.study is None:
             try:
-                from .study.panel import StudyPanel
-
-                self.study = StudyPanel(self.iface, self.show_panel)
+                self.study = self._study_panel(self.iface, self.show_panel)
             except ImportError as error:
                 return self._complain(str(core.explained(error) or error))
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.study)

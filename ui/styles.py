@@ -194,7 +194,7 @@ def _alignment(layer: QgsVectorLayer, schema: Schema) -> None:
 
 def _bends(layer: QgsVectorLayer, schema: Schema) -> None:
     draw_all(layer, marker("circle", "white", 1.5, palette.INK))
-    label(layer, "format_number(abs(angle_deg), 0) || '°'", 7)
+    label(layer, _texts(layer, point="point", angle_deg="format_number(abs(angle_deg), 0) || '°'"), 7)
     _only_close_up(layer, _CLOSE_UP)
 
 

@@ -68,7 +68,7 @@ def _summary(outcome: Outcome, us_units: bool) -> Html:
         value = figure.show(us_units)
         size = "long" if len(value) > 18 else "tight" if len(value) > 11 else ""
         cards.append(tag("div", tag("dt", figure.label), tag("dd", value), class_=size))
-    premises = [tag("span", f"{own.label} ", tag("b", own.show(us_units))) for own in outcome.premises]
+    premises = [tag("span", f"{own.label} ", tag("strong", own.show(us_units))) for own in outcome.premises]
     return tag(
         "section",
         tag("p", *premises, class_="premises") if premises else "",

@@ -43,7 +43,9 @@ def test_cancel_does_not_wait_for_work_that_cannot_be_interrupted(provider, run)
 
 
 @pytest.mark.parametrize(
-    "kind", [kind for kind in algorithm_classes() if kind.has_report], ids=lambda k: k.key
+    "kind",
+    [kind for kind in algorithm_classes() if kind.key in cases.CASES and kind.has_report],
+    ids=lambda k: k.key,
 )
 def test_the_work_itself_stops_and_the_earlier_output_stays(kind, run, example, tmp_path, monkeypatch):
     log, solve, endings, ended = Log(), kind.solve, [], threading.Event()

@@ -9,9 +9,10 @@ import geopandas
 import pytest
 
 import pipeplan
+from pipeplan.algorithms.design.pipeline import DesignPipeline
 from pipeplan.core import InputError, StudyFile, worded
 from support.pages import Page
-from support.running import RefusedError
+from support.running import Log, RefusedError
 
 
 def test_a_scenario_gives_the_figures_of_designpipeline(run, study, tmp_path):
@@ -71,6 +72,14 @@ def test_a_refused_scenario_does_not_stop_the_others(run, study):
     assert "<b>x</b>" in page.text and "b" not in page.tags and {"Map", "Costs"} <= set(page.pictures)
     with pytest.raises(RefusedError, match="no scenario 'Other'. Choose from: Base; Thin"):
         run("runstudy", STUDY=study.path, SCENARIOS="Other")
+
+
+def test_cancel_leaves_the_study_as_it_was(run, study, monkeypatch):
+    log, solve, before = Log(), DesignPipeline.solve, study.path.read_bytes()
+    monkeypatch.setattr(DesignPipeline, "solve", lambda *given: (log.cancel(), solve(*given))[1])
+    with pytest.raises(RefusedError, match="Cancelled. 0 of 1 scenarios"):
+        run("runstudy", log, STUDY=study.path)
+    assert study.path.read_bytes() == before
 
 
 def test_an_edited_alignment_outlasts_a_new_design(run, study):

@@ -127,5 +127,6 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_a_model_takes_the_cost_of_a_theme_that_has_no_classes(provider):
     for key in TITLES:
-        inputs = {own.name() for own in provider.algorithm(key).create().parameterDefinitions()}
+        model = provider.algorithm(key).create()  # owns its definitions
+        inputs = {own.name() for own in model.parameterDefinitions()}
         assert {f"{theme}_COST" for theme in ("SOIL", "TREES", "RIVERS", "ROADS", "RAILWAYS")} <= inputs
