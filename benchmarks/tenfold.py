@@ -188,7 +188,7 @@ CASES = {
     "Running compressors": (
         "compressoroperation",
         "km",
-        300,
+        600,
         lambda n: built("compressordesign", compressors(n, 25), GAS_RATE="27e6"),
     ),
     "Transient": (

@@ -45,6 +45,10 @@ class DiscretisedLine:
         """The grid of the pipe before a station, or of all that from the leg `since` on."""
         return self.grid[self._starts[leg if since is None else since] : self._starts[leg + 1]]
 
+    def leg_ends(self, since: int, until: int) -> np.ndarray:
+        """Among the nodes from the leg `since` on."""
+        return np.array(self._starts[since + 1 : until + 1], int) - self._starts[since] - 1
+
     def march(
         self, leg: int, states: np.ndarray, since: int | None = None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ from .problem import CompressorPlan
 from .sweep import sweep
 
 _SETTLED = 1e-5  # a gain in cost below this share counts as none
+_SETTLED_DESIGN = 2e-4  # where many sites are nearly as good, each grid finds a hair more
 _FINEST = 20.0  # Pa
 _WINDOW = np.linspace(-1.0, 1.0, 9)
 _NEAR_THE_BEST = 1.04  # a choice of units that is costlier than this on a grid is not polished
@@ -48,7 +49,8 @@ def optimise(
     """Tries the numbers of levels in `grids`, at least the first `minimum_grids`. `hint` adds pressures to try."""
     best: CompressorPlan | None = None
     gain, levels = 1.0, 0
-    variants = 1 if any(station.buildable for station in discretised.problem.stations) else 4
+    is_design = any(station.buildable for station in discretised.problem.stations)
+    variants, settled = (1, _SETTLED_DESIGN) if is_design else (4, _SETTLED)
     polished = set()
     for count, levels in enumerate(grids, start=1):
         before = best
@@ -62,7 +64,7 @@ def optimise(
         progress.advance(count / len(grids))
         if best is not None and before is not None:
             gain = 1 - best.cost / before.cost if before.cost else 0.0
-            if gain < _SETTLED and count >= minimum_grids:
+            if gain < settled and count >= minimum_grids:
                 break
     return None if best is None else FoundPlan(best, levels, gain)
 
@@ -77,7 +79,9 @@ def polish(
             break
         centres = _with_neighbours(plan)
         plans = sweep(
-            discretised, progress, extra=[(c[:, None] + width * _WINDOW).ravel() for c in centres]
+            discretised,
+            progress,
+            extra=[(c[:, None] + width * _WINDOW).ravel() if len(c) else c for c in centres],
         ).plans
         moved = 0.0
         if plans and plans[0].cost < plan.cost:
@@ -94,7 +98,10 @@ def polish(
 def _with_neighbours(plan: CompressorPlan) -> list[np.ndarray]:
     """The plan's discharge pressures. A new station may also move to the site before or after its own."""
     own = plan.discharges
+    near = np.convolve(list(map(len, own)), np.ones(3))[1:-1]
     return [
-        np.unique(np.concatenate(own[max(i - 1, 0) : i + 2])) if setting.station.buildable else own[i]
+        np.unique(np.concatenate(own[max(i - 1, 0) : i + 2]))
+        if setting.station.buildable and near[i]
+        else own[i]
         for i, setting in enumerate(plan.settings)
     ]

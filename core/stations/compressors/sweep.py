@@ -26,6 +26,7 @@ SUCTION_LOW, DISCHARGE_HIGH, DELIVERY_LOW = range(5, 8)  # fates, after those of
 _VALUE_OF_A_KELVIN = (0.0, 0.004, 0.015)
 # A state's past: the site that it last built on, how many it has built if they are counted, and where it may again.
 _SITE, _COUNT, _FREE_FROM = range(3)
+_MOST_SOURCES, _MOST_PASSING = 192, 24  # the second for each pressure that a station tries
 _NEAR, _BAND = 1e-3, 100e3  # m and Pa
 
 
@@ -164,6 +165,7 @@ def _through(
         return passed, kept
     if len(kept) > 4 * len(targets):
         kept = undominated(arriving, 2 * (targets[-1] - targets[0]) / len(targets))
+        kept = kept[_spread(arriving[kept], _MOST_PASSING * len(targets))]
     able = arriving[:, P] >= discretised.floor(station)
     sources = np.flatnonzero(able & (sites != station.site))
     if station.fleet is None:  # a station that is sized to fit always gains from a higher suction
@@ -171,6 +173,7 @@ def _through(
             _BAND if discretised.problem.sizing.least_ratio > 1 else math.inf
         )  # unless its ratio gets too low
         sources = sources[undominated(arriving[sources], band)]
+        sources = sources[_spread(arriving[sources], _MOST_SOURCES)]
     raised, parents = _raise(discretised, station, arriving[sources], targets)
     if levels and len(raised) and raised[:, P].max() < targets[-1]:
         # Near the line's capacity, what lies between the last level reached and the next decides.
@@ -208,6 +211,18 @@ def undominated(states: np.ndarray, band: float) -> np.ndarray:
     return order[: keep_falling_costs(states, max(band, 1.0), order)]
 
 
+def _spread(states: np.ndarray, most: int) -> np.ndarray:
+    """Of too many states whose pressures fall: in each of some bands, the highest and the cheapest.
+
+    Each site adds states, so without this the work would grow as the square of the sites.
+    """
+    if len(states) <= most:
+        return np.arange(len(states))
+    bands = ((states[0, P] - states[:, P]) * (most // 2) / (np.ptp(states[:, P]) or 1.0)).astype(int)
+    firsts = np.flatnonzero(np.diff(bands, prepend=-1))
+    return np.union1d(firsts, np.lexsort((states[:, COST], bands))[firsts])
+
+
 def _best_plans(
     discretised: DiscretisedLine, steps: list[Stage], ends: np.ndarray, origins: np.ndarray, variants: int
 ) -> list[CompressorPlan]:
@@ -228,15 +243,17 @@ def _best_plans(
 
 
 def _plan_of(discretised: DiscretisedLine, leaving: Mapping[int, np.ndarray]) -> CompressorPlan:
-    """From the state that leaves each station, by its index. The others are bypassed."""
-    state, settings = discretised.start(), []
-    for index, station in enumerate(discretised.problem.stations):
-        arriving = discretised.march(index, state)[0]
-        state = leaving[index] if index in leaving else bypassed(arriving)
-        settings.append(setting_of(station, arriving[0], state[0]))
-    return CompressorPlan(
-        tuple(settings), tuple(discretised.march(len(settings), state)[0][0, :COST].tolist())
-    )
+    """From the state that leaves each station, by its index. The others are plain pipe."""
+    stations, state, settings = discretised.problem.stations, discretised.start(), list[CompressorSetting]()
+    for index in (*leaving, len(stations)):
+        arriving, _, trace = discretised.march(index, state, since := len(settings))
+        passing = np.repeat(bypassed(state), index - since, axis=0)
+        passing[:, :COST] = trace[discretised.leg_ends(since, index)]
+        settings += map(setting_of, stations[since:index], passing, passing)
+        if index in leaving:
+            state = leaving[index]
+            settings.append(setting_of(stations[index], arriving[0], state[0]))
+    return CompressorPlan(tuple(settings), tuple(arriving[0, :COST].tolist()))
 
 
 def bypassed(arriving: np.ndarray) -> np.ndarray:
