@@ -66,6 +66,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return record
 
     def solved(self, given: Inputs, progress: Progress) -> Outcome:
+        core.WARM_UP.stop()
         with core.explaining_delays(progress):
             outcome = self.solve(given, progress)
         for parameter in given.unused():
@@ -120,6 +121,11 @@ class Algorithm(QgsProcessingAlgorithm):
             output.add_to(self)
         if getattr(self.provider(), "remembers", False):
             recall(self)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """Asked as a dialog opens. Processing's own dialog serves."""
+        if self.family != "start":
+            core.WARM_UP.start(self.family)
 
     def preprocessParameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """Only dialogs call it."""

@@ -9,7 +9,7 @@ from typing import Any, Callable
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProperty
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ..core import Progress
+from ..core import WARM_UP, Progress
 from .containers import SHARED
 from .installation import with_shortcomings
 from .parameters import Call
@@ -77,6 +77,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     parameterDefinitions = _after_reading("parameterDefinitions")
     destinationParameterDefinitions = _after_reading("destinationParameterDefinitions")
     outputDefinitions = _after_reading("outputDefinitions")
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        WARM_UP.start("routing")
 
     def createInstance(self) -> ShippedModel:
         copy = ShippedModel(self.key)

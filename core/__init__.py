@@ -8,6 +8,7 @@ and `write_field("field")`.
 from __future__ import annotations
 
 import ast
+import gc
 import importlib
 from functools import cache
 from pathlib import Path
@@ -37,6 +38,7 @@ if TYPE_CHECKING:  # also the list by which `__getattr__` finds a name
         study_tradeoff,
     )
     from .api.terrain import Terrain
+    from .api.warming import WARM_UP
     from .client import sheets as sheet_layers
     from .client import strips
     from .client.dxf import as_dxf
@@ -162,7 +164,13 @@ def __getattr__(name: str) -> Any:
     if name not in _exports():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module, member = _exports()[name]
-    found = vars(importlib.import_module(module)).get(member)
+    collects = gc.isenabled()
+    gc.disable()  # importing makes many objects and little garbage
+    try:
+        found = vars(importlib.import_module(module)).get(member)
+    finally:
+        if collects:
+            gc.enable()
     globals()[name] = importlib.import_module(f"{module}.{member}") if found is None else found
     return globals()[name]
 

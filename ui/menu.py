@@ -67,6 +67,7 @@ class Menu(QObject):
         bar.insertMenu(last.menuAction() if last else None, self.menu)
 
     def remove(self) -> None:
+        core.WARM_UP.stop()
         QDesktopServices.unsetUrlHandler(MANUAL_SCHEME)
         if self.installation is not None:
             self.installation.release()
@@ -105,6 +106,7 @@ class Menu(QObject):
             except ImportError as error:
                 return self._complain(str(core.explained(error) or error))
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.study)
+            core.WARM_UP.start("design")
         if self.study.study.file is None:
             self.study.study.follow_project()
         self.study.setUserVisible(True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.interpolate import CubicSpline
 
 from ..jit import kernel
 from .components import COMPONENTS
@@ -32,6 +31,8 @@ def table_by_gravity(gravity: float, pressures: np.ndarray) -> np.ndarray:
 
     With g = ∫ (Z − 1) dp/p: h = h° − R T² ∂g/∂T and s = s° − R ln p − R (g + T ∂g/∂T).
     """
+    from scipy.interpolate import CubicSpline
+
     constant, nudge = GAS_CONSTANT / (gravity * AIR_MOLAR_MASS), 0.05
     colder, here, warmer = (
         correlate(pressures, TEMPERATURES + by, gravity, 0.0) for by in (-nudge, 0.0, nudge)

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval2d
-from scipy.interpolate import CubicSpline
 
 from .lookup import COLDEST, HOTTEST
 
@@ -24,6 +23,8 @@ _PAST_SATURATION = (
 
 class Helmholtz:
     def __init__(self, data: Mapping[str, Any]) -> None:
+        from scipy.interpolate import CubicSpline
+
         self.molar_mass, self.coldest = float(data["molar_mass"]), float(data["coldest"])
         self.critical = float(data["critical_pressure"]), float(data["critical_temperature"])
         self._constant, self._densest = data["gas_constant"] / self.molar_mass, float(data["densest"])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..progress import Progress
@@ -53,6 +52,8 @@ def _whole(
     parts: Sequence[np.ndarray], layer: Layer, feature: int, tolerance: float, progress: Progress
 ) -> np.ndarray:
     """The parts of one feature as one line, in the direction of the first part."""
+    from scipy.spatial import cKDTree
+
     if len(parts) == 1:
         return parts[0][:, :2]
     runs = runs_of(parts, tolerance)
@@ -70,6 +71,8 @@ def _whole(
 def _tell_of_joining(
     layer: Layer, runs: Sequence[Run], joined: Sequence[set[int]], progress: Progress
 ) -> None:
+    from scipy.spatial import cKDTree
+
     for own in joined:
         if len(own) > 1:
             progress.info(f"Joined {len(own):,} features of '{layer.name}' into one line.")

@@ -10,9 +10,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..progress import Progress
@@ -83,6 +80,10 @@ def length_of(chain: np.ndarray) -> float:
 
 def nodes_of(chains: Sequence[np.ndarray]) -> np.ndarray:
     """The node at the start and at the end of each chain."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import cKDTree
+
     ends = _ends(chains)[:, 3:]
     # Thousands of laterals may end on one spot.
     spots, spot_of = np.unique(ends, axis=0, return_inverse=True)
@@ -168,6 +169,8 @@ def _ends(chains: Sequence[np.ndarray]) -> np.ndarray:
 
 def _facing(chains: Sequence[np.ndarray], loose: np.ndarray, tolerance: float) -> list[Gap]:
     """Pairs of loose ends, nearest first."""
+    from scipy.spatial import cKDTree
+
     if len(loose) < 2:
         return []
     ends = _ends(chains)[loose]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 
 def nearest_on(line: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each point, the nearest position on a line in the plane, counted in vertices, and the distance."""
+    from scipy.spatial import cKDTree
+
     position, distance = np.zeros(len(points)), np.zeros(len(points))
     if len(points) == 0:
         return position, distance

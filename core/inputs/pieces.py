@@ -7,9 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..progress import Progress
@@ -86,6 +83,9 @@ def _without_repeats(chain: np.ndarray) -> np.ndarray:
 
 def _is_network(nodes: np.ndarray) -> bool:
     """Whether lines between these pairs of nodes are all connected, and branch."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
     size = nodes.max() + 1
     links = coo_matrix((np.ones(len(nodes)), nodes.T), shape=(size, size))
     return bool(np.bincount(nodes.ravel()).max() > 2 and connected_components(links, directed=False)[0] == 1)
@@ -126,6 +126,8 @@ def _refuse_loop(pieces: Sequence[Piece], layer: Layer) -> list[int]:
 
 
 def _refuse_gap(pieces: Sequence[Piece], groups: Sequence[int], layer: Layer, progress: Progress) -> None:
+    from scipy.spatial import cKDTree
+
     if len(set(groups)) == 1:
         return
     crs = str(layer.crs)

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...errors import InputError
 
@@ -43,6 +42,8 @@ class Soil:
         The heat flow is q = conductance · (T − T_ground) + Σ w y, where dy/dt = dT/dt − λ y (Duan et al.,
         Eq. 22, in finite volumes and diagonalised). A given `heat_transfer` sets the conductivity.
         """
+        from scipy.linalg import eigh
+
         span = self.log_radius_ratio(inner_diameter)
         widths = _RING_GROWTH ** np.arange(_RINGS)
         edges = span * np.concatenate([[0.0], np.cumsum(widths)]) / widths.sum()
