@@ -21,6 +21,7 @@ ALL = (
         "gas",
         "design",
         "repricing",
+        "tenfold",
         "without_numba",
     ),
 )

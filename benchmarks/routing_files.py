@@ -29,7 +29,7 @@ def timed_runs(work):
 def with_pipeplan(values):
     from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
-    from .. import classFactory
+    from .. import classFactory, core
 
     application = QgsApplication([], False)
     application.initQgis()
@@ -37,6 +37,7 @@ def with_pipeplan(values):
     plugin.initProcessing()
 
     def route():
+        core.forget_inputs()
         algorithm = application.processingRegistry().createAlgorithmById("pipeplan:routeastar")
         return algorithm.run(values, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)[0]["COST"]
 

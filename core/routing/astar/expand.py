@@ -59,7 +59,8 @@ class Lean(NamedTuple):
     away_column: float
     away_row: float
     away: float
-    # A step is worth at least sieve[k] · (its ends' rates added, 1), and this much for each metre of elevation.
+    # A step is worth at least sieve[k] · (its ends' rates added, 1, the rates of two cells that it passes), and
+    # this much for each metre of elevation.
     sieve: np.ndarray
     per_rise: float
     per_fall: float
@@ -178,9 +179,15 @@ def _sift(nodes: Nodes, distance: np.ndarray, queue: Queue, lean: Lean, count: i
     du, dv = nodes.stencil.moves[k, DU], nodes.stencil.moves[k, DV]
     by_rate, fixed = lean.sieve[k, 0], lean.sieve[k, 1]
     by_elevation = lean.per_rise + lean.per_fall > 0
+    by_first, by_second, moves = lean.sieve[k, 2], lean.sieve[k, 3], nodes.stencil.moves
+    u1, v1, u2, v2 = moves[k, CELLS], moves[k, CELLS + 1], moves[k, CELLS + 2], moves[k, CELLS + 3]
     for at in range(count):
-        there = unsigned(nodes.base[unsigned(batch[1, at] + dv)] + batch[2, at] + du)
+        row, column = batch[1, at], batch[2, at]
+        there = unsigned(nodes.base[unsigned(row + dv)] + column + du)
         minimum = by_rate * (figures[1, at] + nodes.rate[there]) + fixed
+        if by_first > 0:
+            minimum += by_first * nodes.rate[unsigned(nodes.base[unsigned(row + v1)] + column + u1)]
+            minimum += by_second * nodes.rate[unsigned(nodes.base[unsigned(row + v2)] + column + u2)]
         if by_elevation:
             rise = nodes.z[there] - figures[2, at]
             minimum += max(lean.per_rise * rise, -lean.per_fall * rise)

@@ -211,7 +211,17 @@ def _relaxed(
     distance, moves, column = marks.distance, nodes.stencil.moves, here - nodes.base[row]
     there = nodes.base[row[:, None] + moves[:, DV]] + (column[:, None] + moves[:, DU])
     known, so_far = distance[there], distance[here] + 1e-14 * np.abs(distance[here])
-    least = lean.sieve[:, 0] * (nodes.rate[here, None] + nodes.rate[there]) * (1 - 1e-6) + lean.sieve[:, 1]
+    passed = np.minimum(
+        *(
+            nodes.rate[nodes.base[row[:, None] + moves[:, at + 1]] + (column[:, None] + moves[:, at])]
+            for at in (CELLS, CELLS + 2)
+        )
+    )
+    least = (
+        lean.sieve[:, 0] * (nodes.rate[here, None] + nodes.rate[there])
+        + lean.sieve[:, 2:].sum(axis=1) * passed
+    )
+    least = least * (1 - 1e-6) + lean.sieve[:, 1]
     if lean.per_rise + lean.per_fall > 0:
         rise = (nodes.z[there] - nodes.z[here, None]).astype(float)
         least += np.maximum(lean.per_rise * rise, -lean.per_fall * rise)

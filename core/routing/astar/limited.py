@@ -44,12 +44,16 @@ class LimitedSearch:
         return min(feasible, key=lambda path: path.objective) if feasible else None
 
     def guess(self, progress: Progress) -> None:
-        """Let drop and objective count alike. That mostly keeps the limit, and spares the search for the minimum
-        drop.
+        """Let drop and objective count alike, and after a near miss let the drop count more. That mostly keeps the
+        limit, and spares the search for the minimum drop.
         """
         free = self._known[0]
-        if free.objective > 0 and free.drop > self._limit > _HOPELESS * free.drop:
-            self._weigh(free.objective / free.drop, False, progress)
+        if not (free.objective > 0 and free.drop > self._limit > _HOPELESS * free.drop):
+            return
+        self._weigh(free.objective / free.drop, False, progress.part(0, 0.5))
+        shed = (free.drop - self._known[-1].drop) / (free.drop - self._limit)
+        if self.best is None and 0.5 < shed < 1:
+            self._weigh(2 * free.objective / free.drop / shed**2, False, progress.part(0.5, 1))
 
     def run(self, memory: int, progress: Progress) -> GridPath:
         """Once a path that keeps the limits is known: the best one."""

@@ -30,7 +30,7 @@ from .expand import (
     trace,
 )
 from .grid import Grid
-from .stencil import AT_ENDS
+from .stencil import AT_ENDS, SAMPLES
 from .step import Weights
 
 SLICE = 400_000 if COMPILES else 40_000  # nodes between two looks at Cancel
@@ -202,8 +202,12 @@ class PathTree:
         minimum = 0.0 if toward is None else max(minimum, 0.0) * (1 - 1e-6)
         pulls = (minimum, 0.0) if away_from is None else (minimum / 2, minimum / 2)
         ahead, behind = ((0, 0) if at is None else at - (0, grid.window.top) for at in (toward, away_from))
-        at_ends = grid.nodes.stencil.shares[:, AT_ENDS]
-        sieve = np.column_stack([on_cost * at_ends, on_cost * (1 - 2 * at_ends) * grid.minimum_rate + level])
+        at_ends, passed = (
+            grid.nodes.stencil.shares[:, AT_ENDS],
+            grid.nodes.stencil.shares[:, SAMPLES + 2 : SAMPLES + 4],
+        )
+        rest = (1 - 2 * at_ends - passed.sum(axis=1)) * grid.minimum_rate
+        sieve = np.column_stack([on_cost * at_ends, on_cost * rest + level, on_cost * passed])
         sines = np.linspace(-1, 1, len(by_slope))
         per_elevation = (
             min(((by_slope - level)[side] / np.abs(sines[side])).min(initial=np.inf), 1e30)
