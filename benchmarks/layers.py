@@ -10,6 +10,7 @@ import numpy as np
 from osgeo import ogr, osr
 
 from ..core import CostModel, Terrain, find_route
+from ..core.reuse import SETTLED
 from .processes import in_fresh_process, peak_memory
 from .tables import heading, row
 from .terrains import fractal
@@ -79,24 +80,22 @@ def write_case(folder, features):
 
 
 def route(folder):
-    began = time.perf_counter()
-    terrain = Terrain(f"{folder}/dem.tif", layers=f"{folder}/layers.csv")
-    found = find_route(
-        terrain,
-        (WEST + 100, 100),
-        (WEST + SIDE - 100, SIDE - 100),
-        pipe="NPS 24",
-        costs=CostModel(pipe_cost=700),
-    )
-    return time.perf_counter() - began, peak_memory(), len(found.layers["CROSSINGS"])
+    """Seconds and memory, and the seconds of a second run with another price."""
+    figures = []
+    for price in (700, 800):
+        began = time.perf_counter()
+        terrain = Terrain(f"{folder}/dem.tif", layers=f"{folder}/layers.csv")
+        ends = (WEST + 100, 100), (WEST + SIDE - 100, SIDE - 100)
+        find_route(terrain, *ends, pipe="NPS 24", costs=CostModel(pipe_cost=price))
+        figures += time.perf_counter() - began, peak_memory()
+    return figures[:3]
 
 
 if __name__ == "__main__":
-    heading("Features", "Seconds", "Peak memory [MiB]", "Crossings")
+    heading("Features", "Time", "Peak memory", "Again, with another price")
     for features in map(int, sys.argv[1:] or (20_000, 200_000, 2_000_000)):
         with tempfile.TemporaryDirectory() as scratch:
             write_case(Path(scratch), features)
-            seconds, memory, crossings = min(
-                in_fresh_process(route, scratch) for _ in range(1 + (features < 1e6))
-            )
-            row(f"{features:,}", f"{seconds:.1f}", f"{memory / 2**20:,.0f}", crossings)
+            time.sleep(SETTLED)
+            seconds, memory, again = in_fresh_process(route, scratch)
+            row(f"{features:,}", f"{seconds:.1f} s", f"{memory / 2**30:.1f} GiB", f"{again:.1f} s")

@@ -16,6 +16,7 @@ from pipeplan.core.routing.studies.diameter import compare_pipes
 from pipeplan.core.routing.studies.sensitivity import Doubts, find_sensitivity
 from pipeplan.core.routing.studies.tradeoff import find_tradeoff
 
+from ..core import forget_inputs
 from ..core.model.costs import CostModel
 from ..core.model.pipe import Pipe
 from .straightening import wake
@@ -29,6 +30,7 @@ def seconds(work: Callable[[], object], runs: int = 1) -> tuple[float, float]:
     """On the clock and of the processor, in the quickest run."""
     times = []
     for _ in range(runs):
+        forget_inputs()
         wall, cpu = time.perf_counter(), time.process_time()
         work()
         times.append((time.perf_counter() - wall, time.process_time() - cpu))

@@ -15,6 +15,7 @@ from .sweep import sweep
 
 _SETTLED = 1e-5  # a gain in cost below this share counts as none
 _SETTLED_DESIGN = 2e-4  # where many sites are nearly as good, each grid finds a hair more
+_MANY_STATIONS = 20  # other units at one of so many change the whole too little to be worth a polish
 _FINEST = 20.0  # Pa
 _WINDOW = np.linspace(-1.0, 1.0, 9)
 _NEAR_THE_BEST = 1.04  # a choice of units that is costlier than this on a grid is not polished
@@ -51,6 +52,7 @@ def optimise(
     gain, levels = 1.0, 0
     is_design = any(station.buildable for station in discretised.problem.stations)
     variants, settled = (1, _SETTLED_DESIGN) if is_design else (4, _SETTLED)
+    variants = 1 if len(discretised.problem.stations) > _MANY_STATIONS else variants
     polished = set()
     for count, levels in enumerate(grids, start=1):
         before = best
