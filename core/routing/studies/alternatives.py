@@ -136,6 +136,9 @@ class _Finder:
         self._block_of = blocks @ np.array([shape[1], 1], np.int32)
         self._middles = corner + (np.indices(shape).reshape(2, -1).T + 0.5) * self._block
         self._noted: list[tuple[np.ndarray, float]] = []
+        self._straightened: dict[
+            tuple[bytes, _Hold], Route | None
+        ] = {}  # a draft may be tried for each route
 
     def next_after(self, routes: list[Route]) -> Route | None:
         """The grid's line only stands in for the written one, so ask more of it until that one passes."""
@@ -146,11 +149,11 @@ class _Finder:
         for _ in range(_MOST_TRIES):
             if (draft := self._draft(asked, limit, barred)) is None:
                 return None
-            # Left free, a line may slide back onto a better route. So it is also held at its gateways.
-            holds = [_Hold(), _Hold(draft.gateways)][: 1 + self._study.straighten]
-            written = self._finished(draft.found, holds, routes)
+            # Left free, a line may slide back onto a better route. Then it is held at its gateways, or near its draft.
+            written = self._finished(draft.found, [_Hold()], routes)
             if self._study.straighten and not _passing(written, allowed):
-                written += self._finished(draft.found, [_Hold(within=self._separation / 5)], routes)
+                holds = [_Hold(draft.gateways), _Hold(within=self._separation / 5)]
+                written += self._finished(draft.found, holds, routes)
             if best := _passing(written, allowed):
                 self.costliest_used = max(self.costliest_used, draft.found.objective)
                 route = best.route if best.hold == _Hold() else self._eased(best, routes)
@@ -269,20 +272,22 @@ class _Finder:
 
     def _finished(self, found: FoundLine, holds: list[_Hold], routes: list[Route]) -> list[_Written]:
         """Those that keep every limit, and do not cross themselves to gain length away from the others."""
-        study = self._study
+        study, line = self._study, found.vertices.tobytes()
         given = study.pricer.route_through(found.vertices)
 
-        def held(hold: _Hold, progress: Progress) -> _Written | None:
+        def held(hold: _Hold, progress: Progress) -> Route | None:
             searched = Searched(replace(found, via=tuple(sorted({*found.via, *hold.at}))), given, None, False)
             try:
                 route = finish(searched, study.loaded, study.straighten, progress, within=hold.within)
             except InfeasibleError:
                 return None
-            if found.via or LineString(route.corners).is_simple:
-                return _Written(route, self._overlap(route, routes), hold)
-            return None
+            return route if found.via or LineString(route.corners).is_simple else None
 
-        return list(filter(None, study.each(held, holds, self._progress)))
+        new = [hold for hold in holds if (line, hold) not in self._straightened]
+        for hold, route in zip(new, study.each(held, new, self._progress)):
+            self._straightened[line, hold] = route
+        finished = ((self._straightened[line, hold], hold) for hold in holds)
+        return [_Written(route, self._overlap(route, routes), hold) for route, hold in finished if route]
 
     def _overlap(self, route: Route, others: list[Route]) -> float:
         pairs = [pair for other in others for pair in ((route, other), (other, route))]
