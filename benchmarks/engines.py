@@ -1,4 +1,4 @@
-"""Compares the route engines. Name the tables that you want: compare, hills, scotland (the default three), sweep."""
+"""Compares the route engines. Name the tables that you want: compare, gas, hills, scotland (the default), sweep."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ from pipeplan.benchmarks.straightening import wake
 from pipeplan.benchmarks.tables import heading, row
 from pipeplan.core.errors import InfeasibleError
 from pipeplan.core.hydraulics.coefficients import GivenCoefficients
-from pipeplan.core.hydraulics.compressible import BeggsBrill
+from pipeplan.core.hydraulics.compressible import BeggsBrill, Compressible
 from pipeplan.core.progress import Progress
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.genetic.engine import Genetic
@@ -29,7 +29,7 @@ from pipeplan.tests.support.hills import eight_hills, length_on_the_formula
 from ..core.fluids.fluid import Fluid
 from ..core.inputs.geometry import Place, shapes_of
 from ..core.inputs.layer import Kind, Layer
-from ..core.inputs.units import DAY
+from ..core.inputs.units import DAY, INCH, PSI, SCF
 from ..core.pricing.terms import Objective, Terms
 from ..core.routing.problem import RouteProblem
 
@@ -99,6 +99,17 @@ def compare(folder):
             costs.append(plan_route(task, engine).route.cost)
             seconds = f"{time.perf_counter() - wall:.1f}", f"{time.process_time() - cpu:.1f}"
             row(case, name, f"{costs[-1]:,.0f}", f"{costs[-1] / costs[0] - 1:+.1%}", *seconds)
+
+
+def gas(_):
+    if not DATA.is_dir():
+        return
+    table("Wake with dry gas: 73 MMscf/d from 880 psia in 12.17 in", "Outlet kPa", "Cost", "Proven gap", "s")
+    for outlet in (5620, 5624):
+        flow = Compressible(880 * PSI, 1e3 * outlet, diameter=12.17 * INCH, gas_rate=73e6 * SCF / DAY)
+        task, began = replace(wake(), terms=Terms(flow)), time.perf_counter()
+        plan = plan_route(task, AStar())
+        row(outlet, f"{plan.route.cost:,.0f}", f"{plan.gap:.2%}", f"{time.perf_counter() - began:.1f}")
 
 
 def hills(folder):
@@ -171,9 +182,9 @@ def scotland(_):
 
 
 def main(wanted=()):
-    tables = {function.__name__: function for function in (compare, hills, scotland, sweep)}
+    tables = {function.__name__: function for function in (compare, gas, hills, scotland, sweep)}
     with tempfile.TemporaryDirectory() as scratch:
-        for name in wanted or ("compare", "hills", "scotland"):
+        for name in wanted or ("compare", "gas", "hills", "scotland"):
             tables[name](Path(scratch))
 
 

@@ -70,7 +70,9 @@ def main():
         runs = []
         for size in (2000, 6325):
             drop = in_fresh_process(halfway_limit, size) if limited else None
-            runs.append(show(f"{size:,}², {name}", in_fresh_process(square, size, drop)))
+            runs.append(
+                show(f"{size:,}², {name}", min(in_fresh_process(square, size, drop) for _ in range(2)))
+            )
         growth[name] = np.divide(runs[1], np.maximum(runs[0], 1e-9))
     drop = in_fresh_process(halfway_limit, 10_000)
     show("10,000², binding limit", in_fresh_process(square, 10_000, drop))

@@ -112,8 +112,8 @@ def hills(km):
     return {"ROUTE": table(f"hills{km}", "km,elevation", zip(at, z.round(1)))}
 
 
-def pumps(km, sizes=5):
-    return {**hills(km), **OIL, **PRICES, "SITE_SPACING": "1", "PUMPS": ";".join(map(str, PUMPS[:sizes]))}
+def pumps(km, sizes=5, powers=PUMPS):
+    return {**hills(km), **OIL, **PRICES, "SITE_SPACING": "1", "PUMPS": ";".join(map(str, powers[:sizes]))}
 
 
 def compressors(km, spacing):
@@ -161,7 +161,7 @@ CASES = {
     "Sensitivity": ("routesensitivity", "cells", 1e6, lambda n: {**land(n), "SCENARIOS": 10}),
     "Draft": ("draftlayers", "features", 20_000, lambda n: {"INPUT": [points(n, 30_000)]}),
     "Trunkline": ("trunkline", "wells", 2000, lambda n: {**wells(n), "TRUNKS": 2}),
-    "Flat network": ("gatheringnetwork", "wells", 2000, wells),
+    "Flat network": ("gatheringnetwork", "wells", 5000, wells),
     "Flat network, sized": ("gatheringnetwork", "wells", 100, sized),
     "Network on terrain": (
         "gatheringnetwork",
@@ -176,7 +176,8 @@ CASES = {
         lambda n: {**sized(n), **without(land(1e6), "START", "END", "PIPE_COST")},
     ),
     "Pumps, by length": ("pumpdesign", "km", 300, pumps),
-    "Pumps, three times the sizes": ("pumpdesign", "sizes", (5, 15), lambda n: pumps(1000, n)),
+    "Pumps of round sizes": ("pumpdesign", "sizes", (5, 15), lambda n: pumps(1000, n, np.round(PUMPS, -2))),
+    "Pumps of odd sizes": ("pumpdesign", "sizes", (5, 15), lambda n: pumps(1000, n)),
     "Running pumps": (
         "pumpoperation",
         "km",

@@ -26,7 +26,13 @@ def main():
             runs.append(("Wake", "routeastar", {**wake.site(DATA), **wake.ENDS, **wake.FLOW}))
         heading("Case", "With numba", "Without", "Result")
         for title, key, values in runs:
-            if key in ("routeandpumps", "routeandcompressors", "wellstoterminal"):
+            if key in (
+                "routeandpumps",
+                "routeandcompressors",
+                "wellstoterminal",
+                "draftlayers",
+                "exportprices",
+            ):
                 continue
             times, figures = [], []
             for program in (full, bare):
@@ -36,7 +42,11 @@ def main():
                 )
                 times.append(f"{time.perf_counter() - started:.0f} s")
                 figures.append(
-                    next(found[name] for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE") if name in found)
+                    next(
+                        found[name]
+                        for name in ("COST", "ANNUAL_COST", "OUTLET_PRESSURE", "PRESENT_COST")
+                        if name in found
+                    )
                 )
             row(title, *times, f"{figures[1] / figures[0] - 1:+.2%}")
 
