@@ -114,6 +114,7 @@ def _as_kernel(function: Function, **more: bool) -> Function:
     finally:
         numba.config.CACHE_DIR = theirs  # other plugins may use numba too
     _watch_callees(compiled, function)
+    _forgive_old_caches(compiled)
     if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
         compiled.__class__ = _guarding(type(compiled))  # type: ignore[arg-type]
     return compiled
@@ -163,6 +164,20 @@ def _watch_callees(compiled: Any, function: Callable[..., Any]) -> None:
     with contextlib.suppress(AttributeError):  # numba's internals; without them only developers lose
         compiled.source_stamps = _source_stamps(function)
         compiled._cache._cache_file._source_stamp = tuple(sorted(compiled.source_stamps))
+
+
+def _forgive_old_caches(compiled: Any) -> None:
+    """numba unpickles an index before it looks at its age, and fails on a class that an update has renamed."""
+
+    def index_or_none() -> Any:
+        try:
+            return load_index()
+        except Exception:  # so does a file that was cut short, in any way
+            return {}
+
+    with contextlib.suppress(AttributeError):
+        load_index = compiled._cache._cache_file._load_index
+        compiled._cache._cache_file._load_index = index_or_none
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.pipe import Pipe
 from ..progress import Progress
-from ..routing.astar.tree import PathTree
+from ..routing.astar.trees import FreeTree
 from .corridors import Corridors
 
 _MOST_NODES, _MOST_STEPS = 100, 200_000
@@ -35,7 +35,7 @@ def paths_below(
     leaving, arriving = (links.objective + more * links.drop for links in (leg.leaving, leg.arriving))
     ahead = []  # the least cost, and the least length, from each node to the end
     for by, ends in ((weights, arriving), (grid.weights(0.0, 1.0), leg.arriving.drop)):
-        tree = PathTree(grid, by, backward=True)
+        tree = FreeTree(grid, by, backward=True)
         tree.plant(leg.arriving.node, ends)
         tree.grow(progress)
         ahead.append(tree.distance.tolist())

@@ -12,7 +12,7 @@ from ...hydraulics.flow import SINES
 from ...parallel import map_on_cores
 from ...progress import Progress
 from ...routing.astar.grid import Grid
-from ...routing.astar.tree import PathTree
+from ...routing.astar.node_tree import NodeTree
 
 GROUND, LENGTH, RELIEF = range(
     3
@@ -70,7 +70,7 @@ class Router:
                 on_cost=0.0, by_slope=np.abs(SINES) / 2, jumps=np.outer(grid.jumps.relief, (1, 0, 0, 0))
             ),
         )
-        self._trees = [PathTree(grid, own, reusable=True) for _ in range(3)]
+        self._trees = [NodeTree(grid, own, reusable=True) for _ in range(3)]
         self._work = [0, 0, 0]
 
     @property
@@ -125,7 +125,7 @@ class Router:
         costs = [arm.cost(price) for arm, price in zip(arms, prices)]
         junction = self.grid.window.centres(arms[0].cells[-1:])[0]
 
-        def grown(arm: int) -> PathTree:
+        def grown(arm: int) -> NodeTree:
             tree = self._planted(arm, arms[arm].cells[:1], np.zeros(1), prices[arm], junction)
             tree.grow(self.progress, costs[arm] + _MEETING_REACH * sum(costs))
             return tree
@@ -142,7 +142,7 @@ class Router:
         marginal_costs: np.ndarray,
         price: Price,
         toward: np.ndarray | None = None,
-    ) -> PathTree:
+    ) -> NodeTree:
         by_slope = self._own.by_slope + price.per_length
         if price.per_relief:
             by_slope = by_slope + price.per_relief * self._measures[RELIEF].by_slope

@@ -21,7 +21,7 @@ from ..whole_line import best_whole_path
 from .band import BYTES_PER_EDGE, Band
 from .leg import GridPath, Leg
 from .one_way import fenced
-from .tree import PathTree
+from .trees import FreeTree
 
 _HULL_TRIALS, _SUMMIT_TRIALS, _VALLEY_TRIALS, _NARROWINGS = 4, 9, 7, 4
 _MOST_EDGES = 4_000_000  # beyond this, labels take long and seldom close the gap
@@ -193,7 +193,7 @@ class WholeLineSearch:
         total, found, way = 0.0, [], -1 if backward else 1
         for leg, mask in list(zip(self._legs, alive))[::way]:
             near, far = (leg.leaving, leg.arriving)[::way]
-            tree = PathTree(self._grid, self._grid.weights(1.0, on_drop), backward, mask)
+            tree = FreeTree(self._grid, self._grid.weights(1.0, on_drop), backward, mask)
             tree.plant(near.node, near.objective + on_drop * near.drop)
             tree.grow(progress)
             tree.distance[~mask] = np.inf

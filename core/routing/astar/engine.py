@@ -22,12 +22,11 @@ from .grid import Grid
 from .leg import GridPath, Leg, chained, legs_between
 from .limited import LimitedSearch
 from .meeting import Meeting
-from .one_way import fenced, one_way
-from .tree import PathTree
+from .one_way import fenced
+from .trees import FreeTree
 from .wall import layers_in_wall, thinnest_place
 
-_SPARSE_CELLS = 150_000_000  # beyond this two whole trees cost too much memory
-_HORIZON = 1000  # times the worth of a path on usual ground
+_SPARSE_CELLS = 150_000_000  # beyond this, count on two trees to reach a part of the cells only
 _MEMORY_UNCOMPILED = 2**22  # bytes; plain Python needs seconds to fill them
 _ROUNDING = 20.0  # Pa, of the grid's single precision
 
@@ -152,17 +151,13 @@ class GridSearch(Search):
         paths = []
         for index, leg in enumerate(self.legs):
             part = progress.part(index / len(self.legs), (index + 1) / len(self.legs))
-            if self.grid.window.size > _SPARSE_CELLS:
-                path, shut_in = _in_little_memory(leg, on_objective, on_drop, part), 1
-            else:
-                meeting = Meeting(leg, on_objective, on_drop)
-                path = meeting.best(part)
+            meeting = Meeting(leg, on_objective, on_drop)
+            if (path := meeting.best(part)) is None:
                 shut_in = int(
                     np.argmin([(tree.top < np.inf) * 2**40 + tree.expanded for tree in meeting.trees])
                 )
-                del meeting
-            if path is None:
                 raise WalledOffError(index + shut_in, index + 1 - shut_in)
+            del meeting
             paths.append(path)
         return chained(paths)
 
@@ -176,19 +171,8 @@ class GridSearch(Search):
         rim, total = self.grid.ground.rim(self.loaded.pricer.land.survey.allowed), 0.0
         rim = rim[np.isfinite(self.grid.nodes.rate[rim])]
         for backward, links in ((True, self.legs[0].leaving), (False, self.legs[-1].arriving)):
-            tree = PathTree(self.grid, self.grid.weights(), backward)
+            tree = FreeTree(self.grid, self.grid.weights(), backward)
             tree.plant(rim, np.zeros(len(rim)), toward=self.loaded.stops[0 if backward else -1].mean(axis=0))
             link = tree.reach(links.node, links.objective, progress)
-            total += np.inf if link is None else tree.distance[links.node[link]] + links.objective[link]
+            total += np.inf if link is None else tree.distances(links.node)[link] + links.objective[link]
         return total
-
-
-def _in_little_memory(leg: Leg, on_objective: float, on_drop: float, progress: Progress) -> GridPath | None:
-    grid, weights = leg.grid, leg.grid.weights(on_objective, on_drop)
-    across = np.ptp(np.reshape(grid.window.bounds, (2, 2)), axis=0).sum() * grid.ground.cell_size
-    usual = weights.on_cost * grid.usual_rate + abs(weights.by_slope[len(weights.by_slope) // 2])
-    if 0 < (horizon := _HORIZON * across * usual) < np.inf:
-        path = Meeting(leg, on_objective, on_drop, horizon=horizon).best(progress)
-        if path is not None and path.score(on_objective, on_drop) < horizon / 2:
-            return path
-    return one_way(leg, PathTree(grid, weights), on_objective, on_drop, progress)

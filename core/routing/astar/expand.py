@@ -1,4 +1,4 @@
-"""The inner loop: A* with a ring of buckets for its queue.
+"""The inner loop of `NodeTree`: A* with a ring of buckets for its queue.
 
 Nodes in one bucket are taken in any order, and taken again if they improve, so the result is exact
 whatever the buckets' width. They are taken in batches, and each direction is tried for a whole batch:
@@ -79,7 +79,7 @@ class Fence(NamedTuple):
 
 
 @lean_helper
-def _potential(lean: Lean, row: float, column: float) -> float:
+def potential_at(lean: Lean, row: float, column: float) -> float:
     ahead_u, ahead_v = abs(column - lean.toward_column), abs(row - lean.toward_row)
     behind_u, behind_v = abs(column - lean.away_column), abs(row - lean.away_row)
     ahead = behind = 0.0
@@ -247,7 +247,7 @@ def _relax(nodes: Nodes, marks: Marks, queue: Queue, lean: Lean, fence: Fence, h
             counters[TOUCHED] += 1
         waiting = marks.came_by[there] < DONE
         distance[there], marks.came_by[there] = shorter, k + 1
-        potential = _potential(lean, row, column)
+        potential = potential_at(lean, row, column)
         bucket = _bucket(queue, shorter + potential)
         if waiting & (known < np.inf) & (bucket == _bucket(queue, known + potential)):
             continue
@@ -291,7 +291,7 @@ def _relax_jumps(
         for jump in range(jumps.first[queue.batch[0, at]], jumps.first[queue.batch[0, at] + 1]):
             if take_jump(nodes, weights, marks, fence, queue.counters, jump):
                 there, row = np.int64(jumps.head[jump]), np.int64(jumps.head_row[jump])
-                key = marks.distance[there] + _potential(lean, row, there - nodes.base[row])
+                key = marks.distance[there] + potential_at(lean, row, there - nodes.base[row])
                 _enqueue(queue, there, row, _bucket(queue, key))
 
 
@@ -320,7 +320,7 @@ def expand(
             counters[FAR], counters[FAR_BUCKET] = -1, NEVER
             while entry >= 0:
                 node, row, following = entries[entry, NODE], entries[entry, ROW], entries[entry, NEXT]
-                key = marks.distance[node] + _potential(lean, np.int64(row), node - nodes.base[row])
+                key = marks.distance[node] + potential_at(lean, np.int64(row), node - nodes.base[row])
                 _file(queue, entry, _bucket(queue, key))
                 entry = following
         elif queue.ends[counters[BUCKET] & (RING - 1), 0] < 0:
@@ -339,9 +339,17 @@ def expand(
 
 
 @lean_kernel
-def trace(nodes: Nodes, marks: Marks, opposite: np.ndarray, node: int, row: int, path: np.ndarray) -> int:
+def trace(
+    nodes: Nodes,
+    came_by: np.ndarray,
+    jump: np.ndarray,
+    opposite: np.ndarray,
+    node: int,
+    row: int,
+    path: np.ndarray,
+) -> int:
     """Fill `path` with the nodes from this one back to its seed, while there is room. Returns how many there are."""
-    count, came_by, base, moves = 0, marks.came_by, nodes.base, nodes.stencil.moves
+    count, base, moves = 0, nodes.base, nodes.stencil.moves
     while True:
         if count < len(path):
             path[count] = node
@@ -350,7 +358,7 @@ def trace(nodes: Nodes, marks: Marks, opposite: np.ndarray, node: int, row: int,
         if k < 0:
             return count
         if k == JUMPED - 1:
-            back = opposite[marks.jump[node]]
+            back = opposite[jump[node]]
             node, row = np.int64(nodes.jumps.head[back]), np.int64(nodes.jumps.head_row[back])
             continue
         column = node - base[row] - moves[k, DU]

@@ -184,19 +184,6 @@ def expand(
     return expanded
 
 
-def best_joint(
-    ahead: np.ndarray,
-    behind: np.ndarray,
-    drop_ahead: np.ndarray,
-    drop_behind: np.ndarray,
-    on_drop: float,
-    most: float,
-) -> int:
-    score, drop = ahead + behind, drop_ahead.astype(float) + drop_behind
-    joints = np.flatnonzero(np.isfinite(score) & (drop <= most - 2e-6 * abs(most)))
-    return int(joints[np.argmin(score[joints] - on_drop * drop[joints])]) if len(joints) else -1
-
-
 def _relaxed(
     nodes: Nodes,
     weights: Weights,

@@ -131,8 +131,9 @@ class LimitedSearch:
     def _join_trees(self, meetings: list[Meeting], paths: list[GridPath]) -> None:
         """The paths through single nodes are many, and some lie between the hull's corners."""
         spare = self._limit - sum(path.drop for path in paths)
+        worse = self._best_objective - sum(path.objective for path in paths)
         for at, meeting in enumerate(meetings):
-            if other := meeting.best_within(paths[at].drop + spare):
+            if other := meeting.best_within(paths[at].drop + spare, paths[at].objective + worse):
                 self._known.append(chained([*paths[:at], other, *paths[at + 1 :]]))
 
     def _set_labels(self, weight: float, memory: int, progress: Progress) -> None:

@@ -6,11 +6,11 @@ from typing import Callable, TypeVar
 
 import numpy as np
 
-from ...jit import lean_kernel, or_in_bulk
 from ...parallel import map_on_cores
 from ...progress import Progress
 from .leg import GridPath, Leg, best_of
-from .tree import OPEN_GROUND, SLICE, PathTree
+from .tree import SLICE, PathTree
+from .trees import FreeTree
 
 T = TypeVar("T")
 
@@ -29,49 +29,33 @@ class Meeting:
         on_drop: float = 0.0,
         alive: np.ndarray | None = None,
         with_drop: bool = False,
-        horizon: float = 0.0,
     ) -> None:
-        """With a `horizon`, only `best` works, and only for a path worth less than half of it. The distances then count
-        from minus that, and zero stands for a node not reached, so that such nodes take no memory.
-        """
-        self.leg, self._blend, self._horizon = leg, (on_objective, on_drop), horizon
-        self._threaded = leg.grid.window.size > _CELLS_WORTH_THREADS
+        self.leg, self._blend, self._size = leg, (on_objective, on_drop), leg.grid.window.size
+        self._threaded = self._size > _CELLS_WORTH_THREADS
         weights = leg.grid.weights(on_objective, on_drop, with_drop)
         homes = leg.starts.mean(axis=0), leg.ends.mean(axis=0)
 
         def planted(side: int) -> PathTree:
-            tree, links = (
-                PathTree(leg.grid, weights, bool(side), alive, sparse=horizon > 0),
-                (leg.leaving, leg.arriving)[side],
-            )
-            tree.plant(
-                links.node,
-                on_objective * links.objective + on_drop * links.drop - horizon,
-                links.drop,
-                homes[1 - side],
-                homes[side],
-            )
+            tree, links = FreeTree(leg.grid, weights, bool(side), alive), (leg.leaving, leg.arriving)[side]
+            worth = on_objective * links.objective + on_drop * links.drop
+            tree.plant(links.node, worth, links.drop, homes[1 - side], homes[side])
             return tree
 
         self.forward, self.backward = self.trees = self._on_both_sides(planted)
 
     def best(self, progress: Progress) -> GridPath | None:
         """The best path, or None if there is none."""
-        paths = list(self.leg.direct)
-        known = min((path.score(*self._blend) for path in paths), default=np.inf) - 2 * self._horizon
+        paths, joint = list(self.leg.direct), None
+        minimum = min((path.score(*self._blend) for path in paths), default=np.inf)
         while True:
             # Where the best path leaves the forward tree's final nodes, the backward tree knows the rest.
-            nodes = np.concatenate([self.forward.fringe, self.forward.seeds, self.backward.seeds])
-            with np.errstate(invalid="ignore"):
-                totals = self.forward.distance[nodes] + self.backward.distance[nodes]
-            totals[~np.isfinite(totals) | (totals > (-1.5 * self._horizon or np.inf))] = np.inf
-            minimum = totals.min(initial=np.inf)
-            if self.forward.top + self.backward.top >= min(minimum, known):
+            if len(nodes := self.forward.joints(self.backward, minimum)):
+                totals = self._totals(nodes)
+                joint, minimum = int(nodes[np.argmin(totals)]), totals.min()
+            if self.forward.top + self.backward.top >= minimum:
                 break
-            self._advance(min(minimum, known), progress)
-        if minimum < np.inf:
-            paths.append(self.through(int(nodes[np.argmin(totals)])))
-        return best_of(paths, *self._blend)
+            self._advance(minimum, progress)
+        return best_of(paths if joint is None else [*paths, self.through(joint)], *self._blend)
 
     def widen(self, ceiling: float, progress: Progress) -> None:
         """Make both distances final at every node that a path worth at most `ceiling` passes."""
@@ -83,9 +67,7 @@ class Meeting:
 
         # Each such node is now final in one tree, which shows the other where it need not go.
         def finish(side: int) -> None:
-            self.trees[side].fence = OPEN_GROUND._replace(
-                other=self.trees[1 - side].distance, ceiling=float(ceiling)
-            )
+            self.trees[side].keep_within(self.trees[1 - side], ceiling)
             self.trees[side].grow(progress)
 
         self._on_both_sides(finish)
@@ -94,53 +76,34 @@ class Meeting:
         nodes = np.concatenate([self.forward.path(node), self.backward.path(node)[1:]])
         return self.leg.path(nodes, *self._blend)
 
-    def best_within(self, most_drop: float) -> GridPath | None:
-        """Of the paths that join the trees at some node and drop no more than this, the one of minimum objective."""
-        ahead, behind = self.trees
-        node = _best_joint(
-            ahead.distance, behind.distance, ahead.drop, behind.drop, self._blend[1], most_drop
-        )
-        return None if node < 0 else self.through(node)
+    def best_within(self, most_drop: float, below: float = np.inf) -> GridPath | None:
+        """Of the paths that join the trees at some node and drop no more than this, the one of minimum objective.
+
+        Those whose objective is not `below` this may be left out.
+        """
+        nodes = self.forward.joints(self.backward, below + self._blend[1] * most_drop)
+        drops = sum(self._on_both_sides(lambda side: self.trees[side].drops(nodes)))
+        # The drops are kept in single precision, so stay a little clear of the limit.
+        keeps = drops <= most_drop - 2e-6 * abs(most_drop)
+        objectives = (self._totals(nodes) - self._blend[1] * drops)[keeps]
+        return self.through(int(nodes[keeps][np.argmin(objectives)])) if len(objectives) else None
 
     def band(self, ceiling: float) -> np.ndarray:
         """After `widen`: whether a path worth at most `ceiling` passes each node."""
-        inside = np.empty(len(self.forward.distance), dtype=bool)
-        for first in range(0, len(inside), 2**16):  # in parts, to need no third array of distances
-            part = slice(first, first + 2**16)
-            ahead = self.forward.distance[part]
-            inside[part] = (ahead + self.backward.distance[part] <= ceiling) & (ahead > -np.inf)
+        inside = np.zeros(self._size, dtype=bool)
+        inside[self.forward.joints(self.backward, ceiling)] = True
         return inside
+
+    def _totals(self, nodes: np.ndarray) -> np.ndarray:
+        return self.forward.distances(nodes) + self.backward.distances(nodes)
 
     def _advance(self, ceiling: float, progress: Progress) -> None:
         done = self.forward.expanded + self.backward.expanded
-        progress.advance(done / len(self.forward.distance))
-        quota = min(
-            max(done // 16, 20_000 if len(self.forward.distance) > _CELLS_WORTH_THREADS else 500), SLICE
-        )
+        progress.advance(done / self._size)
+        quota = min(max(done // 16, 20_000 if self._threaded else 500), SLICE)
         tops = self.forward.top, self.backward.top
         spare = (ceiling - sum(tops)) / 2 + 1e-12 * abs(ceiling)
         self._on_both_sides(lambda side: self.trees[side].advance(quota, tops[side] + spare))
 
     def _on_both_sides(self, work: Callable[[int], T]) -> list[T]:
         return map_on_cores(work, (0, 1)) if self._threaded else [work(0), work(1)]
-
-
-@or_in_bulk(".in_bulk:best_joint")
-@lean_kernel
-def _best_joint(
-    ahead: np.ndarray,
-    behind: np.ndarray,
-    drop_ahead: np.ndarray,
-    drop_behind: np.ndarray,
-    on_drop: float,
-    most: float,
-) -> int:
-    best, minimum = -1, np.inf
-    for node in range(len(ahead)):
-        score = ahead[node] + behind[node]
-        if abs(score) < np.inf:
-            drop = np.float64(drop_ahead[node]) + np.float64(drop_behind[node])
-            # The drops are kept in single precision, so stay a little clear of the limit.
-            if drop <= most - 2e-6 * abs(most) and score - on_drop * drop < minimum:
-                best, minimum = node, score - on_drop * drop
-    return best

@@ -10,11 +10,11 @@ import numpy as np
 from ...pricing.drop_limits import DropLimits
 from ...progress import Progress
 from .leg import GridPath, Leg, best_of, chained
-from .tree import OPEN_GROUND, PathTree
+from .node_tree import OPEN_GROUND, NodeTree
 
 
-def one_way(
-    leg: Leg, tree: PathTree, on_objective: float, on_drop: float, progress: Progress
+def _one_way(
+    leg: Leg, tree: NodeTree, on_objective: float, on_drop: float, progress: Progress
 ) -> GridPath | None:
     leaving, arriving = (
         on_objective * links.objective + on_drop * links.drop for links in (leg.leaving, leg.arriving)
@@ -40,7 +40,7 @@ def fenced(
     paths: list[GridPath] = []
     for index, leg in enumerate(legs):
         tree, before = (
-            PathTree(leg.grid, leg.grid.weights(*blend, with_drop=True)),
+            NodeTree(leg.grid, leg.grid.weights(*blend, with_drop=True)),
             sum(path.drop for path in paths),
         )
         # Drops are single precision.
@@ -49,7 +49,7 @@ def fenced(
         tree.fence = OPEN_GROUND._replace(
             per_elevation=leg.grid.pricer.gauges.per_elevation, summit=summit, valley=valley, between=between
         )
-        if (path := one_way(leg, tree, *blend, progress.part(1, 1))) is None:
+        if (path := _one_way(leg, tree, *blend, progress.part(1, 1))) is None:
             return None
         paths.append(path)
         if alive:

@@ -3,84 +3,33 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from ...jit import COMPILES
 from ...progress import Progress
-from .expand import (
-    BATCH,
-    BUCKET,
-    DONE,
-    FAR,
-    IN_RING,
-    JUMPED,
-    NEVER,
-    NEXT,
-    NODE,
-    RING,
-    ROW,
-    TOUCHED,
-    USED,
-    Fence,
-    Lean,
-    Marks,
-    Queue,
-    expand,
-    trace,
-)
+from .expand import DONE, JUMPED, Lean, trace
 from .grid import Grid
 from .stencil import AT_ENDS, SAMPLES
 from .step import Weights
 
 SLICE = 400_000 if COMPILES else 40_000  # nodes between two looks at Cancel
-_ENTRIES = 16_384 if COMPILES else 131_072
-OPEN_GROUND = Fence(np.empty(0), np.inf, 0.0, np.inf, -np.inf, False)
 
 
-class PathTree:
-    """Distances from its seeds, or with `backward` to them. Only nodes that are `alive` are entered.
+class PathTree(ABC):
+    """Distances from its seeds, or with `backward` to them."""
 
-    A `reusable` tree notes the nodes that it reaches, so that planting it again costs no more than growing it.
-    A `sparse` one has zero for a node not reached, and so holds negative distances only.
-    """
+    distance: np.ndarray  # of each node; not finite where it was not reached
 
-    def __init__(
-        self,
-        grid: Grid,
-        weights: Weights,
-        backward: bool = False,
-        alive: np.ndarray | None = None,
-        reusable: bool = False,
-        sparse: bool = False,
-    ) -> None:
-        self.grid, self.backward, self.fence = grid, backward, OPEN_GROUND
-        size = grid.window.size
-        if sparse:
-            self.distance = np.zeros(size)
-        else:
-            self.distance = np.full(size, np.inf) if alive is None else np.where(alive, np.inf, -np.inf)
-        self.drop = np.zeros(size if len(weights.drop) else 0, np.float32)
-        self._marks = Marks(
-            self.distance,
-            np.zeros(size, np.uint8),
-            np.empty(size * bool(grid.jumps), np.int32),
-            self.drop,
-            np.empty(size * reusable, np.int32),
-        )
-        lists = np.empty((_ENTRIES, 3), np.int32), np.empty((RING, 2), np.int32), np.zeros(7, np.int64)
-        self._queue = Queue(*lists, 0.0, 1.0, np.empty((4, BATCH), np.int64), np.empty((5, BATCH)))
+    def __init__(self, grid: Grid, weights: Weights, backward: bool) -> None:
+        self.grid, self.backward, size = grid, backward, grid.window.size
+        self._came_by, self._jump = np.zeros(size, np.uint8), np.empty(size * bool(grid.jumps), np.int32)
         self.weigh(weights)
 
     def weigh(self, weights: Weights) -> None:
         """Use other weights from the next planting on."""
-        way = -1 if self.backward else 1
-        self._weights = Weights(
-            float(weights.on_cost),
-            weights.by_slope[::way].copy(),
-            weights.drop[::way].copy(),
-            weights.jumps[self.grid.jumps.opposite] if self.backward else weights.jumps,
-        )
+        self._weights = self._my_way(weights)
 
     def plant(
         self,
@@ -91,62 +40,44 @@ class PathTree:
         away_from: np.ndarray | None = None,
     ) -> None:
         """Start from these nodes, leaning toward a position. Two trees that are to meet lean away from home too."""
-        self.distance[self.reached] = np.inf
         order = np.lexsort((distances, seeds))
-        order = order[
-            (np.diff(seeds[order], prepend=-1) != 0) & (distances[order] < self.distance[seeds[order]])
-        ]
-        self.seeds = seeds = seeds[order]
-        self.distance[seeds], self._marks.came_by[seeds] = distances[order], 0
-        if len(self.drop):
-            self.drop[seeds] = 0.0 if drops is None else drops[order]
-        self._lean = self._leaning(toward, away_from)
-        entries, ends = self._queue.entries, self._queue.ends
-        if len(entries) < 2 * len(seeds):
-            entries = np.empty((2 * len(seeds), 3), np.int32)
-        count = len(seeds)
-        entries[:count, NODE], entries[:count, ROW] = seeds, self.grid.window.rows_of(seeds)
-        entries[:count, NEXT] = np.arange(count) - 1
-        ends[:] = -1
-        counters = np.array([0, 0, -1, count, count - 1, 0 if count else NEVER, 0])
-        if len(self._marks.touched):
-            self._marks.touched[:count], counters[TOUCHED] = seeds, count
-        origin = float((self.distance[seeds] + self.potential(seeds)).min()) if count else 0.0
-        self._queue = self._queue._replace(
-            entries=entries, counters=counters.astype(np.int64), origin=origin, width=self._bucket_width()
-        )
-        self.expanded = 0
+        order = order[(np.diff(seeds[order], prepend=-1) != 0) & (distances[order] < np.inf)]
+        order = order[self._may_enter(seeds[order])]
+        self.seeds, self._lean, self.expanded = seeds[order], self._leaning(toward, away_from), 0
+        self._came_by[self.seeds] = 0
+        self._sow(distances[order], np.zeros(len(order)) if drops is None else drops[order])
 
     @property
-    def reached(self) -> np.ndarray:
-        """Of a reusable tree: the nodes that have a distance, final or not."""
-        return self._marks.touched[: self._queue.counters[TOUCHED]]
-
-    @property
+    @abstractmethod
     def top(self) -> float:
         """Every node whose distance + potential is less than this is final. Infinite once all are."""
-        counters = self._queue.counters
-        if counters[IN_RING] == 0 and counters[FAR] < 0:
-            return np.inf
-        return self._queue.origin + float(counters[BUCKET]) * self._queue.width
 
-    @property
-    def fringe(self) -> np.ndarray:
-        """All nodes that wait in the queue, and some that did."""
-        return self._queue.entries[: self._queue.counters[USED], NODE]
-
+    @abstractmethod
     def advance(self, quota: int, until: float = np.inf) -> None:
         """Expand about `quota` nodes, stopping once `top` passes `until`."""
-        bucket = math.floor(min((until - self._queue.origin) / self._queue.width, NEVER / 2)) + 1
-        bucket, goal = NEVER if until == np.inf else bucket, self.expanded + quota
-        while True:
-            queue, nodes = self._queue, self.grid.nodes
-            self.expanded += expand(
-                nodes, self._weights, self._marks, queue, self._lean, self.fence, goal - self.expanded, bucket
-            )
-            if queue.counters[USED] + BATCH * nodes.jumps.fan <= len(queue.entries):
-                return
-            self._queue = queue._replace(entries=np.concatenate([queue.entries, queue.entries]))
+
+    @abstractmethod
+    def keep_within(self, other: PathTree, ceiling: float) -> None:
+        """From now on, go on just from nodes whose distances in both trees add up to no more than this."""
+
+    @abstractmethod
+    def joints(self, other: PathTree, ceiling: float) -> np.ndarray:
+        """The nodes in both trees whose distances add up to no more than this."""
+
+    @abstractmethod
+    def distances(self, nodes: np.ndarray) -> np.ndarray:
+        """Infinite where not reached."""
+
+    @abstractmethod
+    def drops(self, nodes: np.ndarray) -> np.ndarray:
+        """Along the path of each node, if the weights hold a drop. Else zero."""
+
+    @abstractmethod
+    def _may_enter(self, nodes: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _sow(self, distances: np.ndarray, drops: np.ndarray) -> None:
+        """Forget all, and give the seeds these figures."""
 
     def grow(self, progress: Progress, until: float = np.inf) -> None:
         """Until every node whose distance + potential is at most `until` is final."""
@@ -158,30 +89,31 @@ class PathTree:
         """Grow until the target with the minimum distance + extra is known, and return its index."""
         head_start = (self.potential(targets) - extras).max(initial=-np.inf)
         while len(targets):
-            totals = np.where(np.isfinite(self.distance[targets]), self.distance[targets] + extras, np.inf)
+            totals = self.distances(targets) + extras
             if self.top >= totals.min() + head_start:
                 return int(np.argmin(totals)) if totals.min() < np.inf else None
-            progress.advance(self.expanded / len(self.distance))
+            progress.advance(self.expanded / self.grid.window.size)
             self.advance(
-                min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._queue.width
+                min(max(self.expanded // 8, 2000), SLICE), totals.min() + head_start + self._step_worth
             )
         return None
 
     def parents(self, nodes: np.ndarray) -> np.ndarray:
         """For each reached node, the next one on the way to its seed. A seed gives itself."""
         window, moves = self.grid.window, self.grid.nodes.stencil.moves
-        came_by, rows = self._marks.came_by[nodes] & (DONE - 1), window.rows_of(nodes)
+        came_by, rows = self._came_by[nodes] & (DONE - 1), window.rows_of(nodes)
         jumped = came_by == JUMPED
         steps = np.vstack([[0, 0], moves[:, :2]])[came_by * ~jumped]
         parents = window.base[rows - steps[:, 1]] + nodes - window.base[rows] - steps[:, 0]
-        parents[jumped] = self.grid.jumps.table.tail[self._marks.jump[nodes[jumped]]]
+        parents[jumped] = self.grid.jumps.table.tail[self._jump[nodes[jumped]]]
         return parents
 
     def path(self, node: int) -> np.ndarray:
         """The nodes between a seed and this one, in the direction of flow."""
         window, path = self.grid.window, np.empty(4096, np.int64)
         row, opposite = int(window.rows_of(np.array(node))), self.grid.jumps.opposite
-        while (count := trace(self.grid.nodes, self._marks, opposite, int(node), row, path)) > len(path):
+        given = self.grid.nodes, self._came_by, self._jump, opposite, int(node), row
+        while (count := trace(*given, path)) > len(path):
             path = np.empty(count, np.int64)
         return path[:count] if self.backward else path[:count][::-1]
 
@@ -218,11 +150,21 @@ class PathTree:
         ends = map(float, (*ahead, pulls[0], *behind, pulls[1]))
         return Lean._make([grid.facets, *ends, sieve * grid.shortest[:, None], *map(float, per_elevation)])
 
-    def _bucket_width(self) -> float:
+    def _my_way(self, weights: Weights) -> Weights:
+        way = -1 if self.backward else 1
+        return Weights(
+            float(weights.on_cost),
+            weights.by_slope[::way].copy(),
+            weights.drop[::way].copy(),
+            weights.jumps[self.grid.jumps.opposite] if self.backward else weights.jumps,
+        )
+
+    @property
+    def _step_worth(self) -> float:
+        """Of a step along a row, on the cheaper ground."""
         by_slope = self._weights.by_slope
         level = float(by_slope[len(by_slope) // 2])
         usual = self._weights.on_cost * self.grid.usual_rate + level
         if not 0 < usual < np.inf:
             usual = float(by_slope[np.isfinite(by_slope)].max(initial=0.0)) / 1000 or 1.0
-        # Wider buckets fill the batches, but have more nodes taken twice, which is costlier with more directions.
-        return usual * self.grid.ground.cell_size / (2 if len(self.grid.shortest) == 8 else 3)
+        return usual * self.grid.ground.cell_size

@@ -22,7 +22,7 @@ from ..straighten.straightening import straighten_all
 from .grid import Grid
 from .leg import legs_between
 from .meeting import Meeting
-from .tree import PathTree
+from .trees import FreeTree
 
 _OPEN_GROUND = 0.002  # what a metre costs there, where one in the wall costs 1
 _MOST_PROBES = 20_000
@@ -36,7 +36,7 @@ def layers_in_wall(
     from scipy import ndimage
 
     land = grid.pricer.land
-    tree, links = PathTree(grid, grid.weights()), grid.links(stops[error.shut_in])
+    tree, links = FreeTree(grid, grid.weights()), grid.links(stops[error.shut_in])
     tree.plant(links.node, np.zeros(len(links.node)))
     tree.grow(progress)
     reached, corner = grid.window.to_array(np.isfinite(tree.distance)) == 1, np.array(grid.window.bounds[:2])

@@ -163,9 +163,9 @@ def _under_jumps(
     through = np.min(
         [
             leg.value_elsewhere
-            + leg.meeting.forward.distance[tail]
+            + leg.meeting.forward.distances(tail)
             + cost
-            + leg.meeting.backward.distance[head]
+            + leg.meeting.backward.distances(head)
             for leg in free
         ],
         axis=0,
@@ -186,15 +186,15 @@ def _under_jumps(
 
 
 def _score(leg: GatewayTrees, nodes: np.ndarray) -> np.ndarray:
-    return leg.value_elsewhere + leg.meeting.forward.distance[nodes] + leg.meeting.backward.distance[nodes]
+    return leg.value_elsewhere + leg.meeting.forward.distances(nodes) + leg.meeting.backward.distances(nodes)
 
 
 def _halves(leg: GatewayTrees, nodes: np.ndarray, weight: float) -> _Halves:
     to, on = leg.meeting.trees
-    drop_to, drop_on = to.drop[nodes].astype(float) + leg.drop_elsewhere, on.drop[nodes].astype(float)
+    drop_to, drop_on = to.drops(nodes) + leg.drop_elsewhere, on.drops(nodes)
     with np.errstate(invalid="ignore"):  # where another leg has no path at all
-        objective_to = to.distance[nodes] + leg.value_elsewhere - weight * drop_to
-    return _Halves(objective_to, drop_to, on.distance[nodes] - weight * drop_on, drop_on)
+        objective_to = to.distances(nodes) + leg.value_elsewhere - weight * drop_to
+    return _Halves(objective_to, drop_to, on.distances(nodes) - weight * drop_on, drop_on)
 
 
 def _best_join(halves: Sequence[_Halves], limit: float, progress: Progress) -> np.ndarray:

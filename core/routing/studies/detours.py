@@ -22,10 +22,8 @@ class Detours:
         places = grid.window.centres(nodes) @ plane
         back, onward = (places[parent] - places for parent in self._parents)
         self._steps = [np.hypot(*step.T) for step in (back, onward)]
-        self.drop = sum(
-            tree.drop[nodes].astype(float) if len(tree.drop) else np.zeros(len(nodes)) for tree in trees
-        )
-        self.objective = sum(tree.distance[nodes] for tree in trees) - weight * self.drop
+        self.drop = sum(tree.drops(nodes) for tree in trees)
+        self.objective = sum(tree.distances(nodes) for tree in trees) - weight * self.drop
         self.length = self._along(self._steps)
         # Rounding at the ceiling can cut a node off from its seed. A turn back on itself is a spur, not a route.
         cut_off = self._along([(parent < 0).astype(float) for parent in parents]) > 0

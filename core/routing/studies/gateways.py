@@ -58,7 +58,7 @@ def deliverable(
     """For each leg, the nodes at which the path of minimum drop keeps the limit, and is not starved."""
     summit, per_elevation, masks = study.pricer.limits().summit, study.pricer.gauges.per_elevation, []
     for leg in sweep(study, (0.0, 1.0), limit, alive, progress):
-        so_far = leg.drop_before + leg.meeting.forward.distance[leg.inside]
+        so_far = leg.drop_before + leg.meeting.forward.distances(leg.inside)
         leg.inside[leg.inside] = so_far + per_elevation * study.grid.nodes.z[leg.inside] <= summit
         masks.append(leg.inside)
     return masks
