@@ -22,6 +22,7 @@ Class = TypeVar("Class", bound=type)
 try:
     import numba
     import numba.core.event
+    import numba.core.runtime
 except Exception as error:  # a broken numba raises more than ImportError
     numba = None
     _is_missing = isinstance(error, ModuleNotFoundError) and error.name == "numba"
@@ -48,7 +49,7 @@ def helper(function: Function) -> Function:
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that makes no arrays, and so need not count references, which threads would fight over."""
-    return _as_kernel(function, _nrt=False)
+    return _loading_quickly(_as_kernel(function, _nrt=False))
 
 
 def lean_helper(function: Function) -> Function:
@@ -178,6 +179,21 @@ def _forgive_old_caches(compiled: Any) -> None:
     with contextlib.suppress(AttributeError):
         load_index = compiled._cache._cache_file._load_index
         compiled._cache._cache_file._load_index = index_or_none
+
+
+def _loading_quickly(compiled: Any) -> Any:
+    """Before it loads a kernel, numba imports all that it would need to compile one. A lean kernel calls none of it."""
+
+    def load(signature: Any, context: Any) -> Any:
+        numba.core.runtime.rtsys.initialize(context)
+        with guard():
+            return load_as_stored(signature, context)
+
+    with contextlib.suppress(AttributeError):
+        cache = compiled._cache
+        guard, load_as_stored = cache._guard_against_spurious_io_errors, cache._load_overload
+        cache.load_overload = load
+    return compiled
 
 
 @contextlib.contextmanager

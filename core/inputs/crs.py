@@ -16,7 +16,7 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 import pyproj
 
-from ..errors import InputError
+from ..errors import InputError, present
 from ..progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -93,11 +93,13 @@ def local_crs(xy: np.ndarray, crs: str) -> str:
     if (earth := _geodetic(crs)) is None:
         return crs
     longitude, latitude = np.radians(_degrees(np.asarray(xy, dtype=float), earth)).T
-    projection = pyproj.crs.coordinate_operation.StereographicConversion(
-        latitude_natural_origin=np.degrees(latitude.mean()),
-        longitude_natural_origin=np.degrees(np.angle(np.exp(1j * longitude).mean())),
-    )
-    return pyproj.crs.ProjectedCRS(projection, geodetic_crs=earth[0]).to_wkt()
+    return _plane_at(crs, np.degrees(np.angle(np.exp(1j * longitude).mean())), np.degrees(latitude.mean()))
+
+
+@functools.lru_cache(maxsize=32)
+def _plane_at(crs: str, longitude: float, latitude: float) -> str:
+    projection = pyproj.crs.coordinate_operation.StereographicConversion(latitude, longitude)
+    return pyproj.crs.ProjectedCRS(projection, geodetic_crs=present(_geodetic(crs))[0]).to_wkt()
 
 
 def longitudes_of(xy: np.ndarray, crs: str) -> np.ndarray:

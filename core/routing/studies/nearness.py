@@ -9,6 +9,7 @@ from ...inputs.crs import local_crs, transform
 from ...pricing.route import Route
 
 _PIECES = 4000  # the fewest into which a route is cut; shares of its length are true to one of them
+_STEPS_IN_REACH = 20
 
 
 def overlap(route: Route, other: Route, separation: float) -> float:
@@ -19,11 +20,14 @@ def overlap(route: Route, other: Route, separation: float) -> float:
 def distances(route: Route, other: Route, up_to: float = np.inf) -> np.ndarray:
     """From each of a route's many equal pieces to the other route. Those above `up_to` may be too great."""
     profile = other.profile
-    plane = local_crs(profile.xy[[0, len(profile.xy) // 2, -1]], profile.crs)
+    plane = local_crs(profile.xy[[0, -1]], profile.crs)
     own, line = (transform(each.profile.xy, profile.crs, plane) for each in (route, other))
     count = max(_PIECES, 2 * len(own), 2 * len(line))
-    points, line = _at_shares(own, (np.arange(count) + 0.5) / count), _with_more_vertices(line, count)
-    _, nearest = cKDTree(line).query(points, distance_upper_bound=up_to + _chainage(line)[-1] / count)
+    points, length = _at_shares(own, (np.arange(count) + 0.5) / count), _chainage(line)[-1]
+    if 0 < up_to < np.inf:  # a tree of points in a row is slow to search from afar
+        count = min(count, int(_STEPS_IN_REACH * length / up_to) + 2)
+    line = _with_more_vertices(line, count)
+    _, nearest = cKDTree(line).query(points, distance_upper_bound=up_to + length / count)
     nearest = np.minimum(nearest, len(line) - 1)
     either = [
         _to_segments(points, line[nearest], line[np.clip(nearest + side, 0, len(line) - 1)])
