@@ -189,7 +189,7 @@ def _crossings(layer: QgsVectorLayer, schema: Schema) -> None:
 
 
 def _alignment(layer: QgsVectorLayer, schema: Schema) -> None:
-    draw_all(layer, line(palette.INK, 0.2, dashes="dash"))
+    draw_all(layer, line(palette.INK, 0.4, dashes="dash"))
 
 
 def _bends(layer: QgsVectorLayer, schema: Schema) -> None:

@@ -31,6 +31,7 @@ from ..inputs.units import (
 from ..model.costs import CostModel
 from ..model.duty import Duty, with_margin
 from ..model.pipe import SMYS_KSI, Pipe, usual_pipes
+from ..model.price_book import VALVES
 from ..model.walls import HYDROGEN_PRESSURE, HYDROGEN_RATIO, HYDROGEN_VELOCITY, any_wall, is_hydrogen
 from ..progress import Progress
 from ..results.outcome import Figure, Outcome
@@ -38,6 +39,7 @@ from ..stations.compressors.problem import POOREST_FUEL, USUAL_LOSS, CompressorS
 from .specification import COMPRESSOR_PRESSURES, DENSE_MAXIMUM, PUMP_PRESSURES
 
 _DENSE_PRESSURES = {"P_IN": 11e6, "P_OUT": 8.5e6, "P_MAX": DENSE_MAXIMUM}  # assumptions, for CO2
+_METRIC_GRADES = dict(zip((f"L{own}" for own in (245, 290, 320, 360, 390, 415, 450, 485, 555)), SMYS_KSI))
 _NEAR_CRITICAL = 350.0  # K; a fluid with a colder critical point is carried above its critical pressure
 _PUMP_EFFICIENCY, _MOTOR_EFFICIENCY, _ROOM = 0.8, 0.95, 1.1
 
@@ -103,7 +105,7 @@ class DesignDefaults:
 
     def grades(self, given: Sequence[str], usual: Sequence[str]) -> tuple[str, ...]:
         """Weakest first."""
-        grades = {grade.strip().upper() for grade in given or usual}
+        grades = {_METRIC_GRADES.get(name := grade.strip().upper(), name) for grade in given or usual}
         if unknown := sorted(grades - set(SMYS_KSI)):
             raise InputError(
                 f"'{unknown[0]}' is not a grade of steel (GRADES). Choose from {'; '.join(SMYS_KSI)}."
@@ -173,6 +175,10 @@ class DesignDefaults:
         walls, costs = brief.walls, brief.costs
         if brief.duty.p_min is None:
             self._used.append(Figure("Minimum pressure (P_MIN)", brief.limits.p_min, KPA, 0))
+        if brief.least_suction > brief.limits.p_min:
+            self._used.append(Figure("Minimum suction past the inlet (P_MIN)", brief.least_suction, KPA, 0))
+        for item in (own for own in costs.priced if own != VALVES):
+            self._used.append(Figure(f"{item} in the book (PRICES)", "Left out, as your layers price that"))
         if not walls.design_factors:
             code = (
                 "ASME B31.12" if is_hydrogen(brief.duty) else f"49 CFR {195 if brief.duty.is_liquid else 192}"

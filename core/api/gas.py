@@ -220,7 +220,8 @@ def operate_compressors(
     spec.check_maop()
     spec.tell(progress)
     profile = line_of(route, progress)
-    placed = read_stations(layer, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
+    bore, as_laid = spec.stored.values.get("INNER_DIAMETER"), not (pipe or "INNER_DIAMETER" in spec.typed)
+    placed = read_stations(layer, bore, profile, duty.fluid, progress, as_laid)
     units, plan = (
         None if each is None else as_layer(each, role) for each, role in ((units, "units"), (plan, "plan"))
     )

@@ -38,6 +38,7 @@ from .terrain import Terrain
 
 _ROOM = 0.15  # of the line's extent, read on each side of it
 _MOST_ROOM = 300  # cells
+_LIFT = 1e8  # Pa
 
 
 class Change(NamedTuple):
@@ -119,7 +120,7 @@ class Repricer:
                 Figure("", new - old, KPA_DROP if unit is KPA else unit, digits),
             )
             for label, new, old, unit, digits in (
-                ("Cost of the line", route.cost, first.cost, PLAIN, 0),
+                ("Line without stations", route.cost, first.cost, PLAIN, 0),
                 ("Length", route.length, first.length, KM, 3),
                 ("Crossings", len(route.crossings), len(first.crossings), PLAIN, 0),
                 ("Pressure at the end", columns["p_kpa"][-1], self._delivered, KPA, 0),
@@ -170,7 +171,7 @@ class Repricer:
         moved = [0.0, before, max(after + length - known[-1], before), length]
         stations = tuple(replace(own, at=float(np.interp(own.at, known, moved))) for own in self._stations)
         model = FlowModel() if duty.is_liquid else FlowModel("thermal", soil=None)
-        assessed = Pipeline(profile, self._pipe, duty, stations, model=model).assess()
+        assessed = (pipeline := Pipeline(profile, self._pipe, duty, stations, model=model)).assess()
         along, shut_in = assessed.along, assessed.shut_in(self._heads)
         short = f"It arrives at {KPA.show(along.pressure[-1], 0)}, below the {KPA.show(duty.p_out or 0.0, 0)} needed"
         breaches = [replace(own, reason=short) if own.rule == "P_OUT" else own for own in assessed.breaches]
@@ -179,8 +180,21 @@ class Repricer:
             breaches += [
                 replace(own, reason=f"{own.reason}, when shut in") for own in still if own.rule == "P_MAX"
             ]
-        running = [(own.station.at, own.leaving) for own in assessed.passages if own.station.is_built]
-        return columns_of(along) | {"pshut_kpa": shut_in}, running, breaches
+        columns, lift = columns_of(along) | {"pshut_kpa": shut_in}, 0.0
+        if duty.fluid.density and np.isnan(along.pressure).any():
+            assessed, lift = _lifted(pipeline).assess(), _LIFT
+            columns["p_kpa"] = assessed.along.pressure - lift
+        running = [(own.station.at, own.leaving - lift) for own in assessed.passages if own.station.is_built]
+        return columns, running, breaches
+
+
+def _lifted(pipeline: Pipeline) -> Pipeline:
+    """With every pressure higher. A liquid's profile then goes on below zero, and shows how much is lacking."""
+    duty = present(pipeline.duty)
+    stations = tuple(replace(own, outlet=own.outlet and own.outlet + _LIFT) for own in pipeline.stations)
+    return replace(
+        pipeline, duty=replace(duty, p_in=present(duty.p_in) + _LIFT, p_max=None), stations=stations
+    )
 
 
 def _kp_of(profile: Any, vertex: np.ndarray) -> float:

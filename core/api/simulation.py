@@ -17,6 +17,7 @@ from ..model.duty import Duty
 from ..model.flow_model import FlowModel
 from ..model.pipe import Pipe
 from ..model.pipeline import Pipeline
+from ..model.station import Station
 from ..progress import Progress
 from ..results.basis_fields import GAS_COLUMNS
 from ..results.gas import fields
@@ -87,8 +88,11 @@ def simulate_gas(
         return layer, [(row, at) for row, _, at in places_of(layer, [profile], progress)]
 
     joints = [] if diameters is None else gas_tables.diameter_changes(*read(diameters, "diameters"))
+    walls: list[Station] = []
     if built is not None:
-        placed = read_stations(built, spec.stored.values.get("INNER_DIAMETER"), profile, duty.fluid, progress)
+        bore, as_laid = spec.stored.values.get("INNER_DIAMETER"), not (pipe or "INNER_DIAMETER" in spec.typed)
+        placed = read_stations(built, bore, profile, duty.fluid, progress, as_laid)
+        walls = [Station(s.at, pipe=s.pipe(size.roughness)) for _, s in placed if s.inner_diameter]
         joints[:0] = [
             Joint(
                 s.at, s.draw, s.inner_diameter, None if row is None else booster_of(Table(built), row), s.name
@@ -98,7 +102,7 @@ def simulate_gas(
     taps = [] if offtakes is None else gas_tables.offtakes(*read(offtakes, "offtakes"), duty.fluid)
     for layer in tables:
         Table(layer).account(progress)
-    pipeline = Pipeline(profile, size, duty, model=replace(model, name="thermal"))
+    pipeline = Pipeline(profile, size, duty, tuple(walls), model=replace(model, name="thermal"))
     line, cells = (
         replace(model.gas_line(profile, duty, size), joints=gas_tables.merged([*taps, *joints])),
         si_or_none(cell_length, M),

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ..files import zipped
 from ..inputs.us_units import decimals_in, worded
@@ -24,6 +26,7 @@ _SHEETS = {
     "PROFILE": "Profile",
 }
 _RANGES = {"CAPEX": "CAPEX", "OPEX a year": "OPEX", "Present cost": "PRESENT_COST"}
+_FOLDER = re.compile(r"^([A-Za-z]:)?[/\\][^|]*[/\\](?=[^/\\|]+\.\w+)")
 Table = list[list[Styled]]
 
 
@@ -36,11 +39,13 @@ def as_workbook(outcome: Outcome, record: Record, us_units: bool) -> bytes:
             [Styled(own.heading, digits, True) for own, digits in zip(columns, decimals)] or _heading("None"),
             *(list(map(Styled, row, decimals)) for row in zip(*(own.values for own in columns))),
         ]
+    for row in (row for row in sheets["Bill"][1:] if row[2].value in ("each", "year")):
+        row[1] = Styled(row[1].value, 0)
     for setting in record.settings:
         if setting.table:
             sheets[setting.name.capitalize()] = [
                 _heading(*setting.table),
-                *([Styled(cell) for cell in row] for row in zip(*setting.table.values())),
+                *([Styled(_without_folder(cell)) for cell in row] for row in zip(*setting.table.values())),
             ]
     return zipped(formatted(sheets), stamp(record))
 
@@ -73,7 +78,7 @@ def _with_ranges(outcome: Outcome) -> Iterator[Figure]:
 
 def _basis(outcome: Outcome, record: Record, us_units: bool) -> Table:
     given = [
-        Figure(f"{own.label.removesuffix(f' ({own.name})')} ({own.name})", own.shown)
+        Figure(f"{own.label.removesuffix(f' ({own.name})')} ({own.name})", _without_folder(own.shown))
         for own in record.settings
         if own.shown and not own.is_default
     ]
@@ -97,6 +102,11 @@ def _rows(figures: Sequence[Figure], us_units: bool) -> Iterator[list[Styled]]:
                 Styled(value, shown if digits is None else digits),
                 Styled(unit.symbol),
             ]
+
+
+def _without_folder(value: Any) -> Any:
+    """Where the planner keeps a file is not for the client."""
+    return _FOLDER.sub("", value) if isinstance(value, str) else value
 
 
 def _heading(*texts: str) -> list[Styled]:

@@ -20,6 +20,8 @@ from ..stations.compressors.problem import CompressorSizing, gas_limits
 from .boosting import Boosting
 from .floors import Floors
 
+_FOR_PUMPS = 200e3  # Pa; an assumption
+
 
 @dataclass(frozen=True, eq=False)
 class Brief:
@@ -39,6 +41,11 @@ class Brief:
     @cached_property
     def limits(self) -> Limits:
         return self.duty.limits if self.duty.is_liquid else gas_limits(self.duty, self.duty.temperature)
+
+    @cached_property
+    def least_suction(self) -> float:
+        """Past the inlet. Unless a minimum is given, a pump needs more than keeps its liquid from boiling."""
+        return self.limits.p_min + _FOR_PUMPS * (self.duty.is_liquid and self.duty.p_min is None)
 
     @cached_property
     def heads(self) -> Heads:

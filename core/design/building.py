@@ -117,10 +117,7 @@ def _shortfall(design: Design) -> float:
     if np.isnan(along.pressure).any():
         return 0.01 * brief.boosting.span
     heads, limits = brief.heads.of(along.pressure), brief.limits
-    in_pipe = (
-        np.diff(along.kp, append=np.inf) + along.kp > 0
-    )  # the supply to a first station is no part of the line
-    too_fast = np.log(along.velocity / brief.fastest(along.density))[in_pipe].max()
+    too_fast = np.log(along.in_pipe.velocity / brief.fastest(along.in_pipe.density)).max()
     return float(
         max(
             brief.heads.of(limits.p_min) - heads.min() - 1e-6,

@@ -51,6 +51,7 @@ class LineSweep:
         brief = offer.brief
         self._boosting, self._heads = brief.boosting, brief.heads
         self._inlet, self._outlet, self._lowest, self._highest = brief.heads.of(brief.limits).tolist()
+        self._suction = float(brief.heads.of(brief.least_suction)) - HEAD_ROUNDING
         self._lengths = np.diff(cells.marks)[:, None]
         # The inlet's own pressure is certain, and needs no margin.
         inland = cells.marks[:-1, None] + cells.summits[:, 0] > 0
@@ -212,6 +213,7 @@ class LineSweep:
             boosting.work(arrivals[_FLOWING] - height, heads - height),
         )
         raises = lift >= (boosting.least_lift if cell else 1e-3 * boosting.least_lift)
+        raises &= self._can_draw(arrivals, cell)
         costs = np.where(raises, boosting.cost(work * (shares * boosting.rate)), np.inf)
         if not (cell and boosting.compresses):
             costs[lift < 0] = boosting.reducer
@@ -220,6 +222,9 @@ class LineSweep:
                 1 - boosting.fuel_per_work * np.where(raises & (costs < np.inf), work, 0.0)
             )
         return costs, np.broadcast_to(shares, costs.shape)
+
+    def _can_draw(self, arrivals: np.ndarray, cell: int) -> np.ndarray:
+        return (arrivals[_FLOWING, :, None] - self.cells.site_heights[cell, 0] >= self._suction) | (cell == 0)
 
     def _stall(self, cell: int, spare: np.ndarray, walls: np.ndarray, ladder: Ladder) -> Stall:
         """Of the state that got furthest."""
@@ -283,6 +288,7 @@ class HopefulSweep(LineSweep):
         boosting, lift = self._boosting, heads - arrivals[_FLOWING, :, None]
         steps = np.maximum(lift, boosting.least_lift if cell else 0.0) / self._step
         costs = self._least_costs[np.minimum(steps.astype(int), len(self._least_costs) - 1)]
+        costs = np.where(self._can_draw(arrivals, cell), costs, np.inf)
         if cell and boosting.compresses:
             return costs, np.broadcast_to(self._share, costs.shape)
         costs[lift < 0] = np.minimum(costs[lift < 0], boosting.reducer)

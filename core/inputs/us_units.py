@@ -13,7 +13,8 @@ _UNITS = {
     unit.symbol: unit
     for unit in (
         *(units.M, units.KM, units.MM, units.M_PER_S, units.KPA, units.MPA, units.KW, units.CELSIUS),
-        *(units.KG_PER_S, units.KG_PER_M3, units.M3_PER_DAY, units.SM3_PER_DAY, units.PER_M),
+        *(units.KG_PER_S, units.KG_PER_M3, units.M3_PER_DAY, units.SM3_PER_DAY),
+        *(units.PER_M, units.PER_KG, units.PER_KW),
     )
 }
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
@@ -45,9 +46,23 @@ def _restated(found: re.Match[str]) -> str:
         unit = units.KPA_DROP
 
     def number(text: str) -> str:
-        digits = decimals_in(unit.us, len(text.partition(".")[2]), unit)
-        shown = show_number(unit.us.from_si(unit.to_si(float(text.replace(",", "")))), digits)
+        shown = _converted(text.replace(",", ""), unit)
         return shown if "," in text else shown.replace(",", "")  # it may be meant to be typed back in
 
     first = number(found["first"]) + found["link"] if found["first"] else ""
     return f"{first}{number(found['number'])} {unit.us.symbol}"
+
+
+def _converted(text: str, unit: Unit) -> str:
+    """A short number may be exact, so it gets three figures. A long one may be a round US number, rounded."""
+    decimals = len(text.partition(".")[2])
+    low, value, high = (
+        unit.us.from_si(unit.to_si(float(text) + side * 0.5 * 10**-decimals)) for side in (-1, 0, 1)
+    )
+    digits = decimals_in(unit.us, decimals, unit) or 0
+    if abs(value) >= 100 and low <= round(value) <= high:
+        return show_number(value, 0)
+    wanted = 2 - math.floor(math.log10(abs(value))) if abs(value) > 1e-9 else 0
+    while wanted > digits and round(value, wanted) == round(value, wanted - 1):
+        wanted -= 1
+    return show_number(value, max(digits, wanted))

@@ -47,6 +47,11 @@ class Along:
         """Each further value is an array, a number that holds throughout, or None."""
         return cls(kp, *(np.full(len(kp), np.nan if value is None else value, float) for value in values))
 
+    @property
+    def in_pipe(self) -> Along:
+        """Without the supply to a station at the inlet, which is no part of the line."""
+        return self[int(len(self.kp) > 1 and self.kp[1] == 0) :]
+
     @classmethod
     def joined(cls, parts: Sequence[Along]) -> Along:
         return cls(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts))))

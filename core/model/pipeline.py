@@ -87,6 +87,12 @@ class Pipeline:
         ends = np.diff([0.0, *(station.at for station in changes), self.profile.chainage[-1]]).tolist()
         return list(zip([self.pipe, *(station.pipe for station in changes)], ends))
 
+    def ratings_at(self, kp: np.ndarray) -> np.ndarray:
+        """The MAOP of the pipe; where that changes, of the stronger one."""
+        ratings = np.array([pipe.rating if pipe else np.inf for pipe, _ in self.sections])
+        changes = [station.at for station in self.stations if station.pipe is not None]
+        return np.maximum(*(ratings[np.searchsorted(changes, kp + side)] for side in (-1e-3, 1e-3)))
+
     @cached_property
     def bill(self) -> Bill:
         compresses = self.model.name == "thermal" and not (self.duty and self.duty.is_liquid)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from ..inputs.numerals import show_number
-from ..inputs.units import KW, M
+from ..inputs.units import KW, MM, M
 from ..inputs.us_units import decimals_in, worded
 from ..results.outcome import Rows
 from ..results.schema import Field, Schema
+from ..stations.passed import NOTE
 
 _OF_QUANTITIES = {unit.symbol: unit for unit in (M, KW)}
+_STEEL = re.compile(r"([\d.]+) x ([\d.]+) mm")
 
 
 class ShownColumn(NamedTuple):
@@ -29,8 +32,16 @@ class ShownColumn(NamedTuple):
         return ["" if value is None else shown(value) for value in self.values]
 
 
+def shown_rows(rows: Rows) -> Rows:
+    """Without the notes that follow a layer's stations, which only another algorithm reads."""
+    if not (notes := list(rows.columns.get("kind", ())).count(NOTE)):
+        return rows
+    return Rows.from_records(rows.records()[:-notes])
+
+
 def shown_columns(schema: Schema, rows: Rows, us_units: bool, most: int | None = None) -> list[ShownColumn]:
     """Without those that are empty, or that only another algorithm reads."""
+    rows = shown_rows(rows)
     if us_units and schema.name == "BILL":
         rows = Rows.from_records(list(map(_billed_in_us_units, rows.records())))
     columns = []
@@ -46,6 +57,11 @@ def shown_columns(schema: Schema, rows: Rows, us_units: bool, most: int | None =
             else field.kind
         )
         values = [None if value is None else convert(value) for value in values]
+        if field.name in ("units", "running") and field.kind is str:  # stored to the watt, to be read back
+            values = [
+                value and re.sub(r"(?<![^ ])\d+\.\d{4,}", lambda own: f"{float(own[0]):.1f}", value)
+                for value in values
+            ]
         if field.is_message:
             values = [value and worded(value, us_units) for value in values]
         is_said = any(value not in (None, "") for value in values) and not (
@@ -68,6 +84,12 @@ def _decimals_for(values: list[float]) -> int:
 
 def _billed_in_us_units(row: dict[str, Any]) -> dict[str, Any]:
     if (unit := _OF_QUANTITIES.get(row["unit"])) is None:
-        return row | {"item": worded(row["item"], row["unit"] == "t")}  # the steel's name holds its size
+        return row | {"item": _STEEL.sub(_in_inches, row["item"]) if row["unit"] == "t" else row["item"]}
     factor = unit.us.from_si(unit.to_si(1.0))
     return row | {"quantity": row["quantity"] * factor, "unit": unit.us.symbol, "rate": row["rate"] / factor}
+
+
+def _in_inches(size: re.Match[str]) -> str:
+    """To the thousandths in which pipe is sold."""
+    outside, wall = (MM.us.from_si(MM.to_si(float(own))) for own in size.groups())
+    return f"{outside:.3f} x {wall:.3f} in"

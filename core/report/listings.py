@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from ..inputs.numerals import show_number
 from ..results.outcome import Rows
 from ..results.schema import Schema
-from .columns import shown_columns
+from .columns import shown_columns, shown_rows
 from .markup import Html, join, section, table, tag
 from .record import RecordedInput
 
@@ -39,7 +39,7 @@ def cost_table(costs: Mapping[str, float]) -> Html:
 
 def layer_table(schema: Schema, rows: Rows, us_units: bool) -> Html:
     """A layer's rows without its empty columns. A few rows of many fields stand side by side."""
-    if len(rows) == 0:
+    if len(rows := shown_rows(rows)) == 0:
         return section(schema.title, tag("p", "None."), class_="whole")
     columns = []
     for column in shown_columns(schema, rows, us_units, _MOST_ROWS):

@@ -138,7 +138,7 @@ def test_it_equals_brute_force_and_the_bound_holds_even_without_listing_the_path
     terrain, z, rates = land
 
     def designed():
-        duty = Duty(Fluid.liquid(DENSITY, VISCOSITY), RATE * DENSITY, P_IN, P_OUT, p_max=P_MAX)
+        duty = Duty(Fluid.liquid(DENSITY, VISCOSITY), RATE * DENSITY, P_IN, P_OUT, ATMOSPHERE, P_MAX)
         ends = (CELL / 2, 1.5 * CELL), ((SHAPE[1] - 0.5) * CELL, 1.5 * CELL)
         options = {"costs": CostModel.read("europe", EDITS), "engine": AStar(8), "straighten": False}
         return design_pipeline(

@@ -3,13 +3,12 @@
 import math
 from pathlib import Path
 
-import geopandas
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from fluids import friction_factor
-from shapely.geometry import LineString
 
+from support.fields import write_line
 from support.pages import Page
 from support.running import RefusedError
 
@@ -29,13 +28,6 @@ DUTIES = {
         {"FLUID": "hydrogen", "PRICE_BOOK": 1, "SIZES": "NPS 14; NPS 16; NPS 18"},
     ),
 }
-
-
-def write_line(path, length, heights):
-    north = 5e6 + 0.9996 * np.linspace(0, length, len(heights))
-    line = LineString([(500e3, *point) for point in zip(north, heights)])
-    geopandas.GeoDataFrame(geometry=[line], crs=32632).to_file(path)
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -228,6 +220,7 @@ def test_dense_co2_costs_what_knoope_found(run, tmp_path, rate, inlet, factor, p
     ("typed", "limit", "cure"),
     [
         ({"RATE": "60 m3/s"}, "velocity", "RATE"),
+        ({"RATE": "100 l/s", "SITE_SPACING": "90"}, "P_MIN", "SITE_SPACING"),
         ({"RATE": "100 l/s", "SIZES": "NPS 4"}, "velocity", "SIZES"),
         ({"RATE": "100 l/s", "P_MAX": "20 bar", "SIZES": "NPS 16; NPS 56"}, "P_M", "P_MAX"),
     ],

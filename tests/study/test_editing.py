@@ -67,6 +67,20 @@ def test_the_stations_of_a_design_just_serve_its_own_line(example, duty):
     assert repricer.priced([ENDS[0], (488000, 4804000), ENDS[1]]).breaches
 
 
+def test_a_liquid_that_runs_out_of_pressure_shows_how_much_it_lacks(example):
+    design, repricer = repricer_of(Terrain(example / "dem.tif"), Duty("crude", "12000 m3/d"))
+    live = repricer.priced([ENDS[0], (484500, 4811000), (491000, 4804000), ENDS[1]])
+    before, after = (
+        own["p_kpa"][-1] + design.pipeline.duty.fluid.density * 9.80665 * own["z_m"][-1]
+        for own in (repricer.designed.columns, live.columns)
+    )
+    columns = repricer.designed.columns
+    heads = columns["p_kpa"] + design.pipeline.duty.fluid.density * 9.80665 * columns["z_m"]
+    friction = (heads[-2] - heads[-1]) / (columns["km"][-1] - columns["km"][-2])
+    assert live.breaches and live.columns["p_kpa"][-1] < 0
+    assert before - after == pytest.approx(friction * (live.route.length - design.length), rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("edited", "kept", "via", "expected"),
     [

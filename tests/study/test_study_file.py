@@ -10,7 +10,7 @@ import pytest
 
 import pipeplan
 from pipeplan.algorithms.design.pipeline import DesignPipeline
-from pipeplan.core import InputError, StudyFile, worded
+from pipeplan.core import ITEMS, InputError, StudyFile, worded
 from support.pages import Page
 from support.running import Log, RefusedError
 
@@ -136,14 +136,21 @@ def test_other_files_are_neither_opened_nor_replaced(study, example):
 @pytest.mark.parametrize(
     ("metric", "us"),
     [
-        ("It reaches 6,895 kPa at KP 16.09 km.", "It reaches 1,000.0 psia at KP 10.00 mi."),
+        ("It reaches 6,895 kPa at KP 16.09 km.", "It reaches 1,000 psia at KP 10.00 mi."),
         (
             "The drop is 689 kPa. A P_IN of 6895 kPa works.",
-            "The drop is 99.9 psi. A P_IN of 1000.0 psia works.",
+            "The drop is 99.9 psi. A P_IN of 1000 psia works.",
         ),
-        ("within 30.48 m of 'a 50 m strip', at 100 °C", "within 100.00 ft of 'a 50 m strip', at 212 °F"),
+        ("within 30.48 m of 'a 50 m strip', at 100 °C", "within 100 ft of 'a 50 m strip', at 212 °F"),
+        ("2 km, 0.1 km, 3,447 kPa and 315.6 °C", "1.24 mi, 0.0621 mi, 500 psia and 600 °F"),
+        ("1.832 /kg, 1,000 /kW and 0.07 /kWh", "0.8310 /lb, 746 /hp and 0.07 /kWh"),
         ("609.6 x 12.7 mm, 5 m² and 3 more", "24.000 x 0.500 in, 5 m² and 3 more"),
     ],
 )
 def test_messages_are_restated_in_us_units(metric, us):
     assert (worded(metric, False), worded(metric, True)) == (metric, us)
+
+
+def test_each_price_is_shown_in_the_unit_in_which_a_bare_number_is_read():
+    for unit, *_ in (own for own in ITEMS.values() if own[0]):
+        assert worded(f"2 {unit.symbol}", True).endswith(unit.us.symbol)

@@ -1,8 +1,10 @@
 """Small made-up terrains and problems for routing tests."""
 
+import geopandas
 import numpy as np
 import rasterio
 from affine import Affine
+from shapely.geometry import LineString
 
 from pipeplan.core.inputs.geometry import Place
 from pipeplan.core.inputs.layer import Layer
@@ -46,3 +48,10 @@ def problem(dem, start, end, costs=None, via=(), avoid=(), corridor=None, **term
 
     site = Site(Dem(dem), costs or Costs(1.0), corridor, tuple(avoid))
     return RouteProblem(site, places(start), places(end), places(via), Terms(**terms))
+
+
+def write_line(path, length, heights):
+    north = 5e6 + 0.9996 * np.linspace(0, length, len(heights))
+    line = LineString([(500e3, *point) for point in zip(north, heights)])
+    geopandas.GeoDataFrame(geometry=[line], crs=32632).to_file(path)
+    return path

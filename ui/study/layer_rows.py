@@ -24,7 +24,7 @@ from .jobs import Jobs, address_of
 from .open_study import OpenStudy
 
 _FIELDS = {field.name: field for field in core.layer_outputs.DRAFT.fields}
-_COLUMNS = ("role", "width", "setback", "cost_each", "factor", "cost_m", "method", "min_angle")
+_COLUMNS = ("role", "factor", "width", "setback", "cost_each", "cost_m", "method", "min_angle")
 _WORDS = {"role": ("area", "crossing", "avoid", "ignore"), "method": ("", "cut", "bore", "drill")}
 _ADDRESS, _MOST_SHOWN = Qt.ItemDataRole.UserRole, 7
 
@@ -96,7 +96,10 @@ class LayersGroup(Group):
                 if address == chosen:
                     self.ticks.setCurrentItem(item)
         for at, (address, title) in enumerate(titles.items()):
-            roles = dict.fromkeys(row.get("role", "") for row in self._rows if row["layer"] == address)
+            rows = [row for row in self._rows if row["layer"] == address]
+            roles = dict.fromkeys(row.get("role", "") for row in rows)
+            if rows and all(map(_is_idle, rows)):
+                roles = dict.fromkeys([tr("no effect yet: give a factor or another role")])
             is_waiting, item = self.jobs.has(f"draft {address}"), self.ticks.item(at)
             item.setText(
                 f"{title}  ({tr('reading…') if is_waiting else ', '.join(roles)})"
@@ -198,6 +201,11 @@ class LayersGroup(Group):
                 self.study.failed.emit(warning)
 
         self.jobs.start("import", (), lambda _: core.typed_rows(path), done)
+
+
+def _is_idle(row: dict[str, str]) -> bool:
+    is_free = row.get("factor", "") in ("", "1", "1.0") and not row.get("cost_m")
+    return row.get("role") == "ignore" or (row.get("role") == "area" and is_free)
 
 
 def _replaced(scenario: core.Scenario, addresses: set[str], rows: list[dict[str, str]]) -> core.Scenario:

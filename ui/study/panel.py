@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -128,7 +127,7 @@ class StudyPanel(QgsDockWidget):
         self.scenarios.setToolTip(tip(tr("The scenario. Type to rename it.")))
         self.scenarios.activated.connect(study.choose)
         self.scenarios.lineEdit().editingFinished.connect(lambda: study.rename(self.scenarios.currentText()))
-        self.duplicate = button(tr("Duplicate"), lambda: study.add(replace(study.current)))
+        self.duplicate = button(tr("Duplicate"), self._duplicate)
         self.delete = button(tr("Delete"), self._delete)
         self.file_button, menu = QToolButton(), QMenu(self)
         for text, chosen in (
@@ -188,6 +187,7 @@ class StudyPanel(QgsDockWidget):
     def _designed(self, scenario: core.Scenario) -> None:
         self.study.read_results()
         self.study.changes.pop(scenario.number, None)
+        self.layers.renew(scenario.number)
         self._say("")
         self._renewed()
         self._check.start()
@@ -297,6 +297,10 @@ class StudyPanel(QgsDockWidget):
         described = self.title.text().strip(), self.units.currentIndex() == 1
         if described != (self.study.title, self.study.us_units):
             self.study.describe(*described)
+
+    def _duplicate(self) -> None:
+        self.study.add(self.study.current)
+        self.tabs.setCurrentIndex(0)
 
     def _delete(self) -> None:
         question = tip(tr("Delete '{}' and its result from the study?").format(self.study.current.name))

@@ -39,6 +39,10 @@ class ResultLayers:
     def forget(self) -> None:
         self._shown, self._chosen = {}, None
 
+    def renew(self, number: int) -> None:
+        """A new design shows again what was removed, even if its figures are the same."""
+        self._shown.pop(number, None)
+
     def follow_file(self) -> None:
         for layer, number, output in self._layers():
             if (file := self._study.file) and layer.source() != file.address(number, output):

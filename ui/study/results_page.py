@@ -49,6 +49,7 @@ class ResultsPage(QWidget):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.table.setWordWrap(False)
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.report = button(tr("Report"), lambda: self._open(self._report))
         self.compare = button(
             tr("Comparison"), lambda: self._open(self._comparison), tr("A report on all scenarios.")

@@ -56,7 +56,7 @@ def _capital(design: Design) -> Iterator[Item]:
             section.end - section.start
         )  # type: ignore[assignment]
     for pipe, length in sorted(metres.items(), key=lambda entry: entry[0].wall):
-        name = f"Steel, {MM.show(pipe.outside_diameter, 1)} x {MM.show(pipe.wall, 1)} {pipe.grade}"
+        name = f"Steel, {MM.from_si(pipe.outside_diameter):.2f} x {MM.show(pipe.wall, 2)} {pipe.grade}"
         yield (
             name,
             steel_of(design, pipe, length) / 1e3,

@@ -11,8 +11,22 @@ from ...design.building import Design
 from ...design.search import Designed
 from ...errors import present
 from ...inputs.crs import crs_name, drawing_crs
-from ...inputs.units import KG_PER_S, KM, KPA, KW, M3_PER_DAY, MM, PERCENT, SM3_PER_DAY, YEAR, show_kp
+from ...inputs.units import (
+    DEGREES,
+    KG_PER_S,
+    KM,
+    KPA,
+    KW,
+    M3_PER_DAY,
+    MM,
+    PERCENT,
+    SM3_PER_DAY,
+    YEAR,
+    M,
+    show_kp,
+)
 from ...model.pipe import Pipe
+from ...pricing.pricer import Pricer
 from ...pricing.terms import Terms
 from ...progress import Progress
 from ..basis import DesignBasis, pipes_text
@@ -26,6 +40,8 @@ from .bill import bill_rows, steel_of
 from .charts import design_charts
 from .stations import handed_on_prices, station_rows
 from .survey import coordinate_rows, slope_rows
+
+_ONE_SITE, _STEEP = 2000.0, np.radians(30)  # m, and a slope; assumptions
 
 
 def design_outcome(designed: Designed, progress: Progress) -> Outcome:
@@ -77,6 +93,7 @@ def _premises(design: Design) -> list[Figure]:
         Figure("Fluid", duty.fluid.title),
         Figure("Rate", rate / duty.volume_density, M3_PER_DAY if duty.is_liquid else SM3_PER_DAY),
         Figure("By mass", rate, KG_PER_S),
+        *[Figure("In a year", f"{rate * YEAR / 1e9:.3g} Mt")] * bool(duty.fluid.dense),
         Figure("Supplied at", present(duty.p_in), KPA, 0),
         Figure("Needed at the end", present(duty.p_out), KPA, 0),
         Figure("Grid", crs_name(drawing_crs(profile.xy, profile.crs))),
@@ -101,6 +118,7 @@ def _add_figures(outcome: Outcome, designed: Designed, gap: float | None) -> Non
             else [Figure("Thinnest wall", walls[0], MM, 1), Figure("Thickest wall", walls[-1], MM, 1)]
         ),
         Figure("Highest MAOP", max(pipe.rating for pipe in pipes), KPA, 0),
+        Figure("Arrives at", along.pressure[-1], KPA, 0),
         Figure(f"{kind} stations", len(powered)),
         *[Figure("Power", power, KW, 0)] * bool(powered),
         *[Figure("Reducing stations", reducers)] * bool(reducers),
@@ -156,12 +174,32 @@ def _warn(designed: Designed, progress: Progress) -> None:
         rest = f" 'Price a given route' lists {more} more." * bool(more)
         progress.warn(f"The route breaks a rule. {first.reason}, at {show_kp(first.chainage)}.{rest}")
     if not brief.duty.is_liquid:
-        warn_of_states(
-            brief.duty.fluid, design.assessment.along[bool(design.assessment.along.kp[1] == 0) :], progress
+        warn_of_states(brief.duty.fluid, design.assessment.along.in_pipe, progress)
+        places = [own.at for own in design.pipeline.stations if own.units]
+        if len(places) > 1 and (apart := np.diff(places)).min() < _ONE_SITE:
+            progress.warn(
+                f"Two compressor stations stand {KM.show(apart.min())} apart at {show_kp(places[apart.argmin()])}, "
+                f"and each is priced whole. One raises the pressure by at most {brief.sizing.most_ratio:g} times. For "
+                "several stages on one site, raise MAX_RATIO."
+            )
+    slopes = np.arctan2(np.abs(route.profile.rises), route.profile.plan)
+    if (
+        (steep := route.profile.lengths[slopes > _STEEP].sum())
+        and designed.pricer
+        and not _minds(designed.pricer)
+    ):
+        progress.warn(
+            f"{M.show(steep, 0)} of the route is steeper than {DEGREES.show(_STEEP)}, and priced like level ground. "
+            "Price slopes in COSTS, or give MAX_SLOPE."
         )
     side = {brief.sizes[0]: "smaller", brief.sizes[-1]: "larger"}.get(design.size)
     if side and len(brief.sizes) > 1:
         progress.warn(f"The best size is at the end of those tried. Try {side} ones too (SIZES).")
+
+
+def _minds(pricer: Pricer) -> bool:
+    """The slope."""
+    return pricer.gauges.steepest < 1 or bool(len(pricer.land.overlays.slope_bands))
 
 
 def _section_at(design: Design, at: float) -> Any:
@@ -175,6 +213,7 @@ def _class_of(design: Design, section: Any) -> int:
 def _profile(design: Design) -> Columns:
     along, sections = design.assessment.along, design.sections
     columns = columns_of(along)
+    columns["v_m_s"] = np.append([np.nan] * (len(along.kp) - len(along.in_pipe.kp)), along.in_pipe.velocity)
     # A sample at a change of wall belongs to the section before it, unless it is the second one there.
     is_second = np.diff(along.kp, prepend=-1.0) == 0
     at = np.searchsorted([own.end for own in sections[:-1]], along.kp + 1e-6 * (2 * is_second - 1))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
-from ...design.building import Design
+from ...design.building import Design, PipeSection
 from ...errors import present
+from ...hydraulics.friction import flow_area
 from ...model.flow_model import FlowModel
 from ...model.pipeline import Passage
 from ...model.price_book import VALVES
@@ -22,6 +24,7 @@ from ..pumps.rows import pump_record
 
 _PAST = 0.01  # m beyond a pump station's valve, where its set pressure is the limit
 _ROUNDING = 0.5  # Pa
+_BINDS = 0.98
 
 
 def handed_on_prices(design: Design) -> dict[str, Any]:
@@ -46,18 +49,8 @@ def station_rows(design: Design) -> Rows:
         }
         for number, (passage, place) in enumerate(zip(passages, places), 1)
     ]
-    # The few metres of heavier wall at a crossing change no pressure that can be seen.
-    first, bores = present(pipeline.pipe), [own for own in design.sections if not own.zone.at_crossing]
-    passed: list[tuple[float | None, ...]] = [
-        (1, new.start, None, None, None, new.pipe.inner_diameter)
-        for old, new in zip([first, *(own.pipe for own in bores)], bores)
-        if old.wall != new.pipe.wall and all(own.station.at != new.start for own in passages)
-    ]
-    if is_liquid:
-        passed += [(1, 0.0, None, None, None, first.inner_diameter)] * bool(
-            records and passages[0].station.at
-        )
-        passed += [(1, own.station.at + _PAST, None, own.leaving + _ROUNDING) for own in passages]
+    first = present(pipeline.pipe)
+    passed = _walls_for_liquid(design, passages) if is_liquid else _walls_for_gas(design)
     rows = [
         {**(record or {"kind": NOTE}), "usual_mm": first.inner_diameter, "passed": text or None}
         for record, text in zip_longest(records, packed(passed) or [""])
@@ -66,6 +59,34 @@ def station_rows(design: Design) -> Rows:
     return Rows.from_records(rows, shapes).each_with(
         _basis(design).record(PUMP_COLUMNS if is_liquid else GAS_COLUMNS)
     )
+
+
+def _open_sections(design: Design) -> list[PipeSection]:
+    """The few metres of heavier wall at a crossing change no pressure that can be seen."""
+    return [own for own in design.sections if not (own.zone.at_crossing and own.start)]
+
+
+def _walls_for_liquid(design: Design, passages: list[Passage]) -> list[tuple[float | None, ...]]:
+    """Its MAOP follows from the bore. A station holds its own bore, and its set pressure is a limit."""
+    sections, built = _open_sections(design), {own.station.at for own in passages}
+    return [
+        *(
+            (1, new.start, None, None, None, new.pipe.inner_diameter)
+            for old, new in zip([None, *sections], sections)
+            if not (old and old.pipe.wall == new.pipe.wall) and new.start not in built
+        ),
+        *((1, own.station.at + _PAST, None, own.leaving + _ROUNDING) for own in passages),
+    ]
+
+
+def _walls_for_gas(design: Design) -> list[tuple[float | None, ...]]:
+    """One wall can have an MAOP for each class."""
+    sections = _open_sections(design)
+    return [
+        (1, new.start, None, new.pipe.rating + _ROUNDING, None, new.pipe.inner_diameter)
+        for old, new in zip([None, *sections], sections)
+        if not (old and old.pipe == new.pipe)
+    ]
 
 
 def _pump(design: Design, passage: Passage, number: int) -> dict[str, Any]:
@@ -114,4 +135,16 @@ def _basis(design: Design) -> DesignBasis:
         return DesignBasis.of(duty, None, FlowModel(), **more)
     if pipeline.stations and (first := pipeline.stations[0]).outlet and not first.units:
         duty = replace(duty, p_in=first.outlet)  # the gas algorithms know no regulator
-    return DesignBasis.of(duty, pipe, brief.model, **more)
+    duty = replace(duty, p_max=max(own.pipe.rating for own in design.sections) + _ROUNDING)
+    return DesignBasis.of(duty, pipe, brief.model, MAX_VELOCITY=_velocity_limit(design), **more)
+
+
+def _velocity_limit(design: Design) -> float | None:
+    """Operation holds the whole inflow to one limit in the first bore, so give it one that the design keeps."""
+    along, brief = design.assessment.along.in_pipe, design.brief
+    limits = brief.fastest(along.density)
+    if brief.sizing.most_velocity == math.inf and (along.velocity < _BINDS * limits).all():
+        return None
+    slowest = along.density.argmin()
+    area = flow_area(present(design.pipeline.pipe).inner_diameter)
+    return float(max(limits[slowest], 1.001 * present(brief.duty.rate) / area / along.density[slowest]))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...errors import present
 from ...hydraulics.gas.line import GasLine
 from ...hydraulics.gas.snapshot import Snapshot
@@ -88,13 +90,14 @@ def _outcome(
     progress: Progress,
 ) -> Outcome:
     last, gas, duty = states[-1], line.gas, present(pipeline.duty)
+    is_rated = pipeline.ratings_at(last.at).min() < np.inf
     alongs = [
         Along.of(
             s.at,
             s.elevations,
             s.pressure,
             duty.p_min,
-            duty.p_max,
+            np.minimum(pipeline.ratings_at(s.at), duty.p_max or np.inf) if is_rated else duty.p_max,
             s.temperature,
             s.density,
             s.flow,
@@ -103,8 +106,8 @@ def _outcome(
         for s in states
     ]
     columns = {**columns_of(alongs[-1]), **extremes}
-    warn_of_states(gas, Along.joined(alongs), progress)
-    _warn_of_limits(line, states, columns, (duty.p_min, duty.p_max), progress)
+    warn_of_states(gas, Along.joined([own.in_pipe for own in alongs]), progress)
+    _warn_of_limits(line, states, columns, (alongs[-1].p_min, alongs[-1].p_max), progress)
     basis = DesignBasis.of(duty, pipeline.pipe, pipeline.model)
     figures = {
         "OUTLET_PRESSURE": Figure("Outlet pressure", last.pressure[-1], units.KPA, 0),
@@ -134,14 +137,14 @@ def _warn_of_limits(
     line: GasLine,
     states: list[Snapshot],
     columns: Columns,
-    limits: Sequence[float | None],
+    limits: Sequence[np.ndarray],
     progress: Progress,
 ) -> None:
     at = columns["km"]
-    for limit, name, sign, verb in zip(limits, ("p_low_kpa", "p_high_kpa"), (-1, 1), ("falls", "rises")):
+    for along, name, sign, verb in zip(limits, ("p_low_kpa", "p_high_kpa"), (-1, 1), ("falls", "rises")):
         pressure = columns.get(name, columns["p_kpa"])
-        worst = (sign * pressure).argmax()
-        if limit and sign * (pressure[worst] - limit) > 1e-4 * limit:
+        worst = np.nan_to_num(sign * (pressure - along), nan=-np.inf).argmax()
+        if (limit := along[worst]) and sign * (pressure[worst] - limit) > 1e-4 * limit:
             progress.warn(
                 f"The pressure {verb} to {units.KPA.show(pressure[worst])} at {units.show_kp(at[worst])}, past its "
                 f"limit of {units.KPA.show(limit)}."

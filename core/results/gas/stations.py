@@ -43,7 +43,7 @@ def compressor_outcome(
     basis = DesignBasis.of(
         problem.duty, problem.pipe, problem.model, **more, **price_values(problem.economics)
     )
-    warn_of_states(gas, along, progress)
+    warn_of_states(gas, along.in_pipe, progress)
     outcome = Outcome(
         problem.profile.crs,
         found.quality + gas.doubt,

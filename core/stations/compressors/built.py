@@ -21,6 +21,8 @@ from .machines import DesignPoint, Fleet
 from .problem import CompressorSite
 from .reading import design_point, installed, text_in
 
+_SAME_PLACE = 0.05  # m
+
 
 def station_at(site: StationSite, gas: Fluid, **more: Any) -> CompressorSite:
     draw = -site.flow_add * gas.standard_density
@@ -30,31 +32,41 @@ def station_at(site: StationSite, gas: Fluid, **more: Any) -> CompressorSite:
 
 
 def read_stations(
-    layer: Layer, inner_diameter: float | None, profile: Profile, gas: Fluid, progress: Progress
+    layer: Layer,
+    inner_diameter: float | None,
+    profile: Profile,
+    gas: Fluid,
+    progress: Progress,
+    as_laid: bool = True,
 ) -> list[tuple[int | None, CompressorSite]]:
     """Each row and its station, without units, in the order of flow. `inner_diameter` is that of the design's inlet.
 
-    A change of wall between stations has no row.
+    A change of wall between stations has no row. It is left out unless the pipe is `as_laid`.
     """
-    table = Table(layer)
+    table, passed = Table(layer), Table(passed_table(layer, needed=True))
     result: list[tuple[int | None, CompressorSite]] = []
     inner_diameters, coolers, distances = (
         table.amounts(name, unit)
         for name, unit in (("bore_mm", units.MM), ("t_cool", units.CELSIUS), ("km", units.KM))
     )
-    passed = Table(passed_table(layer, needed=True))
-    changes = sorted(zip(passed.amounts("km", units.KM), passed.amounts("bore_mm", units.MM)), reverse=True)
+    walls = [
+        CompressorSite(at or 0.0, p_max=maop, inner_diameter=bore, maop=maop or math.inf)
+        for at, maop, bore in zip(
+            *map(passed.amounts, ("km", "p_max", "bore_mm"), (units.KM, units.KPA, units.MM))
+        )
+    ]
+    walls.sort(key=lambda wall: -wall.at)
     rows = station_indices(layer)
 
     def change_before(at: float) -> None:
         nonlocal inner_diameter
-        while changes and (changes[-1][0] or 0.0) < min(at, profile.chainage[-1]):
-            place, inner_diameter = changes.pop()
-            result.append((None, CompressorSite(place or 0.0, inner_diameter=inner_diameter)))
+        while walls and walls[-1].at < min(at, profile.chainage[-1]):
+            inner_diameter = (wall := walls.pop()).inner_diameter
+            result.extend([(None, wall)] * as_laid)
 
     for site in placed_stations(without_notes(layer), [profile], units.SM3_PER_DAY, progress) if rows else ():
         row = rows[site.row or 0]
-        change_before(site.at)
+        change_before(site.at + _SAME_PLACE)
         km = distances[row]
         if km is not None and abs(km - site.at) > 0.02 * profile.chainage[-1]:
             progress.warn(
@@ -62,11 +74,11 @@ def read_stations(
             )
         station = station_at(site, gas, name=text_in(table, row, "name") or "")
         station = replace(station, cooled_to=coolers[row] or station.cooled_to)
+        if result and result[-1][0] is None and (wall := result[-1][1]).at > site.at - _SAME_PLACE:
+            station = replace(station, p_max=station.p_max or wall.p_max, maop=wall.maop)
+            station = replace(station, inner_diameter=result.pop()[1].inner_diameter)
         if (own := inner_diameters[row]) is not None and not math.isclose(own, inner_diameter or 0.0):
-            station, inner_diameter = (
-                replace(station, inner_diameter=inner_diameters[row]),
-                inner_diameters[row],
-            )
+            station, inner_diameter = replace(station, inner_diameter=own, maop=math.inf), own
         result.append((row, station))
     change_before(math.inf)
     return result

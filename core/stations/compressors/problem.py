@@ -45,6 +45,13 @@ class CompressorSite:
     buildable: bool = False
     site: int | None = None  # of the places that share this number, at most one is built
     tentative: bool = False  # whether its limits hold only if it is built
+    maop: float = math.inf  # of the pipe that starts here
+
+    def pipe(self, roughness: float) -> Pipe | None:
+        """That which starts here."""
+        return (
+            Pipe(self.inner_diameter, roughness=roughness, rating=self.maop) if self.inner_diameter else None
+        )
 
     @property
     def title(self) -> str:
@@ -193,9 +200,7 @@ class CompressorProblem:
                     fuel=setting.fuel,
                     cooled_to=site.cooled_to,
                     side_flow=-site.draw,
-                    pipe=Pipe(site.inner_diameter, roughness=self.pipe.roughness)
-                    if site.inner_diameter
-                    else None,
+                    pipe=site.pipe(self.pipe.roughness),
                     p_min=site.p_min if applies else None,
                     p_max=site.p_max if applies else None,
                     cost_index=site.cost_index,
