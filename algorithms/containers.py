@@ -130,6 +130,8 @@ def _is_earlier(output: Output, columns: Collection[str], suffix: str) -> bool:
         return theirs == {_RASTER}
     if suffix == ".dxf":
         return theirs == {output.name.casefold()}
+    if any(_is_earlier(Sink(other), columns, suffix) for other in output.schema.others):
+        return True
     ours = {field.name.casefold() for field in output.schema.fields}
     has_fields_of_its_own = suffix not in SHARED
     core_fields = [name for name in ours if not name.startswith("basis")]

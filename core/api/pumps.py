@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError, present
 from ..inputs.files import as_layer
 from ..inputs.tables import Table
-from ..inputs.units import KM, KW, M3_PER_DAY, MM, Quantity, show_kp, si
+from ..inputs.units import KM, KPA, KW, M3_PER_DAY, MM, Quantity, show_kp, si
 from ..model.costs import CostModel
 from ..model.duty import Duty, as_liquid
 from ..model.pipe import Pipe, as_pipe
@@ -286,7 +286,21 @@ def operate_pumps(
     outcome = operation_outcome(problem, operation, current, costs, pipe_of, progress)
     if timetable is not None:
         add_schedule(outcome, line, operation)
+    _warn_of_maop(outcome, progress)
     return outcome.declaring(fields.OPERATION, progress.warnings)
+
+
+def _warn_of_maop(outcome: Outcome, progress: Progress) -> None:
+    """The search keeps P_MAX and each set pressure. A higher inlet pressure can still be too much for a thin wall."""
+    kp, pressure, maop = (
+        np.asarray(outcome.layers["PROFILE"].columns[name], float) for name in ("km", "p_kpa", "pmax_kpa")
+    )
+    worst = np.nan_to_num(pressure / maop).argmax()
+    if pressure[worst] > 1.001 * maop[worst]:
+        progress.warn(
+            f"The pressure rises to {KPA.show(pressure[worst], 0)} at {show_kp(kp[worst])}, past that pipe's MAOP of "
+            f"{KPA.show(maop[worst], 0)}. Lower P_IN or P_MAX."
+        )
 
 
 def _pumping(pumping: Pumping, curves: Any, duty: Duty, progress: Progress) -> Pumping:

@@ -42,6 +42,9 @@ def test_a_liquid_line_without_stations_hands_on_each_wall(run, designed, tmp_pa
     assert_limits_are_the_maops(
         design, run("pumpoperation", **given, PROFILE="TEMPORARY_OUTPUT").rows("PROFILE")
     )
+    assert not run("pumpoperation", **given).warnings.count("MAOP")
+    higher = str(design.rows("SECTIONS")[0]["maop_kpa"])
+    assert "past that pipe's MAOP" in run("pumpoperation", **given, P_IN=higher).warnings
     report = Path(design["REPORT"]).read_text(encoding="utf-8")
     assert "Arrives at" in report and ">note<" not in report
 
@@ -75,6 +78,12 @@ def test_pumps_in_the_field_draw_at_three_bar_unless_a_minimum_is_given(designed
         return min(row["ps_kpa"] for row in stations if row["kind"] == "pump" and row["km"])
 
     assert lowest_suction() > 300 > lowest_suction(P_MIN="101.325")
+
+
+def test_a_second_design_replaces_the_stations_of_the_first(designed):
+    for fluid in ("natural gas", "natural gas", "water"):
+        stations = designed(5e3, [0, 0], **GAS | {"FLUID": fluid})[0]["STATIONS"]
+        assert stations.endswith("STATIONS.gpkg")
 
 
 def test_stations_that_would_be_stages_of_one_are_pointed_out(designed):
