@@ -23,8 +23,7 @@ class Floors:
         # Either turbines leave this share of the gas, or their stations cost more than `burning`.
         share = self.share = _LEFT if boosting.fuel_per_work else 1.0
         self.burning = boosting.cost_of_burning(1 - share)
-        self._inlet, outlet, self._lowest, self._highest = heads.of(limits).tolist()
-        self._outlet = max(outlet, self._lowest)
+        self._inlet, self._outlet, _, self._highest = heads.of(limits).tolist()
         fine, costs = boosting.least_costs(share)
         at_inlet, self._step = costs[:-1:_COARSER], fine * _COARSER
         # A station that lifts by between k and k + 1 steps is charged for k and credited with k + 1.
@@ -46,6 +45,7 @@ class Floors:
     def passing(
         self,
         loss: float,
+        lowest: float,
         start: tuple[float, float],
         end: tuple[float, float],
         place: Any,
@@ -54,17 +54,17 @@ class Floors:
     ) -> np.ndarray:
         """For a place whose height lies between the two of `place`, at least so far from the start and the end.
 
-        `loss` is the least for a metre.
+        `loss` is the least for a metre, and `lowest` the least head that the pipe may have anywhere.
         """
         low, high = place
-        entering, leaving = self._inlet + start[1], self._outlet + end[0] + loss * after
+        entering, leaving = self._inlet + start[1], max(self._outlet, lowest) + end[0] + loss * after
         reaching = np.maximum(
-            self.lifting(self._lowest + low + loss * before - entering),
+            self.lifting(lowest + low + loss * before - entering),
             self._lowering(self._inlet + start[0] - self._highest - high, self._at_inlet),
         )
         onward = np.maximum(
             self.lifting(leaving - self._highest - high),
-            self._lowering(self._lowest + low - self._highest - end[1], self._cheapest),
+            self._lowering(lowest + low - self._highest - end[1], self._cheapest),
         )
         whole = self.lifting(leaving + loss * before - entering)
         return np.minimum(np.maximum(reaching + onward, whole), self.burning)

@@ -77,7 +77,8 @@ class Offer:
 
     def least_stations(self, start: Any, end: Any, place: Any, before: Any, after: Any) -> np.ndarray:
         """See `Floors.passing`."""
-        return self.brief.floors.passing(self.least_loss, start, end, place, before, after)
+        lowest = min(float(self.ladder(WallZone()).floor[0]), float(self._at[-1]))
+        return self.brief.floors.passing(self.least_loss, lowest, start, end, place, before, after)
 
     def ladder(self, zone: WallZone) -> Ladder:
         if zone not in self._ladders:

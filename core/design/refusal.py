@@ -100,7 +100,7 @@ def _cures(brief: Brief, stall: Stall, length: float, works: Callable[..., bool]
     def closer() -> Iterator[str]:
         for spacing in (brief.spacing / 5, min(brief.spacing / 5, length / 100)):
             if works(replace(brief, spacing=spacing)):
-                yield f"a SITE_SPACING of {KM.suggest(spacing, up=False, digits=3)}"
+                yield f"a SITE_SPACING of {KM.from_si(spacing):.4g} km"
 
     def with_ratio(ratio: float) -> bool:
         return works(replace(brief, sizing=replace(brief.sizing, most_ratio=ratio)))
