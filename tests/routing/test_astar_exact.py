@@ -14,7 +14,7 @@ from pipeplan.core.hydraulics.coefficients import GivenCoefficients
 from pipeplan.core.hydraulics.liquid import Liquid
 from pipeplan.core.pricing.terms import Objective
 from pipeplan.core.progress import Progress
-from pipeplan.core.routing.astar import limited, tile_tree
+from pipeplan.core.routing.astar import limited
 from pipeplan.core.routing.astar.engine import AStar
 from pipeplan.core.routing.planning import explore, plan_route
 from pipeplan.core.terrain.site import Costs, Theme
@@ -136,7 +136,6 @@ def test_equals_brute_force_with_and_without_a_limit(tmp_path, seed, neighbours)
 @pytest.mark.parametrize("seed", range(3))
 def test_paths_for_large_grids_are_exact_too(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(limited, "_SMALL_BAND", 0)
-    monkeypatch.setattr(tile_tree, "_CELLS_TO_FILL", 0)
     board = Board(tmp_path, 20 + seed, 16, (9, 12))
     front = board.front([((8, 0), 0.0, 0.0)], cost_and_drop)[0, 11]
     for limit in limits_between(front, 6):

@@ -7,8 +7,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from pipeplan.core import Progress
 from pipeplan.core.hydraulics.flow import SINES
-from pipeplan.core.routing.astar import tile_tree
 from pipeplan.core.routing.astar.grid import Grid
+from pipeplan.core.routing.astar.leg import Leg
+from pipeplan.core.routing.astar.meeting import Meeting
 from pipeplan.core.routing.astar.tile_tree import TileTree
 from support.worlds import world
 
@@ -42,8 +43,7 @@ def some_nodes(grid, random, count):
 
 @pytest.mark.parametrize("by_slope", ["of the site", "level", "two lines"])
 @pytest.mark.parametrize(("seed", "neighbours"), [(0, 8), (1, 16), (2, 32), (6, 16), (7, 16), (9, 8)])
-def test_distances_paths_and_drops(tmp_path, monkeypatch, seed, neighbours, by_slope):
-    monkeypatch.setattr(tile_tree, "_CELLS_TO_FILL", seed % 2 * 10**9)
+def test_distances_paths_and_drops(tmp_path, seed, neighbours, by_slope):
     pricer, random = world(tmp_path, seed)
     grid, backward = Grid(pricer, neighbours, Progress()), random.random() < 0.5
     tables = {"level": 2 + 0 * SINES, "two lines": 1 + np.maximum(40 * SINES, -3 * SINES)}
@@ -84,3 +84,27 @@ def test_every_cell_of_free_ground_leads_back_to_a_seed(tmp_path, seed):
     for _ in range(600):
         nodes = np.unique(tree.parents(nodes))
     assert set(nodes) <= set(seeds)
+
+
+@pytest.mark.parametrize(("seed", "neighbours"), [(7, 8), (8, 16), (10, 16), (11, 32)])
+def test_two_trees_find_the_best_path_and_every_cell_of_those_nearly_as_good(tmp_path, seed, neighbours):
+    pricer, random = world(tmp_path, seed)
+    grid, everywhere = Grid(pricer, neighbours, Progress()), np.ones(pricer.ground.window.size, bool)
+    compared = 0
+    for _ in range(4):
+        start, end = (grid.window.centres(some_nodes(grid, random, 5)[[at]]) for at in (0, -1))
+        leg, weights = Leg(grid, start, end, True, True), grid.weights(1.0, 2.0)
+        totals = sum(
+            by_dijkstra(grid, weights, links.node, links.objective + 2 * links.drop, backward, everywhere)
+            for links, backward in ((leg.leaving, False), (leg.arriving, True))
+        )
+        meeting = Meeting(leg, 1.0, 2.0)
+        if (path := meeting.best(Progress())) is None:
+            assert totals.min() == np.inf
+            continue
+        assert path.score(1.0, 2.0) == pytest.approx(totals.min(), rel=1e-6)
+        meeting.widen(ceiling := 1.2 * totals.min(), Progress())
+        is_clear = np.abs(totals - ceiling) > 1e-6 * ceiling
+        assert np.array_equal(meeting.band(ceiling)[is_clear], (totals < ceiling)[is_clear])
+        compared += 1
+    assert compared

@@ -15,8 +15,6 @@ from .tile_reading import list_joints, sum_drops
 from .tiles import NEARLY_ZERO, UNREACHED, Reached, Tiling, visit
 from .tree import PathTree
 
-_CELLS_TO_FILL = 16_000_000  # in a larger grid, cells that are not reached take no memory
-
 
 class TileTree(PathTree):
     """Only nodes that are `alive` are entered. It is planted once."""
@@ -35,9 +33,9 @@ class TileTree(PathTree):
             *np.full((2, count + LANES), np.inf),
         )
         self._tiles = Tiling._make([side, across, window.left, window.right, *lists, np.zeros(3)])
-        self._is_filled = alive is None and window.size <= _CELLS_TO_FILL
+        self._is_filled = False
         self._reached = Reached(
-            np.full(window.size, np.inf) if self._is_filled else np.zeros(window.size),
+            np.zeros(window.size),  # so that cells which are not reached take no memory
             self._came_by,
             self._jump,
             np.empty(0, np.uint8) if alive is None else alive.view(np.uint8),
