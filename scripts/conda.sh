@@ -12,6 +12,7 @@ if [ ! -d "$prefix/conda-meta" ]; then
 fi
 if ! cmp -s "$root/requirements-dev.txt" "$prefix/requirements-dev.txt"; then
   "$prefix/bin/python" -m pip install -q -r "$root/requirements-dev.txt" scikit-image setuptools wheel
+  "$prefix/bin/python" -m pip install -q --no-deps "$(grep -o 'wntr==[0-9.]*' "$root/scripts/setup.sh")"
   cp "$root/requirements-dev.txt" "$prefix/"
 fi
 mkdir -p "$prefix/own-plugins"

@@ -35,6 +35,8 @@ cp -L /etc/resolv.conf /etc/hosts "$root/etc/"
 if ! cmp -s "$checkout/requirements-dev.txt" "$root/wheels/requirements-dev.txt"; then
   "${PYTHON:-python3}" -m pip download -q --python-version 3.13 --only-binary :all: \
     -d "$root/wheels" -r "$checkout/requirements-dev.txt"
+  "${PYTHON:-python3}" -m pip download -q --python-version 3.13 --only-binary :all: --no-deps \
+    -d "$root/wheels" "$(grep -o 'wntr==[0-9.]*' "$checkout/scripts/setup.sh")"
   cp "$checkout/requirements-dev.txt" "$root/wheels/"
 fi
 

@@ -1,13 +1,14 @@
 """Each file is read back by another program, and compared with the run's layers."""
 
 import html
+import json
 import subprocess
 import zipfile
 
-import fiona
 import geopandas
 import openpyxl
 import pytest
+from osgeo import ogr
 from qgis.core import QgsProject, QgsVectorLayer
 from shapely.geometry import shape
 
@@ -116,10 +117,10 @@ def test_the_kmz_follows_the_route_and_its_balloons_hold_text(done):
 
 
 def test_the_drawing_is_in_metres_on_named_layers(done):
-    with fiona.open(done["DXF"]) as drawing:
-        entities = [
-            (own["properties"]["Layer"], own["properties"]["Text"], shape(own["geometry"])) for own in drawing
-        ]
+    drawing = ogr.Open(done["DXF"])
+    entities = [
+        (own["Layer"], own["Text"], shape(json.loads(own.geometry().ExportToJson()))) for own in drawing[0]
+    ]
     (centreline,) = [line for layer, _, line in entities if layer == "PIPE_CENTRELINE"]
     assert list(centreline.coords) == [pytest.approx(own) for own in done.rows()[0]["xyz"]]
     texts = [text for layer, text, _ in entities if layer == "CROSSINGS_TEXT"]
