@@ -84,7 +84,7 @@ def design_pipeline(
 
     >>> duty = Duty("CO2", "2 Mtpa", p_in="110 bar", p_out="85 bar")
     >>> design = design_pipeline(Terrain("field/dem.tif"), (483615, 4806915), (499305, 4808505), duty)
-    >>> design.pipeline.assess().breaches, round(design.bill.capex.sum() / design.capex, 9)
+    >>> design.pipeline.assess().breaches, round(float(design.bill.capex.sum() / design.capex), 9)
     ((), 1.0)
     """
     progress, rules = progress or Progress(), rules or Rules()
