@@ -7,6 +7,8 @@ DEBIAN13 ?= /var/tmp/pipeplan-debian13
 CONDA ?= /var/tmp/pipeplan-conda
 export PROJ_NETWORK := OFF
 export QT_QPA_PLATFORM ?= offscreen
+# Tests and benchmarks start many processes, which would each compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: setup test test-install test-debian13 test-conda interface wheel lint format bench demo zip install reference models translations
 

@@ -1,6 +1,5 @@
 """Runs the named benchmarks, or all, one after the other, and prints Markdown."""
 
-import os
 import platform
 import re
 import subprocess
@@ -31,7 +30,6 @@ def main(names):
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scikit-image"))
     print(f"{core_count()} cores of {processor[1] if processor else platform.machine()}; {libraries}")
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # users' Python keeps its bytecode
     failed = []
     for name in names or ALL:
         print(f"\n## {name}", flush=True)
