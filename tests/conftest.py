@@ -19,6 +19,8 @@ LONGEST = (
     "test_manual",
     "test_desktop",
 )
+# Compiling makes many objects that live on, which frequent collections would walk again and again.
+gc.set_threshold(50_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -10,7 +10,7 @@ INPUTS = {kind.key: {each.name for each in kind.inputs} for kind in algorithm_cl
 DRAWN = ("routeastar", "routecorridor")  # their reports have each kind of raster
 # The single route runs as it is. The others get less of the same work, to keep the suite short.
 QUICK = {
-    "CELL_SIZE": "240",
+    "CELL_SIZE": "400",
     "STRAIGHTEN": False,
     "COUNT": 2,
     "SCENARIOS": 2,

@@ -170,7 +170,7 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
     from pipeplan.core.example import cases
 
     field = os.path.dirname(named("Wells").source())
-    quick = {"CELL_SIZE": "240", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1", "STRAIGHTEN": False}
+    quick = {"CELL_SIZE": "400", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1", "STRAIGHTEN": False}
     for key, case in {"exampledata": {}, **cases.CASES}.items():
         algorithm = menu().provider.algorithm(key).create()
         dialog = BatchAlgorithmDialog(algorithm, window)
