@@ -10,13 +10,18 @@ INPUTS = {kind.key: {each.name for each in kind.inputs} for kind in algorithm_cl
 DRAWN = ("routeastar", "routecorridor")  # their reports have each kind of raster
 # The single route runs as it is. The others get less of the same work, to keep the suite short.
 QUICK = {
-    "CELL_SIZE": "400",
+    "CELL_SIZE": "240",
+    "END": "486015,4809015 [EPSG:32613]",
     "STRAIGHTEN": False,
     "COUNT": 2,
     "SCENARIOS": 2,
     "EFFORT": "0.1",
     "GENERATIONS": 10,
     "DURATION": "8 h",
+}
+FEWER_CHOICES = {
+    "designpipeline": {"SIZES": "NPS 16", "SITE_SPACING": "2"},
+    "compressordesign": {"SITE_SPACING": "6"},
 }
 
 
@@ -45,7 +50,7 @@ def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result
     values = cases.with_files(cases.CASES[key], lambda name: str(folder / name))
     if key != "routeastar" and ("DEM" in values or key in ("trunkline", "gassimulation")):
         values |= {name: value for name, value in QUICK.items() if name in INPUTS[key]}
-    values |= {"SIZES": "NPS 16", "SITE_SPACING": "2"} if key == "designpipeline" else {}
+    values |= FEWER_CHOICES.get(key, {})
     output, report = folder / f"{key}.{'tif' if key == 'routecorridor' else 'gpkg'}", folder / f"{key}.html"
     found = bare(key, **values, OUTPUT=output, **({"REPORT": report} if key in DRAWN else {}))
     compiled = run(key, **values).results

@@ -184,6 +184,8 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
         values = cases.with_files(
             case, lambda name: os.path.abspath(name if name.endswith(".gpkg") else f"{field}/{name}")
         )
+        if key != "routeastar":  # whose route the stations are designed on
+            values["END"] = "486015,4809015 [EPSG:32613]"
         for name, value in {**values, **(quick if "DEM" in case else {})}.items():
             if name in panel.parameter_to_column:
                 panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(
