@@ -62,7 +62,12 @@ def test_on_open_ground_the_alternatives_bow_out_to_either_side(flat):
     assert best.cost == pytest.approx(750)
     assert sorted(np.sign(route.profile.xy[:, 1].mean() - 305) for route in others) == [-1, 1]
     # With one bend, half of a line is 50 m off only if the bend is 100 m off.
-    assert [route.cost for route in others] == pytest.approx([2 * math.hypot(375, 100)] * 2, rel=0.01)
+    one_bend = 2 * math.hypot(375, 100)
+    # The shortest has two ramps of a quarter of its length L each: L / 2 + 2 √((L / 4)² − 50²) = 750.
+    shortest = 750 + 4 * 50**2 / 750
+    for route in others:
+        assert shortest <= route.cost <= 1.01 * one_bend
+        assert max(shared(route, best, 50), shared(best, route, 50)) <= 0.501
 
 
 @pytest.mark.parametrize(
