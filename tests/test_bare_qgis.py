@@ -4,21 +4,13 @@ import pytest
 
 from pipeplan.algorithms.provider import algorithm_classes
 from pipeplan.core.example import cases
+from support.quick import less_work
 from support.running import QgisProcess, hiding
 
 INPUTS = {kind.key: {each.name for each in kind.inputs} for kind in algorithm_classes()}
 DRAWN = ("routeastar", "routecorridor")  # their reports have each kind of raster
 # The single route runs as it is. The others get less of the same work, to keep the suite short.
-QUICK = {
-    "CELL_SIZE": "240",
-    "END": "486015,4809015 [EPSG:32613]",
-    "STRAIGHTEN": False,
-    "COUNT": 2,
-    "SCENARIOS": 2,
-    "EFFORT": "0.1",
-    "GENERATIONS": 10,
-    "DURATION": "8 h",
-}
+QUICK = {"CELL_SIZE": "240", "STRAIGHTEN": False, "GENERATIONS": 10, "DURATION": "8 h"}
 FEWER_CHOICES = {
     "designpipeline": {"SIZES": "NPS 16", "SITE_SPACING": "2"},
     "compressordesign": {"SITE_SPACING": "6"},
@@ -49,7 +41,7 @@ def test_the_check_and_each_dialogs_help_name_what_is_missing(bare):
 def test_every_algorithm_runs_its_example_and_comes_close_to_the_compiled_result(bare, run, folder, key):
     values = cases.with_files(cases.CASES[key], lambda name: str(folder / name))
     if key != "routeastar" and ("DEM" in values or key in ("trunkline", "gassimulation")):
-        values |= {name: value for name, value in QUICK.items() if name in INPUTS[key]}
+        values |= {name: value for name, value in (less_work(key) | QUICK).items() if name in INPUTS[key]}
     values |= FEWER_CHOICES.get(key, {})
     output, report = folder / f"{key}.{'tif' if key == 'routecorridor' else 'gpkg'}", folder / f"{key}.html"
     found = bare(key, **values, OUTPUT=output, **({"REPORT": report} if key in DRAWN else {}))

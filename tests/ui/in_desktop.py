@@ -21,6 +21,7 @@ from support.in_qgis import (
     wait_for,
     window,
 )
+from support.quick import less_work
 
 
 def trial(key):
@@ -170,7 +171,6 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
     from pipeplan.core.example import cases
 
     field = os.path.dirname(named("Wells").source())
-    quick = {"CELL_SIZE": "400", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1", "STRAIGHTEN": False}
     for key, case in {"exampledata": {}, **cases.CASES}.items():
         algorithm = menu().provider.algorithm(key).create()
         dialog = BatchAlgorithmDialog(algorithm, window)
@@ -184,8 +184,7 @@ def step_every_algorithm_and_model_runs_in_batch_mode_with_outputs_left_blank():
         values = cases.with_files(
             case, lambda name: os.path.abspath(name if name.endswith(".gpkg") else f"{field}/{name}")
         )
-        if key != "routeastar":  # whose route the stations are designed on
-            values["END"] = "486015,4809015 [EPSG:32613]"
+        quick = {**less_work(key), "CELL_SIZE": "400", "STRAIGHTEN": False}
         for name, value in {**values, **(quick if "DEM" in case else {})}.items():
             if name in panel.parameter_to_column:
                 panel.wrappers[0][panel.parameter_to_column[name]].setParameterValue(

@@ -21,9 +21,10 @@ from pipeplan.algorithms.provider import algorithm_classes
 from pipeplan.core.example import cases
 from pipeplan.ui.styles import STYLES
 from support.pages import Page
+from support.quick import less_work
 
 KINDS = {kind.key: kind for kind in algorithm_classes() if kind.family != "start" and kind.key != "runstudy"}
-NEAR_THE_PLANT, OVER_THE_FIRST_HILL = "484065,4807215 [EPSG:32613]", "486015,4809015 [EPSG:32613]"
+NEAR_THE_PLANT = "484065,4807215 [EPSG:32613]"
 MARKUP = "<b>x</b>"
 # Inputs that QGIS cannot mark as required, because another may stand in their place.
 EITHER = {"START", "END", "DEM"}
@@ -38,9 +39,7 @@ ALSO_NEEDED = {
 
 def quick(key):
     """Coarser cells, a shorter way and less of each study, where the algorithm has such a parameter."""
-    values = {"CELL_SIZE": "120", "COUNT": 2, "SCENARIOS": 2, "EFFORT": "0.1"}
-    if key != "routeastar":  # whose route the stations are designed on
-        values["END"] = OVER_THE_FIRST_HILL
+    values = {**less_work(key), "CELL_SIZE": "120"}
     if KINDS[key].family == "studies":
         values["STRAIGHTEN"] = False
     names = {each.name for each in KINDS[key].inputs} if "DEM" in cases.CASES[key] else ()
