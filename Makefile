@@ -16,7 +16,7 @@ setup:
 	@scripts/setup.sh $(VENV)
 
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest tests -n 2 --dist loadfile --no-loadscope-reorder --max-worker-restart 0 $(PYTEST_ARGS)
+	$(PYTHON) -m pytest tests -n 2 --dist loadfile --no-loadscope-reorder --max-worker-restart 0 $(PYTEST_ARGS)
 
 # Downloads current packages into clean venvs, so it is no part of `make test`.
 test-install: setup
