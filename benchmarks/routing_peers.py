@@ -30,7 +30,7 @@ def surfaces():
     shape = (SIZE, SIZE)
     hills, rates = terrains.country(SIZE)
     yield "pipeline-like", hills, rates
-    yield "high contrast", None, terrains.raster("contrast", shape, terrains.high_contrast(SIZE))
+    yield "high contrast", hills, terrains.raster("contrast", shape, terrains.high_contrast(SIZE))
     tiles = sorted((terrains.DATA / "dems").glob("*.hgt*")) + sorted(terrains.DATA.glob("scotland/*.hgt*"))
     for tile in tiles:
         name = tile.name.split(".")[0]
@@ -110,8 +110,7 @@ def main():
                 *map(shown, peers),
                 speed,
             )
-        if dem:
-            limited.append((name, dem, rates, fastest))
+        limited.append((name, dem, rates, fastest))
     under_limit(limited)
 
 
